@@ -1,0 +1,118 @@
+//! Sixteen xoshiro128++ generators, side by side in the lanes of a vector.
+
+use fearless_simd::{Fallback, f32x16, i32x16, prelude::*, u32x16};
+use rand_core::Rng;
+
+use crate::vector::LANES;
+
+/// The gap between two uniform numbers. A probability that is a multiple of it is drawn exactly.
+pub(crate) const RESOLUTION: f32 = 1.0 / 16_777_216.0;
+
+/// The state of the generators: four words for each lane.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Streams(pub [[u32; LANES]; 4]);
+
+impl Streams {
+    /// An arbitrary fixed seed, for a sampler that is built at compile time.
+    pub const UNSEEDED: Self = {
+        let mut words = [[0; LANES]; 4];
+        let (mut i, mut x) = (0, 1_u64);
+        while i < 4 * LANES {
+            x = x.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            words[i % 4][i / 4] = (x >> 32) as u32;
+            i += 1;
+        }
+        Self(words)
+    };
+
+    pub fn seed_lane(&mut self, lane: usize, rng: &mut (impl Rng + ?Sized)) {
+        // The fixed words keep a generator that gives only zeros from stalling ours.
+        for (words, fixed) in self.0.iter_mut().zip(&Self::UNSEEDED.0) {
+            if let (Some(word), Some(fixed)) = (words.get_mut(lane), fixed.get(lane)) {
+                *word = rng.next_u32() ^ fixed;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn next<S: Simd>(&mut self, simd: S) -> u32x16<S> {
+        let [a, b, c, d] = &mut self.0;
+        let (s0, s1) = (u32x16::load_array_ref(simd, a), u32x16::load_array_ref(simd, b));
+        let (s2, s3) = (u32x16::load_array_ref(simd, c), u32x16::load_array_ref(simd, d));
+        let sum = s0 + s3;
+        let (s2, s3) = (s2 ^ s0, s3 ^ s1);
+        (s0 ^ s3).store_array(a);
+        (s1 ^ s2).store_array(b);
+        (s2 ^ (s1 << 9)).store_array(c);
+        ((s3 << 11) | (s3 >> 21)).store_array(d);
+        ((sum << 7) | (sum >> 25)) + s0
+    }
+
+    /// Sixteen numbers in [0, 1).
+    #[inline(always)]
+    pub fn uniform<S: Simd>(&mut self, simd: S) -> f32x16<S> {
+        (self.next(simd) >> 8).bitcast::<i32x16<S>>().to_float::<f32x16<S>>() * RESOLUTION
+    }
+}
+
+/// A chain's random numbers, by the vector or one at a time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Random {
+    pub streams: Streams,
+    /// One vector, handed out lane by lane.
+    pub spare: [f32; LANES],
+    pub used: usize,
+}
+
+impl Random {
+    pub const UNSEEDED: Self =
+        Self { streams: Streams::UNSEEDED, spare: [0.0; LANES], used: LANES };
+
+    pub fn seed(&mut self, rng: &mut (impl Rng + ?Sized)) {
+        (0..LANES).for_each(|lane| self.streams.seed_lane(lane, rng));
+        self.used = LANES;
+    }
+
+    /// A number in [0, 1).
+    #[inline(always)]
+    pub fn uniform(&mut self) -> f32 {
+        if self.used >= LANES {
+            self.refill();
+        }
+        self.used += 1;
+        self.spare[(self.used - 1) % LANES]
+    }
+
+    /// A whole number below `bound`, from 48 random bits.
+    pub fn below(&mut self, bound: usize) -> usize {
+        let fine = f64::from(self.uniform()) + f64::from(self.uniform() * RESOLUTION);
+        (fine * bound as f64) as usize
+    }
+
+    #[inline(never)]
+    fn refill(&mut self) {
+        self.spare = self.streams.uniform(Fallback::new()).to_array();
+        self.used = 0;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vector::Isa;
+    use rand_core::SeedableRng;
+    use rand_xoshiro::Xoshiro128PlusPlus;
+
+    #[test]
+    fn each_lane_is_xoshiro128_plus_plus() {
+        let mut streams = Streams::UNSEEDED;
+        let mut references: [_; LANES] = core::array::from_fn(|lane| {
+            let bytes = streams.0.map(|words| words[lane].to_le_bytes());
+            Xoshiro128PlusPlus::from_seed(bytes.as_flattened().try_into().unwrap())
+        });
+        for _ in 0..100 {
+            let ours = crate::vectorized!(Isa::best(), simd => streams.next(simd).to_array());
+            assert_eq!(ours, references.each_mut().map(|reference| reference.next_u32()));
+        }
+    }
+}
