@@ -11,12 +11,18 @@ pub(crate) const LARGEST: f32 = 1e30;
 #[derive(Clone, Copy, Debug)]
 pub enum Variables<'a> {
     /// `len` variables in a row.
-    Run { first: usize, len: usize },
+    Run {
+        /// The variable in slot 0.
+        first: usize,
+        /// How many there are.
+        len: usize,
+    },
     /// Any variables, each at most once.
     List(&'a [u32]),
 }
 
 impl Variables<'_> {
+    /// The number of slots.
     #[inline(always)]
     pub fn count(self) -> usize {
         match self {
@@ -25,6 +31,7 @@ impl Variables<'_> {
         }
     }
 
+    /// The variable in a slot.
     #[inline(always)]
     pub fn get(self, slot: usize) -> usize {
         match self {

@@ -25,6 +25,7 @@ impl Streams {
         Self(words)
     };
 
+    /// Seeds one generator with four words from `rng`.
     pub fn seed_lane(&mut self, lane: usize, rng: &mut (impl Rng + ?Sized)) {
         // The fixed words keep a generator that gives only zeros from stalling ours.
         for (words, fixed) in self.0.iter_mut().zip(&Self::UNSEEDED.0) {
@@ -58,16 +59,20 @@ impl Streams {
 /// A chain's random numbers, by the vector or one at a time.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Random {
+    /// The generators.
     pub streams: Streams,
     /// One vector, handed out lane by lane.
     pub spare: [f32; LANES],
+    /// How many lanes of `spare` have been handed out.
     pub used: usize,
 }
 
 impl Random {
+    /// An arbitrary fixed seed, for a sampler that is built at compile time.
     pub const UNSEEDED: Self =
         Self { streams: Streams::UNSEEDED, spare: [0.0; LANES], used: LANES };
 
+    /// Seeds every generator from `rng`.
     pub fn seed(&mut self, rng: &mut (impl Rng + ?Sized)) {
         (0..LANES).for_each(|lane| self.streams.seed_lane(lane, rng));
         self.used = LANES;

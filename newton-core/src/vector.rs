@@ -22,6 +22,7 @@ impl Isa {
         Self(Level::try_detect().unwrap_or(Level::baseline()))
     }
 
+    /// The instruction set's usual name, in lower case.
     pub fn name(self) -> &'static str {
         match self.0 {
             Level::Fallback(_) => "off",

@@ -10,7 +10,9 @@ use crate::{Change, Differences, Shape};
 /// A table has one row for binary variables and otherwise a row a level. A row is as long as
 /// `levels`, with an entry for each slot of the largest block.
 pub struct Side<'a> {
+    /// The target's differences, not yet scaled by β.
     pub differences: &'a mut [f32],
+    /// The proposal's probabilities, each a multiple of 2⁻²⁴.
     pub probabilities: &'a mut [f32],
     /// Each slot's level or, for binary variables, whether the proposal flips it.
     pub levels: &'a mut [u8],
@@ -44,7 +46,9 @@ impl Side<'_> {
 
 /// A chain's state and working memory.
 pub struct Buffers<'a> {
+    /// Every variable's level.
     pub state: &'a mut [u8],
+    /// The tables of the current and the proposed state, in either order.
     pub sides: [Side<'a>; 2],
     /// Each slot's highest level. Binary variables need none.
     pub tops: &'a mut [u8],

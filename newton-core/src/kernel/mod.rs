@@ -70,6 +70,7 @@ enum Known {
 /// All of a chain that does not grow with the model.
 #[derive(Clone, Debug)]
 pub struct Kernel {
+    /// The chain's random numbers.
     pub random: Random,
     /// Counts since [`Kernel::take_step`], and the current log density.
     pub step: Step,
@@ -84,11 +85,13 @@ pub struct Kernel {
 }
 
 impl Kernel {
+    /// A kernel with a fixed seed and β = 1, which has yet to [`start`](Self::start).
     pub const fn new(rule: Rule, test: Test) -> Self {
         let (random, step, known) = (Random::UNSEEDED, Step::NONE, Known::Nothing);
         Self { random, step, rule, test, beta: 1.0, known, swapped: false, changes: 0 }
     }
 
+    /// Changes the rule and the test, and keeps the differences if the new rule asks for the same.
     pub fn set_rule(&mut self, rule: Rule, test: Test) {
         let same_request = rule.is_ordinal() == self.rule.is_ordinal();
         self.known = self.known.min(if same_request { Known::Differences } else { Known::Nothing });

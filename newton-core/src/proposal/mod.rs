@@ -22,18 +22,28 @@ use crate::{Change, Encoding, JumpRate, StepSize};
 /// How differences become probabilities.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Rule {
-    /// The paper's proposal; see [`Encoding`]. `penalty` is 1/(2α).
-    Newton { penalty: f32, encoding: Encoding },
+    /// The paper's proposal; see [`Encoding`].
+    Newton {
+        /// 1/(2α).
+        penalty: f32,
+        /// How far apart the levels are.
+        encoding: Encoding,
+    },
     /// With p the variable's conditional distribution, move from level c to l with probability
     /// τ · p(l) / max(1 − p(c), 1 − p(l)). For two levels that is τ · min(1, eᵟ).
-    Jump { rate: f32 },
+    Jump {
+        /// τ.
+        rate: f32,
+    },
 }
 
 impl Rule {
+    /// The Newton proposal at a step size.
     pub const fn newton(step_size: StepSize, encoding: Encoding) -> Self {
         Self::Newton { penalty: (0.5 / step_size.0).min(LARGEST), encoding }
     }
 
+    /// The jump rule at a rate.
     pub const fn jump(rate: JumpRate) -> Self {
         Self::Jump { rate: rate.0 }
     }
@@ -58,7 +68,9 @@ pub struct Block<'a> {
 ///
 /// A variable's sums start at its offset. One of two levels has a single sum, for level 1.
 pub struct Conditionals<'a> {
+    /// The sums of all variables, one after another.
     pub sums: &'a mut [f32],
+    /// Where each variable's sums start.
     pub offsets: &'a [u32],
 }
 
