@@ -3,6 +3,8 @@
 use core::num::NonZeroUsize;
 
 use crate::Invalid;
+use crate::kernel::Test;
+use crate::proposal::Rule;
 
 /// The step size α of the Newton proposal. The larger it is, the more variables move at once.
 ///
@@ -115,6 +117,18 @@ impl Method {
                 Self(Kind::Newton { step_size, encoding, adjusted })
             }
             Kind::Block { .. } => self,
+        }
+    }
+
+    /// The rule, the test and the block size.
+    #[doc(hidden)]
+    pub const fn parts(self) -> (Rule, Test, usize) {
+        match self.0 {
+            Kind::Newton { step_size, encoding, adjusted } => {
+                let test = if adjusted { Test::Metropolis } else { Test::Unadjusted };
+                (Rule::newton(step_size, encoding), test, usize::MAX)
+            }
+            Kind::Block { rate, size } => (Rule::jump(rate), Test::Metropolis, size.get()),
         }
     }
 }

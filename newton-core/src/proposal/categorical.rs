@@ -171,12 +171,13 @@ impl<S: Simd> Tile<S> {
     #[inline(always)]
     fn logits(&self, rule: Rule, beta: f32, differences: &[f32], out: &mut [f32]) -> bool {
         let (zero, never) = (self.splat(0.0), self.splat(f32::NEG_INFINITY));
-        let (slope, mut valid) =
-            if rule.is_ordinal() { self.slope(beta, differences) } else { (zero, true) };
+        let (slope, barrier, mut valid) =
+            if rule.is_ordinal() { self.slope(beta, differences) } else { (zero, zero, true) };
         for level in 0..self.levels {
             let distance = self.splat(level as f32) - self.present;
             let (stays, exists) = (distance.simd_eq(0.0), self.top.simd_ge(level as f32));
-            let difference = if rule.is_ordinal() { zero } else { self.load(differences, level) };
+            let difference =
+                if rule.is_ordinal() { barrier } else { self.load(differences, level) };
             valid &= (difference.simd_lt(f32::INFINITY) | stays | !exists).all_true();
 
             let logit = match rule {
@@ -199,14 +200,16 @@ impl<S: Simd> Tile<S> {
         valid
     }
 
-    /// The ordinal encoding's slope, and whether the differences behind it are valid.
+    /// The ordinal encoding's slope; −∞ where a variable of two levels may not flip, and else 0;
+    /// and whether the differences behind them are valid.
     #[inline(always)]
-    fn slope(&self, beta: f32, differences: &[f32]) -> (f32x16<S>, bool) {
+    fn slope(&self, beta: f32, differences: &[f32]) -> (f32x16<S>, f32x16<S>, bool) {
         let direction = self.present.simd_lt(self.top).select(self.splat(1.0), self.splat(-1.0));
         let difference = self.pick(differences, self.present + direction);
         let slope = tempered(difference, beta) * direction;
-        let slope = difference.simd_gt(f32::NEG_INFINITY).select(slope, self.splat(0.0));
-        (slope, difference.simd_lt(f32::INFINITY).all_true())
+        let (allowed, zero) = (difference.simd_gt(f32::NEG_INFINITY), self.splat(0.0));
+        let barrier = (allowed | self.top.simd_gt(1.0)).select(zero, self.splat(f32::NEG_INFINITY));
+        (allowed.select(slope, zero), barrier, difference.simd_lt(f32::INFINITY).all_true())
     }
 
     /// Turns logits into weights whose largest is 1, and returns their sum.
