@@ -1,2 +1,51 @@
-//! The command.
-fn main() {}
+//! The `newton` command: arguments in, calls to newton-std, rendering out.
+#![allow(dead_code, reason = "the layers are still being joined")]
+
+mod commands;
+mod common;
+mod exit;
+mod model_args;
+mod output;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Sample and optimise over discrete variables, given only a function that scores a state.
+#[derive(Parser)]
+#[command(name = "newton", version, max_term_width = 100)]
+#[command(after_help = "Example:\n  newton sample --ising 8x8\n\n\
+    Exit status: 0 done, 1 failed while running, 2 bad arguments or input, 130 interrupted.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Completions(commands::completions::Args),
+}
+
+fn main() -> ExitCode {
+    exit::status(match Cli::from_arg_matches_or_exit().command {
+        Command::Completions(args) => commands::completions::run(&args, Cli::definition()),
+    })
+}
+
+impl Cli {
+    /// The derived definition, in which any flag's value may be a negative number.
+    fn definition() -> clap::Command {
+        let negative = |arg: clap::Arg| {
+            let takes_value = arg.get_action().takes_values() && !arg.is_positional();
+            // Clap's own test for numbers turns down `-1e-3` and `-.5`.
+            arg.allow_hyphen_values(takes_value)
+        };
+        <Self as clap::CommandFactory>::command()
+            .mut_subcommands(|command| command.mut_args(negative))
+    }
+
+    fn from_arg_matches_or_exit() -> Self {
+        clap::FromArgMatches::from_arg_matches(&Self::definition().get_matches())
+            .unwrap_or_else(|error: clap::Error| error.exit())
+    }
+}

@@ -115,6 +115,13 @@ impl<'a> Differences<'a> {
         self.variables
     }
 
+    /// The same request, with its variables under other numbers.
+    #[doc(hidden)]
+    pub fn renamed<'b>(&'b mut self, variables: Variables<'b>) -> Differences<'b> {
+        let Self { tops, adjacent, stride, .. } = *self;
+        Differences { variables, tops, adjacent, values: self.values, stride }
+    }
+
     /// The same request for some of the slots, with other room for the answers.
     #[doc(hidden)]
     pub fn part<'b>(&self, slots: Range<usize>, values: &'b mut [f32]) -> Differences<'b>

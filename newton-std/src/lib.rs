@@ -1,6 +1,16 @@
 //! Samples and optimises discrete models on vector instructions and all cores.
-#![allow(dead_code, reason = "the layers are still being joined")]
+#![allow(dead_code, unused_imports, reason = "the layers are still being joined")]
 
 mod error;
+mod kernels;
+mod model;
+mod random;
+mod runtime;
+mod sampler;
+mod starts;
 
 pub use error::{Error, ErrorKind, Result};
+pub use model::{FactorGraph, Model, Quadratic, Sense};
+pub use newton_core::{Change, Differences, Encoding, Shape, Target};
+pub use runtime::{Progress, Runtime};
+pub use sampler::Sampler;

@@ -1,0 +1,88 @@
+//! Flags that several commands share.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use indicatif::{ProgressBar, ProgressStyle};
+use newton_std::{Runtime, Sampler};
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+static STOP: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+
+pub fn was_interrupted() -> bool {
+    STOP.load(Ordering::Relaxed)
+}
+
+/// The flags of every command that draws random numbers.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Machine")]
+pub struct RuntimeArgs {
+    /// The seed of every random number
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// Threads to use [default: all cores]
+    #[arg(long, value_name = "N", value_parser = count)]
+    threads: Option<usize>,
+    /// Vector instructions; the result is the same without them
+    #[arg(long, default_value = "auto", value_parser = ["auto", "off"])]
+    simd: String,
+}
+
+impl RuntimeArgs {
+    /// Calls `work` with a runtime that stops on Ctrl-C or SIGTERM and, on a terminal, shows a
+    /// progress bar. Read the input first: until now a signal ends the process at once.
+    pub fn run<T>(&self, work: impl FnOnce(Runtime) -> newton_std::Result<T>) -> anyhow::Result<T> {
+        for signal in [SIGINT, SIGTERM] {
+            signal_hook::flag::register(signal, STOP.clone())?;
+        }
+        let style = ProgressStyle::with_template("{msg:12} {bar:40} {percent:>3}% {elapsed}")?;
+        let bar = ProgressBar::new(1000).with_style(style);
+        let shown = bar.clone();
+        let runtime = Runtime::new()
+            .seed(self.seed)
+            .threads(self.threads.unwrap_or(0))
+            .simd(self.simd != "off")
+            .stop_on(STOP.clone())
+            .on_progress(move |progress| {
+                shown.set_message(progress.stage);
+                shown.set_position((progress.done * 1000.0) as u64);
+            });
+        let result = work(runtime);
+        bar.finish_and_clear();
+        Ok(result?)
+    }
+}
+
+/// Parses a sampler's name, and lets `--help` and completions list them.
+pub fn sampler() -> impl TypedValueParser<Value = Sampler> {
+    let names = Sampler::ALL.iter().map(|sampler| sampler.name());
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<Sampler>())
+}
+
+/// Parses a time limit.
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    const YEARS_100: f64 = 3.2e9;
+    match text.trim().parse::<f64>() {
+        Ok(seconds) if seconds > 0.0 => Ok(Duration::from_secs_f64(seconds.min(YEARS_100))),
+        _ => Err("expected a number of seconds above 0"),
+    }
+}
+
+/// Parses a whole number, also one written like `1e6`.
+pub fn whole(text: &str) -> Result<u64, &'static str> {
+    let scientific =
+        || text.parse::<f64>().ok().filter(|n| n.fract() == 0.0 && (0.0..1e19).contains(n));
+    text.parse().ok().or_else(|| scientific().map(|n| n as u64)).ok_or("expected a whole number")
+}
+
+/// Parses a number of steps.
+pub fn steps(text: &str) -> Result<u64, &'static str> {
+    whole(text).ok().filter(|&steps| steps > 0).ok_or("expected a whole number above 0")
+}
+
+/// Parses a number of things.
+pub fn count(text: &str) -> Result<usize, &'static str> {
+    steps(text).map(|count| usize::try_from(count).unwrap_or(usize::MAX))
+}

@@ -1,0 +1,91 @@
+//! Writing results: to standard output, to standard error, and to files that appear whole.
+
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use anyhow::Context;
+use serde::Serialize;
+
+use crate::exit::usage;
+
+/// The version of every JSON result. Keys are only ever added.
+pub const SCHEMA: u32 = 1;
+
+/// Prints what `write` writes. A closed pipe comes back as an error that ends the command quietly.
+pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> anyhow::Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    write(&mut out)?;
+    Ok(out.flush()?)
+}
+
+/// Prints one JSON object on one line.
+pub fn print_json(value: &impl Serialize) -> anyhow::Result<()> {
+    print(|out| {
+        serde_json::to_writer(&mut *out, value)?;
+        writeln!(out)
+    })
+}
+
+/// A line on standard error, such as a timing.
+pub fn note(text: impl std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+pub fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| note(format_args!("warning: {}", printable(warning))));
+}
+
+/// A user's text without the control characters that a terminal would act on.
+pub fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// An objective to 12 significant digits, which hides the rounding of a long sum.
+pub fn number(value: f64) -> String {
+    let rounded: f64 = format!("{value:.11e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-5..1e15).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
+/// Refuses, before any work is done, a result file that exists or that has no folder to go in.
+pub fn check_new(path: &Path, force: bool) -> anyhow::Result<()> {
+    let name = path.display();
+    if path.is_dir() {
+        Err(usage(format!("{name} is a folder; expected the name of a file")))
+    } else if path.is_file() && !force {
+        Err(usage(format!("{name} exists already; --force overwrites it")))
+    } else if !folder_of(path).is_dir() {
+        Err(usage(format!("cannot write {name}: its folder does not exist")))
+    } else {
+        Ok(())
+    }
+}
+
+/// Writes a file under another name and then renames it, so that it is never half written.
+pub fn write_file(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> anyhow::Result<()> {
+    let fill = |file: &std::fs::File| {
+        let mut out = BufWriter::new(file);
+        write(&mut out).and_then(|()| out.flush())
+    };
+    // A device or a pipe, such as /dev/stdout, cannot be replaced.
+    let written = if path.exists() && !path.is_file() || path.is_symlink() {
+        std::fs::File::create(path).and_then(|file| fill(&file))
+    } else {
+        let create = |draft: &Path| std::fs::File::create_new(draft);
+        tempfile::Builder::new().make_in(folder_of(path), create).and_then(|draft| {
+            fill(draft.as_file())?;
+            draft.persist(path).map(drop).map_err(Into::into)
+        })
+    };
+    written.with_context(|| format!("cannot write {}", path.display()))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}

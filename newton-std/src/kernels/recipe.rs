@@ -1,0 +1,91 @@
+//! A sampler with all its settings, and the one place that turns it into a kernel.
+
+use std::sync::Arc;
+
+use newton_core::internal::Test;
+use newton_core::{Encoding, JumpRate, StepSize};
+
+use super::blocks::Blocks;
+use super::whole::Whole;
+use super::{Move, Single, Walker};
+use crate::model::Density;
+use crate::model::colouring::Colouring;
+use crate::{Error, Result, Sampler};
+
+/// What a sampler's step size means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Knob {
+    /// Any number above 0, like the paper's α. Warm-up tunes it by the acceptance rate.
+    Alpha,
+    /// The jump rule's rate τ, between 0 and 1.
+    Tau,
+}
+
+impl Knob {
+    pub(crate) fn of(sampler: Sampler) -> Option<Self> {
+        use Sampler::*;
+        match sampler {
+            Mana | Una | Dula | Dmala | Rmala | Dsvgd => Some(Self::Alpha),
+            Block | Sweep => Some(Self::Tau),
+            Auto | Exact | Gibbs | Lb | Gwg => None,
+        }
+    }
+
+    pub(crate) fn check(self, value: f64) -> Result<f32> {
+        let checked = match self {
+            Self::Alpha => StepSize::new(value as f32).map(StepSize::get),
+            Self::Tau => JumpRate::new(value as f32).map(JumpRate::get),
+        };
+        checked.map_err(|why| Error::input(format!("--step-size {value}: {why}")))
+    }
+}
+
+/// Everything that decides how a replica moves.
+#[derive(Clone, Debug)]
+pub(crate) struct Recipe {
+    /// Never `auto` or `exact`.
+    pub sampler: Sampler,
+    pub step_size: f32,
+    pub encoding: Encoding,
+    /// The most variables in a block of `block`.
+    pub block_size: usize,
+    /// Set if those blocks follow the model's colouring.
+    pub colouring: Option<Arc<Colouring>>,
+}
+
+impl Recipe {
+    /// The sampler with the settings that tuning starts from.
+    pub(crate) fn new(sampler: Sampler) -> Self {
+        let step_size = match Knob::of(sampler) {
+            Some(Knob::Tau) => JumpRate::DEFAULT.get(),
+            _ => StepSize::DEFAULT.get(),
+        };
+        Self { sampler, step_size, encoding: Encoding::OneHot, block_size: 1, colouring: None }
+    }
+
+    /// Whether the kernel sees each variable's differences at every level once a step, and has no
+    /// bias. Marginals are then averages of conditional probabilities, and otherwise counts.
+    pub(crate) fn averages_conditionals(&self, _density: &dyn Density) -> bool {
+        match self.sampler {
+            Sampler::Mana => self.encoding != Encoding::Ordinal,
+            Sampler::Block | Sampler::Sweep | Sampler::Gibbs => true,
+            _ => false,
+        }
+    }
+
+    /// The kernel for `walker`, which is to be started before it steps.
+    pub(crate) fn mover(&self, walker: &mut Walker) -> Result<Box<dyn Move>> {
+        let mut mover: Box<dyn Move> = match self.sampler {
+            Sampler::Mana => Box::new(Whole::new(walker, self.encoding, Test::Metropolis)),
+            Sampler::Una => Box::new(Whole::new(walker, self.encoding, Test::Unadjusted)),
+            Sampler::Gibbs => Box::new(Single::gibbs()),
+            Sampler::Block if self.block_size == 1 => Box::new(Single::jump(self.step_size)),
+            Sampler::Block => {
+                Box::new(Blocks::new(walker, self.block_size, self.colouring.clone()))
+            }
+            other => return Err(Error::input(format!("`{other}` cannot run on this model"))),
+        };
+        mover.set_step_size(walker, self.step_size)?;
+        Ok(mover)
+    }
+}

@@ -1,0 +1,61 @@
+//! `gibbs`, and `block` with blocks of one: a sweep of single variables.
+
+use newton_core::Target;
+use newton_core::internal::{Conditionals, Kernel, Site};
+
+use super::{Move, Walker};
+use crate::{Error, Result};
+
+pub(crate) struct Single {
+    site: Site,
+    scratch: [f32; 512],
+}
+
+impl Single {
+    pub(crate) fn gibbs() -> Self {
+        Self { site: Site::Gibbs, scratch: [0.0; 512] }
+    }
+
+    pub(crate) fn jump(rate: f32) -> Self {
+        Self { site: Site::Jump(rate), ..Self::gibbs() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn visit<T: Target<Error = Error> + ?Sized>(
+        &mut self,
+        kernel: &mut Kernel,
+        target: &mut T,
+        state: &mut [u8],
+        (variable, levels): (usize, usize),
+        out: Option<&mut Conditionals>,
+    ) -> Result<()> {
+        Ok(match levels {
+            2 => kernel.visit_binary(self.site, target, state, variable, out),
+            _ => kernel.visit(self.site, target, state, variable, &mut self.scratch, out),
+        }?)
+    }
+}
+
+impl Move for Single {
+    fn step(&mut self, walker: &mut Walker, mut out: Option<&mut Conditionals>) -> Result<()> {
+        let Walker { target, state, kernel, levels, .. } = walker;
+        kernel.forget();
+        for (variable, &levels) in levels.iter().enumerate() {
+            self.visit(
+                kernel,
+                &mut **target,
+                state,
+                (variable, levels.into()),
+                out.as_deref_mut(),
+            )?;
+        }
+        Ok(())
+    }
+
+    fn set_step_size(&mut self, _: &mut Walker, tau: f32) -> Result<()> {
+        if let Site::Jump(rate) = &mut self.site {
+            *rate = tau;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,107 @@
+//! The user's own [`Target`] or closure as a model.
+
+use std::fmt::Display;
+use std::sync::Arc;
+
+use newton_core::internal::Isa;
+use newton_core::{Change, Differences, Shape, Target};
+
+use super::{Access, Density, Model, Sense};
+use crate::{Error, Result};
+
+impl Model {
+    /// A model whose log density is a closure. −∞ forbids a state. Each chain gets a clone.
+    pub fn from_fn(
+        shape: Shape<'_>,
+        log_density: impl FnMut(&[u8]) -> f64 + Clone + Send + Sync + 'static,
+    ) -> Result<Self> {
+        // `Custom` keeps its own copy of the shape, so the closure's need not outlive this call.
+        let target = newton_core::from_fn(Shape::binary(0), log_density);
+        Ok(Self::of(Custom { target, levels: checked_levels(shape)? }, Sense::Max))
+    }
+
+    /// A model whose log density is `target`'s, with any faster differences that it has. Each
+    /// chain gets a clone.
+    pub fn from_target<T>(target: T) -> Result<Self>
+    where
+        T: Target<Error: Display> + Clone + Send + Sync + 'static,
+    {
+        Ok(Self::of(Custom { levels: checked_levels(target.shape())?, target }, Sense::Max))
+    }
+}
+
+/// Each variable's number of levels, if the shape is one that can be sampled.
+pub(super) fn checked_levels(shape: Shape<'_>) -> Result<Arc<[u16]>> {
+    let levels = (0..shape.variables()).map(|i| shape.levels(i));
+    if !(1..=u32::MAX as usize).contains(&shape.variables()) {
+        return Err(Error::input("a model needs at least one variable, and fewer than 2^32"));
+    }
+    match levels.clone().find(|levels| !(1..=256).contains(levels)) {
+        Some(found) => Err(Error::input(format!("a variable has 1 to 256 levels, not {found}"))),
+        None => Ok(levels.map(|levels| levels as u16).collect()),
+    }
+}
+
+#[derive(Clone)]
+struct Custom<T> {
+    target: T,
+    levels: Arc<[u16]>,
+}
+
+impl<T: Target<Error: Display>> Target for Custom<T> {
+    type Error = Error;
+
+    fn shape(&self) -> Shape<'_> {
+        Shape::mixed(&self.levels)
+    }
+
+    fn log_density(&mut self, state: &[u8]) -> Result<f64> {
+        self.target.log_density(state).map_err(Error::run)
+    }
+
+    fn reset(&mut self, state: &[u8]) -> Result<f64> {
+        self.target.reset(state).map_err(Error::run)
+    }
+
+    fn difference(
+        &mut self,
+        state: &mut [u8],
+        now: f64,
+        variable: usize,
+        level: u8,
+    ) -> Result<f64> {
+        self.target.difference(state, now, variable, level).map_err(Error::run)
+    }
+
+    fn differences(&mut self, state: &mut [u8], now: f64, out: &mut Differences<'_>) -> Result<()> {
+        self.target.differences(state, now, out).map_err(Error::run)
+    }
+
+    fn set(&mut self, state: &mut [u8], variable: usize, level: u8) {
+        self.target.set(state, variable, level);
+    }
+
+    fn apply(&mut self, state: &mut [u8], now: f64, changes: &[Change]) -> Result<f64> {
+        self.target.apply(state, now, changes).map_err(Error::run)
+    }
+
+    fn undo(&mut self, state: &mut [u8], changes: &[Change]) {
+        self.target.undo(state, changes);
+    }
+}
+
+impl<T: Target<Error: Display> + Clone + Send + Sync + 'static> Density for Custom<T> {
+    fn fork(&self, _: Isa) -> Box<dyn Density> {
+        Box::new(self.clone())
+    }
+
+    /// As if an evaluation read every variable once.
+    fn work(&self) -> u64 {
+        let differences: u64 = self.levels.iter().map(|&levels| u64::from(levels) - 1).sum();
+        differences.saturating_mul(self.levels.len() as u64)
+    }
+
+    fn access(&self) -> Access {
+        Access::Opaque
+    }
+}

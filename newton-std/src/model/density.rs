@@ -1,0 +1,73 @@
+//! What kernels may ask of a model beyond the core's [`Target`].
+
+use newton_core::Target;
+use newton_core::internal::{Isa, Random};
+
+use super::Clamp;
+use super::colouring::Colouring;
+use super::pairwise::Tables;
+use crate::{Error, Result};
+
+/// What a difference costs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Access {
+    /// A share of [`Density::work`].
+    Incremental,
+    /// An evaluation of the user's code, which may take any time.
+    Opaque,
+    /// The same, but a batch of evaluations costs little more than one.
+    Batched,
+}
+
+/// A target whose type is erased, with what is known of its structure.
+///
+/// A cache must depend on the state alone and not on the path to it: a resumed chain rebuilds its
+/// cache, and has to go on bit for bit as if it had never stopped.
+pub(crate) trait Density: Target<Error = Error> + Send + Sync {
+    /// A copy for one chain, with its own caches and the same tables.
+    fn fork(&self, isa: Isa) -> Box<dyn Density>;
+
+    /// Roughly how many operations one pass over all differences takes.
+    fn work(&self) -> u64;
+
+    fn access(&self) -> Access {
+        Access::Incremental
+    }
+
+    /// The log density of each of `states`, which stand end to end.
+    fn log_densities(&mut self, states: &[u8], out: &mut [f64]) -> Result<()> {
+        for (state, out) in states.chunks(self.shape().variables().max(1)).zip(out) {
+            *out = self.log_density(state)?;
+        }
+        Ok(())
+    }
+
+    /// The tables, if the variables are binary and interact in pairs.
+    fn pairwise(&self) -> Option<&Tables> {
+        None
+    }
+
+    /// Sets of variables that do not interact, if the model knows its graph.
+    fn colouring(&self) -> Option<Colouring> {
+        None
+    }
+
+    /// The density of the free variables, if the model can fold the fixed ones into its tables.
+    fn conditioned(&self, _clamp: &Clamp) -> Result<Option<Box<dyn Density>>> {
+        Ok(None)
+    }
+
+    /// Turns a forbidden start into an allowed one nearby, if the model knows how.
+    fn repair(&self, _state: &mut [u8], _random: &mut Random) -> Result<()> {
+        Ok(())
+    }
+
+    /// Whether [`soften`](Self::soften) does anything.
+    fn can_soften(&self) -> bool {
+        false
+    }
+
+    /// Replaces hard constraints by a finite penalty, or restores them. Allowed states keep their
+    /// log density, so a hot rung can cross between them and still swap with the cold one.
+    fn soften(&mut self, _soft: bool) {}
+}

@@ -1,0 +1,23 @@
+//! Derives every generator from the seed and from what it is for, never from a thread or a lane.
+
+use newton_core::internal::Random;
+use newton_core::rand_core::{Rng, SeedableRng};
+use rand_xoshiro::SplitMix64;
+
+/// The stages that draw random numbers. No two share a stream.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Purpose {
+    Chain = 1,
+    Pilot,
+    Anneal,
+    Exact,
+}
+
+/// The generator of one replica: a chain at a rung.
+pub(crate) fn stream(seed: u64, purpose: Purpose, chain: usize, rung: usize) -> Random {
+    let mix = |key: u64, part: u64| SplitMix64::seed_from_u64(key).next_u64() ^ part;
+    let key = [purpose as u64, chain as u64, rung as u64, 0].into_iter().fold(seed, mix);
+    let mut random = Random::UNSEEDED;
+    random.seed(&mut SplitMix64::seed_from_u64(key));
+    random
+}
