@@ -3,11 +3,13 @@
 
 mod error;
 mod kernels;
+mod limits;
 mod model;
 mod random;
 mod runtime;
 mod sampler;
 mod starts;
+mod text;
 
 pub use error::{Error, ErrorKind, Result};
 pub use model::{FactorGraph, Model, Quadratic, Sense};

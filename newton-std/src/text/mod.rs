@@ -1,0 +1,70 @@
+//! The one way in for files: bytes, then text, then words or tables.
+//!
+//! [`Input`] holds a file's unpacked bytes and [`Source`] its decoded text. [`Tokens`] and [`Table`]
+//! read numbers from them. Every error names the file and, where there is one, the line.
+
+mod input;
+mod number;
+mod source;
+mod table;
+mod tokens;
+
+use std::borrow::Cow;
+
+pub(crate) use input::Input;
+pub(crate) use source::Source;
+pub(crate) use table::Table;
+pub(crate) use tokens::{Token, Tokens};
+
+/// A piece of a file as a message shows it: in quotes, short, and with no control characters.
+pub(crate) fn quoted(text: &str) -> String {
+    const LONGEST: usize = 40;
+    let mut shown = String::from('"');
+    for c in text.chars().take(LONGEST) {
+        if c.is_control() { shown.extend(c.escape_debug()) } else { shown.push(c) }
+    }
+    if text.chars().nth(LONGEST).is_some() {
+        shown.push('…');
+    }
+    shown + "\""
+}
+
+/// `count` and `noun`, with an s unless there is one.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    match (count, noun.strip_suffix('y')) {
+        (1, _) => format!("1 {noun}"),
+        (_, Some(stem)) => format!("{count} {stem}ies"),
+        (_, None) => format!("{count} {noun}s"),
+    }
+}
+
+/// A name as a CSV cell that a spreadsheet shows as text and never runs as a formula.
+pub(crate) fn csv_cell(name: &str) -> Cow<'_, str> {
+    let formula =
+        name.starts_with(['\t', '\r']) || name.trim_start().starts_with(['=', '+', '-', '@']);
+    if formula || name.starts_with('#') || name.contains([',', ';', '"', '\t', '\n', '\r']) {
+        let guard = if formula { "'" } else { "" };
+        format!("\"{guard}{}\"", name.replace('"', "\"\"")).into()
+    } else {
+        name.into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_stay_text_in_csv() {
+        assert_eq!(csv_cell("Leeds"), "Leeds");
+        assert_eq!(csv_cell("a, \"b\""), "\"a, \"\"b\"\"\"");
+        assert_eq!(csv_cell("=1+1"), "\"'=1+1\"");
+        assert_eq!(csv_cell(" @sum"), "\"' @sum\"");
+    }
+
+    #[test]
+    fn quoted_text_is_short_and_inert() {
+        assert_eq!(quoted("\u{1b}[31m"), "\"\\u{1b}[31m\"");
+        assert_eq!(quoted(&"é".repeat(99)).chars().count(), 43);
+    }
+}
