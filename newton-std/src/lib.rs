@@ -12,7 +12,7 @@ mod starts;
 mod text;
 
 pub use error::{Error, ErrorKind, Result};
-pub use model::{FactorGraph, Model, Quadratic, Sense};
+pub use model::{Facility, FactorGraph, Model, Quadratic, Sense};
 pub use newton_core::{Change, Differences, Encoding, Shape, Target};
 pub use runtime::{Progress, Runtime};
 pub use sampler::Sampler;

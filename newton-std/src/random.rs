@@ -21,3 +21,10 @@ pub(crate) fn stream(seed: u64, purpose: Purpose, chain: usize, rung: usize) -> 
     random.seed(&mut SplitMix64::seed_from_u64(key));
     random
 }
+
+/// Puts `items` in a uniformly random order.
+pub(crate) fn shuffle<T>(items: &mut [T], random: &mut Random) {
+    for last in (1..items.len()).rev() {
+        items.swap(last, random.below(last + 1));
+    }
+}

@@ -14,6 +14,11 @@ pub(crate) fn find(
     chain: usize,
     random: &mut Random,
 ) -> Result<Vec<u8>> {
+    if let Some(state) = density.start(random)
+        && is_allowed(density, &state)?
+    {
+        return Ok(state);
+    }
     let mut state = vec![0; density.shape().variables()];
     for attempt in 0..ATTEMPTS {
         // Constraints often bound a count, so later attempts try every share of raised variables.

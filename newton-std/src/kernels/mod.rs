@@ -1,6 +1,7 @@
 //! Kernels: each is a [`Move`] that takes a [`Walker`] one step.
 
 mod blocks;
+mod exchange;
 mod recipe;
 mod single;
 mod walker;

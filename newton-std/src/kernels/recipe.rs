@@ -7,9 +7,9 @@ use newton_core::{Encoding, JumpRate, StepSize};
 
 use super::blocks::Blocks;
 use super::whole::Whole;
-use super::{Move, Single, Walker};
-use crate::model::Density;
+use super::{Move, Single, Walker, exchange};
 use crate::model::colouring::Colouring;
+use crate::model::{Budget, Density};
 use crate::{Error, Result, Sampler};
 
 /// What a sampler's step size means.
@@ -51,6 +51,8 @@ pub(crate) struct Recipe {
     pub block_size: usize,
     /// Set if those blocks follow the model's colouring.
     pub colouring: Option<Arc<Colouring>>,
+    /// Whether a model of subsets gets exchanges beside its flips, even without a budget.
+    pub exchanges: bool,
 }
 
 impl Recipe {
@@ -60,13 +62,21 @@ impl Recipe {
             Some(Knob::Tau) => JumpRate::DEFAULT.get(),
             _ => StepSize::DEFAULT.get(),
         };
-        Self { sampler, step_size, encoding: Encoding::OneHot, block_size: 1, colouring: None }
+        Self {
+            sampler,
+            step_size,
+            encoding: Encoding::OneHot,
+            block_size: 1,
+            colouring: None,
+            exchanges: false,
+        }
     }
 
     /// Whether the kernel sees each variable's differences at every level once a step, and has no
     /// bias. Marginals are then averages of conditional probabilities, and otherwise counts.
-    pub(crate) fn averages_conditionals(&self, _density: &dyn Density) -> bool {
+    pub(crate) fn averages_conditionals(&self, density: &dyn Density) -> bool {
         match self.sampler {
+            _ if density.budget().is_some_and(Budget::is_count) => false,
             Sampler::Mana => self.encoding != Encoding::Ordinal,
             Sampler::Block | Sampler::Sweep | Sampler::Gibbs => true,
             _ => false,
@@ -75,7 +85,14 @@ impl Recipe {
 
     /// The kernel for `walker`, which is to be started before it steps.
     pub(crate) fn mover(&self, walker: &mut Walker) -> Result<Box<dyn Move>> {
-        let mut mover: Box<dyn Move> = match self.sampler {
+        let mut mover = exchange::mover(self, walker, |walker| self.plain(walker))?;
+        mover.set_step_size(walker, self.step_size)?;
+        Ok(mover)
+    }
+
+    /// The sampler's own kernel, without exchanges.
+    fn plain(&self, walker: &mut Walker) -> Result<Box<dyn Move>> {
+        Ok(match self.sampler {
             Sampler::Mana => Box::new(Whole::new(walker, self.encoding, Test::Metropolis)),
             Sampler::Una => Box::new(Whole::new(walker, self.encoding, Test::Unadjusted)),
             Sampler::Gibbs => Box::new(Single::gibbs()),
@@ -84,8 +101,6 @@ impl Recipe {
                 Box::new(Blocks::new(walker, self.block_size, self.colouring.clone()))
             }
             other => return Err(Error::input(format!("`{other}` cannot run on this model"))),
-        };
-        mover.set_step_size(walker, self.step_size)?;
-        Ok(mover)
+        })
     }
 }

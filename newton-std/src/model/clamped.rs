@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use newton_core::internal::{Isa, Variables};
+use newton_core::internal::{Isa, Random, Variables};
 use newton_core::{Change, Differences, Shape, Target};
 
 use super::colouring::Colouring;
@@ -10,7 +10,7 @@ use super::{Access, Density, Model};
 use crate::{Error, Result};
 
 /// Which variables are free, and the levels of the others.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Clamp {
     free: Vec<u32>,
     /// For each variable, its place among the free ones or else its level.
@@ -30,6 +30,15 @@ impl Clamp {
     /// The levels of all variables, given those of the free ones.
     pub(crate) fn expand<'a>(&'a self, state: &'a [u8]) -> impl Iterator<Item = u8> {
         self.places.iter().map(|place| place.map_or_else(|level| level, |i| state[i as usize]))
+    }
+
+    /// `density` as one of the free variables.
+    pub(crate) fn hold(&self, density: &dyn Density) -> Result<Box<dyn Density>> {
+        let folded = if self.free.is_empty() { None } else { density.conditioned(self)? };
+        Ok(folded.unwrap_or_else(|| {
+            let levels = self.free.iter().map(|&i| density.shape().levels(i as usize) as u16);
+            Box::new(Clamped::new(density.fork(Isa::best()), self.clone().into(), levels.collect()))
+        }))
     }
 }
 
@@ -52,11 +61,7 @@ impl Model {
             |i: usize| held(i).map_or(Ok(free.len() as u32), Err).inspect(|_| free.push(i as u32));
         let places = (0..self.variables()).map(place).collect();
         let clamp = Arc::new(Clamp { free, places });
-        let folded = if clamp.free.is_empty() { None } else { self.density.conditioned(&clamp)? };
-        let density = folded.unwrap_or_else(|| {
-            let levels = clamp.free.iter().map(|&i| self.levels(i as usize) as u16).collect();
-            Box::new(Clamped::new(self.density.fork(Isa::best()), clamp.clone(), levels))
-        });
+        let density = clamp.hold(&*self.density)?;
         Ok(Reduced { density: density.into(), clamp: Some(clamp) })
     }
 }
@@ -178,5 +183,28 @@ impl Density for Clamped {
 
     fn colouring(&self) -> Option<Colouring> {
         Some(self.inner.colouring()?.renamed(|variable| self.clamp.place(variable).ok()))
+    }
+
+    fn start(&self, random: &mut Random) -> Option<Vec<u8>> {
+        let whole = self.inner.start(random)?;
+        Some(self.clamp.free.iter().map(|&i| whole[i as usize]).collect())
+    }
+
+    fn pivot(&self) -> Option<u8> {
+        self.inner.pivot()
+    }
+
+    fn exchanges(
+        &mut self,
+        _: &mut [u8],
+        now: f64,
+        variable: usize,
+        partners: &[u32],
+        out: &mut [f64],
+    ) -> Result<()> {
+        let variable = self.original(variable);
+        self.variables.clear();
+        self.variables.extend(partners.iter().map(|&partner| self.clamp.free[partner as usize]));
+        self.inner.exchanges(&mut self.whole, now, variable, &self.variables, out)
     }
 }

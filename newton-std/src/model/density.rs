@@ -1,10 +1,12 @@
 //! What kernels may ask of a model beyond the core's [`Target`].
 
-use newton_core::Target;
 use newton_core::internal::{Isa, Random};
+use newton_core::{Differences, Target};
 
 use super::Clamp;
+use super::budget::{Budget, exchanges_by_flips};
 use super::colouring::Colouring;
+use super::facility::Problem;
 use super::pairwise::Tables;
 use crate::{Error, Result};
 
@@ -70,4 +72,49 @@ pub(crate) trait Density: Target<Error = Error> + Send + Sync {
     /// Replaces hard constraints by a finite penalty, or restores them. Allowed states keep their
     /// log density, so a hot rung can cross between them and still swap with the cold one.
     fn soften(&mut self, _soft: bool) {}
+
+    /// A random state to start from, if the model has a better one than a uniform draw.
+    fn start(&self, _random: &mut Random) -> Option<Vec<u8>> {
+        None
+    }
+
+    /// The count or the cost limit outside which the log density is −∞.
+    fn budget(&self) -> Option<&Budget> {
+        None
+    }
+
+    /// [`differences`](Target::differences) as they would be without the budget.
+    fn unbudgeted_differences(
+        &mut self,
+        state: &mut [u8],
+        log_density: f64,
+        out: &mut Differences<'_>,
+    ) -> Result<()> {
+        self.differences(state, log_density, out)
+    }
+
+    /// If the state is a subset whose members are worth exchanging for outsiders, the level of
+    /// the variables that [`exchanges`](Self::exchanges) is asked about. Under a budget it
+    /// defaults to 1.
+    fn pivot(&self) -> Option<u8> {
+        None
+    }
+
+    /// The difference for flipping both `variable`, which is at the pivot's level, and each of
+    /// `partners`, which are at the other.
+    fn exchanges(
+        &mut self,
+        state: &mut [u8],
+        log_density: f64,
+        variable: usize,
+        partners: &[u32],
+        out: &mut [f64],
+    ) -> Result<()> {
+        exchanges_by_flips(self, state, log_density, variable, partners, out)
+    }
+
+    /// The facility location problem that this is, if the variables are all its sites.
+    fn facility(&self) -> Option<&Problem> {
+        None
+    }
 }

@@ -1,9 +1,11 @@
 //! Models: a density with names, a sense and fixed variables.
 
+mod budget;
 mod clamped;
 pub(crate) mod colouring;
 mod custom;
 mod density;
+pub(crate) mod facility;
 mod factor_graph;
 mod factors;
 mod feasible;
@@ -20,8 +22,10 @@ use std::sync::Arc;
 
 use newton_core::internal::Isa;
 
+pub(crate) use budget::{Budget, Budgeted};
 pub(crate) use clamped::{Clamp, Reduced};
 pub(crate) use density::{Access, Density};
+pub use facility::Facility;
 pub use factor_graph::FactorGraph;
 pub use quadratic::Quadratic;
 

@@ -1,0 +1,260 @@
+//! Facility location: every customer goes to the best open site.
+
+mod nearby;
+mod points;
+mod problem;
+mod ranked;
+mod served;
+mod table;
+#[cfg(test)]
+pub(crate) mod tests;
+mod tree;
+
+use std::sync::Arc;
+
+use nearby::Nearby;
+pub(crate) use problem::{Problem, Source};
+use ranked::Ranked;
+use served::Served;
+use table::Table;
+
+use super::{Budget, Budgeted, Density, Model, Sense};
+use crate::{Error, Result};
+
+/// Up to this many utilities, a pass over the whole table costs less than keeping lists.
+const SMALL_TABLE: usize = 4096;
+/// The most points that get a list of all sites each, which then take 300 MB.
+const MOST_LISTED_POINTS: usize = 5000;
+/// Squares and sums of numbers up to this size stay finite.
+const LARGEST: f64 = 1e100;
+
+/// Builds a model of which sites to open, given that each customer goes to the best open one.
+///
+/// A variable is a site, and level 1 is open. The model needs a [`count`](Self::count), an
+/// [`opening_cost`](Self::opening_cost), or both.
+///
+/// ```
+/// use newton_std::Facility;
+///
+/// // Three customers, a row each, and two sites.
+/// let model = Facility::costs(vec![1.0, 6.0, 2.0, 5.0, 9.0, 1.0], 2).opening_cost(4.0).build()?;
+/// assert_eq!(model.objective(&[1, 1])?, 1.0 + 2.0 + 1.0 + 2.0 * 4.0);
+/// # Ok::<(), newton_std::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Facility {
+    kind: Kind,
+    values: Vec<f64>,
+    columns: usize,
+    opening: Option<Opening>,
+    count: Option<usize>,
+    keep: Vec<String>,
+    site_names: Option<Vec<String>>,
+    customer_names: Option<Vec<String>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Kind {
+    Utilities,
+    Costs,
+    Points,
+}
+
+#[derive(Clone, Debug)]
+enum Opening {
+    Same(f64),
+    Each(Vec<f64>),
+}
+
+impl Facility {
+    /// Maximises the customers' utilities less the opening costs; with no site open that is 0.
+    /// `table` has a row for each customer, with an entry for each of the `sites`.
+    pub fn utilities(table: Vec<f64>, sites: usize) -> Self {
+        Self::new(Kind::Utilities, table, sites)
+    }
+
+    /// Minimises the customers' costs plus the opening costs, with at least one site open.
+    /// `table` has a row for each customer, with an entry for each of the `sites`.
+    pub fn costs(table: Vec<f64>, sites: usize) -> Self {
+        Self::new(Kind::Costs, table, sites)
+    }
+
+    /// Like [`costs`](Self::costs), where each row of `coordinates` is both a customer and a site
+    /// and the cost is the Euclidean distance. Above 5,000 points no table of distances is made.
+    pub fn points(coordinates: Vec<f64>, columns: usize) -> Self {
+        Self::new(Kind::Points, coordinates, columns)
+    }
+
+    fn new(kind: Kind, values: Vec<f64>, columns: usize) -> Self {
+        let (opening, count, site_names, customer_names) = (None, None, None, None);
+        Self { kind, values, columns, opening, count, keep: Vec::new(), site_names, customer_names }
+    }
+
+    /// What it costs to open any one site.
+    pub fn opening_cost(self, cost: f64) -> Self {
+        Self { opening: Some(Opening::Same(cost)), ..self }
+    }
+
+    /// What it costs to open each site, in order.
+    pub fn opening_costs(self, costs: Vec<f64>) -> Self {
+        Self { opening: Some(Opening::Each(costs)), ..self }
+    }
+
+    /// Opens exactly `count` sites, those that are kept among them.
+    pub fn count(self, count: usize) -> Self {
+        Self { count: Some(count), ..self }
+    }
+
+    /// Keeps a site open. Sites without names are called by their numbers, from 0.
+    pub fn keep(mut self, name: impl Into<String>) -> Self {
+        self.keep.push(name.into());
+        self
+    }
+
+    /// Names the sites, in order. Points take these names as customers too.
+    pub fn site_names(self, names: Vec<String>) -> Self {
+        Self { site_names: Some(names), ..self }
+    }
+
+    /// Names the customers, in order.
+    pub fn customer_names(self, names: Vec<String>) -> Self {
+        Self { customer_names: Some(names), ..self }
+    }
+
+    /// Checks the numbers and the names, and makes the model.
+    pub fn build(self) -> Result<Model> {
+        self.build_with(density)
+    }
+
+    fn build_with(
+        mut self,
+        density: impl FnOnce(Arc<Problem>) -> Box<dyn Density>,
+    ) -> Result<Model> {
+        let problem = self.take_problem()?;
+        let (sites, blurred) = (problem.sites(), has_many_points(&problem) && !problem.fits_grid());
+        let mut density = density(Arc::new(problem));
+        if let Some(count) = self.count {
+            density = Box::new(Budgeted::new(density, Budget::count(count))?);
+        }
+        let sense = if self.kind == Kind::Utilities { Sense::Max } else { Sense::Min };
+        let mut model = Model::of_boxed(density, sense);
+        if blurred {
+            model.warn(
+                "some points are so far from the others, or the opening cost is so large, that the \
+                 search cannot tell the usual distances apart; check for placeholder values",
+            );
+        }
+        if let Some(names) = self.site_names {
+            model = model.with_names(names)?;
+        }
+        for name in &self.keep {
+            let site = model.find(name).ok_or_else(|| {
+                let (first, last) = (model.name(0), model.name(sites - 1));
+                Error::input(format!(
+                    "--keep {name}: no site has that name; they run from `{first}` to `{last}`"
+                ))
+            })?;
+            model.fix(site, 1)?;
+        }
+        let kept = (0..sites).filter(|&site| model.fixed(site).is_some()).count();
+        match self.count {
+            Some(count) if count < kept => Err(Error::input(format!(
+                "--keep names {kept} sites, but --count {count} includes those that are kept"
+            ))),
+            _ => Ok(model),
+        }
+    }
+
+    fn take_problem(&mut self) -> Result<Problem> {
+        let customers = self.rows()?;
+        let sites = if self.kind == Kind::Points { customers } else { self.columns };
+        if let Some(count) = self.count.filter(|count| !(1..=sites).contains(count)) {
+            return Err(Error::input(format!(
+                "--count {count}: expected from 1 to {sites}, which is the number of sites"
+            )));
+        }
+        let opening = self.opening(sites)?;
+        let shared = || self.site_names.clone().filter(|_| self.kind == Kind::Points);
+        let customer_names = self.customer_names.clone().or_else(shared);
+        if let Some(found) = customer_names.as_ref().map(Vec::len).filter(|&len| len != customers) {
+            return Err(Error::input(format!("found {found} names for {customers} customers")));
+        }
+        let values = std::mem::take(&mut self.values);
+        let source = match self.kind {
+            Kind::Utilities => Source::Table(values),
+            Kind::Costs => Source::Table(values.into_iter().map(|cost| -cost).collect()),
+            Kind::Points => Source::Points { coordinates: values, columns: self.columns },
+        };
+        let empty = if self.kind == Kind::Utilities { 0.0 } else { f64::NEG_INFINITY };
+        Ok(Problem { source, customers, opening, empty, customer_names })
+    }
+
+    /// The number of rows, if the table is whole and its numbers can be used.
+    fn rows(&self) -> Result<usize> {
+        let (len, columns) = (self.values.len(), self.columns);
+        if len == 0 || columns == 0 {
+            return Err(Error::input("the table is empty; expected a row for each customer"));
+        }
+        if len % columns != 0 {
+            return Err(Error::input(format!("{len} numbers do not fill rows of {columns}")));
+        }
+        match self.values.iter().position(|&value| !is_usable(value)) {
+            None => Ok(len / columns),
+            Some(k) => Err(unusable(self.values[k]).at(format_args!(
+                "row {}, column {}",
+                k / columns + 1,
+                k % columns + 1
+            ))),
+        }
+    }
+
+    fn opening(&self, sites: usize) -> Result<Vec<f64>> {
+        let flag = if self.kind == Kind::Utilities { "--penalty" } else { "--open-cost" };
+        let costs = match &self.opening {
+            Some(Opening::Same(cost)) => vec![*cost; sites],
+            Some(Opening::Each(costs)) => costs.clone(),
+            None if self.count.is_some() => vec![0.0; sites],
+            None => {
+                return Err(Error::input(format!(
+                    "nothing limits how many sites open: give a number with --count, or a price \
+                     for opening one with {flag}"
+                )));
+            }
+        };
+        if costs.len() != sites {
+            let found = costs.len();
+            return Err(Error::input(format!("found {found} opening costs for {sites} sites")));
+        }
+        match costs.iter().find(|&&cost| !is_usable(cost)) {
+            None => Ok(costs),
+            Some(&cost) => Err(unusable(cost).at(format_args!("the opening cost ({flag})"))),
+        }
+    }
+}
+
+fn is_usable(value: f64) -> bool {
+    value.abs() <= LARGEST
+}
+
+fn unusable(value: f64) -> Error {
+    Error::input(format!("found {value:e}, expected a finite number of size at most {LARGEST:e}"))
+}
+
+fn has_many_points(problem: &Problem) -> bool {
+    matches!(problem.source, Source::Points { .. }) && problem.sites() > MOST_LISTED_POINTS
+}
+
+/// The fastest density that the problem's size and numbers allow.
+fn density(problem: Arc<Problem>) -> Box<dyn Density> {
+    let (sites, size) = (problem.sites(), problem.sites().saturating_mul(problem.customers));
+    if has_many_points(&problem)
+        && let Some(nearby) = Nearby::new(&problem)
+    {
+        Box::new(Served::new(problem, nearby))
+    } else if size > SMALL_TABLE && sites <= Ranked::MOST_SITES && problem.fits_grid() {
+        Box::new(Served::new(problem.clone(), Ranked::new(&problem)))
+    } else {
+        Box::new(Table::new(problem))
+    }
+}
