@@ -1,47 +1,157 @@
 //! The flags that say which model to work on.
 
-use newton_std::Model;
+use std::path::{Path, PathBuf};
 
+use clap::ValueHint;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use newton_std::{Format, Model, Reader, Vartype};
+
+use crate::common::count;
 use crate::exit::usage;
+
+/// The lattices' coupling and field in the paper.
+const PAPER_STRENGTH: f64 = 0.2;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Model")]
+#[command(group = clap::ArgGroup::new("model").required(true))]
 pub struct ModelArgs {
+    /// A model file, or - for standard input
+    #[arg(value_name = "MODEL", group = "model", value_hint = ValueHint::FilePath)]
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    reading: FileArgs,
     /// An Ising model on a periodic lattice
-    #[arg(long, value_name = "WxH", value_parser = lattice)]
+    #[arg(long, value_name = "WxH", value_parser = lattice, group = "model")]
     ising: Option<(usize, usize)>,
     /// A Potts model on a periodic lattice
-    #[arg(long, value_name = "WxH", value_parser = lattice, requires = "levels")]
+    #[arg(long, value_name = "WxH", value_parser = lattice, group = "model", requires = "levels")]
     potts: Option<(usize, usize)>,
     /// The levels of each variable
-    #[arg(long, value_name = "L")]
+    #[arg(long, value_name = "L", conflicts_with_all = ["file", "ising"])]
     levels: Option<u16>,
-    /// The lattice's coupling
-    #[arg(long, value_name = "J", default_value_t = 0.2)]
-    coupling: f64,
-    /// The lattice's field
-    #[arg(long, value_name = "H", default_value_t = 0.2)]
-    field: f64,
+    /// The lattice's coupling [default: 0.2]
+    #[arg(long, value_name = "J", value_parser = finite, conflicts_with = "file")]
+    coupling: Option<f64>,
+    /// The lattice's field [default: 0.2]
+    #[arg(long, value_name = "H", value_parser = finite, conflicts_with = "file")]
+    field: Option<f64>,
     /// Multiplies the log density
-    #[arg(long, default_value_t = 1.0)]
+    #[arg(long, default_value_t = 1.0, value_parser = finite)]
     beta: f64,
+    /// Fixes the variables in a UAI evidence file [default: MODEL.evid, if it exists]
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    evidence: Option<PathBuf>,
+    /// Fixes one variable (repeatable); levels count from 0, and for spins 0 is -1
+    #[arg(long, value_name = "NAME=LEVEL", value_parser = assignment)]
+    fix: Vec<(String, u8)>,
+}
+
+/// The flags that say how to read a model file.
+#[derive(clap::Args)]
+#[group(id = "reading", multiple = true, conflicts_with_all = ["ising", "potts"])]
+struct FileArgs {
+    /// The file's format [default: guessed from its name and content]
+    #[arg(long, value_name = "FORMAT", value_parser = format(), ignore_case = true)]
+    input_format: Option<Format>,
+    /// The variables of a dimod file that has no vartype line
+    #[arg(long, value_parser = vartype(), ignore_case = true)]
+    vartype: Option<Vartype>,
+    /// The utility lost for each open site of a facility table
+    #[arg(long, value_name = "LAMBDA", value_parser = finite, conflicts_with = "open_cost")]
+    penalty: Option<f64>,
+    /// The cost of each open site of a costs or points table
+    #[arg(long, value_name = "C", value_parser = finite)]
+    open_cost: Option<f64>,
+    /// Opens exactly this many sites
+    #[arg(long, value_name = "K", value_parser = count)]
+    count: Option<usize>,
+    /// Keeps this site open (repeatable)
+    #[arg(long, value_name = "NAME")]
+    keep: Vec<String>,
 }
 
 impl ModelArgs {
+    /// The model, whose warnings are the caller's to print.
     pub fn load(&self) -> anyhow::Result<Model> {
-        let model = match (self.ising, self.potts.zip(self.levels)) {
-            (Some((width, height)), None) => Model::ising(width, height, self.coupling, self.field),
-            (None, Some(((width, height), levels))) => {
-                Model::potts(width, height, levels, self.coupling, self.field)
+        let mut model = match &self.file {
+            Some(file) => self.reading.read(file, self.evidence.as_deref())?,
+            None => {
+                let mut model = self.described()?;
+                self.evidence.iter().try_for_each(|path| model.read_evidence(path))?;
+                model
             }
-            _ => return Err(usage("expected one model: --ising or --potts")),
         };
-        Ok(model?.with_beta(self.beta)?)
+        for (name, level) in &self.fix {
+            fix(&mut model, name, *level)
+                .map_err(|cause| usage(format!("--fix {name}={level}: {cause}")))?;
+        }
+        Ok(model.with_beta(self.beta)?)
+    }
+
+    /// The model that flags alone describe.
+    fn described(&self) -> anyhow::Result<Model> {
+        let [coupling, field] =
+            [self.coupling, self.field].map(|value| value.unwrap_or(PAPER_STRENGTH));
+        Ok(match (self.ising, self.potts.zip(self.levels)) {
+            (Some((width, height)), _) => Model::ising(width, height, coupling, field)?,
+            (_, Some(((width, height), levels))) => {
+                Model::potts(width, height, levels, coupling, field)?
+            }
+            _ => return Err(usage("expected a model: a file, --ising or --potts")),
+        })
     }
 }
 
+impl FileArgs {
+    fn read(&self, file: &Path, evidence: Option<&Path>) -> newton_std::Result<Model> {
+        let mut reader = Reader::new();
+        reader = self.input_format.into_iter().fold(reader, Reader::format);
+        reader = self.vartype.into_iter().fold(reader, Reader::vartype);
+        reader = self.penalty.into_iter().fold(reader, Reader::penalty);
+        reader = self.open_cost.into_iter().fold(reader, Reader::open_cost);
+        reader = self.count.into_iter().fold(reader, Reader::count);
+        reader = self.keep.iter().fold(reader, Reader::keep);
+        evidence.into_iter().fold(reader, Reader::evidence).read(file)
+    }
+}
+
+fn fix(model: &mut Model, name: &str, level: u8) -> Result<(), String> {
+    let variable = model.find(name).or_else(|| model.find(name.trim())).ok_or_else(|| {
+        let (first, last) = (model.name(0), model.name(model.variables() - 1));
+        format!("no variable has this name; the names run from {first:?} to {last:?}")
+    })?;
+    model.fix(variable, level).map_err(|error| error.to_string())
+}
+
+fn format() -> impl TypedValueParser<Value = Format> {
+    let names = Format::ALL.iter().map(|format| format.name());
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<Format>())
+}
+
+fn vartype() -> impl TypedValueParser<Value = Vartype> {
+    PossibleValuesParser::new(["spin", "binary"]).try_map(|name| name.parse::<Vartype>())
+}
+
+fn finite(text: &str) -> Result<f64, &'static str> {
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite())
+        .ok_or("expected a finite number")
+}
+
 fn lattice(text: &str) -> Result<(usize, usize), &'static str> {
-    let sides = text.split_once(['x', 'X']);
+    let sides = text.split_once(['x', 'X', '×']);
     let sides = sides.and_then(|(width, height)| width.parse().ok().zip(height.parse().ok()));
     sides.ok_or("expected a width and a height, like 16x16")
+}
+
+fn assignment(text: &str) -> Result<(String, u8), &'static str> {
+    let (name, level) = text.rsplit_once('=').ok_or("expected NAME=LEVEL, like 3=1")?;
+    let level = level.trim().parse();
+    Ok((
+        name.into(),
+        level.map_err(|_| "expected a level from 0 to 255; for spins, 0 is -1 and 1 is +1")?,
+    ))
 }

@@ -2,6 +2,7 @@
 #![allow(dead_code, unused_imports, reason = "the layers are still being joined")]
 
 mod error;
+mod formats;
 mod kernels;
 mod limits;
 mod model;
@@ -12,6 +13,7 @@ mod starts;
 mod text;
 
 pub use error::{Error, ErrorKind, Result};
+pub use formats::{Format, Reader, Vartype, write_marginals};
 pub use model::{Facility, FactorGraph, Model, Quadratic, Sense};
 pub use newton_core::{Change, Differences, Encoding, Shape, Target};
 pub use runtime::{Progress, Runtime};

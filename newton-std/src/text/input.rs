@@ -61,11 +61,7 @@ impl Input {
         Ok(Self { name: name.into(), bytes })
     }
 
-    pub(crate) fn name(&self) -> &str {
-        &self.name
-    }
-
-    pub(crate) fn is_npy(&self) -> bool {
+    pub(super) fn is_npy(&self) -> bool {
         self.bytes.starts_with(b"\x93NUMPY")
     }
 

@@ -3,6 +3,7 @@
 //! [`Input`] holds a file's unpacked bytes and [`Source`] its decoded text. [`Tokens`] and [`Table`]
 //! read numbers from them. Every error names the file and, where there is one, the line.
 
+mod content;
 mod input;
 mod number;
 mod source;
@@ -11,6 +12,7 @@ mod tokens;
 
 use std::borrow::Cow;
 
+pub(crate) use content::Content;
 pub(crate) use input::Input;
 pub(crate) use source::Source;
 pub(crate) use table::Table;

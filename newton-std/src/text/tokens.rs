@@ -1,6 +1,7 @@
 //! The words of a file, with their line numbers.
 
 use std::fmt::Display;
+use std::ops::RangeInclusive;
 
 use super::number::{self, Reading};
 use super::{Source, quoted};
@@ -60,15 +61,12 @@ impl Token<'_> {
         }
     }
 
-    /// This word as a whole number that is at most `limit`.
-    pub(crate) fn at_most(&self, limit: usize, what: impl Display) -> Result<usize> {
-        let value = self.whole(&what)?;
-        if value > limit {
-            return Err(
-                self.error(format!("{what} is {}, above the limit of {limit}", quoted(self.text)))
-            );
-        }
-        Ok(value)
+    /// This word as a whole number in `range`.
+    pub(crate) fn within(&self, range: RangeInclusive<usize>, what: impl Display) -> Result<usize> {
+        let value = self.whole("").ok().filter(|value| range.contains(value));
+        value.ok_or_else(|| {
+            self.expected(format_args!("{what} (from {} to {})", range.start(), range.end()))
+        })
     }
 }
 
@@ -171,6 +169,18 @@ impl<'a> Tokens<'a> {
 
     pub(crate) fn number(&mut self, what: impl Display) -> Result<f64> {
         self.expect(&what)?.number(&what)
+    }
+
+    /// The next word as a number of things that the rest of the file must have room for.
+    pub(crate) fn count_of(&mut self, range: RangeInclusive<usize>, what: &str) -> Result<usize> {
+        let word = self.expect(what)?;
+        let count = word.within(range, what)?;
+        if count > self.room() {
+            return Err(word.error(format!(
+                "{what} is {count}, more than the file can hold; is it cut short?"
+            )));
+        }
+        Ok(count)
     }
 
     /// Refuses anything more after `what`.

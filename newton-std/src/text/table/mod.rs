@@ -12,7 +12,7 @@ mod tests;
 
 use std::path::Path;
 
-use super::{Input, Source};
+use super::{Content, Input};
 use crate::Result;
 
 /// A table of finite numbers, with at least one row and one column.
@@ -35,19 +35,33 @@ impl Table {
     }
 
     pub(crate) fn parse(input: Input) -> Result<Self> {
-        if input.is_npy() {
-            npy::parse(&input.bytes).map_err(|error| error.at(input.name()))
-        } else {
-            Self::from_text(&Source::decode(input)?)
-        }
+        let content = Content::new(input)?;
+        let mut table = Self::of(&content)?;
+        table.warnings.extend(content.warning().map(String::from));
+        Ok(table)
     }
 
-    pub(crate) fn from_text(source: &Source) -> Result<Self> {
+    /// The table in `content`, whose own warning is the caller's to pass on.
+    pub(crate) fn of(content: &Content) -> Result<Self> {
+        Self::expecting(content, false)
+    }
+
+    /// The same, but if numbers could be labels, reads them so that the table is square.
+    pub(crate) fn expecting_square(content: &Content) -> Result<Self> {
+        Self::expecting(content, true)
+    }
+
+    fn expecting(content: &Content, square: bool) -> Result<Self> {
+        let source = match content {
+            Content::Array(input) => {
+                return npy::parse(&input.bytes).map_err(|error| error.at(&input.name));
+            }
+            Content::Text(source) => source,
+        };
         let records = records::Records::new(source);
         let layout = layout::Layout::find(source, records.clone())?;
         let mut table = rows::read(source, records, &layout)?;
-        review::review(&mut table, source, &layout);
-        table.warnings.extend(source.warning().map(String::from));
+        review::review(&mut table, source, &layout, square);
         Ok(table)
     }
 

@@ -5,10 +5,10 @@ use super::cell::{counts_from, is_total};
 use super::layout::{Layout, Role};
 use crate::text::{Source, quoted};
 
-pub(super) fn review(table: &mut Table, source: &Source, layout: &Layout) {
+pub(super) fn review(table: &mut Table, source: &Source, layout: &Layout, want_square: bool) {
     let findings = [
         left_out_columns(layout),
-        numbered_header(table, layout),
+        numbered_header(table, layout, want_square),
         total_column(table),
         total_row(table),
         row_numbers(table),
@@ -33,7 +33,7 @@ fn left_out_columns(layout: &Layout) -> Option<String> {
 }
 
 /// pandas heads unnamed columns 0, 1, 2, and so on, which a row of values could be too.
-fn numbered_header(table: &mut Table, layout: &Layout) -> Option<String> {
+fn numbered_header(table: &mut Table, layout: &Layout, want_square: bool) -> Option<String> {
     /// From this many columns on, a row is unlikely to count by chance.
     const WIDE: usize = 5;
     let (line, columns) = (layout.first_line, table.columns);
@@ -42,8 +42,13 @@ fn numbered_header(table: &mut Table, layout: &Layout) -> Option<String> {
     }
     let square = table.rows == columns;
     let counts_on = table.row(1)[0] == columns as f64;
-    let unlikely = columns >= WIDE && !square && !counts_on;
-    if table.row_names.is_none() && (unlikely || (layout.first_row_stands_out && table.rows > 2)) {
+    let is_header = if want_square {
+        table.rows == columns + 1
+    } else {
+        (columns >= WIDE && !square && !counts_on)
+            || (layout.first_row_stands_out && table.rows > 2)
+    };
+    if is_header && table.row_names.is_none() {
         table.values.drain(..columns);
         table.rows -= 1;
         return Some(format!(

@@ -1,0 +1,132 @@
+//! Tells a file's format from its content and name, or says why it cannot.
+
+use std::path::Path;
+
+use super::{Format, dimod, json};
+use crate::text::{Content, Source, Token, Tokens, quoted};
+use crate::{Error, Result};
+
+#[derive(Clone, Copy)]
+pub(super) struct Guess {
+    pub(super) format: Format,
+    /// False if only the shape of the numbers speaks for the format.
+    sure: bool,
+}
+
+impl Guess {
+    pub(super) fn sure(format: Format) -> Self {
+        Self { format, sure: true }
+    }
+
+    /// Adds to an error that the guess may be its cause.
+    pub(super) fn qualify(self, error: Error) -> Error {
+        if self.sure {
+            return error;
+        }
+        Error::input(format!(
+            "{error} (read as {}; --input-format names another format)",
+            self.format
+        ))
+    }
+}
+
+/// The format of `content`. `hint` is the one that the options given belong to.
+pub(super) fn format(content: &Content, hint: Option<Format>) -> Result<Guess> {
+    let extension = extension(content.name());
+    let source = content.text().ok();
+    if let Some(format) = source.and_then(declared) {
+        return Ok(Guess::sure(format));
+    }
+    let format = match (extension.as_str(), source) {
+        ("uai", _) => Format::Uai,
+        ("sparse", _) => Format::BiqMac,
+        ("coo" | "json", _) => Format::Dimod,
+        ("csv" | "tsv" | "tab", _) | (_, None) => {
+            hint.ok_or_else(|| unnamed_table(content.name()))?
+        }
+        ("qubo", _) => hint.unwrap_or(Format::Qubo),
+        (_, Some(source)) => {
+            return Ok(Guess { format: hint.map_or_else(|| by_shape(source), Ok)?, sure: false });
+        }
+    };
+    Ok(Guess::sure(format))
+}
+
+/// The extension in lower case, from before any `.gz`.
+fn extension(name: &str) -> String {
+    let name = name.to_lowercase();
+    let path = Path::new(name.strip_suffix(".gz").unwrap_or(&name));
+    path.extension().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// The format that a keyword at the top of the file names.
+fn declared(source: &Source) -> Option<Format> {
+    let mut words = Vec::new();
+    Tokens::new(source).line(&mut words);
+    match words[..] {
+        [kind, ref rest @ ..]
+            if (kind.is("markov") || kind.is("bayes")) && rest.iter().all(Token::is_number) =>
+        {
+            Some(Format::Uai)
+        }
+        [p, qubo, ..] if p.is("p") && qubo.is("qubo") => Some(Format::Qubo),
+        _ => (json::is_object(source) || dimod::declares_vartype(source)).then_some(Format::Dimod),
+    }
+}
+
+fn unnamed_table(name: &str) -> Error {
+    let choices = "--input-format matrix (of a QUBO), facility (utilities), costs or points";
+    Error::input(format!("a table can mean several things; say which with {choices}")).at(name)
+}
+
+/// Tells apart the formats that start with two counts.
+fn by_shape(source: &Source) -> Result<Format> {
+    let (mut lines, mut words) = (Tokens::of_list(source), Vec::new());
+    let first = lines.clone().expect("a model")?;
+    lines.line(&mut words);
+    let count = |index: usize| words.get(index).and_then(|word| word.whole("").ok());
+    let three_numbers = words.get(2).is_some_and(Token::is_number);
+    match (count(0), count(1), count(2)) {
+        (Some(n), Some(m), _) if !three_numbers => Ok(if is_or_library(lines, n, m) { Format::OrLib } else { Format::MaxCut }),
+        (Some(1..), Some(m), third) if is_edge_list(source, lines, m, third) => Ok(Format::MaxCut),
+        (Some(_), Some(_), _) if words.len() == 3 => Err(first.error(
+            "found three numbers and no line of counts; for dimod's COO text give --vartype spin or binary, \
+             and for a table --input-format",
+        )),
+        _ if words.len() > 1 && words.iter().all(Token::is_number) => Err(unnamed_table(source.name())),
+        _ => Err(first.error(format!(
+            "cannot tell the format of a file that starts with {}; name it with --input-format ({})",
+            quoted(first.text),
+            Format::listed()
+        ))),
+    }
+}
+
+/// Whether a first line of three or more numbers counts the lines of three after it.
+fn is_edge_list(source: &Source, mut lines: Tokens, second: usize, third: Option<usize>) -> bool {
+    let (mut words, mut count) = (Vec::new(), 0);
+    while lines.line(&mut words) {
+        if words.len() != 3 {
+            return super::edges::is_matrix_market(source) && third.is_some();
+        }
+        count += 1;
+    }
+    // Three lines of three numbers are more likely a matrix.
+    super::edges::is_matrix_market(source) || (count == second && count > 2)
+}
+
+/// Whether `rest` is that of an OR-Library file, whole or not, rather than a list of edges.
+fn is_or_library(rest: Tokens, sites: usize, customers: usize) -> bool {
+    let (mut lines, mut words) = (rest.clone(), Vec::new());
+    let mut next_width = || if lines.line(&mut words) { words.len() } else { 0 };
+    let top = [next_width(), next_width()];
+    if top == [3, 3] {
+        return false;
+    }
+    let whole =
+        customers.saturating_mul(sites.saturating_add(1)).saturating_add(sites.saturating_mul(2));
+    let is_vertex = |word: Token| word.whole("").is_ok_and(|vertex| vertex <= sites);
+    let unweighted =
+        std::iter::repeat_with(next_width).take_while(|&width| width > 0).all(|width| width == 2);
+    rest.clone().count() == whole || (top == [2, 2] && !(unweighted && rest.take(4).all(is_vertex)))
+}

@@ -1,0 +1,45 @@
+//! A square table Q, for minimising xᵀQx.
+
+use std::collections::HashMap;
+
+use super::reader::repeated_name;
+use crate::text::{Content, Table, counted};
+use crate::{Error, Model, Quadratic, Result, Sense};
+
+pub(super) fn parse(content: &Content) -> Result<Model> {
+    let refuse = |error: Error| error.at(content.name());
+    let table = Table::expecting_square(content)?;
+    let size = table.columns;
+    if table.rows != size {
+        let (rows, columns) = (counted(table.rows, "row"), counted(size, "column"));
+        return Err(refuse(Error::input(format!(
+            "expected a square matrix, found {rows} and {columns} of numbers"
+        ))));
+    }
+    let rows = rows_by_name(&table).unwrap_or_else(|| (0..size).collect());
+    let entry = |i: usize, j: usize| table.row(rows[i])[j];
+    let mut terms = Quadratic::binary(size);
+    for i in 0..size {
+        terms.add(i, i, entry(i, i));
+        for (j, weight) in
+            (0..i).map(|j| (j, entry(i, j) + entry(j, i))).filter(|&(_, weight)| weight != 0.0)
+        {
+            terms.add(j, i, weight);
+        }
+    }
+    let Table { column_names, row_names, mut warnings, values, .. } = table;
+    drop(values);
+    let mut model = terms.build(Sense::Min).map_err(refuse)?;
+    if let Some(names) = column_names.or(row_names) {
+        warnings.extend(repeated_name(content.name(), &names));
+        model = model.with_names(names)?;
+    }
+    warnings.into_iter().for_each(|warning| model.warn(warning));
+    Ok(model)
+}
+
+/// The row for each column, if both have the same names. Sorting a sheet changes their order.
+fn rows_by_name(table: &Table) -> Option<Vec<usize>> {
+    let mut rows: HashMap<_, _> = table.row_names.as_ref()?.iter().zip(0..).collect();
+    table.column_names.as_ref()?.iter().map(|name| rows.remove(name)).collect()
+}
