@@ -65,7 +65,8 @@ fn declared(source: &Source) -> Option<Format> {
     Tokens::new(source).line(&mut words);
     match words[..] {
         [kind, ref rest @ ..]
-            if (kind.is("markov") || kind.is("bayes")) && rest.first().is_none_or(Token::is_number) =>
+            if (kind.is("markov") || kind.is("bayes"))
+                && rest.first().is_none_or(Token::is_number) =>
         {
             Some(Format::Uai)
         }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde::de::DeserializeOwned;
 
 use crate::Result;
-use crate::text::{Source, Tokens};
+use crate::text::{Source, Tokens, quoted};
 
 pub(super) fn is_object(source: &Source) -> bool {
     Tokens::new(source).next().is_some_and(|word| word.text.starts_with('{'))
@@ -14,19 +14,24 @@ pub(super) fn is_object(source: &Source) -> bool {
 /// Reads `source`, which should hold `what`.
 pub(super) fn parse<T: DeserializeOwned>(source: &Source, what: &str) -> Result<T> {
     serde_json::from_str(&without_comments(source.text())).map_err(|error| {
-        const LONGEST: usize = 160;
-        let message = error.to_string();
-        let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-        let cause = if error.is_eof() {
-            "the file is cut short".into()
-        } else {
-            cause.chars().take(LONGEST).collect::<String>()
-        };
-        source.error(
-            error.line(),
-            format!("expected {what}, but at column {}: {cause}", error.column()),
-        )
+        let cause =
+            cause(&error, source.text().lines().nth(error.line().saturating_sub(1)).unwrap_or(""));
+        source.error(error.line(), format!("{cause}; expected {what}"))
     })
+}
+
+fn cause(error: &serde_json::Error, line: &str) -> String {
+    const LONGEST: usize = 160;
+    if error.is_eof() {
+        return "the file is cut short".into();
+    }
+    let message = error.to_string();
+    let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+    let cause: String = cause.chars().take(LONGEST).collect();
+    match line.get(error.column().saturating_sub(1)..).filter(|_| error.is_syntax()) {
+        Some(found) => format!("invalid JSON at {}: {cause}", quoted(found)),
+        None => cause,
+    }
 }
 
 /// Empties the lines that are comments or code fences. A JSON string cannot span lines.

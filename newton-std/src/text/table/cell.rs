@@ -26,10 +26,10 @@ const UNITS: [&str; 24] = [
 /// Words that head a column of labels wherever it stands.
 const IDENTIFIERS: [&str; 4] = ["id", "index", "idx", "name"];
 /// Words that head a column of labels when it is the first.
-const CORNERS: [&str; 28] = [
+const CORNERS: [&str; 27] = [
     "customer", "client", "site", "facility", "store", "city", "place", "location", "point",
     "node", "item", "row", "label", "key", "code", "zip", "postcode", "no", "nr", "number",
-    "variable", "var", "file", "image", "from", "to", "unnamed", "sample",
+    "variable", "var", "file", "image", "from", "to", "sample",
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,7 +84,10 @@ pub(super) fn is_unit(cell: &str) -> bool {
 }
 
 pub(super) fn is_total(name: &str) -> bool {
-    is_one_of(name.trim_end_matches(':'), &["total", "totals", "grand total", "sum"])
+    is_one_of(
+        name.trim_end_matches(':'),
+        &["total", "totals", "grand total", "sum", "average", "mean"],
+    )
 }
 
 /// Whether a column with this heading holds labels, even if they are numbers.
@@ -98,9 +101,9 @@ pub(super) fn heads_labels(heading: &str, first: bool) -> bool {
         || words().next_back().is_some_and(|word| is_one_of(word, &["id", "name"]))
         || camel_case.is_some_and(|stem| stem.ends_with(char::is_lowercase));
     // pandas calls a saved index "Unnamed: 0" once it has been read back.
-    let corner = matches!(heading, "#" | "Unnamed: 0")
-        || (words().next().is_some() && words().all(is_corner));
-    identifier || (first && corner)
+    let index = heading == "Unnamed: 0" || heading.starts_with("Unnamed: 0.");
+    let corner = heading == "#" || (words().next().is_some() && words().all(is_corner));
+    identifier || index || (first && corner)
 }
 
 /// Whether `values` are `start`, `start + 1`, and so on.

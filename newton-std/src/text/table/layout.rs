@@ -25,8 +25,10 @@ pub(super) struct Layout {
     pub(super) header: Option<Vec<String>>,
     /// The line of the first row of values.
     pub(super) first_line: usize,
-    /// Whether the first row has only digits while all values below have a fraction or exponent.
+    /// Whether the first row of values is written in digits alone, and all others with fractions.
     pub(super) first_row_stands_out: bool,
+    /// The same for the first column of values.
+    pub(super) first_column_stands_out: bool,
     pub(super) warnings: Vec<String>,
 }
 
@@ -36,7 +38,7 @@ impl Layout {
         let (sample, ending) = records.sample();
         ending?;
         let (comments, rows): (Vec<_>, Vec<_>) =
-            sample.into_iter().partition(|row| row.record.hashed.is_some());
+            sample.into_iter().partition(|row| row.record.hashed);
         let Some(top) = Top::new(source, &rows, spaced) else {
             return Err(match rows.last() {
                 None => source.refuse("the file is empty; expected a table of numbers"),
@@ -65,17 +67,27 @@ impl Layout {
         let first_line = first_row.record.line;
         let header = header.or_else(|| top.commented_header(&comments, first_line));
         let roles = top.roles(header.as_deref(), &rows[first..]);
-        let whole = |row: &Sampled, column| {
-            row.record.cell(column).bytes().all(|byte| byte.is_ascii_digit())
+        let columns = (0..top.width).filter(|&column| roles[column] == Role::Values);
+        let cells = || {
+            let rows = rows[first..].iter().enumerate();
+            rows.flat_map(|(i, row)| {
+                columns.clone().enumerate().map(move |(j, at)| (i, j, row.record.cell(at)))
+            })
         };
-        let first_row_stands_out =
-            (0..top.width).filter(|&column| roles[column] == Role::Values).all(|column| {
-                whole(first_row, column)
-                    && rows[first + 1..]
-                        .iter()
-                        .all(|row| row.record.cell(column).contains(['.', ',', 'e']))
-            });
-        Ok(Self { roles, header, first_line, first_row_stands_out, warnings })
+        let is_digits = |cell: &str| cell.bytes().all(|byte| byte.is_ascii_digit());
+        let fits = |label: bool, cell: &str| {
+            if label { is_digits(cell) } else { cell.contains(['.', ',', 'e']) }
+        };
+        let first_row_stands_out = cells().all(|(i, _, cell)| fits(i == 0, cell));
+        let first_column_stands_out = cells().all(|(_, j, cell)| fits(j == 0, cell));
+        Ok(Self {
+            roles,
+            header,
+            first_line,
+            first_row_stands_out,
+            first_column_stands_out,
+            warnings,
+        })
     }
 
     /// How a message refers to `column`.
@@ -143,37 +155,38 @@ impl<'a> Top<'a> {
     /// The cells of `row` as headings, if it has the right length and is mostly text above the values.
     fn headings(&self, row: &Sampled) -> Option<Vec<String>> {
         let cells = &row.record.cells;
-        // R leaves out the heading of the row names.
-        let shift = usize::from(cells.len() + 1 == self.used() && self.has_r_names(row));
+        let shift = usize::from(cells.len() + 1 == self.used() && self.lacks_corner(row));
+        let is_title = row.filled() < 2 && self.used() > 1 && row.kind(self.corner) != Kind::Blank;
         if cells.len() + shift < self.used()
             || row.record.used() > self.width
-            || (row.filled() < 2 && self.used() > 1 + shift)
+            || (is_title && shift == 0)
         {
             return None;
         }
-        let above = self
-            .value_columns()
-            .filter(|&column| column >= shift)
-            .map(|column| row.kind(column - shift));
+        let columns = self.value_columns().filter(|&column| column >= shift);
+        let above = columns.map(|column| row.kind(column - shift));
         let count = |kind| above.clone().filter(|&found| found == kind).count();
-        let text = count(Kind::Text);
-        if self.spaced && count(Kind::Number) > 0 {
-            return None;
-        }
+        let (text, numbers) = (count(Kind::Text), count(Kind::Number));
+        let worded = text > numbers + count(Kind::Spoiled)
+            && text >= count(Kind::Blank)
+            && !(self.spaced && numbers > 0);
+        let numbered = self.spaced
+            && shift == 1
+            && cell::counts_from(0, (0..cells.len()).map(|at| number(row, at)));
         let heading = |column: usize| {
             column.checked_sub(shift).map_or("", |column| row.record.cell(column)).into()
         };
-        (text > count(Kind::Number) + count(Kind::Spoiled) && text >= count(Kind::Blank))
-            .then(|| (0..self.width).map(heading).collect())
+        (worded || numbered).then(|| (0..self.width).map(heading).collect())
     }
 
-    fn has_r_names(&self, header: &Sampled) -> bool {
+    /// Whether `header` may lack a cell above the row names, as in what R writes and pandas prints.
+    fn lacks_corner(&self, header: &Sampled) -> bool {
         let below = self.rows.iter().filter(|row| row.record.line > header.record.line);
         let adjacent =
             below.clone().next().is_some_and(|row| row.record.line == header.record.line + 1);
-        let numbered = header.filled() > 1 && cell::counts_from(1, below.map(|row| number(row, 0)));
+        let counts_from = |start| cell::counts_from(start, below.clone().map(|row| number(row, 0)));
         adjacent
-            && (self.kinds[0] == Kind::Text || numbered)
+            && (self.kinds[0] == Kind::Text || counts_from(1) || (self.spaced && counts_from(0)))
             && header.filled() > 1
             && !cell::heads_labels(header.record.cell(0), true)
     }
@@ -197,7 +210,9 @@ impl<'a> Top<'a> {
         let merit = |&index: &usize| {
             let cells = self.value_columns().map(|column| rows[index].record.cell(column));
             let distinct = cells.filter(|cell| !cell.is_empty()).collect::<HashSet<_>>().len();
-            (!self.is_units(&rows[index]), distinct, if self.spaced { index } else { last - index })
+            let place = if self.spaced { index } else { last - index };
+            let row = &rows[index];
+            (!self.is_units(row), distinct, row.filled(), !row.record.text.contains(", "), place)
         };
         let header = (first..=last).max_by_key(merit)?;
         let units = rows.get(header + 1).is_some_and(|row| self.is_units(row));
@@ -297,7 +312,7 @@ impl<'a> Top<'a> {
     fn commented_header(&self, comments: &[Sampled], first_line: usize) -> Option<Vec<String>> {
         let mut record =
             comments.iter().find(|row| row.record.line + 1 == first_line)?.record.clone();
-        let text = record.hashed?.trim_start_matches(['#', ' ']);
+        let text = record.text.trim_start_matches(['#', ' ']);
         if self.spaced || self.used() < 2 || text.contains(", ") || text.contains("; ") {
             return None;
         }
@@ -311,12 +326,17 @@ impl<'a> Top<'a> {
     fn roles(&self, header: Option<&[String]>, rows: &[Sampled]) -> Vec<Role> {
         let heading = |column: usize| header.map(|header| header[column].as_str());
         let role = |column: usize| {
-            let first = column == self.corner;
+            let first = column <= self.corner;
             let kind = usual_kind(rows.iter().map(|row| row.kind(column)));
+            // A heading like "store" may stand over that store's costs.
+            let keys: HashSet<_> = rows.iter().map(|row| row.record.cell(column)).collect();
+            let keyed = kind != Kind::Number
+                || (keys.len() == rows.len() && keys.iter().all(|key| !key.contains(['.', ','])));
             match (kind, heading(column)) {
                 (Kind::Blank, None | Some("")) => Role::Empty,
                 (_, Some(heading))
-                    if cell::heads_labels(heading, first) || (first && heading.is_empty()) =>
+                    if cell::heads_labels(heading, first && keyed)
+                        || (first && heading.is_empty()) =>
                 {
                     Role::Labels
                 }

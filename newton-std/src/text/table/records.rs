@@ -18,8 +18,10 @@ const SEPARATORS: [char; 5] = ['\t', ';', '|', ',', ' '];
 pub(super) struct Record<'a> {
     pub(super) line: usize,
     pub(super) cells: Vec<Cow<'a, str>>,
-    /// The line as written, if it starts with `#`: a comment, NumPy's header, or a name like `#12`.
-    pub(super) hashed: Option<&'a str>,
+    /// The line as written.
+    pub(super) text: &'a str,
+    /// Whether it starts with `#`: it is then a comment, NumPy's header, or has a name like `#12`.
+    pub(super) hashed: bool,
 }
 
 impl Record<'_> {
@@ -64,15 +66,16 @@ impl<'a> Sampled<'a> {
 
     /// Whether `separator` has cut this line into numbers, with none left stuck together.
     fn is_cut_well(&self, separator: char) -> bool {
+        let of_numbers =
+            |c: char| c.is_ascii_digit() || SEPARATORS.contains(&c) || ".+-eE".contains(c);
         let stuck = |(cell, &kind): (&Cow<str>, &Kind)| {
-            kind == Kind::Text
-                && cell.contains(SEPARATORS)
-                && cell
-                    .chars()
-                    .all(|c| c.is_ascii_digit() || SEPARATORS.contains(&c) || ".+-eE".contains(c))
+            kind == Kind::Text && cell.contains(SEPARATORS) && cell.chars().all(of_numbers)
         };
-        let several =
-            separator == ' ' || self.filled() > 1 || (separator == ',' && self.kinds.len() > 1);
+        let several = match separator {
+            ' ' => 2 * self.numeric() >= self.filled() && !self.record.text.starts_with([',', ';']),
+            ',' => self.kinds.len() > 1,
+            _ => self.filled() > 1,
+        };
         // Under a comma, a first cell like "12 34" may be a name.
         let exempt = usize::from(separator == ',' && !self.record.cell(0).contains([';', '\t']));
         several
@@ -102,10 +105,7 @@ impl<'a> Records<'a> {
         }
         let scores = SEPARATORS.map(|separator| {
             let (sample, _) = with(separator).sample();
-            sample
-                .iter()
-                .filter(|row| row.record.hashed.is_none() && row.is_cut_well(separator))
-                .count()
+            sample.iter().filter(|row| !row.record.hashed && row.is_cut_well(separator)).count()
         });
         let best = scores.into_iter().max().unwrap_or(0);
         with(
@@ -130,8 +130,8 @@ impl<'a> Records<'a> {
                 Err(error) => return (sample, Err(error)),
             }
             // Of a run of comments, only the last can be a header.
-            if record.hashed.is_some() {
-                sample.pop_if(|last| last.record.hashed.is_some());
+            if record.hashed {
+                sample.pop_if(|last| last.record.hashed);
             }
             let row = Sampled::new(std::mem::take(&mut record));
             cells += row.kinds.len();
@@ -151,11 +151,10 @@ impl<'a> Records<'a> {
             let (line, after) = self.rest.split_once('\n').unwrap_or((self.rest, ""));
             let line = line.trim();
             record.line = self.line;
-            record.hashed = Some(line).filter(|line| {
-                line.starts_with('#')
-                    && !cell::is_error(line.split(self.separator).next().unwrap_or(line).trim())
-            });
-            if let Some(line) = record.hashed {
+            record.text = line;
+            let first = || line.split(self.separator).next().unwrap_or(line).trim();
+            record.hashed = line.starts_with('#') && !cell::is_error(first());
+            if record.hashed {
                 // A comment is under no duty to close its quotes.
                 if (Self { rest: line, ..*self }).split(record).is_err() {
                     record.cells.clear();
@@ -164,7 +163,7 @@ impl<'a> Records<'a> {
                 return self.split(record).map(|()| true);
             }
             (self.rest, self.line) = (after, self.line + 1);
-            if record.hashed.is_some() {
+            if record.hashed {
                 return Ok(true);
             }
         }
@@ -186,7 +185,7 @@ impl<'a> Records<'a> {
             // A comment may follow the numbers of a row.
             let (bare, commented) = match bare.split_once('#') {
                 Some((number, _))
-                    if record.hashed.is_none() && is_before_comment(number, spaced, record) =>
+                    if !record.hashed && is_before_comment(number, spaced, record) =>
                 {
                     (number.trim_end(), true)
                 }

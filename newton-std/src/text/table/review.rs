@@ -1,7 +1,7 @@
 //! Finds the numbers in a table that are not data: a numbered header, row numbers and totals.
 
 use super::Table;
-use super::cell::{counts_from, is_total};
+use super::cell::{counts_from, heads_labels, is_total};
 use super::layout::{Layout, Role};
 use crate::text::{Source, quoted};
 
@@ -11,7 +11,7 @@ pub(super) fn review(table: &mut Table, source: &Source, layout: &Layout, want_s
         numbered_header(table, layout, want_square),
         total_column(table),
         total_row(table),
-        row_numbers(table),
+        row_numbers(table, layout, want_square),
     ];
     table.warnings.extend(
         findings.into_iter().flatten().map(|finding| format!("{}: {finding}", source.name())),
@@ -25,39 +25,58 @@ fn left_out_columns(layout: &Layout) -> Option<String> {
             && roles[column..].contains(&Role::Values)
             && (column > 0 || layout.header.is_none())
     };
+    let is_labels = |column: usize| {
+        let heading = layout.header.as_ref().map(|header| header[column].as_str());
+        let expected = heading
+            .is_some_and(|heading| heads_labels(heading, false) || (column, heading) == (0, ""));
+        roles[column] == Role::Labels && !expected
+    };
     let last = roles.iter().rposition(|&role| role != Role::Empty)?;
-    let mut left_out = (0..=last).filter(|&column| roles[column] == Role::Labels || is_gap(column));
+    let mut left_out = (0..=last).filter(|&column| is_labels(column) || is_gap(column));
     let first = layout.describe(left_out.next()?);
     let others = if left_out.next().is_some() { ", as were others like it" } else { "" };
     Some(format!("{first} holds labels or nothing and was left out{others}"))
 }
 
-/// pandas heads unnamed columns 0, 1, 2, and so on, which a row of values could be too.
+/// Whether the first row equals the first column, as in a table of distances.
+fn starts_symmetric(table: &Table) -> bool {
+    table.rows == table.columns && table.column(0).eq(table.row(0).iter().copied())
+}
+
+/// Columns may be headed by numbers, as pandas' unnamed ones are by 0, 1, 2 and so on.
 fn numbered_header(table: &mut Table, layout: &Layout, want_square: bool) -> Option<String> {
     /// From this many columns on, a row is unlikely to count by chance.
     const WIDE: usize = 5;
-    let (line, columns) = (layout.first_line, table.columns);
-    if layout.header.is_some() || table.rows < 2 || !counts_from(0, table.row(0).iter().copied()) {
+    let (line, rows, columns) = (layout.first_line, table.rows, table.columns);
+    if layout.header.is_some()
+        || rows < 2
+        || starts_symmetric(table)
+        || (want_square && rows == columns)
+    {
         return None;
     }
-    let square = table.rows == columns;
-    let counts_on = table.row(1)[0] == columns as f64;
-    let is_header = if want_square {
-        table.rows == columns + 1
-    } else {
-        (columns >= WIDE && !square && !counts_on)
-            || (layout.first_row_stands_out && table.rows > 2)
+    let [from_0, from_1] = [0, 1].map(|start| counts_from(start, table.row(0).iter().copied()));
+    let counts_on = table.row(1)[0] == table.row(0)[columns - 1] + 1.0;
+    let wide = columns >= WIDE && !counts_on;
+    let stands_out = layout.first_row_stands_out && rows > 2;
+    let dwarfed = || {
+        columns > 2 && table.values.iter().sum::<f64>() > (10 * columns * table.values.len()) as f64
     };
-    if is_header && table.row_names.is_none() {
+    let is_header = if want_square {
+        rows == columns + 1 && ((from_0 && !counts_on) || (from_1 && stands_out))
+    } else {
+        (from_0 && (wide || stands_out || dwarfed())) || (from_1 && stands_out && columns > 2)
+    };
+    if is_header && (table.row_names.is_none() || want_square || stands_out) {
         table.values.drain(..columns);
+        table.row_names.iter_mut().for_each(|names| drop(names.remove(0)));
         table.rows -= 1;
-        return Some(format!(
-            "line {line} counts from 0 and was taken as a header; if it is data, put a header above it"
-        ));
+        let advice = "if it is data, put a header above it";
+        return Some(format!("line {line} counts the columns and was taken as a header; {advice}"));
     }
-    (!square && columns > 1).then(|| {
-        format!("line {line} counts from 0 but was read as data; if it is a header, delete it")
-    })
+    let advice = "if it is a header, delete it";
+    (columns > 1 && (from_0 || (from_1 && wide) || (stands_out && rows > 3)))
+        .then(|| format!("line {line} could number the columns but was read as data; {advice}"))
 }
 
 /// Whether `total` is the sum of `parts`, allowing for the rounding of what a spreadsheet shows.
@@ -80,10 +99,7 @@ fn total_column(table: &mut Table) -> Option<String> {
             "the column {name} is not the sum of the others, so it was read as data"
         ));
     }
-    let mut columns = (0..table.columns).cycle();
-    table.values.retain(|_| columns.next() != Some(last));
-    table.column_names.as_mut()?.pop();
-    table.columns = last;
+    remove_column(table, last);
     Some(format!("the column {name} adds up the others and was left out"))
 }
 
@@ -116,9 +132,33 @@ fn total_row(table: &mut Table) -> Option<String> {
     Some(format!("the row {name} adds up the others and was left out"))
 }
 
-fn row_numbers(table: &Table) -> Option<String> {
+fn row_numbers(table: &mut Table, layout: &Layout, want_square: bool) -> Option<String> {
+    let (rows, columns) = (table.rows, table.columns);
     let counts = counts_from(0, table.column(0)) || counts_from(1, table.column(0));
-    (counts && table.rows > 3 && table.columns > 1 && table.rows != table.columns).then(|| {
-        "the first column of numbers counts the rows but was read as data; if it numbers them, head it \"id\"".into()
-    })
+    if !counts || columns < 2 || starts_symmetric(table) || (want_square && rows == columns) {
+        return None;
+    }
+    let stands_out = layout.first_column_stands_out;
+    let fits = if want_square {
+        columns == rows + 1
+    } else {
+        rows > 3 && columns > 2 && layout.header.is_none()
+    };
+    let outcome = if stands_out && fits && table.row_names.is_none() {
+        table.row_names = Some(table.column(0).map(|number| number.to_string()).collect());
+        remove_column(table, 0);
+        "and was taken as their names; if it is data, add a header"
+    } else if rows > 3 || (stands_out && rows > 1) {
+        "but was read as data; if it numbers them, head it \"id\""
+    } else {
+        return None;
+    };
+    Some(format!("the first column of numbers counts the rows {outcome}"))
+}
+
+fn remove_column(table: &mut Table, column: usize) {
+    let mut columns = (0..table.columns).cycle();
+    table.values.retain(|_| columns.next() != Some(column));
+    table.column_names.iter_mut().for_each(|names| drop(names.remove(column)));
+    table.columns -= 1;
 }

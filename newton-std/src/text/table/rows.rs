@@ -30,7 +30,7 @@ pub(super) fn read<'a>(
         (Vec::new(), Decimals::default(), Record::default());
     let (mut gap, mut hashed) = (None, None);
     while records.read(&mut record)? {
-        if record.hashed.is_some() {
+        if record.hashed {
             // "#12" is a name, if rows have names and numbers follow it.
             let is_row = name_column == Some(0)
                 && record.cell(0)[record.used().min(1)..].starts_with(|c: char| !c.is_whitespace())

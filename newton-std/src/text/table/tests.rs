@@ -75,6 +75,10 @@ fn labels_that_are_numbers_are_not_data() {
         ("who,x,y\n#1,7,8\nBob,9,6\n", "x/y", "#1/Bob"),
         ("who,x,y,Total\nAnn,7,8,15\nBob,9,6,15\nTotal,16,14,30\n", "x/y", "Ann/Bob"),
         ("Site 1\t7\t8\nSite 2\t9\t6\n", "", "Site 1/Site 2"),
+        (",Unnamed: 0,x,y\n0,0,7,8\n1,1,9,6\n", "x/y", "0/1"),
+        ("   0  1\n0  7  8\n1  9  6\n", "0/1", "0/1"),
+        ("Costs, in euros\nx,y\n7,8\n9,6\n", "x/y", ""),
+        ("store,depot\n7.0,8\n9.0,6\n", "store/depot", ""),
         ("0,1\n7.0,8.0\n9.0,6.0\n", "", ""),
     ];
     for (text, columns, rows) in files {
@@ -93,6 +97,9 @@ fn a_guess_is_never_silent() {
     let files = [
         ("0,1,2\n5,3,4\n", 6, "was read as data"),
         ("0,1,2,3,4\n9,3,4,1,1\n", 5, "taken as a header"),
+        ("101,205\n1.5,2.5\n3.5,1.5\n2.5,0.5\n", 8, "could number the columns"),
+        ("0,.7,.1\n1,.5,.2\n2,.9,.4\n3,.1,.1\n", 8, "taken as their names"),
+        (",x\n348,0.5\n118,0.25\n", 2, ""),
         ("1,7\n2,5\n3,9\n4,1\n", 8, "counts the rows"),
         ("1,7\n2,5\n5,9\n8,21\n", 8, "if it is a total"),
         ("x,y,kind\n1,2,a\n3,4,b\n", 4, ""),

@@ -91,7 +91,7 @@ fn wrong_json_is_refused_with_its_cause() {
             "num_variables is 1000000000000",
         ),
         ("[0.0, 0.5]", "[0.0]", "linear_biases is 1"),
-        ("[0.0, 0.5]", "[0.0, NaN]", "line 3"),
+        ("[0.0, 0.5]", "[0.0, NaN]", "line 3: invalid JSON at \"NaN]"),
         ("[1]}", "[2]}", "positions below 2"),
         ("[1]}", "[1]", "cut short"),
         ("SPIN", "INTEGER", "SPIN or BINARY"),

@@ -14,6 +14,7 @@ fn a_matrix_need_not_be_symmetric_or_sorted() {
         assert_eq!(names(&model), expected);
     }
     assert_refused(read_as(Format::Matrix, "1,2,3\n4,5,6\n"), "found 2 rows and 3 columns");
+    assert_refused(read_as(Format::Matrix, "1,2\n3,4\n5,6\n"), "found 3 rows and 2 columns");
     assert_warned(
         &read_as(Format::Matrix, "a,a\n1,2\n3,4\n").unwrap(),
         "\"a\" is used more than once",
