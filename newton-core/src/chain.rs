@@ -60,6 +60,11 @@ impl Chain {
         Ok(())
     }
 
+    /// The log density of the current state, once the chain has started.
+    pub const fn log_density(&self) -> Option<f64> {
+        if self.started { Some(self.kernel.step.log_density) } else { None }
+    }
+
     /// Moves the chain to `state` or, given `None`, starts it afresh where it is.
     pub fn start<L: Layout, T: Target + ?Sized>(
         &mut self,

@@ -18,6 +18,7 @@ mod chain;
 mod differences;
 mod error;
 mod kernel;
+mod lanes;
 mod method;
 pub mod models;
 mod proposal;

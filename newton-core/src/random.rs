@@ -3,10 +3,20 @@
 use fearless_simd::{Fallback, f32x16, i32x16, prelude::*, u32x16};
 use rand_core::Rng;
 
+use crate::lanes::{WIDTH, store, uniform};
 use crate::vector::LANES;
 
 /// The gap between two uniform numbers. A probability that is a multiple of it is drawn exactly.
 pub(crate) const RESOLUTION: f32 = 1.0 / 16_777_216.0;
+
+/// One step of xoshiro128++, on words or on vectors of them: the next state, and the output.
+macro_rules! xoshiro {
+    ($s0:ident, $s1:ident, $s2:ident, $s3:ident) => {{
+        let (sum, s2, s3) = ($s0 + $s3, $s2 ^ $s0, $s3 ^ $s1);
+        let next = [$s0 ^ s3, $s1 ^ s2, s2 ^ ($s1 << 9), (s3 << 11) | (s3 >> 21)];
+        (next, ((sum << 7) | (sum >> 25)) + $s0)
+    }};
+}
 
 /// The state of the generators: four words for each lane.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,13 +50,24 @@ impl Streams {
         let [a, b, c, d] = &mut self.0;
         let (s0, s1) = (u32x16::load_array_ref(simd, a), u32x16::load_array_ref(simd, b));
         let (s2, s3) = (u32x16::load_array_ref(simd, c), u32x16::load_array_ref(simd, d));
-        let sum = s0 + s3;
-        let (s2, s3) = (s2 ^ s0, s3 ^ s1);
-        (s0 ^ s3).store_array(a);
-        (s1 ^ s2).store_array(b);
-        (s2 ^ (s1 << 9)).store_array(c);
-        ((s3 << 11) | (s3 >> 21)).store_array(d);
-        ((sum << 7) | (sum >> 25)) + s0
+        let ([s0, s1, s2, s3], output) = xoshiro!(s0, s1, s2, s3);
+        s0.store_array(a);
+        s1.store_array(b);
+        s2.store_array(c);
+        s3.store_array(d);
+        output
+    }
+
+    /// The next number in [0, 1) of one generator alone.
+    #[cfg(any(target_os = "none", newton_one_lane))]
+    #[inline(never)]
+    pub(crate) fn uniform_of(&mut self, lane: usize) -> f32 {
+        let ([a, b, c, d], i) = (&mut self.0, lane % LANES);
+        let word = core::num::Wrapping;
+        let (s0, s1, s2, s3) = (word(a[i]), word(b[i]), word(c[i]), word(d[i]));
+        let ([s0, s1, s2, s3], output) = xoshiro!(s0, s1, s2, s3);
+        (a[i], b[i], c[i], d[i]) = (s0.0, s1.0, s2.0, s3.0);
+        (output.0 >> 8) as f32 * RESOLUTION
     }
 
     /// Sixteen numbers in [0, 1).
@@ -96,7 +117,9 @@ impl Random {
 
     #[inline(never)]
     fn refill(&mut self) {
-        self.spare = self.streams.uniform(Fallback::new()).to_array();
+        for start in (0..LANES).step_by(WIDTH) {
+            store(&mut self.spare, start, uniform(Fallback::new(), &mut self.streams, start));
+        }
         self.used = 0;
     }
 }

@@ -1,7 +1,7 @@
-//! Vector plumbing. All arithmetic has 16 lanes, a fixed order and no fused multiply-add, so every
-//! instruction set gives the same bits.
+//! Instruction sets, and the exponential. All arithmetic has 16 lanes, a fixed order and no fused
+//! multiply-add, so every instruction set gives the same bits.
 
-use fearless_simd::{Level, f32x16, i32x16, prelude::*, u8x16, u32x16};
+use fearless_simd::{Level, f32x16, prelude::*};
 
 /// The lanes of every vector, whatever the hardware's width.
 pub const LANES: usize = 16;
@@ -58,68 +58,6 @@ macro_rules! vectorized {
     }};
 }
 
-/// The 16 entries from `start`, with zeros past the end.
-#[inline(always)]
-fn read<T: Copy + Default>(values: &[T], start: usize) -> [T; LANES] {
-    let rest = values.get(start..).unwrap_or_default();
-    rest.first_chunk().copied().unwrap_or_else(|| {
-        let mut lanes = [T::default(); LANES];
-        lanes.iter_mut().zip(rest).for_each(|(lane, &value)| *lane = value);
-        lanes
-    })
-}
-
-/// Writes the lanes from `start`, as far as there is room.
-#[inline(always)]
-fn write<T: Copy>(values: &mut [T], start: usize, lanes: [T; LANES]) {
-    let rest = values.get_mut(start..).unwrap_or_default();
-    match rest.first_chunk_mut() {
-        Some(chunk) => *chunk = lanes,
-        None => rest.iter_mut().zip(lanes).for_each(|(value, lane)| *value = lane),
-    }
-}
-
-#[inline(always)]
-pub(crate) fn load<S: Simd>(simd: S, values: &[f32], start: usize) -> f32x16<S> {
-    f32x16::load_array(simd, read(values, start))
-}
-
-#[inline(always)]
-pub(crate) fn store<S: Simd>(values: &mut [f32], start: usize, lanes: f32x16<S>) {
-    write(values, start, lanes.to_array());
-}
-
-#[inline(always)]
-pub(crate) fn load_levels<S: Simd>(simd: S, levels: &[u8], start: usize) -> f32x16<S> {
-    let (low, high) = u8x16::load_array(simd, read(levels, start)).widen();
-    let (low, high) = low.combine(high).widen();
-    low.combine(high).bitcast::<i32x16<S>>().to_float()
-}
-
-#[inline(always)]
-pub(crate) fn store_levels<S: Simd>(levels: &mut [u8], start: usize, lanes: f32x16<S>) {
-    let (low, high) = lanes.to_int::<i32x16<S>>().bitcast::<u32x16<S>>().split();
-    let (low, high) = low.narrow(high).split();
-    write(levels, start, low.narrow(high).to_array());
-}
-
-/// The first `count` lanes.
-#[inline(always)]
-pub(crate) fn first_lanes<S: Simd>(simd: S, count: usize) -> fearless_simd::mask32x16<S> {
-    const INDICES: [i32; LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
-    i32x16::load_array(simd, INDICES).simd_lt(count.min(LANES) as i32)
-}
-
-/// The lanes whose bits are set, in order.
-#[inline(always)]
-pub(crate) fn lanes_of(mut bits: u64) -> impl Iterator<Item = usize> {
-    core::iter::from_fn(move || {
-        let lane = (bits != 0).then_some(bits.trailing_zeros() as usize);
-        bits &= bits.wrapping_sub(1);
-        lane
-    })
-}
-
 /// eˣ for −60 ≤ x ≤ 0, of a number or of a vector: 2ⁿ times a series in what is left of x.
 macro_rules! exponential {
     ($x:ident, $from_bits:path) => {{
@@ -151,41 +89,6 @@ pub fn chance(x: f32) -> f32 {
     if x >= -60.0 { value } else { 0.0 }
 }
 
-/// A product of many factors. The exponent is carried apart, so it neither overflows nor
-/// needs a logarithm for each factor.
-pub(crate) struct Product<S: Simd> {
-    mantissas: f32x16<S>,
-    exponents: i32x16<S>,
-    /// A mantissa cannot hold a factor of 0, so that is noted here.
-    smallest: f32x16<S>,
-}
-
-impl<S: Simd> Product<S> {
-    #[inline(always)]
-    pub(crate) fn one(simd: S) -> Self {
-        let one = f32x16::splat(simd, 1.0);
-        Self { mantissas: one, exponents: i32x16::splat(simd, 0), smallest: one }
-    }
-
-    #[inline(always)]
-    pub(crate) fn multiply(&mut self, factors: f32x16<S>) {
-        let bits = (self.mantissas * factors).bitcast::<i32x16<S>>();
-        self.smallest = self.smallest.min(factors);
-        self.exponents += (bits >> 23) - 127;
-        self.mantissas = ((bits & 0x007f_ffff) | 0x3f80_0000).bitcast();
-    }
-
-    /// (m, e) such that the product is m · 2ᵉ, with m = 0 or 1 ≤ m < 2¹⁶.
-    #[inline(always)]
-    pub(crate) fn total(self) -> (f32, i32) {
-        let (low, high) = self.mantissas.split();
-        let (low, high) = (low * high).split();
-        let [a, b, c, d] = (low * high).to_array();
-        let mantissa = if self.smallest.simd_gt(0.0).all_true() { (a * c) * (b * d) } else { 0.0 };
-        (mantissa, self.exponents.reduce_sum())
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -198,14 +101,5 @@ mod tests {
             let ours = f64::from(exp(f32x16::splat(Fallback::new(), x))[0]);
             assert!((ours / f64::from(x).exp() - 1.0).abs() < 3e-7, "at {x}");
         }
-    }
-
-    #[test]
-    fn a_product_outlasts_the_range_of_f32() {
-        let mut product = Product::one(Fallback::new());
-        (0..1000).for_each(|_| product.multiply(f32x16::splat(Fallback::new(), 1e-7)));
-        let (mantissa, exponent) = product.total();
-        let log10 = f64::from(mantissa).log10() + f64::from(exponent) * 2f64.log10();
-        assert!((log10 + 7.0 * 16_000.0).abs() < 1e-3);
     }
 }

@@ -1,16 +1,15 @@
 //! The proposal for variables of two levels: one difference and one probability each, for the flip.
 
-use fearless_simd::{f32x16, prelude::*};
+use fearless_simd::prelude::*;
 
 use super::{Block, Conditionals, Layout, Rule, drawable, tempered};
 use crate::Change;
 use crate::differences::Variables;
 use crate::kernel::Side;
+use crate::lanes::{Floats, Product, WIDTH, end_draw, exp, first_lanes, lanes_of};
+use crate::lanes::{load, load_levels, store, store_levels, uniform};
 use crate::random::Streams;
 use crate::target::at;
-use crate::vector::{
-    LANES, Product, exp, first_lanes, lanes_of, load, load_levels, store, store_levels,
-};
 
 /// Every variable has two levels.
 #[derive(Clone, Copy, Debug)]
@@ -22,7 +21,7 @@ impl Layout for Binary {
     #[inline(always)]
     fn weigh<S: Simd>(simd: S, rule: Rule, beta: f32, block: Block, side: &mut Side) -> bool {
         let (count, mut valid) = (block.variables.count(), true);
-        for tile in (0..count).step_by(LANES) {
+        for tile in (0..count).step_by(WIDTH) {
             let live = first_lanes(simd, count - tile);
             let difference = load(simd, side.differences, tile);
             valid &= (difference.simd_lt(f32::INFINITY) | !live).all_true();
@@ -47,9 +46,9 @@ impl Layout for Binary {
         drawn: &mut [u8],
         mut changed: impl FnMut(usize, Change),
     ) {
-        for tile in (0..block.variables.count()).step_by(LANES) {
-            let flips = streams.uniform(simd).simd_lt(load(simd, from.probabilities, tile));
-            let (one, zero) = (f32x16::splat(simd, 1.0), f32x16::splat(simd, 0.0));
+        for tile in (0..block.variables.count()).step_by(WIDTH) {
+            let flips = uniform(simd, streams, tile).simd_lt(load(simd, from.probabilities, tile));
+            let (one, zero) = (Floats::splat(simd, 1.0), Floats::splat(simd, 0.0));
             store_levels(drawn, tile, flips.select(one, zero));
             for slot in lanes_of(flips.to_bitmask()).map(|lane| tile + lane) {
                 let variable = block.variables.get(slot);
@@ -57,16 +56,20 @@ impl Layout for Binary {
                 changed(slot, Change::new(variable, level, level ^ 1));
             }
         }
+        end_draw(streams, block.variables.count());
     }
 
     #[inline(always)]
     fn ratio<S: Simd>(simd: S, block: Block, from: &Side, to: &Side) -> (f32, i32) {
-        let (mut ratio, one) = (Product::one(simd), f32x16::splat(simd, 1.0));
-        for tile in (0..block.variables.count()).step_by(LANES) {
+        let (mut ratio, one) = (Product::one(simd), Floats::splat(simd, 1.0));
+        for tile in (0..block.variables.count()).step_by(WIDTH) {
             let flipped = load_levels(simd, to.levels, tile).simd_gt(0.0);
             let there = load(simd, from.probabilities, tile);
             let back = load(simd, to.probabilities, tile);
-            ratio.multiply(flipped.select(back, one - back) / flipped.select(there, one - there));
+            ratio.multiply(
+                tile,
+                flipped.select(back, one - back) / flipped.select(there, one - there),
+            );
         }
         ratio.total()
     }
@@ -82,10 +85,10 @@ impl Layout for Binary {
         out: &mut Conditionals,
     ) {
         let count = block.variables.count();
-        for tile in (0..count).step_by(LANES) {
+        for tile in (0..count).step_by(WIDTH) {
             let levels = match block.variables {
                 Variables::Run { first, .. } => load_levels(simd, state, first + tile),
-                list => f32x16::from_fn(simd, |lane| at(state, list.get(tile + lane)).into()),
+                list => Floats::from_fn(simd, |lane| at(state, list.get(tile + lane)).into()),
             };
             let difference = load(simd, side.differences, tile);
             let x = tempered(difference, beta);
@@ -106,7 +109,7 @@ impl Layout for Binary {
 
 /// 1 / (1 + e⁻ˣ).
 #[inline(always)]
-fn logistic<S: Simd>(x: f32x16<S>) -> f32x16<S> {
+fn logistic<S: Simd>(x: Floats<S>) -> Floats<S> {
     let small = exp(-x.abs());
-    x.simd_gt(0.0).select(f32x16::splat(x.simd, 1.0), small) / (small + 1.0)
+    x.simd_gt(0.0).select(Floats::splat(x.simd, 1.0), small) / (small + 1.0)
 }

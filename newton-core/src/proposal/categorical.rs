@@ -1,14 +1,13 @@
 //! The proposal for variables of any levels. A vector holds one level of 16 variables.
 
-use fearless_simd::{f32x16, mask32x16, prelude::*};
+use fearless_simd::prelude::*;
 
 use super::{Block, Conditionals, Layout, Rule, drawable, tempered};
 use crate::kernel::Side;
+use crate::lanes::{Floats, Mask, Product, WIDTH, end_draw, exp, first_lanes, lanes_of};
+use crate::lanes::{load, load_levels, store, store_levels, uniform};
 use crate::random::{RESOLUTION, Streams};
 use crate::target::at;
-use crate::vector::{
-    LANES, Product, exp, first_lanes, lanes_of, load, load_levels, store, store_levels,
-};
 use crate::{Change, Encoding};
 
 /// Variables have 1 to 256 levels, which may differ among them.
@@ -21,7 +20,7 @@ impl Layout for Categorical {
     #[inline(always)]
     fn weigh<S: Simd>(simd: S, rule: Rule, beta: f32, block: Block, side: &mut Side) -> bool {
         let mut valid = true;
-        for start in (0..block.variables.count()).step_by(LANES) {
+        for start in (0..block.variables.count()).step_by(WIDTH) {
             let tile = Tile::new(simd, block, side.levels, start);
             valid &= tile.logits(rule, beta, side.differences, side.probabilities);
             let total = tile.exponentiate(side.probabilities);
@@ -60,9 +59,9 @@ impl Layout for Categorical {
         drawn: &mut [u8],
         mut changed: impl FnMut(usize, Change),
     ) {
-        for start in (0..block.variables.count()).step_by(LANES) {
+        for start in (0..block.variables.count()).step_by(WIDTH) {
             let tile = Tile::new(simd, block, from.levels, start);
-            let (mut left, mut choice) = (streams.uniform(simd), tile.splat(0.0));
+            let (mut left, mut choice) = (uniform(simd, streams, start), tile.splat(0.0));
             for level in 0..tile.levels {
                 left -= tile.load(from.probabilities, level);
                 choice += left.simd_ge(0.0).select(tile.splat(1.0), tile.splat(0.0));
@@ -75,16 +74,17 @@ impl Layout for Categorical {
                 changed(slot, Change::new(variable, at(from.levels, slot), at(drawn, slot)));
             }
         }
+        end_draw(streams, block.variables.count());
     }
 
     #[inline(always)]
     fn ratio<S: Simd>(simd: S, block: Block, from: &Side, to: &Side) -> (f32, i32) {
         let mut ratio = Product::one(simd);
-        for start in (0..block.variables.count()).step_by(LANES) {
+        for start in (0..block.variables.count()).step_by(WIDTH) {
             let tile = Tile::new(simd, block, from.levels, start);
             let there = tile.pick(from.probabilities, load_levels(simd, to.levels, start));
             let back = tile.pick(to.probabilities, tile.present);
-            ratio.multiply(tile.live.select(back / there, tile.splat(1.0)));
+            ratio.multiply(start, tile.live.select(back / there, tile.splat(1.0)));
         }
         ratio.total()
     }
@@ -100,7 +100,7 @@ impl Layout for Categorical {
         out: &mut Conditionals,
     ) {
         let count = block.variables.count();
-        for start in (0..count).step_by(LANES) {
+        for start in (0..count).step_by(WIDTH) {
             let tile = Tile::new(simd, block, side.levels, start);
             // The jump rule's logits are those of the conditional distribution.
             tile.logits(Rule::Jump { rate: 1.0 }, beta, side.differences, scratch);
@@ -115,15 +115,15 @@ impl Layout for Categorical {
     }
 }
 
-/// Up to 16 neighbouring slots of a block.
+/// Up to `WIDTH` neighbouring slots of a block.
 struct Tile<S: Simd> {
     simd: S,
     start: usize,
     stride: usize,
     /// The lanes that hold a variable. The others act as variables of one level.
-    live: mask32x16<S>,
-    present: f32x16<S>,
-    top: f32x16<S>,
+    live: Mask<S>,
+    present: Floats<S>,
+    top: Floats<S>,
     /// The most levels in any lane.
     levels: usize,
 }
@@ -132,7 +132,7 @@ impl<S: Simd> Tile<S> {
     #[inline(always)]
     fn new(simd: S, block: Block, levels: &[u8], start: usize) -> Self {
         let live = first_lanes(simd, block.variables.count() - start);
-        let zero = f32x16::splat(simd, 0.0);
+        let zero = Floats::splat(simd, 0.0);
         let present = live.select(load_levels(simd, levels, start), zero);
         let top = live.select(load_levels(simd, block.tops, start), zero);
         let levels = top.reduce_max() as usize + 1;
@@ -140,25 +140,25 @@ impl<S: Simd> Tile<S> {
     }
 
     #[inline(always)]
-    fn splat(&self, value: f32) -> f32x16<S> {
-        f32x16::splat(self.simd, value)
+    fn splat(&self, value: f32) -> Floats<S> {
+        Floats::splat(self.simd, value)
     }
 
     #[inline(always)]
-    fn load(&self, table: &[f32], level: usize) -> f32x16<S> {
+    fn load(&self, table: &[f32], level: usize) -> Floats<S> {
         let first = level * self.stride;
         load(self.simd, table.get(first..first + self.stride).unwrap_or_default(), self.start)
     }
 
     #[inline(always)]
-    fn store(&self, table: &mut [f32], level: usize, lanes: f32x16<S>) {
+    fn store(&self, table: &mut [f32], level: usize, lanes: Floats<S>) {
         let first = level * self.stride;
         store(table.get_mut(first..first + self.stride).unwrap_or_default(), self.start, lanes);
     }
 
     /// Each lane's entry at its own level.
     #[inline(always)]
-    fn pick(&self, table: &[f32], levels: f32x16<S>) -> f32x16<S> {
+    fn pick(&self, table: &[f32], levels: Floats<S>) -> Floats<S> {
         let mut picked = self.splat(0.0);
         for level in 0..self.levels {
             picked = levels.simd_eq(level as f32).select(self.load(table, level), picked);
@@ -203,7 +203,7 @@ impl<S: Simd> Tile<S> {
     /// The ordinal encoding's slope; −∞ where a variable of two levels may not flip, and else 0;
     /// and whether the differences behind them are valid.
     #[inline(always)]
-    fn slope(&self, beta: f32, differences: &[f32]) -> (f32x16<S>, f32x16<S>, bool) {
+    fn slope(&self, beta: f32, differences: &[f32]) -> (Floats<S>, Floats<S>, bool) {
         let direction = self.present.simd_lt(self.top).select(self.splat(1.0), self.splat(-1.0));
         let difference = self.pick(differences, self.present + direction);
         let slope = tempered(difference, beta) * direction;
@@ -214,7 +214,7 @@ impl<S: Simd> Tile<S> {
 
     /// Turns logits into weights whose largest is 1, and returns their sum.
     #[inline(always)]
-    fn exponentiate(&self, table: &mut [f32]) -> f32x16<S> {
+    fn exponentiate(&self, table: &mut [f32]) -> Floats<S> {
         let (mut largest, mut total) = (self.splat(0.0), self.splat(0.0));
         for level in 0..self.levels {
             largest = largest.max(self.load(table, level));

@@ -8,7 +8,7 @@ mod binary;
 mod categorical;
 mod public;
 
-use fearless_simd::{f32x16, i32x16, mask32x16, prelude::*};
+use fearless_simd::prelude::*;
 
 pub use binary::Binary;
 pub use categorical::Categorical;
@@ -16,6 +16,7 @@ pub use public::Proposal;
 
 use crate::differences::{LARGEST, Variables};
 use crate::kernel::Side;
+use crate::lanes::{Floats, Mask, whole};
 use crate::random::{RESOLUTION, Streams};
 use crate::{Change, Encoding, JumpRate, StepSize};
 
@@ -122,15 +123,15 @@ pub trait Layout {
 
 /// β · δ, kept finite.
 #[inline(always)]
-fn tempered<S: Simd>(differences: f32x16<S>, beta: f32) -> f32x16<S> {
+fn tempered<S: Simd>(differences: Floats<S>, beta: f32) -> Floats<S> {
     (differences.max(f32::MIN) * beta).max(-LARGEST).min(LARGEST)
 }
 
 /// Rounds a probability down to what a uniform number can draw: at least one step if `allowed`,
 /// and otherwise 0.
 #[inline(always)]
-fn drawable<S: Simd>(probability: f32x16<S>, allowed: mask32x16<S>) -> f32x16<S> {
+fn drawable<S: Simd>(probability: Floats<S>, allowed: Mask<S>) -> Floats<S> {
     let steps = (probability * (1.0 / RESOLUTION)).max(1.0).min(1.0 / RESOLUTION - 1.0);
-    let rounded = steps.to_int::<i32x16<S>>().to_float::<f32x16<S>>() * RESOLUTION;
-    allowed.select(rounded, f32x16::splat(probability.simd, 0.0))
+    let rounded = whole(steps) * RESOLUTION;
+    allowed.select(rounded, Floats::splat(probability.simd, 0.0))
 }
