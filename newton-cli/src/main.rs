@@ -23,11 +23,15 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Sample(commands::sample::Args),
+    Optimize(commands::optimize::Args),
     Completions(commands::completions::Args),
 }
 
 fn main() -> ExitCode {
     exit::status(match Cli::from_arg_matches_or_exit().command {
+        Command::Sample(args) => commands::sample::run(&args),
+        Command::Optimize(args) => commands::optimize::run(&args),
         Command::Completions(args) => commands::completions::run(&args, Cli::definition()),
     })
 }

@@ -40,6 +40,15 @@ pub fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
+/// A table's first line: the format that was read, and the model's size.
+pub fn describe(model: &newton_std::Model) -> String {
+    let (format, variables) = (model.format().unwrap_or("function"), model.variables());
+    match (0..variables).filter(|&variable| model.fixed(variable).is_some()).count() {
+        0 => format!("model: {format}, {variables} variables"),
+        fixed => format!("model: {format}, {variables} variables, {fixed} fixed"),
+    }
+}
+
 /// An objective to 12 significant digits, which hides the rounding of a long sum.
 pub fn number(value: f64) -> String {
     let rounded: f64 = format!("{value:.11e}").parse().unwrap_or(value);

@@ -48,7 +48,7 @@ pub mod internal {
     pub use crate::chain::Chain;
     pub use crate::differences::Variables;
     pub use crate::kernel::{Buffers, Kernel, Side, Site, Test};
-    pub use crate::proposal::{Binary, Categorical, Conditionals, Layout, Rule};
+    pub use crate::proposal::{Binary, Block, Categorical, Conditionals, Layout, Rule};
     pub use crate::random::{Random, Streams};
     pub use crate::vector::{Isa, LANES, chance, exp};
     pub use fearless_simd;

@@ -30,11 +30,11 @@ impl Isa {
             Level::Avx512(_) => "avx512",
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
             Level::Avx2(_) => "avx2",
-            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            Level::Sse4_2(_) => "sse4.2",
+
             _ if cfg!(target_arch = "aarch64") => "neon",
             _ if cfg!(target_arch = "wasm32") => "simd128",
-            _ => "sse2",
+            _ if cfg!(target_arch = "x86") => "sse",
+            _ => "off",
         }
     }
 }
@@ -42,17 +42,35 @@ impl Isa {
 /// Compiles `$body` once for each instruction set, and runs it with the token of `$isa`.
 ///
 /// Whatever the body calls must be `#[inline(always)]` to be compiled with it. Bare metal gets the
-/// portable code alone: kernels must not touch vector registers.
+/// portable code alone: kernels must not touch vector registers. So does x86-64 without AVX2,
+/// since two more copies for SSE would nearly double the time to build.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! vectorized {
+    (@with $token:expr, $simd:pat => $body:expr) => {{
+        let token = $token;
+        let $simd = token;
+        $crate::internal::fearless_simd::Simd::vectorize(token, #[inline(always)] || $body)
+    }};
     ($isa:expr, $simd:pat => $body:expr) => {{
         #[cfg(target_os = "none")]
         let result = {
             let (_, $simd) = ($isa, $crate::internal::fearless_simd::Fallback::new());
             $body
         };
-        #[cfg(not(target_os = "none"))]
+        #[cfg(all(not(target_os = "none"), target_arch = "x86_64"))]
+        let result = match $isa.0 {
+            $crate::internal::fearless_simd::Level::Avx512(token) => {
+                $crate::vectorized!(@with token, $simd => $body)
+            }
+            $crate::internal::fearless_simd::Level::Avx2(token) => {
+                $crate::vectorized!(@with token, $simd => $body)
+            }
+            _ => {
+                $crate::vectorized!(@with $crate::internal::fearless_simd::Fallback::new(), $simd => $body)
+            }
+        };
+        #[cfg(not(any(target_os = "none", target_arch = "x86_64")))]
         let result = $crate::internal::fearless_simd::dispatch!($isa.0, $simd => $body);
         result
     }};

@@ -34,6 +34,12 @@ impl Error {
         Self(Box::new((ErrorKind::Interrupted, "interrupted before there was a result".into())))
     }
 
+    pub(crate) fn impossible() -> Self {
+        Self::input(
+            "no state is possible: the model gives probability 0 to all that agree with the evidence and the fixed variables",
+        )
+    }
+
     /// Puts `place`, such as a file's name, before the message.
     pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
         self.0.1 = format!("{place}: {}", self.0.1);

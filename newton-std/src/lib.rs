@@ -1,20 +1,29 @@
 //! Samples and optimises discrete models on vector instructions and all cores.
 #![allow(dead_code, unused_imports, reason = "the layers are still being joined")]
 
+mod clock;
 mod error;
 mod formats;
+mod json;
 mod kernels;
 mod limits;
 mod model;
+mod optimize;
 mod random;
+mod replicas;
 mod runtime;
+mod sample;
 mod sampler;
 mod starts;
+mod stats;
+mod tempering;
 mod text;
 
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{Format, Reader, Vartype, write_marginals};
 pub use model::{Facility, FactorGraph, Model, Quadratic, Sense};
 pub use newton_core::{Change, Differences, Encoding, Shape, Target};
+pub use optimize::{Optimize, Optimum, Solution};
 pub use runtime::{Progress, Runtime};
+pub use sample::{Draw, Ess, Estimates, Estimator, Sample};
 pub use sampler::Sampler;

@@ -10,7 +10,6 @@ pub(crate) enum Purpose {
     Chain = 1,
     Pilot,
     Anneal,
-    Exact,
 }
 
 /// The generator of one replica: a chain at a rung.

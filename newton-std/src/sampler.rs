@@ -68,6 +68,19 @@ impl Sampler {
     pub fn is_biased(self) -> bool {
         matches!(self, Self::Una | Self::Dula | Self::Dsvgd)
     }
+
+    /// The sampler that makes the same proposals and tests them.
+    pub(crate) fn adjusted(self) -> Self {
+        match self {
+            Self::Una => Self::Mana,
+            Self::Dula => Self::Dmala,
+            other => other,
+        }
+    }
+
+    pub(crate) fn has_encoding(self) -> bool {
+        matches!(self.adjusted(), Self::Mana | Self::Dmala)
+    }
 }
 
 impl fmt::Display for Sampler {

@@ -1,3 +1,5 @@
 //! One file a command.
 
 pub mod completions;
+pub mod optimize;
+pub mod sample;

@@ -1,15 +1,22 @@
 //! Kernels: each is a [`Move`] that takes a [`Walker`] one step.
 
 mod blocks;
+mod choice;
+pub(crate) mod exact;
 mod exchange;
+mod outlined;
 mod recipe;
 mod single;
+pub(crate) mod sweep;
 mod walker;
 mod whole;
 mod workspace;
 
 use newton_core::internal::Conditionals;
 
+pub(crate) use blocks::runs;
+pub(crate) use choice::Choice;
+pub(crate) use outlined::Outlined;
 pub(crate) use recipe::{Knob, Recipe};
 pub(crate) use single::Single;
 pub(crate) use walker::Walker;
@@ -47,6 +54,12 @@ pub(crate) trait Move: Send {
         self.restart(walker).map(|()| improved)
     }
 
+    /// At a local optimum, what each variable's cheapest move costs, where that is above 0 and
+    /// finite. Annealing takes its temperatures from these.
+    fn barriers(&mut self, walker: &mut Walker) -> Result<Vec<f64>> {
+        walker.barriers()
+    }
+
     /// What a checkpoint must hold beside the walker.
     fn save(&self) -> Vec<f64> {
         Vec::new()
@@ -62,10 +75,10 @@ pub(crate) trait Move: Send {
 macro_rules! with_layout {
     ($binary:expr, $layout:ident => $body:expr) => {
         if $binary {
-            type $layout = newton_core::internal::Binary;
+            type $layout = $crate::kernels::Outlined<newton_core::internal::Binary>;
             $body
         } else {
-            type $layout = newton_core::internal::Categorical;
+            type $layout = $crate::kernels::Outlined<newton_core::internal::Categorical>;
             $body
         }
     };

@@ -6,6 +6,8 @@ use newton_core::internal::Test;
 use newton_core::{Encoding, JumpRate, StepSize};
 
 use super::blocks::Blocks;
+use super::exact::Draws;
+use super::sweep::Graph;
 use super::whole::Whole;
 use super::{Move, Single, Walker, exchange};
 use crate::model::colouring::Colouring;
@@ -43,7 +45,7 @@ impl Knob {
 /// Everything that decides how a replica moves.
 #[derive(Clone, Debug)]
 pub(crate) struct Recipe {
-    /// Never `auto` or `exact`.
+    /// Never `auto`.
     pub sampler: Sampler,
     pub step_size: f32,
     pub encoding: Encoding,
@@ -53,6 +55,10 @@ pub(crate) struct Recipe {
     pub colouring: Option<Arc<Colouring>>,
     /// Whether a model of subsets gets exchanges beside its flips, even without a budget.
     pub exchanges: bool,
+    /// What `sweep` runs on.
+    pub graph: Option<Arc<Graph>>,
+    /// What `exact` draws from.
+    pub draws: Option<Draws>,
 }
 
 impl Recipe {
@@ -69,6 +75,8 @@ impl Recipe {
             block_size: 1,
             colouring: None,
             exchanges: false,
+            graph: None,
+            draws: None,
         }
     }
 
@@ -85,6 +93,9 @@ impl Recipe {
 
     /// The kernel for `walker`, which is to be started before it steps.
     pub(crate) fn mover(&self, walker: &mut Walker) -> Result<Box<dyn Move>> {
+        if let Some(draws) = &self.draws {
+            return Ok(Box::new(draws.clone()));
+        }
         let mut mover = exchange::mover(self, walker, |walker| self.plain(walker))?;
         mover.set_step_size(walker, self.step_size)?;
         Ok(mover)

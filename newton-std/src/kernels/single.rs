@@ -20,6 +20,12 @@ impl Single {
         Self { site: Site::Jump(rate), ..Self::gibbs() }
     }
 
+    pub(crate) fn set_rate(&mut self, tau: f32) {
+        if let Site::Jump(rate) = &mut self.site {
+            *rate = tau;
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn visit<T: Target<Error = Error> + ?Sized>(
         &mut self,
@@ -53,9 +59,7 @@ impl Move for Single {
     }
 
     fn set_step_size(&mut self, _: &mut Walker, tau: f32) -> Result<()> {
-        if let Site::Jump(rate) = &mut self.site {
-            *rate = tau;
-        }
+        self.set_rate(tau);
         Ok(())
     }
 }

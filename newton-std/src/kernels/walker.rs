@@ -53,30 +53,66 @@ impl Walker {
         self.kernel.set_beta(beta);
     }
 
-    /// Moves each variable that has a better level to its best, and says whether any had.
-    pub(crate) fn descend(&mut self) -> Result<bool> {
-        // One request covers several variables: for a batched target it is one round trip.
+    /// Computes the log density afresh.
+    pub(crate) fn refresh(&mut self) -> Result<()> {
+        self.kernel.forget();
+        self.kernel.step.log_density =
+            newton_core::Error::check(self.target.log_density(&self.state))?;
+        Ok(())
+    }
+
+    /// Calls `visit` with each variable and its difference at every level. Several variables share
+    /// a request, so the differences do not show what `visit` changed just before.
+    pub(crate) fn survey(
+        &mut self,
+        mut visit: impl FnMut(&mut Self, usize, &[f32]) -> Result<()>,
+    ) -> Result<()> {
         const TOGETHER: usize = 32;
-        let (mut improved, mut table) = (false, Vec::new());
-        for first in (0..self.state.len()).step_by(TOGETHER) {
-            let len = TOGETHER.min(self.state.len() - first);
-            let tops = Vec::from_iter(self.levels[first..][..len].iter().map(|n| (n - 1) as u8));
-            table.clear();
+        let (mut table, mut tops, mut line) = (Vec::new(), Vec::new(), Vec::new());
+        self.kernel.forget();
+        for block in super::runs(self.state.len(), TOGETHER) {
+            let (first, len) = (block.get(0), block.count());
+            tops.clear();
+            tops.extend(self.levels[first..][..len].iter().map(|levels| (levels - 1) as u8));
             table.resize(len * (usize::from(*tops.iter().max().unwrap_or(&0)) + 1), 0.0);
-            let mut request =
-                Differences::of_levels(Variables::Run { first, len }, &tops, &mut table);
+            let mut request = Differences::of_levels(block, &tops, &mut table);
             self.target.differences(&mut self.state, self.kernel.step.log_density, &mut request)?;
-            self.kernel.step.evaluations += tops.iter().map(|&top| u64::from(top)).sum::<u64>();
             for (slot, &top) in tops.iter().enumerate() {
-                let gain = |level: u8| table[usize::from(level) * len + slot];
-                let best = (0..=top).max_by(|&a, &b| gain(a).total_cmp(&gain(b))).unwrap_or(0);
-                if gain(best) > 0.0 {
-                    improved |= self.try_change(first + slot, best)?;
-                }
+                self.kernel.step.evaluations += u64::from(top);
+                line.clear();
+                line.extend(table[slot..].iter().step_by(len).take(usize::from(top) + 1));
+                visit(self, first + slot, &line)?;
             }
         }
-        self.kernel.forget();
+        Ok(())
+    }
+
+    /// Moves each variable that has a better level to its best, and says whether any had.
+    pub(crate) fn descend(&mut self) -> Result<bool> {
+        let mut improved = false;
+        self.survey(|walker, variable, gains| {
+            let best = (0..gains.len()).max_by(|&a, &b| gains[a].total_cmp(&gains[b]));
+            if let Some(level) = best.filter(|&level| gains[level] > 0.0) {
+                improved |= walker.try_change(variable, level as u8)?;
+            }
+            Ok(())
+        })?;
         Ok(improved)
+    }
+
+    /// What each variable's cheapest change costs, leaving out those that are free or forbidden.
+    pub(crate) fn barriers(&mut self) -> Result<Vec<f64>> {
+        let mut barriers = Vec::new();
+        self.survey(|walker, _, gains| {
+            // Anything less is rounding.
+            let least = 1e-13 * walker.log_density().abs();
+            let costs = gains.iter().map(|gain| f64::from(gain.abs()));
+            barriers
+                .extend(costs.filter(|&cost| cost > least && cost.is_finite()).reduce(f64::min));
+
+            Ok(())
+        })?;
+        Ok(barriers)
     }
 
     /// Keeps a change only if it is still an improvement after those made before it.

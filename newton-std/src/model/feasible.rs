@@ -12,15 +12,9 @@ const PATIENCE: u64 = 2_000_000_000;
 /// Moves `state` to an allowed one, keeping its levels where it can.
 pub(super) fn search(tables: &Tables, state: &mut [u8], random: &mut Random) -> Result<()> {
     let mut search = Search::new(tables);
-    let impossible = || {
-        Error::input(
-            "no state is possible: the evidence or the fixed variables have probability 0 under \
-             the model's tables",
-        )
-    };
     let constraints = (0..tables.graph.factors.len()).filter(|&factor| search.has_zero[factor]);
     if !search.propagate(constraints.collect()) {
-        return Err(impossible());
+        return Err(Error::impossible());
     }
     let (root, mut order) = (search.trail.len(), Vec::from_iter(0..state.len()));
     let mut failures_allowed = 50;
@@ -29,7 +23,7 @@ pub(super) fn search(tables: &Tables, state: &mut [u8], random: &mut Random) -> 
         order.sort_by_key(|&variable| std::cmp::Reverse(search.blame[variable]));
         match search.descend(&order, state, failures_allowed) {
             Some(true) => return Ok(()),
-            Some(false) => return Err(impossible()),
+            Some(false) => return Err(Error::impossible()),
             None => search.back_to(root),
         }
         failures_allowed += failures_allowed / 4;

@@ -12,6 +12,7 @@ mod feasible;
 mod lattice;
 pub(crate) mod pairwise;
 mod quadratic;
+mod spread;
 #[cfg(test)]
 pub(crate) mod testing;
 
@@ -28,6 +29,7 @@ pub(crate) use density::{Access, Density};
 pub use facility::Facility;
 pub use factor_graph::FactorGraph;
 pub use quadratic::Quadratic;
+pub(crate) use spread::spread;
 
 use crate::{Error, Result};
 

@@ -68,6 +68,11 @@ impl Rows {
             .map(|(&j, &w)| (j as usize, w))
     }
 
+    /// The most that a variable's field can be in size, given its linear weight.
+    fn bound(&self, variable: usize, linear: f64) -> f64 {
+        self.edges(variable).fold(linear.abs(), |sum, edge| sum + edge.1.abs())
+    }
+
     /// The number of entries: two for each edge.
     pub(crate) fn entries(&self) -> usize {
         self.weights.len()
@@ -105,8 +110,8 @@ impl Tables {
         mut rows: Rows,
     ) -> Self {
         let count = linear.len();
-        let bound = |i: usize| rows.edges(i).fold(linear[i].abs(), |sum, edge| sum + edge.1.abs());
-        let grids: Vec<f64> = (0..count).map(|i| exact_grid(bound(i))).collect();
+
+        let grids: Vec<f64> = (0..count).map(|i| exact_grid(rows.bound(i, linear[i]))).collect();
         let snap = |weight: &mut f64, grid: f64| *weight = (*weight / grid).round() * grid;
         for i in 0..count {
             snap(&mut linear[i], grids[i]);
@@ -122,6 +127,12 @@ impl Tables {
             matrix
         });
         Self { constant, linear, squares, rows, dense }
+    }
+
+    /// A bound on every difference.
+    pub(crate) fn largest_field(&self) -> f64 {
+        let bounds = self.linear.iter().enumerate().map(|(i, &linear)| self.rows.bound(i, linear));
+        bounds.fold(0.0, f64::max)
     }
 }
 

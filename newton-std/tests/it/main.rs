@@ -1,3 +1,5 @@
 //! Tests of the public interface.
 
 mod formats;
+mod optimize;
+mod sampling;

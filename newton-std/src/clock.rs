@@ -1,0 +1,38 @@
+//! Time limits. Nothing else in a run looks at the time.
+
+use std::time::{Duration, Instant};
+
+use crate::Runtime;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Clock<'a> {
+    pub runtime: &'a Runtime,
+    start: Instant,
+    /// In seconds, and infinite if there is none.
+    pub limit: f64,
+}
+
+impl<'a> Clock<'a> {
+    pub(crate) fn start(runtime: &'a Runtime, limit: Option<Duration>) -> Self {
+        let limit = limit.map_or(f64::INFINITY, |limit| limit.as_secs_f64());
+        Self { runtime, start: Instant::now(), limit }
+    }
+
+    /// The same clock, ending after `share` of its limit.
+    pub(crate) fn until(self, share: f64) -> Self {
+        Self { limit: self.limit * share, ..self }
+    }
+
+    pub(crate) fn elapsed(&self) -> f64 {
+        self.start.elapsed().as_secs_f64()
+    }
+
+    /// Seconds until the limit: none once the run has been told to stop.
+    pub(crate) fn left(&self) -> f64 {
+        if self.runtime.is_stopped() { 0.0 } else { (self.limit - self.elapsed()).max(0.0) }
+    }
+
+    pub(crate) fn is_up(&self) -> bool {
+        self.left() == 0.0
+    }
+}

@@ -1,0 +1,98 @@
+//! The best distinct states found so far.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use crate::Result;
+use crate::model::Density;
+
+#[derive(Clone, Debug)]
+pub(super) struct Entry {
+    pub log_density: f64,
+    pub state: Arc<[u8]>,
+    /// When it was first found.
+    pub seconds: f64,
+    /// Whether the log density was computed afresh, and not summed along a chain.
+    verified: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Best {
+    capacity: usize,
+    /// Best first and, among equals, in the order found.
+    entries: Vec<Entry>,
+    states: HashSet<Arc<[u8]>>,
+    /// The seconds and the log density of each improvement on the best.
+    pub history: Vec<(f64, f64)>,
+}
+
+/// Whether `a` exceeds `b` by more than the rounding of a long sum.
+pub(super) fn exceeds(a: f64, b: f64) -> bool {
+    a > b && (b.is_infinite() || a - b > 1e-13 * b.abs())
+}
+
+impl Best {
+    pub(super) fn new(capacity: usize) -> Self {
+        Self { capacity, entries: Vec::new(), states: HashSet::new(), history: Vec::new() }
+    }
+
+    pub(super) fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    /// The best log density, or −∞.
+    pub(super) fn peak(&self) -> f64 {
+        self.entries.first().map_or(f64::NEG_INFINITY, |entry| entry.log_density)
+    }
+
+    /// Whether a new state with this log density would be kept.
+    #[inline]
+    pub(super) fn wants(&self, log_density: f64) -> bool {
+        let last = self.entries.get(self.capacity - 1);
+        exceeds(log_density, last.map_or(f64::NEG_INFINITY, |entry| entry.log_density))
+    }
+
+    pub(super) fn offer(&mut self, log_density: f64, state: &[u8], seconds: f64) {
+        if !self.wants(log_density) || self.states.contains(state) {
+            return;
+        }
+        let place = self.entries.partition_point(|entry| !exceeds(log_density, entry.log_density));
+        if place == 0 {
+            self.history.push((seconds, log_density));
+        }
+        let state: Arc<[u8]> = state.into();
+        self.states.insert(state.clone());
+        self.entries.insert(place, Entry { log_density, state, seconds, verified: false });
+        if let Some(dropped) = self.entries.pop_if(|_| self.states.len() > self.capacity) {
+            self.states.remove(&dropped.state);
+        }
+    }
+
+    /// Computes afresh the log densities that were summed along a chain.
+    pub(super) fn verify(&mut self, density: &mut dyn Density) -> Result<()> {
+        for entry in self.entries.iter_mut().filter(|entry| !entry.verified) {
+            entry.log_density = newton_core::Error::check(density.log_density(&entry.state))?;
+            entry.verified = true;
+        }
+        self.entries.sort_by(|a, b| b.log_density.total_cmp(&a.log_density));
+        Ok(())
+    }
+
+    /// The best of several searches. Ties go to the earlier search, so never by the clock.
+    pub(super) fn merged(searches: Vec<Self>) -> Self {
+        let mut merged = Self::new(searches.first().map_or(1, |search| search.capacity));
+        let all = || searches.iter().flat_map(|search| &search.entries);
+        all().for_each(|entry| merged.offer(entry.log_density, &entry.state, entry.seconds));
+        let peak = merged.peak();
+        if let Some(best) = merged.entries.first_mut() {
+            let equal = all().filter(|entry| !exceeds(peak, entry.log_density));
+            best.seconds = equal.map(|entry| entry.seconds).fold(best.seconds, f64::min);
+        }
+
+        merged.history = searches.into_iter().flat_map(|search| search.history).collect();
+        merged.history.sort_by(|a, b| a.0.total_cmp(&b.0));
+        merged.history.iter_mut().for_each(|point| point.1 = point.1.min(peak));
+        merged.history.dedup_by(|later, earlier| later.1 <= earlier.1);
+        merged
+    }
+}

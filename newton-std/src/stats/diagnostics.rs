@@ -1,0 +1,178 @@
+//! Effective sample sizes, split R-hat and standard errors, from the chains' records.
+
+use newton_core::internal::{Isa, LANES};
+use newton_core::vectorized;
+use rayon::prelude::*;
+
+use super::geyer::Halves;
+use super::{Batches, Record};
+
+/// Stands for the infinite R-hat of chains that are frozen at different states.
+const FROZEN: f64 = 1e6;
+
+/// Whether the chains agree, and how many independent draws they are worth.
+///
+/// A series that never varies has no figures, and is left out.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Diagnostics {
+    pub log_density_ess: Option<f64>,
+    /// The least and the median over the level indicators.
+    pub min_ess: Option<f64>,
+    pub median_ess: Option<f64>,
+    /// The largest over the indicators and the log density.
+    pub max_rhat: Option<f64>,
+    /// The indicator with the largest R-hat.
+    pub worst_column: Option<usize>,
+}
+
+#[derive(Clone, Copy)]
+struct Figures {
+    ess: f32,
+    rhat: f32,
+}
+
+impl Diagnostics {
+    /// All records have the same steps. Fewer than four give no figures.
+    pub(crate) fn new(records: &[&Record], isa: Isa) -> Self {
+        if records.first().is_none_or(|record| record.counts.steps < 4) {
+            return Self::default();
+        }
+        let counts: Vec<_> = records.iter().map(|record| &record.counts).collect();
+        let columns = by_column(&counts, isa, |halves, lane, between, variance| {
+            let within = halves.means.iter().map(|mean| mean[lane] * (1.0 - mean[lane]));
+            figures(&counts, within.sum::<f64>() / halves.means.len() as f64, between, variance)
+        });
+        let varying =
+            || columns.iter().enumerate().filter_map(|(i, figures)| Some((i, (*figures)?)));
+        let worst = varying().max_by(|a, b| a.1.rhat.total_cmp(&b.1.rhat));
+        let mut sizes: Vec<f32> = varying().map(|(_, figures)| figures.ess).collect();
+        sizes.sort_unstable_by(f32::total_cmp);
+        let middle = |count: usize| f64::from(sizes[(count - 1) / 2] + sizes[count / 2]) / 2.0;
+        let log_density = of_log_density(records);
+        let rhats =
+            worst.map(|worst| worst.1).into_iter().chain(log_density).map(|f| f64::from(f.rhat));
+        Self {
+            log_density_ess: log_density.map(|figures| figures.ess.into()),
+            min_ess: sizes.first().map(|&least| least.into()),
+            median_ess: (!sizes.is_empty()).then(|| middle(sizes.len())),
+            max_rhat: rhats.reduce(f64::max),
+            worst_column: worst.map(|worst| worst.0),
+        }
+    }
+}
+
+/// Each column's mean over all chains, and its standard error if there are at least two rows.
+pub(crate) fn means_and_errors(chains: &[&Batches], isa: Isa) -> (Vec<f64>, Option<Vec<f32>>) {
+    let mut means = vec![0.0; chains[0].width];
+    chains.iter().for_each(|chain| chain.add_sums_to(&mut means));
+    let steps = (chains[0].steps * chains.len() as u64) as f64;
+    means.iter_mut().for_each(|mean| *mean = (*mean / steps).clamp(0.0, 1.0));
+    let error = |_: &Halves, _, _, variance: f64| (variance * used_share(chains[0])).sqrt() as f32;
+    (means, (chains[0].complete_rows() >= 2).then(|| by_column(chains, isa, error)))
+}
+
+/// Maps each column's lane in its halves, their variance, and the variance of their mean.
+fn by_column<T: Send + Default + Clone>(
+    chains: &[&Batches],
+    isa: Isa,
+    map: impl Fn(&Halves, usize, f64, f64) -> T + Sync,
+) -> Vec<T> {
+    let mut results = vec![T::default(); chains[0].width];
+    let tiles = results.par_chunks_mut(LANES).enumerate();
+    tiles.for_each_init(Halves::default, |halves, (tile, results)| {
+        let (between, variances) = analyse(halves, chains, tile * LANES, isa);
+        for (lane, result) in results.iter_mut().enumerate() {
+            *result = map(halves, lane, between[lane], variances[lane]);
+        }
+    });
+    results
+}
+
+fn analyse(
+    halves: &mut Halves,
+    chains: &[&Batches],
+    first: usize,
+    isa: Isa,
+) -> ([f64; LANES], [f64; LANES]) {
+    vectorized!(isa, _ => {
+        halves.read(chains, first);
+        (halves.between(), halves.variance_of_mean())
+    })
+}
+
+fn of_log_density(records: &[&Record]) -> Option<Figures> {
+    let chains: Vec<_> = records.iter().map(|record| &record.log_density).collect();
+    let mut halves = Halves::default();
+    halves.read(&chains, 0);
+    let within = halves.means.iter().map(|mean| (mean[1] - mean[0] * mean[0]).max(0.0));
+    let within = within.sum::<f64>() / halves.means.len() as f64;
+    for (pair, record) in halves.means.chunks_mut(2).zip(records) {
+        pair.iter_mut().for_each(|mean| mean[0] += record.origin - records[0].origin);
+    }
+    let (between, variance) = (halves.between()[0], halves.variance_of_mean()[0]);
+    // Anything less is the rounding of a running sum, on a density that is flat where chains go.
+    let varies = (within + between).sqrt() > 1e-11 * (1.0 + records[0].origin.abs());
+    figures(&chains, within, between, variance).filter(|_| varies)
+}
+
+/// From the mean variance `within` a half, the variance `between` the halves' means, and the
+/// `variance` of their mean.
+fn figures(chains: &[&Batches], within: f64, between: f64, variance: f64) -> Option<Figures> {
+    let draws = (chains[0].steps * chains.len() as u64) as f64;
+    let half = chains[0].steps as f64 * used_share(chains[0]) / 2.0;
+    let pooled = within + between;
+    let ess = (pooled / (variance * used_share(chains[0]))).min(draws * libm::log10(draws));
+    let rhat = (pooled / (within * half / (half - 1.0))).sqrt().min(FROZEN);
+    (pooled > 0.0).then_some(Figures { ess: ess as f32, rhat: rhat as f32 })
+}
+
+/// The share of a chain's steps that lies in its two halves.
+fn used_share(chain: &Batches) -> f64 {
+    (chain.complete_rows() / 2 * 2) as f64 * chain.length as f64 / chain.steps as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use newton_core::Step;
+
+    use super::*;
+    use crate::random::{Purpose, stream};
+
+    /// Bits that flip with the given chance, from 0 in even chains and 1 in odd ones.
+    fn diagnose(flip: f32, steps: u64) -> Diagnostics {
+        let record = |chain: usize| {
+            let (mut record, mut random) =
+                (Record::new(1, 4, false), stream(1, Purpose::Chain, chain, 0));
+            let (mut bit, mut tally, mut step) = (chain % 2 == 1, 0.0, Step::default());
+            for _ in 0..steps {
+                bit ^= random.uniform() < flip;
+                (tally, step.log_density) = (tally + f32::from(bit), 1e9 + f64::from(bit));
+                if record.note(step) {
+                    record.add(&[std::mem::take(&mut tally)]);
+                }
+            }
+            record
+        };
+        let records: Vec<_> = (0..4).map(record).collect();
+        Diagnostics::new(&Vec::from_iter(&records), Isa::best())
+    }
+
+    #[test]
+    fn ess_is_that_of_a_two_state_chain() {
+        for (flip, steps) in [(0.7, 10_000), (0.1, 10_000), (0.3, 300_000), (0.002, 300_000)] {
+            let (found, expected) =
+                (diagnose(flip, steps), 4.0 * steps as f64 * f64::from(flip / (1.0 - flip)));
+            for ess in [found.min_ess, found.log_density_ess] {
+                assert!((ess.unwrap() / expected - 1.0).abs() < 0.15, "{found:?}, not {expected}");
+            }
+            assert!(found.max_rhat.unwrap() < 1.01);
+        }
+    }
+
+    #[test]
+    fn frozen_chains_disagree() {
+        let found = diagnose(0.0, 1000);
+        assert_eq!(found.max_rhat, Some(FROZEN));
+        assert!(found.min_ess.unwrap() < 10.0);
+    }
+}

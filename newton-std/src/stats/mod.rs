@@ -1,0 +1,12 @@
+//! Running statistics of chains, in memory that does not grow with the run, and their diagnostics.
+
+mod batches;
+mod columns;
+mod diagnostics;
+mod geyer;
+mod record;
+
+pub(crate) use batches::Batches;
+pub(crate) use columns::Columns;
+pub(crate) use diagnostics::{Diagnostics, means_and_errors};
+pub(crate) use record::Record;

@@ -1,0 +1,98 @@
+//! What is remembered of one chain.
+
+use newton_core::Step;
+
+use super::Batches;
+
+/// The numbers that all chains' rows may hold together: 16 MB.
+const BUDGET: usize = 1 << 22;
+
+const MOST_ROWS: usize = 1 << 14;
+
+/// Steps that `f32` tallies can sum without losing a small probability.
+const MOST_PENDING: u64 = 256;
+
+/// A chain's statistics after warm-up.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Record {
+    /// Proposals, acceptances and changes at the target temperature, and evaluations at any.
+    pub totals: Step,
+    /// Whether the chain has ever changed its state, in warm-up too.
+    pub moved: bool,
+    /// The level indicators, a series a column.
+    pub counts: Batches,
+    /// The conditional probabilities, if the kernel has them.
+    pub conditionals: Option<Batches>,
+    /// The log density less `origin`, and the square of that.
+    pub log_density: Batches,
+    /// The first log density, so that `f32` is spent on what varies.
+    pub origin: f64,
+    /// Steps noted. Those that are not in the batches yet are in the tallies, and in `sums`.
+    pub steps: u64,
+    pub sums: [f64; 2],
+}
+
+impl Record {
+    /// A record for one of `chains`, each with `width` columns.
+    pub(crate) fn new(width: usize, chains: usize, conditionals: bool) -> Self {
+        let rows =
+            |series: usize| 1 << (BUDGET / series.max(1) / chains).clamp(4, MOST_ROWS).ilog2();
+        Self {
+            totals: Step::default(),
+            moved: false,
+            counts: Batches::new(width, rows(width)),
+            // A standard error needs fewer rows than an effective sample size that matches ArviZ's.
+            conditionals: conditionals.then(|| Batches::new(width, rows(2 * width).min(128))),
+            log_density: Batches::new(2, rows(2)),
+            origin: 0.0,
+            steps: 0,
+            sums: [0.0; 2],
+        }
+    }
+
+    /// Notes a step, and says whether the chain's tallies are now due to be [`add`](Self::add)ed.
+    #[inline]
+    pub(crate) fn note(&mut self, step: Step) -> bool {
+        if self.steps == 0 {
+            self.origin = step.log_density;
+        }
+        self.totals += step;
+        self.steps += 1;
+        let offset = (step.log_density - self.origin).clamp(-1e15, 1e15);
+        self.sums = [self.sums[0] + offset, self.sums[1] + offset * offset];
+        if self.steps - self.log_density.steps == self.log_density.room() {
+            self.add_log_densities();
+        }
+        self.steps - self.counts.steps == self.counts.room().min(MOST_PENDING)
+    }
+
+    /// The batches whose means are the marginals.
+    pub(crate) fn estimator(&self) -> &Batches {
+        self.conditionals.as_ref().unwrap_or(&self.counts)
+    }
+
+    /// At most `points` steps, each with the mean log density around it.
+    pub(crate) fn trace(&self, points: usize) -> Vec<(f64, f64)> {
+        let (batches, rows) = (&self.log_density, self.log_density.complete_rows());
+        let merged = rows.div_ceil(points).max(1);
+        let point = |first: usize| {
+            let sum: f64 = (first..first + merged).map(|row| f64::from(batches.row(row)[0])).sum();
+            ((first + merged) as f64 * batches.length as f64, self.origin + sum / merged as f64)
+        };
+        (0..rows / merged).map(|place| point(place * merged)).collect()
+    }
+
+    fn add_log_densities(&mut self) {
+        let sums = std::mem::take(&mut self.sums).map(|sum| sum as f32);
+        self.log_density.add(self.steps - self.log_density.steps, &sums);
+    }
+
+    /// Adds the tallies of the steps since the last call, if there were any.
+    pub(crate) fn add(&mut self, tallies: &[f32]) {
+        let (steps, width) = (self.steps - self.counts.steps, self.counts.width);
+        if steps > 0 {
+            self.counts.add(steps, &tallies[..width]);
+            self.conditionals.iter_mut().for_each(|batches| batches.add(steps, &tallies[width..]));
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! Annealing against enumeration.
+
+use newton_std::{Model, Optimize, Quadratic, Sampler, Sense, Shape};
+
+use crate::sampling::{glass, ring, weights};
+
+fn objectives(model: &Model, search: Optimize) -> Vec<f64> {
+    search.run(model).unwrap().top.iter().map(|solution| solution.objective).collect()
+}
+
+#[test]
+fn the_best_few_are_those_of_enumeration() {
+    let bumpy = |x: &[u8]| {
+        x.iter().enumerate().map(|(i, &x)| ((i * 7 + 1) as f64 * f64::from(x)).sin()).sum()
+    };
+    let mut pinned = glass(14, 1.0);
+    pinned.fix(3, 0).unwrap();
+    for model in [pinned, ring(), Model::from_fn(Shape::uniform(6, 4), bumpy).unwrap()] {
+        let expected = objectives(&model, Optimize::new().sampler(Sampler::Exact).top(5));
+        for sampler in [Sampler::Auto, Sampler::Mana, Sampler::Una, Sampler::Gibbs] {
+            let found = objectives(&model, Optimize::new().sampler(sampler).steps(1500).top(5));
+            assert_eq!(found, expected, "{sampler} on {model:?}");
+        }
+    }
+}
+
+#[test]
+fn the_scale_of_the_weights_does_not_matter() {
+    let best_state = |scale: f64, sampler| {
+        let (mut terms, mut weight) = (Quadratic::binary(20), weights(3));
+        (0..20).for_each(|i| (0..=i).for_each(|j| _ = terms.add(i, j, scale * weight())));
+        let model = terms.build(Sense::Min).unwrap();
+        Optimize::new().sampler(sampler).steps(200).run(&model).unwrap().state
+    };
+    let expected = best_state(1.0, Sampler::Exact);
+    for scale in [1e-60, 1e-9, 1.0, 1e12, 1e60] {
+        assert_eq!(best_state(scale, Sampler::Auto), expected, "at {scale}");
+    }
+}
+
+#[test]
+fn a_start_is_never_lost_and_a_target_ends_the_search() {
+    let model = glass(80, 1.0);
+    let good = Optimize::new().steps(500).run(&model).unwrap();
+    let again = Optimize::new().steps(1).start(good.state.clone()).run(&model).unwrap();
+    assert!(again.objective <= good.objective);
+    // Without the target this would never end.
+    let stopped = Optimize::new().steps(u64::MAX).target(good.objective).run(&model).unwrap();
+    assert!(stopped.objective <= good.objective + 1e-6);
+    assert!(Optimize::new().start(vec![2; 80]).run(&model).is_err());
+}

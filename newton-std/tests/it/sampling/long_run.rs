@@ -1,0 +1,50 @@
+//! Long-run figures from exact transition matrices. Only the right kernel matches all three.
+
+use newton_std::{Encoding, Model, Sample, Sampler};
+use serde::Deserialize;
+
+const REFERENCE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../newton-core/tests/reference");
+
+#[derive(Debug, Deserialize)]
+struct Row {
+    model: String,
+    sampler: String,
+    step_size: f64,
+    encoding: Option<String>,
+    marginals: Vec<Vec<f64>>,
+    acceptance: f64,
+    changed_per_step: f64,
+}
+
+#[test]
+fn every_row_is_matched() {
+    let text = std::fs::read_to_string(format!("{REFERENCE}/long-run.json")).unwrap();
+    for row in serde_json::from_str::<Vec<Row>>(&text).unwrap() {
+        let model = Model::read(format!("{REFERENCE}/{}", row.model)).unwrap();
+        let encoding = match row.encoding.as_deref() {
+            Some("ordinal") => Encoding::Ordinal,
+            Some("multilinear") => Encoding::Multilinear,
+            _ => Encoding::OneHot,
+        };
+        let sample = Sample::new().sampler(row.sampler.parse().unwrap()).step_size(row.step_size);
+        let found = sample.encoding(encoding).block_size(6).steps(30_000).run(&model).unwrap();
+        super::assert_near(&found, row.marginals.iter().map(Vec::as_slice));
+
+        // A share varies by at most 1/2, and a count by about its root, for each effective draw.
+        let root = found.ess.min.unwrap().min(120_000.0).sqrt();
+        assert!((found.acceptance.unwrap() - row.acceptance).abs() < 4.0 * 0.5 / root, "{row:?}");
+        let allowed = 4.0 * row.changed_per_step.sqrt() / root;
+        assert!(
+            (found.changed_per_step.unwrap() - row.changed_per_step).abs() < allowed,
+            "{row:?}"
+        );
+    }
+}
+
+#[test]
+fn the_papers_ising_model_has_its_known_marginal() {
+    let model = Model::ising(4, 4, 0.2, 0.2).unwrap();
+    assert!((super::exact(&model).marginal(5)[1] - 0.740_002_5).abs() < 1e-7);
+    let found = Sample::new().sampler(Sampler::Mana).steps(30_000).run(&model).unwrap();
+    super::assert_near(&found, [&[0.259_997_5, 0.740_002_5][..]; 16].into_iter());
+}

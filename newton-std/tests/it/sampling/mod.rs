@@ -1,0 +1,59 @@
+//! Samplers against exact answers. Seeds are fixed, and tolerances are standard errors.
+
+mod exactness;
+mod long_run;
+mod repeatable;
+mod verdicts;
+
+use newton_std::{Estimates, FactorGraph, Model, Quadratic, Sample, Sampler, Sense};
+
+/// Weights between −1 and 1 without a pattern.
+pub fn weights(seed: u64) -> impl FnMut() -> f64 {
+    let mut count = seed as f64 * 1000.0;
+    move || {
+        count += 1.0;
+        (count * count * 0.618).sin()
+    }
+}
+
+pub fn glass(spins: usize, strength: f64) -> Model {
+    let (mut terms, mut weight) = (Quadratic::spins(spins), weights(1));
+    for i in 0..spins {
+        terms.add_linear(i, 0.3 * weight());
+        (0..i).for_each(|j| _ = terms.add(i, j, strength * weight()));
+    }
+    terms.build(Sense::Min).unwrap()
+}
+
+/// A ring of mixed levels, whose tables have a few zeros.
+pub fn ring() -> Model {
+    let levels = vec![2, 3, 4, 1, 2, 3, 2, 5];
+    let (mut graph, mut weight) = (FactorGraph::new(levels.clone()), weights(2));
+    for i in 0..8 {
+        let size = levels[i] * levels[(i + 1) % 8];
+        let entry = |place| if place == 4 { f64::NEG_INFINITY } else { weight() };
+        graph.add(&[i, (i + 1) % 8], (0..size).map(entry).collect()).unwrap();
+    }
+    graph.build().unwrap()
+}
+
+pub fn exact(model: &Model) -> Estimates {
+    Sample::new().sampler(Sampler::Exact).run(model).unwrap()
+}
+
+/// Every probability is within five of its standard errors, and those are small.
+#[track_caller]
+pub fn assert_near<'a>(found: &Estimates, expected: impl Iterator<Item = &'a [f64]>) {
+    assert!(found.max_standard_error.unwrap() < 0.015, "{:?}", found.max_standard_error);
+    for (variable, marginal) in expected.enumerate() {
+        for (level, expected) in marginal.iter().enumerate() {
+            let error = found.standard_error(variable, level).unwrap();
+            let probability = found.marginal(variable)[level];
+            assert!(
+                (probability - expected).abs() <= 5.0 * error + 2e-6,
+                "{}: variable {variable}, level {level}: {probability} ± {error}, not {expected}",
+                found.sampler
+            );
+        }
+    }
+}

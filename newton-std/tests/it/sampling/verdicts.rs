@@ -1,0 +1,76 @@
+//! A run that cannot be trusted says so, and bad settings are refused.
+
+use newton_std::{ErrorKind, FactorGraph, Model, Sample, Sampler, Shape};
+
+#[track_caller]
+fn assert_doubted(model: &Model, sample: Sample, reason: &str) {
+    let found = sample.run(model).unwrap();
+    assert!(!found.converged && found.warnings.concat().contains(reason), "{:?}", found.warnings);
+}
+
+#[test]
+fn chains_in_different_modes_have_not_converged() {
+    let model = Model::ising(6, 6, 3.0, 0.01).unwrap();
+    for sampler in [Sampler::Mana, Sampler::Gibbs, Sampler::Sweep] {
+        assert_doubted(&model, Sample::new().sampler(sampler).steps(2000), "disagree");
+    }
+}
+
+#[test]
+fn nor_have_short_single_or_motionless_runs() {
+    let model = Model::ising(4, 4, 0.2, 0.2).unwrap();
+    assert_doubted(&model, Sample::new().steps(1), "too few steps");
+    assert_doubted(&model, Sample::new().chains(1).steps(5000), "single chain");
+    let only_zeros = |x: &[u8]| if x.contains(&1) { f64::NEG_INFINITY } else { 0.0 };
+    let model = Model::from_fn(Shape::binary(3), only_zeros).unwrap();
+    assert_doubted(&model, Sample::new().steps(500), "ever moved");
+}
+
+#[test]
+fn the_default_run_stops_once_it_is_precise() {
+    let found = Sample::new().run(&super::ring()).unwrap();
+    assert!(found.converged && found.max_standard_error.unwrap() < 0.005 && found.steps < 100_000);
+}
+
+#[test]
+fn impossible_evidence_is_bad_input() {
+    let (mut graph, never) = (FactorGraph::new(vec![2; 3]), f64::NEG_INFINITY);
+    (0..2).for_each(|i| graph.add(&[i, i + 1], vec![0.0, never, never, 0.0]).unwrap());
+    let mut model = graph.build().unwrap();
+    model.fix(0, 0).and_then(|()| model.fix(2, 1)).unwrap();
+    for sampler in [Sampler::Auto, Sampler::Exact] {
+        let error = Sample::new().sampler(sampler).run(&model).unwrap_err();
+        assert!(error.kind() == ErrorKind::Input && error.to_string().contains("probability 0"));
+    }
+}
+
+#[test]
+fn nan_from_a_closure_is_a_failure() {
+    let model = Model::from_fn(Shape::binary(3), |x| if x == [1, 0, 1] { f64::NAN } else { 0.0 });
+    for sampler in [Sampler::Auto, Sampler::Mana, Sampler::Exact] {
+        let error =
+            Sample::new().sampler(sampler).steps(500).run(model.as_ref().unwrap()).unwrap_err();
+        assert!(error.kind() == ErrorKind::Run && error.to_string().contains("NaN"));
+    }
+}
+
+#[test]
+fn bad_settings_are_refused() {
+    let named = |sampler| Sample::new().sampler(sampler);
+    for (sample, expected) in [
+        (named(Sampler::Mana).step_size(0.0), "above 0"),
+        (named(Sampler::Mana).step_size(f64::NAN), "above 0"),
+        (named(Sampler::Block).step_size(1.0), "below 1"),
+        (named(Sampler::Auto).step_size(0.5), "name a --sampler"),
+        (named(Sampler::Una).temperatures(4), "without bias"),
+        (named(Sampler::Sweep), "interact in pairs"),
+        (named(Sampler::Exact), "2^24"),
+        (Sample::new().chains(0), "--chains"),
+    ] {
+        let error = sample.run(&Model::potts(5, 5, 3, 0.2, 0.2).unwrap()).unwrap_err();
+        assert!(
+            error.kind() == ErrorKind::Input && error.to_string().contains(expected),
+            "{error}"
+        );
+    }
+}
