@@ -1,11 +1,20 @@
 //! Kernels: each is a [`Move`] that takes a [`Walker`] one step.
 
+#[cfg(test)]
+mod baseline_tests;
 mod blocks;
 mod choice;
+mod dmala;
+mod dsvgd;
+mod estimated;
 pub(crate) mod exact;
 mod exchange;
+mod gwg;
+mod lb;
 mod outlined;
 mod recipe;
+mod relaxed;
+mod rmala;
 mod single;
 pub(crate) mod sweep;
 mod walker;

@@ -6,12 +6,15 @@ use newton_core::internal::Test;
 use newton_core::{Encoding, JumpRate, StepSize};
 
 use super::blocks::Blocks;
+use super::dsvgd::Stein;
 use super::exact::Draws;
+use super::lb::Balanced;
+use super::rmala::Rmala;
 use super::sweep::Graph;
 use super::whole::Whole;
-use super::{Move, Single, Walker, exchange};
+use super::{Move, Single, Walker, dmala, exchange, gwg};
 use crate::model::colouring::Colouring;
-use crate::model::{Budget, Density};
+use crate::model::{Budget, Density, Formula};
 use crate::{Error, Result, Sampler};
 
 /// What a sampler's step size means.
@@ -42,6 +45,13 @@ impl Knob {
     }
 }
 
+impl Sampler {
+    /// The step size that a tuner's `alpha` stands for.
+    pub(crate) fn step_size_like(self, alpha: StepSize) -> f32 {
+        if self == Self::Rmala { Rmala::step_size_like(alpha.get()) } else { alpha.get() }
+    }
+}
+
 /// Everything that decides how a replica moves.
 #[derive(Clone, Debug)]
 pub(crate) struct Recipe {
@@ -59,6 +69,8 @@ pub(crate) struct Recipe {
     pub graph: Option<Arc<Graph>>,
     /// What `exact` draws from.
     pub draws: Option<Draws>,
+    /// The particles of `dsvgd`.
+    pub particles: usize,
 }
 
 impl Recipe {
@@ -77,6 +89,7 @@ impl Recipe {
             exchanges: false,
             graph: None,
             draws: None,
+            particles: 64,
         }
     }
 
@@ -86,7 +99,11 @@ impl Recipe {
         match self.sampler {
             _ if density.budget().is_some_and(Budget::is_count) => false,
             Sampler::Mana => self.encoding != Encoding::Ordinal,
-            Sampler::Block | Sampler::Sweep | Sampler::Gibbs => true,
+            Sampler::Block | Sampler::Sweep | Sampler::Gibbs | Sampler::Lb => true,
+            // With squares, a gradient only estimates the differences.
+            _ if density.formula().and_then(Formula::squares).is_some() => false,
+            Sampler::Dmala => self.encoding != Encoding::Ordinal,
+            Sampler::Gwg => true,
             _ => false,
         }
     }
@@ -111,6 +128,11 @@ impl Recipe {
             Sampler::Block => {
                 Box::new(Blocks::new(walker, self.block_size, self.colouring.clone()))
             }
+            Sampler::Lb => Box::new(Balanced::new(walker, false)),
+            Sampler::Gwg => Box::new(gwg::new(walker)?),
+            Sampler::Dula | Sampler::Dmala => dmala::new(self, walker)?,
+            Sampler::Rmala => Box::new(Rmala::new(walker)?),
+            Sampler::Dsvgd => Box::new(Stein::new(walker, self.particles)?),
             other => return Err(Error::input(format!("`{other}` cannot run on this model"))),
         })
     }

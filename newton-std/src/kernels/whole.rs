@@ -7,7 +7,7 @@ use super::{Move, Walker, Workspace};
 use crate::Result;
 
 pub(super) struct Whole {
-    workspace: Workspace,
+    pub workspace: Workspace,
     encoding: Encoding,
     test: Test,
 }

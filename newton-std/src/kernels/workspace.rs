@@ -1,10 +1,10 @@
 //! The heap memory that the core's kernel borrows.
 
-use newton_core::internal::{Buffers, Conditionals, LANES, Side, Variables};
-use newton_core::{Change, Shape, vectorized};
+use newton_core::internal::{Buffers, Conditionals, Isa, Kernel, LANES, Side, Variables};
+use newton_core::{Change, Shape, Target, vectorized};
 
 use super::{Walker, with_layout};
-use crate::Result;
+use crate::{Error, Result};
 
 /// Tables for blocks of a bounded size.
 pub(crate) struct Workspace {
@@ -48,8 +48,19 @@ impl Workspace {
         out: Option<&mut Conditionals>,
     ) -> Result<()> {
         let Walker { target, state, kernel, isa, .. } = walker;
-        let (binary, target, buffers) = (self.binary, &mut **target, &mut self.lend(state));
-        with_layout!(binary, L => vectorized!(*isa, simd => {
+        self.advance_on((&mut **target, state, kernel, *isa), variables, tested, out)
+    }
+
+    /// The same on a walker's parts, so that the target may be a view of its own.
+    pub(super) fn advance_on(
+        &mut self,
+        (target, state, kernel, isa): (&mut dyn Target<Error = Error>, &mut [u8], &mut Kernel, Isa),
+        variables: Variables,
+        tested: bool,
+        out: Option<&mut Conditionals>,
+    ) -> Result<()> {
+        let (binary, buffers) = (self.binary, &mut self.lend(state));
+        with_layout!(binary, L => vectorized!(isa, simd => {
             kernel.prepare::<L, _, _>(simd, target, buffers, variables)?;
             if let Some(out) = out {
                 kernel.observe::<L, _>(simd, buffers, variables, out);

@@ -6,7 +6,7 @@ use newton_core::internal::{Isa, Random, Variables};
 use newton_core::{Change, Differences, Shape, Target};
 
 use super::colouring::Colouring;
-use super::{Access, Density, Model};
+use super::{Access, Density, Formula, Model};
 use crate::{Error, Result};
 
 /// Which variables are free, and the levels of the others.
@@ -179,6 +179,10 @@ impl Density for Clamped {
         let states = states.chunks(self.levels.len().max(1));
         let whole: Vec<u8> = states.flat_map(|state| self.clamp.expand(state)).collect();
         self.inner.log_densities(&whole, out)
+    }
+
+    fn formula(&self) -> Option<Formula<'_>> {
+        self.inner.formula().map(|_| Formula::Held(&*self.inner, &self.clamp))
     }
 
     fn colouring(&self) -> Option<Colouring> {

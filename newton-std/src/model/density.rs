@@ -3,11 +3,11 @@
 use newton_core::internal::{Isa, Random};
 use newton_core::{Differences, Target};
 
-use super::Clamp;
 use super::budget::{Budget, exchanges_by_flips};
 use super::colouring::Colouring;
 use super::facility::Problem;
 use super::pairwise::Tables;
+use super::{Clamp, Formula};
 use crate::{Error, Result};
 
 /// What a difference costs.
@@ -47,6 +47,12 @@ pub(crate) trait Density: Target<Error = Error> + Send + Sync {
     /// The tables, if the variables are binary and interact in pairs.
     fn pairwise(&self) -> Option<&Tables> {
         None
+    }
+
+    /// The log density as a formula with a gradient, if it has one.
+    fn formula(&self) -> Option<Formula<'_>> {
+        let facility = || self.facility().filter(|_| self.budget().is_none());
+        self.pairwise().map(Formula::Quadratic).or_else(|| facility().map(Formula::Facility))
     }
 
     /// Sets of variables that do not interact, if the model knows its graph.

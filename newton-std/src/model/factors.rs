@@ -8,7 +8,7 @@ use newton_core::{Change, Differences, Shape, Target};
 
 use super::colouring::Colouring;
 use super::factor_graph::{Factor, FactorGraph};
-use super::{Clamp, Density, feasible};
+use super::{Clamp, Density, Formula, feasible};
 use crate::{Error, Result};
 
 /// How far below its table's least allowed entry a softened zero lies.
@@ -26,6 +26,8 @@ pub(super) struct Tables {
     pub touches: Vec<Vec<Touch>>,
     /// The entries with zeros softened, if any zero ties variables together.
     softened: Option<Vec<f64>>,
+    /// Whether no entry forbids anything.
+    finite: bool,
 }
 
 impl Tables {
@@ -52,7 +54,8 @@ impl Factors {
                 touches[variable].push(Touch { factor: factor as u32, stride: stride as u32 });
             }
         }
-        let tables = Arc::new(Tables { softened: softened(&graph), graph, touches });
+        let finite = graph.entries.iter().all(|entry| entry.is_finite());
+        let tables = Arc::new(Tables { softened: softened(&graph), finite, graph, touches });
         Self { tables, places: Vec::new(), line: vec![0.0; 256], soft: false }
     }
 
@@ -167,6 +170,10 @@ impl Density for Factors {
     fn work(&self) -> u64 {
         let variables = self.tables.touches.iter().zip(&self.tables.graph.levels);
         variables.map(|(touches, &levels)| (touches.len() as u64 + 1) * u64::from(levels)).sum()
+    }
+
+    fn formula(&self) -> Option<Formula<'_>> {
+        self.tables.finite.then_some(Formula::Tables(&self.tables.graph))
     }
 
     fn colouring(&self) -> Option<Colouring> {

@@ -7,7 +7,7 @@ use newton_core::{Change, Differences, Shape, Target, models};
 
 use super::colouring::Colouring;
 use super::pairwise::Rows;
-use super::{Density, Model, Quadratic, Sense};
+use super::{Density, Formula, Model, Quadratic, Sense};
 use crate::{Error, Result};
 
 const MOST_SITES: usize = 100_000_000;
@@ -123,6 +123,10 @@ impl Density for Potts {
 
     fn work(&self) -> u64 {
         (self.tables.sites * self.line.len() + self.tables.rows.entries()) as u64
+    }
+
+    fn formula(&self) -> Option<Formula<'_>> {
+        Some(Formula::Potts { rows: &self.tables.rows, fields: &self.tables.fields })
     }
 
     fn colouring(&self) -> Option<Colouring> {

@@ -9,6 +9,7 @@ pub(crate) mod facility;
 mod factor_graph;
 mod factors;
 mod feasible;
+pub(crate) mod gradient;
 mod lattice;
 pub(crate) mod pairwise;
 mod quadratic;
@@ -28,6 +29,7 @@ pub(crate) use clamped::{Clamp, Reduced};
 pub(crate) use density::{Access, Density};
 pub use facility::Facility;
 pub use factor_graph::FactorGraph;
+pub(crate) use gradient::{Formula, Relaxation};
 pub use quadratic::Quadratic;
 pub(crate) use spread::spread;
 

@@ -229,7 +229,7 @@ enum StepSizes {
     Fixed,
     Decaying(Decay),
     /// α follows the temperature, by the acceptance rate.
-    Tuned(Tuner),
+    Tuned(Tuner, Sampler),
 }
 
 impl StepSizes {
@@ -239,7 +239,7 @@ impl StepSizes {
         let is_open = settings.choice.step_size.is_none() && !sampler.is_biased();
         Ok(match (Knob::of(settings.choice.sampler).and(settings.step_decay), Knob::of(sampler)) {
             (Some(factor), _) => Self::Decaying(Decay::new(first, factor)?),
-            (None, Some(Knob::Alpha)) if is_open => Self::Tuned(Tuner::new(first)),
+            (None, Some(Knob::Alpha)) if is_open => Self::Tuned(Tuner::new(first), sampler),
             _ => Self::Fixed,
         })
     }
@@ -248,8 +248,9 @@ impl StepSizes {
         match self {
             Self::Fixed => None,
             Self::Decaying(decay) => decay.next().map(StepSize::get),
-            Self::Tuned(tuner) => {
-                latest.iter().map(|step| tuner.update(step).get()).fold(None, |_, last| Some(last))
+            Self::Tuned(tuner, sampler) => {
+                let last = latest.iter().fold(None, |_, step| Some(tuner.update(step)));
+                last.map(|alpha| sampler.step_size_like(alpha))
             }
         }
     }

@@ -89,8 +89,10 @@ impl<'a> Pilot<'a> {
     /// Tunes each candidate, and keeps the one that changes the most variables for its cost.
     fn choose_kernel(&mut self) -> Result<()> {
         let candidates = self.candidates();
-        let tunable =
-            Knob::of(candidates[0].sampler).is_some() && self.settings.choice.step_size.is_none();
+        // The particles of `dsvgd` have no test to tune by, and scale their own steps.
+        let tunable = Knob::of(candidates[0].sampler).is_some()
+            && candidates[0].sampler != Sampler::Dsvgd
+            && self.settings.choice.step_size.is_none();
         if candidates.len() == 1 && !tunable {
             return Ok(());
         }
@@ -185,12 +187,12 @@ impl<'a> Pilot<'a> {
             if !chains.advance_within(steps, self.clock)? {
                 break;
             }
-            let alpha = tuner.update(&self.take_totals(chains)).get();
+            let alpha = sampler.step_size_like(tuner.update(&self.take_totals(chains)));
             chains.groups.iter_mut().try_for_each(|group| group.replicas.set_step_size(alpha))?;
         }
         // Without the test, the bias grows quickly with the step size.
         Ok(if sampler.adjusted() == sampler {
-            tuner.tuned().get()
+            sampler.step_size_like(tuner.tuned())
         } else {
             tuner.tuned().get().min(0.2)
         })

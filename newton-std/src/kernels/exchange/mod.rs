@@ -113,7 +113,7 @@ impl Move for Exchanging {
 
 /// Makes `changes`, and keeps them if `verdict` holds of the new log density, which is finite.
 /// The walker's own log density is still the old one when `verdict` sees it.
-fn attempt(
+pub(super) fn attempt(
     walker: &mut Walker,
     changes: &[Change],
     verdict: impl FnOnce(&mut Walker, f64) -> Result<bool>,
@@ -147,7 +147,7 @@ fn split(state: &[u8], levels: &mut [Vec<u32>; 2]) {
 }
 
 /// A number in [0, 1) of 48 bits, fine enough to choose among a great many.
-fn fine_uniform(walker: &mut Walker) -> f64 {
+pub(super) fn fine_uniform(walker: &mut Walker) -> f64 {
     let random = &mut walker.kernel.random;
     f64::from(random.uniform()) + f64::from(random.uniform()) / f64::from(1 << 24)
 }

@@ -98,13 +98,12 @@ fn models() -> Vec<Model> {
 
 #[test]
 fn exact_samplers_match_enumeration() {
-    for sampler in [Sampler::Gibbs, Sampler::Block, Sampler::Mana] {
+    for sampler in [Sampler::Gibbs, Sampler::Block, Sampler::Mana, Sampler::Lb] {
         for (number, model) in models().iter().enumerate() {
             let error = worst_error(model, &recipe(sampler));
             assert!(error < 4.5, "{sampler} on model {number}: {error} standard errors");
         }
     }
-    assert!(worst_error(&pairwise(Budget::count(3)), &recipe(Sampler::Lb)) < 4.5);
 }
 
 #[test]
