@@ -11,6 +11,11 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 static STOP: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
+/// Set by Ctrl-C or SIGTERM.
+pub fn stop_flag() -> Arc<AtomicBool> {
+    STOP.clone()
+}
+
 pub fn was_interrupted() -> bool {
     STOP.load(Ordering::Relaxed)
 }
@@ -35,7 +40,7 @@ impl RuntimeArgs {
     /// progress bar. Read the input first: until now a signal ends the process at once.
     pub fn run<T>(&self, work: impl FnOnce(Runtime) -> newton_std::Result<T>) -> anyhow::Result<T> {
         for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register(signal, STOP.clone())?;
+            signal_hook::flag::register(signal, stop_flag())?;
         }
         let style = ProgressStyle::with_template("{msg:12} {bar:40} {percent:>3}% {elapsed}")?;
         let bar = ProgressBar::new(1000).with_style(style);
@@ -44,7 +49,7 @@ impl RuntimeArgs {
             .seed(self.seed)
             .threads(self.threads.unwrap_or(0))
             .simd(self.simd != "off")
-            .stop_on(STOP.clone())
+            .stop_on(stop_flag())
             .on_progress(move |progress| {
                 shown.set_message(progress.stage);
                 shown.set_position((progress.done * 1000.0) as u64);

@@ -4,6 +4,7 @@
 mod commands;
 mod common;
 mod exit;
+mod folder_args;
 mod model_args;
 mod output;
 
@@ -25,6 +26,7 @@ struct Cli {
 enum Command {
     Sample(commands::sample::Args),
     Optimize(commands::optimize::Args),
+    Merge(commands::merge::Args),
     Completions(commands::completions::Args),
 }
 
@@ -32,6 +34,7 @@ fn main() -> ExitCode {
     exit::status(match Cli::from_arg_matches_or_exit().command {
         Command::Sample(args) => commands::sample::run(&args),
         Command::Optimize(args) => commands::optimize::run(&args),
+        Command::Merge(args) => commands::merge::run(&args),
         Command::Completions(args) => commands::completions::run(&args, Cli::definition()),
     })
 }

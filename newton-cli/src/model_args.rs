@@ -1,12 +1,14 @@
 //! The flags that say which model to work on.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::ValueHint;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use newton_std::{Format, Model, Reader, Vartype};
+use newton_std::{Format, Model, Program, Reader, Shape, Vartype};
 
-use crate::common::count;
+use crate::common::{count, seconds, stop_flag};
 use crate::exit::usage;
 
 /// The lattices' coupling and field in the paper.
@@ -27,7 +29,17 @@ pub struct ModelArgs {
     /// A Potts model on a periodic lattice
     #[arg(long, value_name = "WxH", value_parser = lattice, group = "model", requires = "levels")]
     potts: Option<(usize, usize)>,
-    /// The levels of each variable
+    /// The number of variables that PROGRAM scores
+    #[arg(long, value_name = "D", value_parser = count, group = "model", requires = "program")]
+    #[arg(conflicts_with_all = ["coupling", "field"])]
+    dim: Option<usize>,
+    /// A program that reads states, one a line, and prints their log densities
+    #[arg(last = true, requires = "dim", conflicts_with_all = ["file", "ising", "potts"], value_hint = ValueHint::CommandName)]
+    program: Vec<OsString>,
+    /// The longest wait for PROGRAM's next answer [default: 60]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, conflicts_with_all = ["file", "ising", "potts"])]
+    eval_timeout: Option<Duration>,
+    /// The levels of each variable of --potts or --dim [default for --dim: 2]
     #[arg(long, value_name = "L", conflicts_with_all = ["file", "ising"])]
     levels: Option<u16>,
     /// The lattice's coupling [default: 0.2]
@@ -49,7 +61,7 @@ pub struct ModelArgs {
 
 /// The flags that say how to read a model file.
 #[derive(clap::Args)]
-#[group(id = "reading", multiple = true, conflicts_with_all = ["ising", "potts"])]
+#[group(id = "reading", multiple = true, conflicts_with_all = ["ising", "potts", "dim"])]
 struct FileArgs {
     /// The file's format [default: guessed from its name and content]
     #[arg(long, value_name = "FORMAT", value_parser = format(), ignore_case = true)]
@@ -91,6 +103,11 @@ impl ModelArgs {
 
     /// The model that flags alone describe.
     fn described(&self) -> anyhow::Result<Model> {
+        if let Some((variables, (name, args))) = self.dim.zip(self.program.split_first()) {
+            let program = Program::new(name).args(args).stop_on(stop_flag());
+            let program = self.eval_timeout.into_iter().fold(program, Program::timeout);
+            return Ok(program.build(Shape::uniform(variables, self.levels.unwrap_or(2)))?);
+        }
         let [coupling, field] =
             [self.coupling, self.field].map(|value| value.unwrap_or(PAPER_STRENGTH));
         Ok(match (self.ising, self.potts.zip(self.levels)) {
@@ -98,7 +115,7 @@ impl ModelArgs {
             (_, Some(((width, height), levels))) => {
                 Model::potts(width, height, levels, coupling, field)?
             }
-            _ => return Err(usage("expected a model: a file, --ising or --potts")),
+            _ => return Err(usage("expected a model: a file, --ising, --potts or --dim")),
         })
     }
 }

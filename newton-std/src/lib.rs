@@ -21,9 +21,9 @@ mod text;
 
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{Format, Reader, Vartype, write_marginals};
-pub use model::{Facility, FactorGraph, Model, Quadratic, Sense};
+pub use model::{Facility, FactorGraph, Model, Program, Quadratic, Sense};
 pub use newton_core::{Change, Differences, Encoding, Shape, Target};
 pub use optimize::{Optimize, Optimum, Solution};
 pub use runtime::{Progress, Runtime};
-pub use sample::{Draw, Ess, Estimates, Estimator, Sample};
+pub use sample::{Draw, Ess, Estimates, Estimator, Folder, Sample};
 pub use sampler::Sampler;

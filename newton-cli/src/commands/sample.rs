@@ -8,6 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use newton_std::{Encoding, Estimates, Estimator, Sample, Sampler};
 
 use crate::common::{self, RuntimeArgs};
+use crate::folder_args::FolderArgs;
 use crate::model_args::ModelArgs;
 use crate::output;
 
@@ -20,6 +21,8 @@ pub struct Args {
     model: ModelArgs,
     #[command(flatten)]
     sampling: SamplingArgs,
+    #[command(flatten)]
+    folder: FolderArgs,
     #[command(flatten)]
     runtime: RuntimeArgs,
     #[command(flatten)]
@@ -82,7 +85,7 @@ fn encoding() -> impl TypedValueParser<Value = Encoding> {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
-    args.results.check()?;
+    args.results.check(args.folder.resume)?;
     let (model, flags) = (args.model.load()?, &args.sampling);
     let sample = Sample::new()
         .sampler(flags.sampler)
@@ -93,15 +96,16 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         .chains(flags.chains)
         .warmup(flags.warmup)
         .steps(flags.steps)
-        .time_limit(flags.time_limit);
+        .time_limit(flags.time_limit)
+        .folder(args.folder.folder(args.results.force)?);
     let estimates = args.runtime.run(|runtime| sample.runtime(runtime).run(&model))?;
     args.results.write(&estimates)
 }
 
 impl ResultArgs {
-    /// Refuses now what could not be written later.
-    pub fn check(&self) -> anyhow::Result<()> {
-        self.mar.iter().try_for_each(|path| output::check_new(path, self.force))
+    /// Refuses now what could not be written later. A `resumed` run replaces its own results.
+    pub fn check(&self, resumed: bool) -> anyhow::Result<()> {
+        self.mar.iter().try_for_each(|path| output::check_new(path, self.force || resumed))
     }
 
     pub fn write(&self, estimates: &Estimates) -> anyhow::Result<()> {

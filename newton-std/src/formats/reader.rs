@@ -101,7 +101,7 @@ impl Reader {
     }
 
     fn load(&self, input: Input) -> Result<Model> {
-        let content = Content::new(input)?;
+        let (digest, content) = (input.digest(), Content::new(input)?);
         let hint = match (self.terms.penalty, self.vartype) {
             (Some(_), _) => Some(Format::Facility),
             (_, Some(_)) => Some(Format::Dimod),
@@ -116,7 +116,8 @@ impl Reader {
         let mut model = self
             .parse_as(format, &content)
             .map_err(|error| guess.qualify(error))?
-            .read_as(format.name());
+            .read_as(format.name())
+            .with_digest(digest);
         content.warning().into_iter().for_each(|warning| model.warn(warning));
         if let Some(path) = &self.evidence {
             model.read_evidence(path)?;

@@ -16,6 +16,9 @@ const MOST_IN_LANES: usize = 250_000;
 /// Large enough to hide a block's overhead, and small enough for the first-level cache.
 const COLOURED_BLOCK: usize = 256;
 
+/// The most bytes of states that a chain puts in one batch, unless the user asks for more.
+const BATCH_BYTES: u64 = 1 << 23;
+
 /// The user's settings for the kernel.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Choice {
@@ -67,7 +70,9 @@ impl Choice {
         recipe.block_size = match given {
             Some(size) => size,
             None if recipe.colouring.is_some() => COLOURED_BLOCK,
-            None if density.access() == Access::Batched => variables,
+            None if density.access() == Access::Batched => {
+                (variables as u64 * BATCH_BYTES / density.work().max(1)).max(1) as usize
+            }
             None => 1,
         }
         .min(variables.max(1));
@@ -83,7 +88,11 @@ impl Choice {
         };
         match self.sampler {
             Sampler::Auto if density.pairwise().is_some_and(suits_lanes) => Sampler::Sweep,
-            Sampler::Auto if density.access() == Access::Batched => Sampler::Mana,
+            Sampler::Auto
+                if density.access() == Access::Batched && density.work() <= BATCH_BYTES =>
+            {
+                Sampler::Mana
+            }
             Sampler::Auto => Sampler::Block,
             named => named,
         }

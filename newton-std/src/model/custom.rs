@@ -7,6 +7,7 @@ use newton_core::internal::Isa;
 use newton_core::{Change, Differences, Shape, Target};
 
 use super::{Access, Density, Model, Sense};
+use crate::limits::VARIABLES;
 use crate::{Error, Result};
 
 impl Model {
@@ -33,13 +34,20 @@ impl Model {
 /// Each variable's number of levels, if the shape is one that can be sampled.
 pub(super) fn checked_levels(shape: Shape<'_>) -> Result<Arc<[u16]>> {
     let levels = (0..shape.variables()).map(|i| shape.levels(i));
-    if !(1..=u32::MAX as usize).contains(&shape.variables()) {
-        return Err(Error::input("a model needs at least one variable, and fewer than 2^32"));
+    if !(1..=VARIABLES).contains(&shape.variables()) {
+        let found = shape.variables();
+        return Err(Error::input(format!("a model has 1 to {VARIABLES} variables, not {found}")));
     }
     match levels.clone().find(|levels| !(1..=256).contains(levels)) {
         Some(found) => Err(Error::input(format!("a variable has 1 to 256 levels, not {found}"))),
         None => Ok(levels.map(|levels| levels as u16).collect()),
     }
+}
+
+/// The work of a pass over all differences, as if each evaluation read every variable once.
+pub(super) fn evaluation_work(levels: &[u16]) -> u64 {
+    let differences: u64 = levels.iter().map(|&levels| u64::from(levels) - 1).sum();
+    differences.saturating_mul(levels.len() as u64)
 }
 
 #[derive(Clone)]
@@ -95,10 +103,8 @@ impl<T: Target<Error: Display> + Clone + Send + Sync + 'static> Density for Cust
         Box::new(self.clone())
     }
 
-    /// As if an evaluation read every variable once.
     fn work(&self) -> u64 {
-        let differences: u64 = self.levels.iter().map(|&levels| u64::from(levels) - 1).sum();
-        differences.saturating_mul(self.levels.len() as u64)
+        evaluation_work(&self.levels)
     }
 
     fn access(&self) -> Access {

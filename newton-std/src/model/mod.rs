@@ -1,5 +1,6 @@
 //! Models: a density with names, a sense and fixed variables.
 
+mod batch;
 mod budget;
 mod clamped;
 pub(crate) mod colouring;
@@ -12,6 +13,7 @@ mod feasible;
 pub(crate) mod gradient;
 mod lattice;
 pub(crate) mod pairwise;
+mod program;
 mod quadratic;
 mod spread;
 #[cfg(test)]
@@ -30,6 +32,7 @@ pub(crate) use density::{Access, Density};
 pub use facility::Facility;
 pub use factor_graph::FactorGraph;
 pub(crate) use gradient::{Formula, Relaxation};
+pub use program::Program;
 pub use quadratic::Quadratic;
 pub(crate) use spread::spread;
 
@@ -81,6 +84,7 @@ pub struct Model {
     fixed: BTreeMap<usize, u8>,
     format: Option<&'static str>,
     grid: Option<(usize, usize)>,
+    digest: Option<u32>,
     warnings: Vec<String>,
 }
 
@@ -104,6 +108,7 @@ impl Model {
             fixed: BTreeMap::new(),
             format: None,
             grid: None,
+            digest: None,
             warnings: Vec::new(),
         }
     }
@@ -115,6 +120,19 @@ impl Model {
 
     pub(crate) fn read_as(self, format: &'static str) -> Self {
         Self { format: Some(format), ..self }
+    }
+
+    pub(crate) fn on_grid(self, grid: Option<(usize, usize)>) -> Self {
+        Self { grid, ..self }
+    }
+
+    pub(crate) fn with_digest(self, digest: u32) -> Self {
+        Self { digest: Some(digest), ..self }
+    }
+
+    /// The checksum of the file that the model was read from.
+    pub(crate) fn digest(&self) -> Option<u32> {
+        self.digest
     }
 
     pub(crate) fn warn(&mut self, warning: impl Into<String>) {

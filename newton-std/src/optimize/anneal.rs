@@ -13,7 +13,7 @@ use crate::kernels::Knob;
 use crate::model::{Access, Density};
 use crate::random::{Purpose, stream};
 use crate::replicas::{Parts, Replicas};
-use crate::{Result, Sampler, starts};
+use crate::{ErrorKind, Result, Sampler, starts};
 
 const FIRST_LENGTH: u64 = 16;
 
@@ -75,7 +75,10 @@ impl<'a> Annealer<'a> {
             let is_last =
                 self.steps_left / 3 < length || time_left < 3.0 * length as f64 * self.step_seconds;
             let steps = if is_last { self.steps_left } else { length };
-            let found = self.anneal(run, steps, time_left, is_last)?;
+            let found = match self.anneal(run, steps, time_left, is_last) {
+                Err(error) if error.kind() == ErrorKind::Interrupted => break,
+                found => found?,
+            };
             // A run that finds the same best again is long enough, and more of them search wider.
             if exceeds(found, previous) || exceeds(self.best.peak(), found) || run % 4 == 0 {
                 length = length.saturating_add(if self.latest.len() == LANES {

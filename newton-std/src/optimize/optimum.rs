@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::best::{Best, Entry};
 use crate::clock::Clock;
 use crate::json::{self, Each, SCHEMA};
-use crate::model::Reduced;
+use crate::model::{Access, Reduced};
 use crate::{Error, Model, Result, Sampler};
 
 /// The best state found. Every objective is computed afresh from its state, in `f64`.
@@ -57,7 +57,11 @@ impl Optimum {
         let (sense, mut density) = (model.sense(), model.density().fork(clock.runtime.isa()));
         let solution = |entry: &Entry| {
             let state = reduced.expand(&entry.state);
-            Ok(Solution { objective: sense.orient(density.log_density(&state)?), state })
+            // The user's own code gave its figure already, and may by now have been stopped.
+            let is_ours = density.access() == Access::Incremental;
+            let log_density =
+                if is_ours { density.log_density(&state)? } else { entry.log_density };
+            Ok(Solution { objective: sense.orient(log_density), state })
         };
         let mut top = best.entries().iter().map(solution).collect::<Result<Vec<_>>>()?;
         top.sort_by(|a, b| sense.orient(b.objective).total_cmp(&sense.orient(a.objective)));

@@ -76,7 +76,7 @@ pub(super) fn run(settings: &Optimize, model: &Model) -> Result<Optimum> {
     let search = Search { settings, density, recipe, range, first: best, clock: annealing, goal };
 
     let mut best = search.anneal()?;
-    if let Some(entry) = best.entries().first().cloned() {
+    if let Some(entry) = best.entries().first().filter(|_| !clock.runtime.is_stopped()).cloned() {
         climber.climb(&entry.state, &mut best, clock.until(1.03))?;
     }
     if settings.top > Some(1) {

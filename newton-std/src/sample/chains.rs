@@ -6,7 +6,7 @@ use std::sync::Arc;
 use newton_core::internal::Isa;
 use rayon::prelude::*;
 
-use super::group::{Chain, Group};
+use super::group::{Chain, Group, Snapshot};
 use crate::clock::Clock;
 use crate::kernels::Recipe;
 use crate::model::Density;
@@ -139,6 +139,26 @@ impl Chains {
         Diagnostics::new(&self.records(), self.setup.isa)
     }
 
+    pub(crate) fn snapshots(&mut self) -> impl Iterator<Item = Snapshot> {
+        self.groups
+            .iter_mut()
+            .flat_map(|group| (0..group.chains.len()).map(|place| group.save(place)))
+    }
+
+    /// Goes on from a snapshot of each chain, taken after `steps`.
+    pub(crate) fn restore(
+        &mut self,
+        steps: u64,
+        mut snapshots: impl Iterator<Item = Snapshot>,
+    ) -> Result<()> {
+        self.steps = steps;
+        for group in &mut self.groups {
+            let mut own = (0..group.chains.len()).zip(&mut snapshots);
+            own.try_for_each(|(place, snapshot)| group.restore(place, snapshot))?;
+        }
+        Ok(())
+    }
+
     /// Forgets what was recorded, as if all steps so far had been warm-up.
     pub(crate) fn restart_records(&mut self) {
         for group in &mut self.groups {
@@ -156,23 +176,16 @@ impl Chains {
             self.groups.iter_mut().try_for_each(|group| group.set_rungs(self.setup.rungs()))?;
             return Ok(self);
         }
-        let save_all =
-            |group: &mut Group| Vec::from_iter((0..group.chains.len()).map(|at| group.save(at)));
-        let mut snapshots = self.groups.iter_mut().flat_map(save_all);
         let mut next = Self::new(self.setup.clone(), 0..self.setup.plan.chains)?;
-        for group in &mut next.groups {
-            for (place, earlier) in (0..group.chains.len()).zip(&mut snapshots) {
-                let mut snapshot = group.save(place);
-                for (rung, saved) in snapshot.replicas.iter_mut().enumerate() {
-                    *saved = Saved {
-                        random: saved.random,
-                        ..earlier.replicas[rung * old / new].clone()
-                    };
-                }
-                group.restore(place, snapshot)?;
+        let mut snapshots = Vec::from_iter(next.snapshots());
+        for (snapshot, earlier) in snapshots.iter_mut().zip(self.snapshots()) {
+            for (rung, saved) in snapshot.replicas.iter_mut().enumerate() {
+                *saved =
+                    Saved { random: saved.random, ..earlier.replicas[rung * old / new].clone() };
             }
         }
-        Ok(Self { steps: self.steps, ..next })
+        next.restore(self.steps, snapshots.into_iter())?;
+        Ok(next)
     }
 
     /// Ends the run, and frees all but the records.

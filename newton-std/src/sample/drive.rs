@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::chains::{Chains, Plan, Setup};
+use super::folder::{Folder, Keeper};
 use super::group::Sink;
 use super::pilot::Pilot;
 use super::{Draw, Estimates, Listener, Sample, verdict};
@@ -18,6 +19,7 @@ use crate::{Error, Model, Result, Sampler};
 /// When a run that was given no steps and no time limit stops.
 const DEFAULT_LIMIT: Duration = Duration::from_secs(10);
 const DEFAULT_ERROR: f32 = 0.005;
+const FIRST_CHECK: u64 = 256;
 
 /// The draws of each chain of `exact`, if draws are wanted and no steps are given.
 const EXACT_STEPS: u64 = 1000;
@@ -29,37 +31,55 @@ const WARMUP_SHARE: f64 = 0.5;
 /// The share of a given time limit that warm-up takes at least, if the model mixes slowly.
 const SLOW_WARMUP_SHARE: f64 = 0.25;
 
-pub(super) fn run(settings: &Sample, model: &Model) -> Result<Estimates> {
-    let by_default = settings.steps.is_none() && settings.time_limit.is_none();
-    let clock = Clock::start(
-        &settings.runtime,
-        settings.time_limit.or(by_default.then_some(DEFAULT_LIMIT)),
-    );
-    let reduced = model.reduced()?;
+pub(super) fn run(
+    settings: &Sample,
+    model: &Model,
+    mut warnings: Vec<String>,
+) -> Result<Estimates> {
+    let (runtime, reduced) = (&settings.runtime, model.reduced()?);
     let is_exact = settings.choice.sampler == Sampler::Exact || reduced.variables() == 0;
+    let steps =
+        settings.steps.or((is_exact && settings.time_limit.is_none()).then_some(EXACT_STEPS));
+    let by_default = steps.is_none() && settings.time_limit.is_none();
+    let clock = Clock::start(runtime, settings.time_limit.or(by_default.then_some(DEFAULT_LIMIT)));
+    let recipe = match is_exact {
+        true => Recipe::new(Sampler::Exact),
+        false => settings.choice.recipe(&*reduced.density, Some(model.beta()))?,
+    };
+    let keeper =
+        settings.folder.as_ref().map(|folder| Keeper::open(folder, settings, model)).transpose()?;
+    let mut run = Run { settings, reduced: &reduced, keeper, clock, steps, by_default };
+    let mut setup = untuned(settings, model, &reduced, recipe);
+
     let mut estimates = if is_exact {
-        enumerate(settings, model, &reduced)?
+        let enumeration = Arc::new(Enumeration::new(&*reduced.density, runtime)?);
+        setup.plan.evaluations = enumeration.log_densities.len() as u64;
+        let mut exact =
+            Estimates::exact(model, &reduced, &setup, &enumeration.marginals(model.beta()));
+        if settings.listener.is_some() || settings.folder.is_some() {
+            setup.plan.recipe.draws = Some(Draws::new(enumeration, model.beta()));
+            let chains = run.chains(setup)?;
+            (exact.chains, exact.steps) = (chains.setup.plan.chains, chains.steps);
+        }
+        exact
     } else {
-        let recipe = settings.choice.recipe(&*reduced.density, Some(model.beta()))?;
-        let mut setup = setup(settings, model, &reduced, recipe);
-        let slow;
-        (setup.plan, slow) = Pilot::run(settings, setup.clone(), clock.until(PILOT_SHARE))?;
-        let mut chains = start(settings, &reduced, setup)?;
-        warm_up(settings, &mut chains, clock, slow)?;
-        draw(&mut chains, settings.steps, clock, by_default)?;
-        let (setup, records) = chains.finish();
+        let (setup, records) = run.chains(setup)?.finish();
         Estimates::from_records(model, &reduced, &setup, &records, settings.choice.sampler)
     };
-    if settings.runtime.is_stopped() {
-        estimates.interrupted = true;
-        estimates.warnings.push(format!("interrupted after {} steps", estimates.steps));
-    }
+    estimates.interrupted = runtime.is_stopped();
+    warnings.extend(
+        estimates.interrupted.then(|| format!("interrupted after {} steps", estimates.steps)),
+    );
+    estimates.warnings.splice(0..0, warnings);
     estimates.seconds = clock.elapsed();
+    if let Some(keeper) = &run.keeper {
+        estimates.seconds += keeper.earlier_seconds;
+        keeper.summarize(&mut estimates)?;
+    }
     Ok(estimates)
 }
 
-/// A plan that is not tuned yet.
-fn setup(settings: &Sample, model: &Model, reduced: &Reduced, recipe: Recipe) -> Setup {
+fn untuned(settings: &Sample, model: &Model, reduced: &Reduced, recipe: Recipe) -> Setup {
     let chains = settings.chains.unwrap_or(4);
     Setup {
         density: spread(&reduced.density, rayon::current_num_threads() / chains),
@@ -72,76 +92,107 @@ fn setup(settings: &Sample, model: &Model, reduced: &Reduced, recipe: Recipe) ->
     }
 }
 
-fn enumerate(settings: &Sample, model: &Model, reduced: &Reduced) -> Result<Estimates> {
-    let enumeration = Arc::new(Enumeration::new(&*reduced.density, &settings.runtime)?);
-    let mut setup = setup(settings, model, reduced, Recipe::new(Sampler::Exact));
-    setup.plan.evaluations = enumeration.log_densities.len() as u64;
-    let mut estimates =
-        Estimates::exact(model, reduced, &setup, &enumeration.marginals(model.beta()));
-    if settings.listener.is_some() {
-        setup.plan.recipe.draws = Some(Draws::new(enumeration, model.beta()));
-        let mut chains = start(settings, reduced, setup)?;
-        let clock = Clock::start(&settings.runtime, settings.time_limit);
-        draw(&mut chains, settings.steps.or(Some(EXACT_STEPS)), clock, false)?;
-        (estimates.chains, estimates.steps) = (chains.setup.plan.chains, chains.steps);
-    }
-    Ok(estimates)
+struct Run<'a> {
+    settings: &'a Sample,
+    reduced: &'a Reduced,
+    keeper: Option<Keeper<'a>>,
+    clock: Clock<'a>,
+    steps: Option<u64>,
+    /// Whether it stops once it is precise.
+    by_default: bool,
 }
 
-fn start(settings: &Sample, reduced: &Reduced, setup: Setup) -> Result<Chains> {
-    let numbers = 0..setup.plan.chains;
-    let mut chains = Chains::new(setup, numbers.clone())?;
-    for (chain, number) in chains.each_mut().zip(numbers) {
-        let relay = |listener| Box::new(Relay { listener, number, reduced: reduced.clone() }) as _;
-        chain.sinks.extend(settings.listener.clone().map(relay));
-    }
-    chains.start()?;
-    Ok(chains)
-}
-
-/// Takes the plan's warm-up, which a time limit may shorten or, for a `slow` model, lengthen.
-fn warm_up(settings: &Sample, chains: &mut Chains, clock: Clock, slow: bool) -> Result<()> {
-    let (planned, latest) = (chains.setup.plan.warmup, clock.until(WARMUP_SHARE));
-    let stretched = slow
-        && settings.warmup.is_none()
-        && settings.steps.is_none()
-        && settings.time_limit.is_some();
-    let (steps, clock) = if stretched { (u64::MAX, latest) } else { (planned, latest) };
-    let earliest = clock.until(SLOW_WARMUP_SHARE / WARMUP_SHARE);
-    chains.setup.plan.warmup = steps;
-    while chains.steps < steps && !clock.is_up() && (chains.steps < planned || !earliest.is_up()) {
-        let (until, left) =
-            if chains.steps < planned { (planned, clock.left()) } else { (steps, earliest.left()) };
-        chains.round(until, left)?;
-        clock.runtime.report("warm-up", clock.elapsed() / clock.limit * WARMUP_SHARE);
-    }
-    chains.setup.plan.warmup = chains.steps;
-    if clock.runtime.is_stopped() { Err(Error::interrupted()) } else { Ok(()) }
-}
-
-/// Takes at least one step after warm-up, and goes on until a reason to stop.
-fn draw(chains: &mut Chains, steps: Option<u64>, clock: Clock, until_precise: bool) -> Result<()> {
-    let warmup = chains.setup.plan.warmup;
-    let last = steps.map_or(u64::MAX, |steps| steps.saturating_add(warmup));
-    // Checks come at fixed steps, so that where a run stops does not depend on its speed.
-    let mut check = if until_precise { warmup + 256 } else { u64::MAX };
-    while chains.steps < last {
-        let left = clock.left() - analysis_seconds(chains);
-        if chains.steps > warmup && left < chains.step_seconds() {
-            break;
+impl Run<'_> {
+    /// Starts or resumes the chains, and takes them to the end.
+    fn chains(&mut self, setup: Setup) -> Result<Chains> {
+        // Shards must agree on their plan and their warm-up, so for them no clock cuts either short.
+        let is_shard = self.settings.folder.as_ref().is_some_and(Folder::is_shard);
+        let preparing = if is_shard { self.clock.until(f64::INFINITY) } else { self.clock };
+        let resumed = self.keeper.as_mut().map(|keeper| keeper.resume(setup.clone(), self.reduced));
+        let (mut chains, slow) = match resumed.transpose()?.flatten() {
+            Some(chains) => (chains, false),
+            None => self.start(setup, preparing)?,
+        };
+        if let Some(listener) = &self.settings.listener {
+            let first = chains.groups[0].numbers.start;
+            for (chain, number) in chains.each_mut().zip(first..) {
+                let (listener, reduced) = (listener.clone(), self.reduced.clone());
+                chain.sinks.push(Box::new(Relay { listener, number, reduced }));
+            }
         }
-        chains.round(last.min(check), left)?;
-        let taken = (chains.steps - warmup) as f64;
-        let done = (taken / (last - warmup) as f64).max(clock.elapsed() / clock.limit);
-        clock.runtime.report("sampling", done);
-        if chains.steps == check {
-            if is_precise(chains) {
+        self.warm_up(&mut chains, preparing, slow)?;
+        self.draw(&mut chains)?;
+        self.keeper.iter_mut().try_for_each(|keeper| keeper.save(&mut chains))?;
+        if chains.steps > chains.setup.plan.warmup { Ok(chains) } else { Err(Error::interrupted()) }
+    }
+
+    /// New chains on a tuned plan, and whether the model mixes slowly.
+    fn start(&mut self, mut setup: Setup, clock: Clock) -> Result<(Chains, bool)> {
+        let mut slow = false;
+        if setup.plan.recipe.sampler != Sampler::Exact {
+            (setup.plan, slow) =
+                Pilot::run(self.settings, setup.clone(), clock.until(PILOT_SHARE))?;
+        }
+        // A pilot that was stopped has made another plan than the next one will.
+        if clock.runtime.is_stopped() {
+            return Err(Error::interrupted());
+        }
+        let count = setup.plan.chains;
+        let numbers = self.keeper.as_ref().map_or(Ok(0..count), |keeper| keeper.share(count))?;
+        let mut chains = Chains::new(setup, numbers)?;
+        chains.start()?;
+        self.keeper.iter_mut().try_for_each(|keeper| keeper.begin(&mut chains, self.reduced))?;
+        Ok((chains, slow))
+    }
+
+    fn round(&mut self, chains: &mut Chains, until: u64, seconds: f64) -> Result<()> {
+        chains.round(until, seconds)?;
+        self.keeper
+            .iter_mut()
+            .filter(|keeper| keeper.is_due())
+            .try_for_each(|keeper| keeper.save(chains))
+    }
+
+    /// Takes the plan's warm-up, which a time limit may shorten or, for a `slow` model, lengthen.
+    fn warm_up(&mut self, chains: &mut Chains, clock: Clock, slow: bool) -> Result<()> {
+        let stretches =
+            slow && self.settings.warmup.is_none() && self.steps.is_none() && !self.by_default;
+        let (earliest, latest) = (clock.until(SLOW_WARMUP_SHARE), clock.until(WARMUP_SHARE));
+        while chains.steps < chains.setup.plan.warmup && !clock.runtime.is_stopped() {
+            if latest.is_up() {
+                chains.setup.plan.warmup = chains.steps;
                 break;
             }
-            check += check - warmup;
+            self.round(chains, chains.setup.plan.warmup, latest.left())?;
+            clock.runtime.report("warm-up", clock.elapsed() / clock.limit);
+            if stretches && chains.steps == chains.setup.plan.warmup && !earliest.is_up() {
+                chains.setup.plan.warmup += chains.steps / 4;
+            }
         }
+        Ok(())
     }
-    Ok(())
+
+    /// Takes at least one step after warm-up, unless it is stopped, and goes on until it is done.
+    fn draw(&mut self, chains: &mut Chains) -> Result<()> {
+        let (warmup, clock) = (chains.setup.plan.warmup, self.clock);
+        let last = self.steps.map_or(u64::MAX, |steps| steps.saturating_add(warmup));
+        while chains.steps < last && !clock.runtime.is_stopped() {
+            // Checks come at fixed steps, so that where a run stops does not depend on its speed.
+            let taken = chains.steps - warmup;
+            let next_check = |taken: u64| warmup + taken.max(FIRST_CHECK).next_power_of_two();
+            if self.by_default && chains.steps == next_check(taken) && is_precise(chains) {
+                break;
+            }
+            let left = clock.left() - analysis_seconds(chains);
+            if taken > 0 && left < chains.step_seconds() {
+                break;
+            }
+            self.round(chains, if self.by_default { next_check(taken + 1) } else { last }, left)?;
+            let by_steps = (chains.steps - warmup) as f64 / (last - warmup) as f64;
+            clock.runtime.report("sampling", by_steps.max(clock.elapsed() / clock.limit));
+        }
+        Ok(())
+    }
 }
 
 /// What to set aside for the diagnostics at the end.

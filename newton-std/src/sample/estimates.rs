@@ -55,7 +55,7 @@ pub struct Estimates {
     pub max_rhat: Option<f64>,
     pub(crate) model: Model,
     pub(crate) seed: u64,
-    pub(crate) simd: &'static str,
+    pub(crate) simd: String,
     /// For each chain, steps after warm-up with the mean log density around each.
     pub(crate) traces: Vec<Vec<(f64, f64)>>,
     /// Where each variable's levels start in `probabilities` and `errors`, and where the last end.
@@ -155,7 +155,7 @@ impl Estimates {
             max_rhat: None,
             model: model.clone(),
             seed: setup.seed,
-            simd: setup.isa.name(),
+            simd: setup.isa.name().into(),
             traces: Vec::new(),
             starts: std::iter::once(0).chain(ends).collect(),
             probabilities: Vec::new(),

@@ -51,7 +51,7 @@ impl Estimates {
             step_size: self.step_size,
             block_size: self.block_size,
             temperatures: self.temperatures,
-            simd: self.simd,
+            simd: &self.simd,
             seed: self.seed,
             chains: self.chains,
             warmup: self.warmup,

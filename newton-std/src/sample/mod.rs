@@ -3,6 +3,7 @@
 mod chains;
 mod drive;
 mod estimates;
+mod folder;
 mod group;
 mod json;
 mod pilot;
@@ -15,6 +16,7 @@ use std::time::Duration;
 use newton_core::Encoding;
 
 pub use estimates::{Ess, Estimates, Estimator};
+pub use folder::Folder;
 
 use crate::kernels::Choice;
 use crate::{Error, Model, Result, Runtime, Sampler};
@@ -46,6 +48,7 @@ pub struct Sample {
     time_limit: Option<Duration>,
     runtime: Runtime,
     listener: Option<Listener>,
+    folder: Option<Folder>,
 }
 
 /// One step of one chain, after warm-up.
@@ -137,12 +140,16 @@ impl Sample {
         Self { listener: Some(Arc::new(listener)), ..self }
     }
 
+    /// Keeps the draws, a summary and a checkpoint in a folder.
+    #[must_use]
+    pub fn folder(self, folder: impl Into<Option<Folder>>) -> Self {
+        Self { folder: folder.into(), ..self }
+    }
+
     /// Samples `model`. A run that does not converge is no error: its estimates say so.
     pub fn run(&self, model: &Model) -> Result<Estimates> {
-        let warnings = self.check()?;
-        let mut estimates = self.runtime.install(|| drive::run(self, model))?;
-        estimates.warnings.splice(0..0, model.warnings().iter().cloned().chain(warnings));
-        Ok(estimates)
+        let warnings = [model.warnings(), &self.check()?].concat();
+        self.runtime.install(|| drive::run(self, model, warnings))
     }
 
     fn check(&self) -> Result<Vec<String>> {
@@ -164,6 +171,7 @@ impl Sample {
                 "--temperatures needs a Markov chain without bias, such as mana, and not `{sampler}`"
             )));
         }
+        self.folder.iter().try_for_each(|folder| folder.check(self))?;
         self.choice.check()
     }
 }

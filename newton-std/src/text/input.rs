@@ -61,6 +61,11 @@ impl Input {
         Ok(Self { name: name.into(), bytes })
     }
 
+    /// The CRC-32 of the bytes, which checkpoints store.
+    pub(crate) fn digest(&self) -> u32 {
+        crc32fast::hash(&self.bytes)
+    }
+
     pub(super) fn is_npy(&self) -> bool {
         self.bytes.starts_with(b"\x93NUMPY")
     }

@@ -52,6 +52,22 @@ pub(crate) fn csv_cell(name: &str) -> Cow<'_, str> {
     }
 }
 
+/// Appends `levels` in decimal, with `separator` between them.
+pub(crate) fn push_levels(text: &mut Vec<u8>, levels: impl Iterator<Item = u8>, separator: u8) {
+    for (place, level) in levels.enumerate() {
+        if place > 0 {
+            text.push(separator);
+        }
+        if level >= 100 {
+            text.push(b'0' + level / 100);
+        }
+        if level >= 10 {
+            text.push(b'0' + level / 10 % 10);
+        }
+        text.push(b'0' + level % 10);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
