@@ -26,6 +26,8 @@ struct Cli {
 enum Command {
     Sample(commands::sample::Args),
     Optimize(commands::optimize::Args),
+    Summarize(commands::summarize::Args),
+    Retrieve(commands::retrieve::Args),
     Merge(commands::merge::Args),
     Completions(commands::completions::Args),
 }
@@ -34,6 +36,8 @@ fn main() -> ExitCode {
     exit::status(match Cli::from_arg_matches_or_exit().command {
         Command::Sample(args) => commands::sample::run(&args),
         Command::Optimize(args) => commands::optimize::run(&args),
+        Command::Summarize(args) => commands::summarize::run(&args),
+        Command::Retrieve(args) => commands::retrieve::run(&args),
         Command::Merge(args) => commands::merge::run(&args),
         Command::Completions(args) => commands::completions::run(&args, Cli::definition()),
     })

@@ -16,6 +16,7 @@ mod sample;
 mod sampler;
 mod starts;
 mod stats;
+mod tasks;
 mod tempering;
 mod text;
 
@@ -27,3 +28,5 @@ pub use optimize::{Optimize, Optimum, Solution};
 pub use runtime::{Progress, Runtime};
 pub use sample::{Draw, Ess, Estimates, Estimator, Folder, Sample};
 pub use sampler::Sampler;
+pub use tasks::{Collection, Match, Query, Ranking, Retrieval, Retrieve};
+pub use tasks::{Document, Sentence, Summarize, Summary, Vote};

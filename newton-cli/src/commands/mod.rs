@@ -3,4 +3,7 @@
 pub mod completions;
 pub mod merge;
 pub mod optimize;
+pub mod retrieve;
 pub mod sample;
+pub mod summarize;
+mod task_args;

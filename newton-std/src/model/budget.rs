@@ -16,17 +16,26 @@ pub(crate) struct Budget {
     /// `None` for a count, which must be met exactly.
     costs: Option<Arc<[u64]>>,
     limit: u64,
+    /// See [`Budget::worth`].
+    worth: f64,
 }
 
 impl Budget {
     /// Exactly `count` items.
     pub(crate) fn count(count: usize) -> Self {
-        Self { costs: None, limit: count as u64 }
+        Self { costs: None, limit: count as u64, worth: 0.0 }
     }
 
     /// Items whose `costs` add up to at most `limit`.
     pub(crate) fn cost(costs: Vec<u64>, limit: u64) -> Self {
-        Self { costs: Some(costs.into()), limit }
+        Self { costs: Some(costs.into()), limit, worth: 0.0 }
+    }
+
+    /// Says roughly how much log density a unit of cost buys. Informed exchanges then judge items
+    /// by what they gain beyond that, or they would only propose to trade cheap items for dear
+    /// ones. The target stays the same.
+    pub(crate) fn worth(self, worth: f64) -> Self {
+        Self { worth, ..self }
     }
 
     /// Whether every single flip breaks it.
@@ -146,7 +155,7 @@ impl Density for Budgeted {
             Error::input(format!("the fixed items cost {taken}, over the budget of {limit}"))
         })?;
         let free = |costs: &Arc<[u64]>| clamp.free().iter().map(|&i| costs[i as usize]).collect();
-        let budget = Budget { costs: self.budget.costs.as_ref().map(free), limit };
+        let budget = Budget { costs: self.budget.costs.as_ref().map(free), limit, ..self.budget };
         Ok(Some(Box::new(Self::unchecked(clamp.hold(&*self.inner)?, budget))))
     }
 
@@ -176,7 +185,16 @@ impl Density for Budgeted {
         now: f64,
         out: &mut Differences<'_>,
     ) -> Result<()> {
-        self.inner.differences(state, now, out)
+        self.inner.differences(state, now, out)?;
+        let variables = out.variables();
+        if let Some(flips) = out.flips().filter(|_| self.budget.worth != 0.0) {
+            for (slot, difference) in flips.iter_mut().enumerate() {
+                let item = variables.get(slot);
+                let price = self.budget.price(item, state[item] ^ 1) as i64;
+                *difference -= (self.budget.worth * price as f64) as f32;
+            }
+        }
+        Ok(())
     }
 
     fn pivot(&self) -> Option<u8> {

@@ -1,0 +1,113 @@
+//! `newton summarize`.
+
+use std::path::PathBuf;
+
+use newton_std::{Document, Summarize, Summary, Vote};
+use serde::Serialize;
+
+use super::task_args::{ChainArgs, configured};
+use crate::common::{RuntimeArgs, steps};
+use crate::output;
+
+/// Pick the sentences that best stand for some text
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  newton summarize report.md --words 100")]
+pub struct Args {
+    /// Plain text or Markdown; several files give one summary; `-` reads standard input
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// The most bytes that the sentences may have together [default: 665]
+    #[arg(long, value_name = "N", value_parser = steps, group = "budget")]
+    bytes: Option<u64>,
+    /// The most words
+    #[arg(long, value_name = "N", value_parser = steps, group = "budget")]
+    words: Option<u64>,
+    /// The most sentences
+    #[arg(long, value_name = "N", value_parser = steps, group = "budget")]
+    sentences: Option<u64>,
+    /// Take each line as one sentence
+    #[arg(long)]
+    lines: bool,
+    /// Return the best summary that the chain visits, or the most frequent
+    #[arg(long, default_value = "best", value_parser = ["best", "sample"])]
+    vote: String,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    chain: ChainArgs,
+    #[command(flatten)]
+    runtime: RuntimeArgs,
+}
+
+#[derive(Serialize)]
+struct Json<'a> {
+    schema: u32,
+    seed: u64,
+    seconds: f64,
+    objective: f64,
+    greedy_objective: f64,
+    sentences: Vec<JsonSentence<'a>>,
+    warnings: &'a [String],
+}
+
+#[derive(Serialize)]
+struct JsonSentence<'a> {
+    file: &'a str,
+    index: usize,
+    text: &'a str,
+}
+
+pub fn run(args: &Args) -> anyhow::Result<()> {
+    let read = |path| {
+        let document = Document::read(path)?;
+        Ok(if args.lines { document.one_sentence_a_line() } else { document })
+    };
+    let documents: Vec<_> = args.files.iter().map(read).collect::<newton_std::Result<_>>()?;
+    let task = configured!(Summarize::new(), args.chain);
+    let task = task.vote(if args.vote == "sample" { Vote::Sample } else { Vote::Best });
+    let task = match (args.bytes, args.words, args.sentences) {
+        (Some(bytes), _, _) => task.bytes(bytes),
+        (_, Some(words), _) => task.words(words),
+        (_, _, Some(sentences)) => task.sentences(sentences),
+        _ => task,
+    };
+    let summary = args.runtime.run(|runtime| task.runtime(runtime).run(&documents))?;
+    output::warn(&summary.warnings);
+    if args.json { print_json(&summary, &documents, args.runtime.seed) } else { print(&summary) }
+}
+
+fn print_json(summary: &Summary, documents: &[Document], seed: u64) -> anyhow::Result<()> {
+    let sentences = summary.sentences.iter().map(|sentence| JsonSentence {
+        file: documents[sentence.document].name(),
+        index: sentence.index,
+        text: &sentence.text,
+    });
+    output::print_json(&Json {
+        schema: output::SCHEMA,
+        seed,
+        seconds: summary.elapsed.as_secs_f64(),
+        objective: summary.objective,
+        greedy_objective: summary.greedy_objective,
+        sentences: sentences.collect(),
+        warnings: &summary.warnings,
+    })
+}
+
+/// Standard output gets the sentences alone, so that it can be saved as the summary.
+fn print(summary: &Summary) -> anyhow::Result<()> {
+    let acts_on_a_terminal = |c: char| c.is_control() && c != '\n' && c != '\t';
+    output::print(|out| {
+        let mut sentences = summary.sentences.iter();
+        sentences.try_for_each(|s| writeln!(out, "{}", s.text.replace(acts_on_a_terminal, " ")))
+    })?;
+    output::note(format_args!(
+        "{} of {} sentences, objective {:.3} (greedy {:.3}), {:.2} s",
+        summary.sentences.len(),
+        summary.total_sentences,
+        summary.objective,
+        summary.greedy_objective,
+        summary.elapsed.as_secs_f64()
+    ));
+    Ok(())
+}

@@ -1,0 +1,166 @@
+//! One chain of any sampler, for a task that looks at every state.
+
+use newton_core::{Decay, StepSize, Tuner};
+
+use crate::kernels::{Knob, Move, Recipe, Walker};
+use crate::model::Density;
+use crate::random::{Purpose, stream};
+use crate::{Error, Result, Runtime, Sampler};
+
+/// The most steps whose objectives are kept.
+const TRACED: usize = 10_000;
+
+/// What the user may choose about a task's chain.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Settings {
+    pub(super) sampler: Sampler,
+    pub(super) steps: Option<u64>,
+    pub(super) step_size: Option<f64>,
+    pub(super) step_decay: Option<f64>,
+    pub(super) runtime: Runtime,
+}
+
+/// The methods of a builder that has [`Settings`] in its field `settings`.
+macro_rules! settings_methods {
+    () => {
+        /// The kernel: `Auto` (the default), `Gibbs`, `Lb`, `Mana` or `Una`.
+        #[must_use]
+        pub fn sampler(mut self, sampler: $crate::Sampler) -> Self {
+            self.settings.sampler = sampler;
+            self
+        }
+
+        /// The length of the chain. The default depends on the size of the input, never on a clock.
+        #[must_use]
+        pub fn steps(mut self, steps: u64) -> Self {
+            self.settings.steps = Some(steps);
+            self
+        }
+
+        /// The step size α of `Mana` and `Una`. It is tuned unless it or a decay is given.
+        #[must_use]
+        pub fn step_size(mut self, step_size: f64) -> Self {
+            self.settings.step_size = Some(step_size);
+            self
+        }
+
+        /// Multiplies the step size by `factor` after each step, as the paper does.
+        #[must_use]
+        pub fn step_decay(mut self, factor: f64) -> Self {
+            self.settings.step_decay = Some(factor);
+            self
+        }
+
+        /// The seed, the threads and the stop flag.
+        #[must_use]
+        pub fn runtime(mut self, runtime: $crate::Runtime) -> Self {
+            self.settings.runtime = runtime;
+            self
+        }
+    };
+}
+pub(super) use settings_methods;
+
+/// Where the step size comes from.
+#[derive(Clone, Copy)]
+enum StepSizes {
+    None,
+    Tuned(Tuner),
+    Given(Decay),
+}
+
+impl Settings {
+    /// Refuses settings that cannot be used, so that no work is done for them.
+    pub(super) fn check(&self) -> Result<()> {
+        use Sampler::{Auto, Gibbs, Lb, Mana, Una};
+        if !matches!(self.sampler, Auto | Gibbs | Lb | Mana | Una) {
+            return Err(Error::input(format!(
+                "`{}` cannot keep to a budget; --sampler takes auto, gibbs, lb, mana or una here",
+                self.sampler
+            )));
+        }
+        if self.steps == Some(0) {
+            return Err(Error::input("--steps must be at least 1"));
+        }
+        self.step_sizes().map(drop)
+    }
+
+    fn step_sizes(&self) -> Result<StepSizes> {
+        let given = self.step_size.is_some() || self.step_decay.is_some();
+        match (Knob::of(self.sampler), given) {
+            (None, false) => Ok(StepSizes::None),
+            (None, true) => Err(Error::input(format!(
+                "`{}` has no step size; --step-size and --step-decay need --sampler mana or una",
+                self.sampler
+            ))),
+            (Some(_), false) => Ok(StepSizes::Tuned(Tuner::new(StepSize::DEFAULT))),
+            (Some(knob), true) => {
+                let first =
+                    self.step_size.map_or(Ok(StepSize::DEFAULT.get()), |a| knob.check(a))?;
+                let factor = self.step_decay.unwrap_or(1.0);
+                let decay = Decay::new(StepSize::new(first)?, factor);
+                let decay =
+                    decay.map_err(|why| Error::input(format!("--step-decay {factor}: {why}")));
+                decay.map(StepSizes::Given)
+            }
+        }
+    }
+}
+
+pub(super) struct Chain {
+    pub(super) walker: Walker,
+    mover: Box<dyn Move>,
+    step_sizes: StepSizes,
+    /// The objective after each of the first steps.
+    pub(super) trace: Vec<f64>,
+    /// Whether any step has changed the state.
+    pub(super) has_moved: bool,
+}
+
+impl Chain {
+    pub(super) fn new(settings: &Settings, density: &dyn Density, start: &[u8]) -> Result<Self> {
+        let random = stream(settings.runtime.seed, Purpose::Chain, 0, 0);
+        let mut walker = Walker::new(density, settings.runtime.isa(), random);
+        let sampler =
+            if settings.sampler == Sampler::Auto { Sampler::Gibbs } else { settings.sampler };
+        let mut mover = Recipe::new(sampler).mover(&mut walker)?;
+        walker.start(start)?;
+        mover.restart(&mut walker)?;
+        let step_sizes = settings.step_sizes()?;
+        Ok(Self { walker, mover, step_sizes, trace: Vec::new(), has_moved: false })
+    }
+
+    pub(super) fn step(&mut self) -> Result<()> {
+        if let StepSizes::Given(decay) = &mut self.step_sizes
+            && let Some(step_size) = decay.next()
+        {
+            self.mover.set_step_size(&mut self.walker, step_size.get())?;
+        }
+        self.mover.step(&mut self.walker, None)?;
+        let step = self.walker.kernel.take_step();
+        self.has_moved |= step.changed > 0;
+        if let StepSizes::Tuned(tuner) = &mut self.step_sizes {
+            self.mover.set_step_size(&mut self.walker, tuner.update(&step).get())?;
+        }
+        if self.trace.len() < TRACED {
+            self.trace.push(step.log_density);
+        }
+        Ok(())
+    }
+
+    /// Keeps a tuned step size from now on, as exact frequencies need.
+    pub(super) fn end_tuning(&mut self) -> Result<()> {
+        if let StepSizes::Tuned(tuner) = self.step_sizes {
+            self.step_sizes = StepSizes::Given(Decay::new(tuner.tuned(), 1.0)?);
+        }
+        Ok(())
+    }
+
+    /// Goes to `state`, and uphill from there until no small move helps.
+    pub(super) fn climb_from(&mut self, state: &[u8], runtime: &Runtime) -> Result<()> {
+        self.walker.start(state)?;
+        self.mover.restart(&mut self.walker)?;
+        while !runtime.is_stopped() && self.mover.descend(&mut self.walker)? {}
+        Ok(())
+    }
+}

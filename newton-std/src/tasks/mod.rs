@@ -1,0 +1,29 @@
+//! Tasks: each builds a model from the user's data, walks a chain on it, and takes a vote.
+
+mod chain;
+mod retrieve;
+mod summarize;
+mod votes;
+
+pub use retrieve::{Collection, Match, Query, Ranking, Retrieval, Retrieve};
+pub use summarize::{Document, Sentence, Summarize, Summary};
+pub use votes::Vote;
+
+#[cfg(test)]
+mod testing {
+    use proptest::test_runner::{Config, RngSeed};
+
+    /// A place in the folder of public data.
+    pub(super) fn data(path: &str) -> std::path::PathBuf {
+        std::path::Path::new(&std::env::var_os("NEWTON_DATA").expect("NEWTON_DATA")).join(path)
+    }
+
+    pub(super) fn seeded(cases: u32) -> Config {
+        Config {
+            cases,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..Config::default()
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! Retrieval: the items that match a query, ranked by how often a chain over sets holds them.
+
+mod collection;
+mod graph;
+#[cfg(feature = "images")]
+mod pictures;
+mod score;
+mod shortlist;
+#[cfg(test)]
+mod tests;
+mod view;
+
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+
+pub use collection::{Collection, Query};
+
+use super::chain::{Chain, Settings, settings_methods};
+use super::votes::{DimensionVote, state_of};
+use crate::model::{Budget, Budgeted};
+use crate::text::counted;
+use crate::{Error, Result, Sampler};
+use collection::Probe;
+use graph::Graph;
+use score::Score;
+use shortlist::{BREADTH, Shortlist};
+
+const DEFAULT_COUNT: usize = 10;
+/// The size k of the chain's sets is a tenth of the collection up to this, or the count if larger.
+const USUAL_SET: usize = 100;
+/// The score takes memory in the square of k, so a longer list goes on in the order of affinity.
+const LARGEST_SET: usize = 500;
+/// Neighbours are followed to this many times k, where one is worth 5% of the nearest.
+const DEPTH: usize = 3;
+
+/// Finds the items of a [`Collection`] that are close to a query and to each other.
+///
+/// ```
+/// use newton_std::{Collection, Query, Retrieve};
+///
+/// let heights = [1.0, 9.0, 1.2, 9.5, 0.9, 8.0];
+/// let collection = Collection::new().with_view("heights", &heights, 1)?;
+/// let found = Retrieve::new().count(2).run(&collection, &[Query::Item(0)])?;
+/// let matches: Vec<_> = found.rankings[0].matches.iter().map(|found| found.index).collect();
+/// assert_eq!(matches, [4, 2]);
+/// # Ok::<(), newton_std::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Retrieve {
+    count: Option<usize>,
+    settings: Settings,
+}
+
+/// The result of [`Retrieve::run`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Retrieval {
+    /// One for each query, in order. A run that was stopped has those that it finished.
+    pub rankings: Vec<Ranking>,
+    /// The time that all queries took.
+    pub elapsed: Duration,
+    /// What the user should know, the collection's warnings first.
+    pub warnings: Vec<String>,
+}
+
+/// The answer to one query.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Ranking {
+    /// The best first, without the query itself.
+    pub matches: Vec<Match>,
+    /// The score of the chain's set after each of its first 10,000 steps. It is empty if there was
+    /// nothing to choose.
+    pub trace: Vec<f64>,
+}
+
+/// An item that matches a query.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Match {
+    /// Its place in the collection, counting from 0.
+    pub index: usize,
+    /// Its [name](Collection::name).
+    pub name: String,
+    /// The share of the chain's sets that held it, after a warm-up of a fifth of the steps.
+    pub frequency: f64,
+}
+
+impl Retrieve {
+    /// Ten matches for each query, or all other items if there are fewer.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The number of matches for each query.
+    #[must_use]
+    pub fn count(self, count: usize) -> Self {
+        Self { count: Some(count), ..self }
+    }
+
+    settings_methods!();
+
+    /// Answers the `queries`. They share the search for neighbours, but no answer depends on another.
+    pub fn run(&self, collection: &Collection, queries: &[Query]) -> Result<Retrieval> {
+        let (started, runtime) = (Instant::now(), &self.settings.runtime);
+        self.settings.check()?;
+        if collection.items() == 0 {
+            return Err(Error::input("the collection has no items"));
+        }
+        let probe = |query| {
+            let probe = collection.probe(query)?;
+            self.sizes(collection, &probe).map(|_| probe)
+        };
+        let probes: Vec<Probe> = queries.iter().map(probe).collect::<Result<_>>()?;
+        if collection.views.is_empty() {
+            return Err(Error::input("all rows are the same, so no item is nearer than another"));
+        }
+        let (mut warnings, mut rankings) = (collection.warnings().to_vec(), Vec::new());
+        match runtime.install(|| self.answer(collection, &probes, &mut rankings)) {
+            Err(_) if runtime.is_stopped() && !rankings.is_empty() => {
+                warnings.push(format!("interrupted after {}", counted(rankings.len(), "query")));
+            }
+            outcome => outcome?,
+        }
+        Ok(Retrieval { rankings, elapsed: started.elapsed(), warnings })
+    }
+
+    /// The size k of the sets, before it is held to the number of items.
+    fn set_size(&self, collection: &Collection) -> usize {
+        let usual = (collection.items() / 10).min(USUAL_SET);
+        usual.max(self.count.unwrap_or(DEFAULT_COUNT)).min(LARGEST_SET)
+    }
+
+    /// The size of the sets and the length of the list for one query.
+    fn sizes(&self, collection: &Collection, probe: &Probe) -> Result<(usize, usize)> {
+        let others = collection.items() - usize::from(probe.own.is_some());
+        match self.count.unwrap_or(DEFAULT_COUNT.min(others)) {
+            _ if others == 0 => Err(Error::input("there is no item beside the query")),
+            0 => Err(Error::input("--count must be at least 1")),
+            count if count > others => Err(Error::input(format!(
+                "--count {count} is more than the {} beside the query",
+                counted(others, "item")
+            ))),
+            count => Ok((self.set_size(collection).min(others), count)),
+        }
+    }
+
+    /// Takes as many queries at a time as there is room for the neighbours of.
+    fn answer(
+        &self,
+        collection: &Collection,
+        probes: &[Probe],
+        out: &mut Vec<Ranking>,
+    ) -> Result<()> {
+        let (runtime, largest) = (&self.settings.runtime, self.set_size(collection));
+        let mut graph = Graph::new(&collection.views, DEPTH * largest);
+        let a_query = BREADTH * largest * graph.depth * collection.views.len();
+        for group in probes.chunks((graph::CAPACITY / a_query).clamp(1, 64)) {
+            runtime.report("searching", out.len() as f64 / probes.len() as f64);
+            let shortlist = |probe| {
+                let (k, count) = self.sizes(collection, probe)?;
+                Ok((Shortlist::new(collection, probe, k, count, runtime.isa()), k, count))
+            };
+            let shortlists: Vec<_> = group.par_iter().map(shortlist).collect::<Result<_>>()?;
+            let open = shortlists.iter().filter(|(shortlist, k, _)| shortlist.sure < *k);
+            graph
+                .cover(open.flat_map(|(list, ..)| list.candidates()).copied().collect(), runtime)?;
+            let rank = |(shortlist, k, count): &(Shortlist, usize, usize)| {
+                let (order, trace) = self.vote(shortlist, &graph, *k, collection.items())?;
+                let found = |(place, frequency): (usize, f64)| {
+                    let index = shortlist.items[place];
+                    Match { index, name: collection.name(index).into_owned(), frequency }
+                };
+                let held = (0..shortlist.sure).map(|place| (place, 1.0));
+                let rest = (shortlist.sure + order.len()..*count).map(|place| (place, 0.0));
+                let matches = held.chain(order).chain(rest).take(*count).map(found).collect();
+                Ok(Ranking { matches, trace })
+            };
+            out.extend(shortlists.par_iter().map(rank).collect::<Result<Vec<_>>>()?);
+        }
+        Ok(())
+    }
+
+    /// The places in the shortlist of the candidates that are not sure, each with its frequency
+    /// and the most frequent first, and then the chain's trace.
+    fn vote(
+        &self,
+        shortlist: &Shortlist,
+        graph: &Graph,
+        k: usize,
+        len: usize,
+    ) -> Result<(Votes, Vec<f64>)> {
+        if shortlist.sure >= k {
+            return Ok(Default::default());
+        }
+        let (score, wanted) = (Score::new(shortlist, graph, k, len), k - shortlist.sure);
+        // In this order the chain starts at greedy's set, and greedy's order breaks ties.
+        let free = &score.order[shortlist.sure..];
+        let runtime = &self.settings.runtime;
+        let density = score.model(shortlist.sure)?.density().fork(runtime.isa());
+        let density = Budgeted::new(density, Budget::count(wanted))?;
+        let mut chain = Chain::new(&self.settings, &density, &state_of(0..wanted, free.len()))?;
+
+        let steps = self.settings.steps.unwrap_or(match self.settings.sampler {
+            // A step of these is an exchange for every member, where the others make about one.
+            Sampler::Auto | Sampler::Gibbs => (5000 / k as u64).clamp(50, 500),
+            _ => 1000.max(10 * k as u64),
+        });
+        let mut votes = DimensionVote::new(free.len());
+        for step in 0..steps {
+            if runtime.is_stopped() {
+                return Err(Error::interrupted());
+            }
+            chain.step()?;
+            if step >= steps / 5 {
+                chain.end_tuning()?;
+                votes.add(&chain.walker.state);
+            }
+        }
+        let order = votes.ranking().into_iter().map(|(variable, share)| (free[variable], share));
+        Ok((order.collect(), chain.trace))
+    }
+}
+
+type Votes = Vec<(usize, f64)>;

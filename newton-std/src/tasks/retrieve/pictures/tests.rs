@@ -1,0 +1,91 @@
+//! Searches folders of generated pictures.
+
+use image::codecs::jpeg::JpegEncoder;
+use image::{ImageEncoder, Rgb, RgbImage, Rgba};
+
+use super::*;
+use crate::random::{Purpose, stream};
+use crate::{Collection, Query, Retrieve};
+
+/// Overlapping discs. All scenes have the same kinds of colours and edges.
+fn scene(seed: u64) -> DynamicImage {
+    let mut random = stream(seed, Purpose::Pilot, 0, 0);
+    let discs: Vec<[f32; 6]> = (0..80).map(|_| [(); 6].map(|()| random.uniform())).collect();
+    let pixel = |x: u32, y: u32| {
+        let (x, y) = (x as f32 / 160.0, y as f32 / 120.0);
+        let over = discs.iter().find(|d| (d[0] - x).powi(2) + (d[1] - y).powi(2) < 0.02 * d[2]);
+        Rgb(over.map_or([90; 3], |disc| [3, 4, 5].map(|c| (disc[c] * 255.0) as u8)))
+    };
+    RgbImage::from_fn(160, 120, pixel).into()
+}
+
+/// A JPEG that is stored on its side, with the Exif tag that turns it upright.
+fn save_turned(picture: &DynamicImage, path: &Path) {
+    let mut encoder = JpegEncoder::new(std::fs::File::create(path).unwrap());
+    let exif = b"MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0\0\0\0\0";
+    encoder.set_exif_metadata(exif.to_vec()).unwrap();
+    picture.rotate270().write_with_encoder(encoder).unwrap();
+}
+
+#[test]
+fn altered_copies_rank_first_and_bad_files_are_skipped() {
+    let root = tempfile::tempdir().unwrap();
+    let (folder, query) = (root.path().join("album"), scene(0));
+    std::fs::create_dir_all(folder.join("copies")).unwrap();
+    (1..25).for_each(|seed| scene(seed).save(folder.join(format!("{seed}.png"))).unwrap());
+    let mut dark = query.to_rgb8();
+    dark.iter_mut().for_each(|channel| *channel /= 4);
+    let copies = [
+        ("corner.png", query.crop_imm(70, 0, 90, 60)),
+        ("strip.JPG", query.crop_imm(20, 10, 60, 105)),
+        ("small.jpeg", query.thumbnail(48, 48)),
+        ("stretched.png", query.resize_exact(700, 600, FilterType::Nearest)),
+        ("dark.jpg", dark.into()),
+        ("grey.png", query.to_luma16().into()),
+        ("alpha.png", query.to_rgba8().into()),
+    ];
+    copies.iter().for_each(|(name, copy)| copy.save(folder.join("copies").join(name)).unwrap());
+    save_turned(&query, &folder.join("copies/turned.jpg"));
+    DynamicImage::new_luma8(1, 1).save(folder.join("dot.png")).unwrap();
+    for name in ["broken.jpg", "notes.txt", ".hidden.jpg"] {
+        std::fs::write(folder.join(name), "not a picture").unwrap();
+    }
+    query.save(root.path().join("query.png")).unwrap();
+
+    let collection = Collection::read_pictures(&folder, &Runtime::new()).unwrap();
+    assert!(matches!(collection.warnings(), [only] if only.contains("broken.jpg")));
+    let queries = ["query.png", "album/copies/../copies/alpha.png"]
+        .map(|q| Query::Picture(root.path().join(q)));
+    let found = Retrieve::new().run(&collection, &queries).unwrap();
+    for (ranking, wanted) in found.rankings.iter().zip([8, 7]) {
+        let is_copy = ranking.matches.iter().map(|found| found.name.starts_with("copies"));
+        assert!(is_copy.eq((0..10).map(|rank| rank < wanted)), "{:?}", ranking.matches);
+    }
+}
+
+#[test]
+fn other_scenes_and_blanks_are_not_copies() {
+    let mut sketches: Vec<_> = (0..12).map(|seed| Picture::of(scene(seed)).sketch).collect();
+    sketches.push(Picture::of(RgbImage::from_pixel(9, 900, Rgb([200; 3])).into()).sketch);
+    assert_eq!(copies(&sketches[3], &sketches, &Vec::from_iter(0..13)), [3]);
+}
+
+#[test]
+fn descriptors_ignore_brightness_and_hidden_colours() {
+    let far = |a: DynamicImage, b: DynamicImage| {
+        let [a, b] = [a, b].map(|picture| Picture::of(picture).descriptors.concat());
+        a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f32>()
+    };
+    let mut dark = scene(0).into_rgb32f();
+    dark.iter_mut().for_each(|channel| *channel *= 0.3);
+    assert!(far(scene(0), dark.into()) < 1e-3 * far(scene(0), scene(1)));
+    let clear = |colour| image::RgbaImage::from_pixel(8, 8, Rgba(colour)).into();
+    assert!(far(clear([255, 0, 0, 0]), clear([0, 90, 9, 0])) < 1e-9);
+}
+
+#[test]
+fn a_folder_without_pictures_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let error = Collection::read_pictures(folder.path(), &Runtime::new()).unwrap_err();
+    assert!(error.to_string().contains("found no JPEG or PNG picture"));
+}

@@ -1,0 +1,205 @@
+//! Extractive summaries: the sentences that best stand for a text, within a budget.
+
+mod blocks;
+mod candidates;
+mod clusters;
+mod document;
+mod objective;
+mod search;
+mod sentences;
+mod terms;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+pub use document::Document;
+
+use super::Vote;
+use super::chain::{Settings, settings_methods};
+use crate::{Error, Result};
+
+/// What a budget counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Unit {
+    Bytes,
+    Words,
+    Sentences,
+}
+
+impl Unit {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Bytes => "bytes",
+            Self::Words => "words",
+            Self::Sentences => "sentences",
+        }
+    }
+
+    fn cost(self, sentence: &str) -> u64 {
+        let words = |run: &str| run.matches(sentences::is_unspaced).count().max(1);
+        match self {
+            Self::Bytes => sentence.len() as u64,
+            Self::Words => sentence.split_whitespace().map(words).sum::<usize>() as u64,
+            Self::Sentences => 1,
+        }
+    }
+}
+
+/// Picks the sentences that cover most of some documents and repeat each other least.
+///
+/// ```
+/// use newton_std::{Document, Summarize};
+///
+/// let text = "The ferry leaves at nine. The ferry takes cars and leaves from the north pier. \
+///             Cars wait at the north pier. Dogs travel free of charge.";
+/// let summary = Summarize::new().sentences(1).run(&[Document::new("notice", text)])?;
+/// assert_eq!(summary.sentences[0].text, "The ferry takes cars and leaves from the north pier.");
+/// # Ok::<(), newton_std::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Summarize {
+    unit: Unit,
+    limit: u64,
+    vote: Vote,
+    settings: Settings,
+}
+
+/// The result of [`Summarize::run`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The chosen sentences, in the order of the documents.
+    pub sentences: Vec<Sentence>,
+    /// How many sentences the documents have.
+    pub total_sentences: usize,
+    /// The summary's coverage plus its diversity.
+    pub objective: f64,
+    /// The objective of the greedy method's summary.
+    pub greedy_objective: f64,
+    /// The objective after each of the chain's first 10,000 steps.
+    pub trace: Vec<f64>,
+    /// The time that the run took.
+    pub elapsed: Duration,
+    /// What the user should know.
+    pub warnings: Vec<String>,
+}
+
+/// A sentence of a [`Summary`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Sentence {
+    /// Which document it is from, counting from 0.
+    pub document: usize,
+    /// Its place among that document's sentences, counting from 0.
+    pub index: usize,
+    /// Its bytes in that document's text.
+    pub range: Range<usize>,
+    /// Those bytes, with any line breaks and markup.
+    pub text: String,
+}
+
+impl Default for Summarize {
+    fn default() -> Self {
+        Self { unit: Unit::Bytes, limit: 665, vote: Vote::Best, settings: Settings::default() }
+    }
+}
+
+impl Summarize {
+    /// A summary of at most 665 bytes.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Makes the budget `limit` bytes of UTF-8, counting nothing between the sentences.
+    #[must_use]
+    pub fn bytes(self, limit: u64) -> Self {
+        Self { unit: Unit::Bytes, limit, ..self }
+    }
+
+    /// Makes the budget `limit` words: runs between spaces, or Chinese and Japanese characters.
+    #[must_use]
+    pub fn words(self, limit: u64) -> Self {
+        Self { unit: Unit::Words, limit, ..self }
+    }
+
+    /// Makes the budget `limit` sentences.
+    #[must_use]
+    pub fn sentences(self, limit: u64) -> Self {
+        Self { unit: Unit::Sentences, limit, ..self }
+    }
+
+    /// Which of the summaries that the chain visits is returned.
+    #[must_use]
+    pub fn vote(self, vote: Vote) -> Self {
+        Self { vote, ..self }
+    }
+
+    settings_methods!();
+
+    /// One summary of all the `documents`. Fails if they have no sentence that fits the budget.
+    pub fn run(&self, documents: &[Document]) -> Result<Summary> {
+        let started = Instant::now();
+        self.settings.check()?;
+        let (mut places, mut found, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+        for (number, document) in documents.iter().enumerate() {
+            let sentences = document.sentences();
+            if sentences.is_empty() {
+                warnings.push(document.why_no_sentences());
+            }
+            places.extend((0..sentences.len()).map(|index| (number, index)));
+            found.extend(sentences);
+        }
+        if found.is_empty() {
+            let why = warnings.first().map_or("there is no document to summarise", String::as_str);
+            return Err(Error::input(why));
+        }
+        warnings.extend(documents.iter().filter_map(|document| document.warning.clone()));
+        let text = |i: usize| &documents[places[i].0].text()[found[i].range.clone()];
+        let costs: Vec<u64> = (0..found.len()).map(|i| self.unit.cost(text(i))).collect();
+        warnings.extend(self.check_budget(&costs)?);
+
+        let runtime = &self.settings.runtime;
+        let outcome = runtime.install(|| {
+            runtime.report("comparing", 0.0);
+            let stems = terms::stems(found.iter().map(|sentence| sentence.words.as_slice()));
+            let objective = candidates::objective(&stems, &costs, self.limit, runtime)?;
+            search::search(&objective, self.limit, self.vote, &self.settings)
+        })?;
+        let chosen = outcome.sentences.len();
+        if self.unit == Unit::Sentences && (chosen as u64) < self.limit.min(found.len() as u64) {
+            warnings
+                .push(format!("the summary has only {chosen}: other sentences would repeat it"));
+        }
+        let sentence = |i: usize| {
+            let ((document, index), range) = (places[i], found[i].range.clone());
+            Sentence { document, index, range, text: text(i).to_owned() }
+        };
+        Ok(Summary {
+            sentences: outcome.sentences.into_iter().map(sentence).collect(),
+            total_sentences: found.len(),
+            objective: outcome.objective,
+            greedy_objective: outcome.greedy_objective,
+            trace: outcome.trace,
+            elapsed: started.elapsed(),
+            warnings,
+        })
+    }
+
+    /// Fails if no sentence fits, and warns if the budget is more than all of them.
+    fn check_budget(&self, costs: &[u64]) -> Result<Option<String>> {
+        let (unit, limit) = (self.unit.name(), self.limit);
+        let (least, total) = (costs.iter().min().unwrap_or(&0), costs.iter().sum::<u64>());
+        if *least > limit {
+            let hint =
+                if costs.len() == 1 { ", or pass --lines if each line is a sentence" } else { "" };
+            return Err(Error::input(format!(
+                "the budget of {limit} {unit} is smaller than any sentence: \
+                 the shortest needs --{unit} {least}{hint}"
+            )));
+        }
+        Ok((total < limit)
+            .then(|| format!("the budget of {limit} {unit} is more than the text's {total}")))
+    }
+}

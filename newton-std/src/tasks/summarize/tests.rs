@@ -1,0 +1,219 @@
+//! Holds summaries against the formula, against enumeration and against their promises.
+
+use std::collections::BTreeSet;
+
+use newton_core::Target;
+use newton_core::internal::Random;
+use proptest::prelude::*;
+
+use super::objective::Objective;
+use super::*;
+use crate::model::testing::assert_incremental;
+use crate::random::{Purpose, stream};
+use crate::tasks::testing::seeded;
+use crate::tasks::votes::state_of;
+use crate::{Runtime, Sampler};
+
+/// Lines of 4 to 19 words, of which a few are common and most are rare.
+fn lines(count: usize, seed: u64) -> Vec<String> {
+    let word = |random: &mut Random| format!("w{}", (random.uniform().powi(3) * 60.0) as u8);
+    let random = &mut stream(seed, Purpose::Pilot, 0, 0);
+    let line = |_| Vec::from_iter((0..4 + random.below(16)).map(|_| word(random))).join(" ");
+    (0..count).map(line).collect()
+}
+
+fn document(lines: &[String]) -> [Document; 1] {
+    [Document::new("lines", lines.join("\n")).one_sentence_a_line()]
+}
+
+fn stems(lines: &[String]) -> Vec<Vec<u32>> {
+    let words: Vec<Vec<_>> = lines.iter().map(|line| line.split(' ').collect()).collect();
+    terms::stems(words.iter().map(Vec::as_slice))
+}
+
+fn objective(lines: &[String], unit: Unit, limit: u64) -> Objective {
+    let costs: Vec<_> = lines.iter().map(|line| unit.cost(line)).collect();
+    candidates::objective(&stems(lines), &costs, limit, &Runtime::new()).unwrap()
+}
+
+/// The best value of any way to add candidates from `first` on for at most `left`.
+fn enumerate(objective: &mut Objective, first: usize, left: u64) -> f64 {
+    let mut best = objective.value();
+    for i in first..objective.candidates.len() {
+        if let Some(left) = left.checked_sub(objective.candidates[i].cost) {
+            objective.flip(i);
+            best = best.max(enumerate(objective, i + 1, left));
+            objective.flip(i);
+        }
+    }
+    best
+}
+
+fn texts(summary: &Summary) -> Vec<&str> {
+    summary.sentences.iter().map(|sentence| sentence.text.as_str()).collect()
+}
+
+proptest! {
+    #![proptest_config(seeded(32))]
+
+    #[test]
+    fn the_objective_is_the_formula(seed: u64, picks in prop::collection::btree_set(0..25_usize, 0..12)) {
+        let mut lines = lines(29, seed);
+        lines.insert(1, format!("{} again", lines[0]));
+        let (stems, mut objective) = (stems(&lines), objective(&lines, Unit::Sentences, 5));
+        assert_incremental(&objective, seed);
+
+        let vectors = terms::tf_idf(&stems);
+        let index = terms::Index::new(&vectors);
+        let w: Vec<_> = vectors.iter().map(|vector| index.products(vector)).collect();
+        let mean = |i: usize| w[i].iter().sum::<f32>() / 30.0;
+        let chosen = || picks.iter().map(|&i| &objective.candidates[i]);
+        let cover = |i: usize| chosen().map(|c| w[i][c.sentence]).sum::<f32>().min(5.0 * mean(i));
+        let reward = |k| chosen().filter(|c| c.cluster == k).map(|c| mean(c.sentence)).sum::<f32>().sqrt();
+        let wanted = (0..30).map(cover).sum::<f32>() + 6.0 * (0..6).map(reward).sum::<f32>();
+        let sets: Vec<_> = chosen().map(|c| BTreeSet::from_iter(&stems[c.sentence])).collect();
+        let same = |a: &BTreeSet<_>, b| 25 * (a & b).len().pow(2) >= 16 * a.len() * b.len();
+        let repeats = (0..sets.len()).any(|i| sets[..i].iter().any(|other| same(&sets[i], other)));
+
+        let found = objective.log_density(&state_of(picks, objective.candidates.len())).unwrap();
+        prop_assert_eq!(found == f64::NEG_INFINITY, repeats);
+        prop_assert!(repeats || (found - f64::from(wanted)).abs() < 1e-3);
+    }
+
+    #[test]
+    fn lazy_greedy_chooses_as_plain_greedy_does(seed: u64) {
+        let empty = objective(&lines(40, seed), Unit::Bytes, 300);
+        let (mut plain, mut wanted, mut left) = (empty.clone(), Vec::new(), 300);
+        let cost = |i: usize| empty.candidates[i].cost;
+        while let Some((i, _)) = (0..empty.candidates.len())
+            .filter(|&i| cost(i) <= left && !wanted.contains(&i) && plain.gain(i) > 0.0)
+            .map(|i| (i, plain.gain(i) / cost(i) as f64))
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+        {
+            plain.flip(i);
+            wanted.push(i);
+            left -= cost(i);
+        }
+        prop_assert_eq!(search::greedy(&empty, 300), wanted);
+    }
+}
+
+#[test]
+fn small_documents_get_the_optimum() {
+    let mut above_greedy = 0;
+    for seed in 0..60 {
+        let lines = lines(8 + seed as usize % 13, seed);
+        let task = match seed % 3 {
+            0 => Summarize::new().bytes(60 + 4 * seed),
+            1 => Summarize::new().words(20 + seed),
+            _ => Summarize::new().sentences(1 + seed % 5),
+        };
+        let summary = task.run(&document(&lines)).unwrap();
+        let optimum = enumerate(&mut objective(&lines, task.unit, task.limit), 0, task.limit);
+        assert!((summary.objective - optimum).abs() < 1e-9, "seed {seed}");
+        above_greedy += usize::from(summary.objective > summary.greedy_objective);
+    }
+    assert!(above_greedy >= 10, "greedy would have passed");
+}
+
+#[test]
+fn every_sampler_and_vote_keeps_to_the_budget_the_order_and_the_text() {
+    let lines = lines(60, 1);
+    let documents = [document(&lines[..25]), document(&lines[25..])].concat();
+    for sampler in [Sampler::Auto, Sampler::Gibbs, Sampler::Mana, Sampler::Una] {
+        for vote in [Vote::Best, Vote::Sample] {
+            let task = Summarize::new().bytes(200).sampler(sampler).vote(vote).steps(300);
+            let summary = task.run(&documents).unwrap();
+            assert!((1..=200).contains(&texts(&summary).concat().len()));
+            assert!(summary.sentences.is_sorted_by_key(|s| (s.document, s.index)));
+            assert!(summary.sentences.iter().all(|s| s.text == lines[25 * s.document + s.index]));
+            assert!(vote == Vote::Sample || summary.objective >= summary.greedy_objective);
+            assert!(summary.trace.iter().any(|&value| value != summary.trace[0]), "{sampler}");
+        }
+    }
+}
+
+#[test]
+fn only_the_seed_changes_a_run_and_more_steps_extend_it() {
+    let documents = document(&lines(200, 2));
+    let trace = |steps, runtime| {
+        Summarize::new().steps(steps).runtime(runtime).run(&documents).unwrap().trace
+    };
+    let first = trace(60, Runtime::new().threads(1).simd(false));
+    assert_eq!(first, trace(90, Runtime::new().threads(3))[..60]);
+    assert_ne!(first, trace(60, Runtime::new().seed(1)));
+}
+
+#[test]
+fn a_decayed_step_size_brings_the_chain_to_rest() {
+    let task = Summarize::new().bytes(200).sampler(Sampler::Mana).step_size(0.25).steps(400);
+    let moves_late = |task: Summarize| {
+        let trace = task.run(&document(&lines(60, 3))).unwrap().trace;
+        trace[200..].iter().any(|&value| value != trace[200])
+    };
+    assert!(moves_late(task.clone()) && !moves_late(task.step_decay(0.95)));
+}
+
+#[test]
+fn near_duplicates_are_never_both_chosen() {
+    let text = "The battery lasts all day long. The battery lasts all day long. The batteries \
+        last all day long, too! The screen is hard to read outside.";
+    let summary = Summarize::new().sentences(3).run(&[Document::new("a", text)]).unwrap();
+    assert_eq!(texts(&summary)[1..], ["The screen is hard to read outside."]);
+    assert!(summary.warnings[0].contains("would repeat"));
+}
+
+#[test]
+fn fragments_are_chosen_only_for_want_of_sentences() {
+    let text = [Document::new(
+        "a",
+        "Yes. The pump was replaced in May. Why? The pump has run well since.",
+    )];
+    let summary = |task: Summarize| task.run(&text).unwrap();
+    assert_eq!(summary(Summarize::new().bytes(40)).sentences.len(), 1);
+    assert_eq!(summary(Summarize::new().bytes(5)).sentences.len(), 1);
+    let all = summary(Summarize::new().sentences(9));
+    assert_eq!(all.sentences.len(), 4);
+    assert_eq!(all.warnings, ["the budget of 9 sentences is more than the text's 4"]);
+}
+
+#[test]
+fn words_are_runs_between_spaces_or_unspaced_characters() {
+    assert_eq!(["It's a well-known\nfact .", "今天下雨。"].map(|s| Unit::Words.cost(s)), [5, 4]);
+}
+
+#[test]
+fn what_cannot_be_summarised_is_named() {
+    let fails = |task: Summarize, text: &str, why: &str| {
+        let message = task.run(&[Document::new("a.md", text)]).unwrap_err().to_string();
+        assert!(message.contains(why), "{message}");
+    };
+    let task = Summarize::new;
+    fails(task(), " \n", "a.md is empty");
+    fails(task(), "# Title\n```\ncode\n```", "a.md has no sentences");
+    fails(task().bytes(8), "Très bien. Très bien aussi.", "the shortest needs --bytes 11");
+    fails(task().sampler(Sampler::Dula), "Fine.", "`dula` cannot keep to a budget");
+    fails(task().step_size(0.5), "Fine.", "need --sampler mana or una");
+    fails(task().sampler(Sampler::Mana).step_decay(1.5), "Fine.", "--step-decay 1.5");
+    let partly = task().sentences(1).run(&[Document::new("a", ""), Document::new("b", "Fine.")]);
+    assert_eq!(partly.unwrap().warnings, ["a is empty"]);
+}
+
+#[test]
+#[ignore = "needs NEWTON_DATA"]
+fn opinosis_summaries_are_the_optimum() {
+    let folder = crate::tasks::testing::data("opinosis/topics");
+    let mut topics = 0;
+    for entry in folder.read_dir().unwrap() {
+        let document = Document::read(entry.unwrap().path()).unwrap().one_sentence_a_line();
+        let found = document.sentences();
+        let stems = terms::stems(found.iter().map(|sentence| sentence.words.as_slice()));
+        let costs: Vec<_> = found.iter().map(|sentence| sentence.range.len() as u64).collect();
+        let mut objective = candidates::objective(&stems, &costs, 150, &Runtime::new()).unwrap();
+        let summary = Summarize::new().bytes(150).run(std::slice::from_ref(&document)).unwrap();
+        let optimum = enumerate(&mut objective, 0, 150);
+        assert!((summary.objective - optimum).abs() < 1e-9, "{}", document.name());
+        topics += 1;
+    }
+    assert!(topics > 0);
+}
