@@ -145,14 +145,19 @@ fn with(held: Offer, offer: Offer) -> [Offer; 2] {
     if offer.1 < held.1 { [offer, held] } else { [held, offer] }
 }
 
-/// Σ term(lane), eight at a time so that it runs in vectors.
+/// How much nearer than its bound each distance is, or 0.
 #[inline(always)]
-fn sum_lanes(term: impl Fn(usize) -> f64) -> f64 {
-    let mut sums = [0.0; 8];
-    for lane in 0..GROUP {
-        sums[lane % 8] += term(lane);
+fn savings(distances: &[f64; GROUP], bounds: &[f64; GROUP]) -> [f64; GROUP] {
+    let mut savings = *bounds;
+    for (saving, &distance) in savings.iter_mut().zip(distances) {
+        *saving -= least(distance, *saving);
     }
-    ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]))
+    savings
+}
+
+#[inline(always)]
+fn accumulate(sums: &mut [f64; GROUP], terms: &[f64; GROUP]) {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
 }
 
 impl Service for Nearby {
@@ -230,16 +235,15 @@ impl Service for Nearby {
     }
 
     fn gain(&mut self, site: usize) -> f64 {
-        let mut gain = 0.0;
+        let mut gains = [0.0; GROUP];
         self.visit(
             site,
             #[inline(always)]
             |this, group, distances| {
-                let first = &this.nearest[group].distances[0];
-                gain += sum_lanes(|lane| first[lane] - least(distances[lane], first[lane]));
+                accumulate(&mut gains, &savings(distances, &this.nearest[group].distances[0]));
             },
         );
-        gain
+        gains.iter().sum()
     }
 
     fn loss(&self, site: usize) -> f64 {
@@ -247,27 +251,28 @@ impl Service for Nearby {
     }
 
     fn overlaps(&mut self, site: usize, overlaps: &mut [f64]) -> f64 {
-        let mut gain = 0.0;
+        let mut gains = [0.0; GROUP];
         self.visit(
             site,
             #[inline(always)]
             |this, group, distances| {
-                let Nearest { sites: [owners, _], distances: [first, second] } =
-                    &this.nearest[group];
-                let beyond = |bounds: &[f64; GROUP], lane: usize| {
-                    bounds[lane] - least(distances[lane], bounds[lane])
-                };
-                let overlap = |lane| beyond(second, lane) - beyond(first, lane);
-                gain += sum_lanes(|lane| beyond(first, lane));
+                let Nearest { sites: [owners, _], distances: bounds } = &this.nearest[group];
+                let (first, second) =
+                    (savings(distances, &bounds[0]), savings(distances, &bounds[1]));
+                accumulate(&mut gains, &first);
                 // Neighbours mostly share their nearest site, and then one sum serves the group.
                 if owners.iter().fold(true, |same, &owner| same & (owner == owners[0])) {
-                    overlaps[owners[0] as usize] += sum_lanes(overlap);
+                    let mut sums = [0.0; 8];
+                    (0..GROUP).for_each(|lane| sums[lane % 8] += second[lane] - first[lane]);
+                    overlaps[owners[0] as usize] += sums.iter().sum::<f64>();
                 } else {
-                    (0..GROUP).for_each(|lane| overlaps[owners[lane] as usize] += overlap(lane));
+                    for lane in 0..GROUP {
+                        overlaps[owners[lane] as usize] += second[lane] - first[lane];
+                    }
                 }
             },
         );
-        gain
+        gains.iter().sum()
     }
 
     fn assignment(&self, _: &Problem, state: &[u8]) -> Vec<usize> {
