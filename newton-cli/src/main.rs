@@ -26,6 +26,7 @@ struct Cli {
 enum Command {
     Sample(commands::sample::Args),
     Optimize(commands::optimize::Args),
+    Locate(commands::locate::Args),
     Summarize(commands::summarize::Args),
     Retrieve(commands::retrieve::Args),
     Merge(commands::merge::Args),
@@ -36,6 +37,7 @@ fn main() -> ExitCode {
     exit::status(match Cli::from_arg_matches_or_exit().command {
         Command::Sample(args) => commands::sample::run(&args),
         Command::Optimize(args) => commands::optimize::run(&args),
+        Command::Locate(args) => commands::locate::run(&args),
         Command::Summarize(args) => commands::summarize::run(&args),
         Command::Retrieve(args) => commands::retrieve::run(&args),
         Command::Merge(args) => commands::merge::run(&args),

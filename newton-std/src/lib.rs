@@ -30,3 +30,4 @@ pub use sample::{Draw, Ess, Estimates, Estimator, Folder, Sample};
 pub use sampler::Sampler;
 pub use tasks::{Collection, Match, Query, Ranking, Retrieval, Retrieve};
 pub use tasks::{Document, Sentence, Summarize, Summary, Vote};
+pub use tasks::{Locate, Location};

@@ -1,6 +1,7 @@
 //! One file a command.
 
 pub mod completions;
+pub mod locate;
 pub mod merge;
 pub mod optimize;
 pub mod retrieve;

@@ -75,14 +75,19 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let optimum = args.runtime.run(|runtime| search.runtime(runtime).run(&model))?;
     let printed =
         output::print(|out| if args.json { optimum.write_json(out) } else { table(out, &optimum) });
-    if !args.json {
+    notes(&optimum, args.json);
+    printed
+}
+
+/// The timings, unless the JSON has them, and the warnings.
+pub fn notes(optimum: &Optimum, json: bool) {
+    if !json {
         output::note(format_args!(
             "{:.3} s, best after {:.3} s",
             optimum.seconds, optimum.seconds_to_best
         ));
     }
     output::warn(&optimum.warnings);
-    printed
 }
 
 fn table(out: &mut dyn Write, optimum: &Optimum) -> io::Result<()> {

@@ -61,6 +61,8 @@ impl Choice {
         }
         recipe.encoding = self.encoding.filter(|_| self.sampler.has_encoding()).unwrap_or_default();
         recipe.exchanges = self.sampler == Sampler::Auto && beta.is_none();
+        let is_facility = density.pivot().is_some() && density.budget().is_none();
+        recipe.phased = self.sampler == Sampler::Auto && beta.is_some() && is_facility;
         let given = self.block_size.filter(|_| self.sampler == Sampler::Block);
         let coloured =
             sampler == Sampler::Block && given.is_none_or(|size| size > 1 && size < variables);

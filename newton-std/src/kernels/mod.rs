@@ -12,6 +12,7 @@ mod exchange;
 mod gwg;
 mod lb;
 mod outlined;
+mod phased;
 mod recipe;
 mod relaxed;
 mod rmala;

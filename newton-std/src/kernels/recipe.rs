@@ -9,6 +9,7 @@ use super::blocks::Blocks;
 use super::dsvgd::Stein;
 use super::exact::Draws;
 use super::lb::Balanced;
+use super::phased::Phased;
 use super::rmala::Rmala;
 use super::sweep::Graph;
 use super::whole::Whole;
@@ -65,6 +66,8 @@ pub(crate) struct Recipe {
     pub colouring: Option<Arc<Colouring>>,
     /// Whether a model of subsets gets exchanges beside its flips, even without a budget.
     pub exchanges: bool,
+    /// Whether blocks of one binary variable carry their uniform numbers along; see [`Phased`].
+    pub phased: bool,
     /// What `sweep` runs on.
     pub graph: Option<Arc<Graph>>,
     /// What `exact` draws from.
@@ -87,6 +90,7 @@ impl Recipe {
             block_size: 1,
             colouring: None,
             exchanges: false,
+            phased: false,
             graph: None,
             draws: None,
             particles: 64,
@@ -98,6 +102,7 @@ impl Recipe {
     pub(crate) fn averages_conditionals(&self, density: &dyn Density) -> bool {
         match self.sampler {
             _ if density.budget().is_some_and(Budget::is_count) => false,
+            _ if exchange::flips_a_few(self, density) => false,
             Sampler::Mana => self.encoding != Encoding::Ordinal,
             Sampler::Block | Sampler::Sweep | Sampler::Gibbs | Sampler::Lb => true,
             // With squares, a gradient only estimates the differences.
@@ -124,6 +129,7 @@ impl Recipe {
             Sampler::Mana => Box::new(Whole::new(walker, self.encoding, Test::Metropolis)),
             Sampler::Una => Box::new(Whole::new(walker, self.encoding, Test::Unadjusted)),
             Sampler::Gibbs => Box::new(Single::gibbs()),
+            Sampler::Block if self.phased => Box::new(Phased::default()),
             Sampler::Block if self.block_size == 1 => Box::new(Single::jump(self.step_size)),
             Sampler::Block => {
                 Box::new(Blocks::new(walker, self.block_size, self.colouring.clone()))

@@ -227,7 +227,7 @@ impl Density for Budgeted {
         Ok(())
     }
 
-    fn facility(&self) -> Option<&Problem> {
+    fn facility(&self) -> Option<&Arc<Problem>> {
         self.inner.facility()
     }
 }

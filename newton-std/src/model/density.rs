@@ -1,5 +1,7 @@
 //! What kernels may ask of a model beyond the core's [`Target`].
 
+use std::sync::Arc;
+
 use newton_core::internal::{Isa, Random};
 use newton_core::{Differences, Target};
 
@@ -51,7 +53,7 @@ pub(crate) trait Density: Target<Error = Error> + Send + Sync {
 
     /// The log density as a formula with a gradient, if it has one.
     fn formula(&self) -> Option<Formula<'_>> {
-        let facility = || self.facility().filter(|_| self.budget().is_none());
+        let facility = || self.facility().filter(|_| self.budget().is_none()).map(Arc::as_ref);
         self.pairwise().map(Formula::Quadratic).or_else(|| facility().map(Formula::Facility))
     }
 
@@ -120,7 +122,7 @@ pub(crate) trait Density: Target<Error = Error> + Send + Sync {
     }
 
     /// The facility location problem that this is, if the variables are all its sites.
-    fn facility(&self) -> Option<&Problem> {
+    fn facility(&self) -> Option<&Arc<Problem>> {
         None
     }
 }

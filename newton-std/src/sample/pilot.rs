@@ -43,6 +43,8 @@ impl<'a> Pilot<'a> {
             pilot.choose_kernel()?;
             if settings.choice.sampler == Sampler::Auto && settings.temperatures.is_none() {
                 pilot.check_mixing()?;
+                // Where flips do not mix, sites that stand in for each other are swapped as well.
+                pilot.setup.plan.recipe.exchanges = pilot.slow && pilot.setup.plan.recipe.phased;
             }
         }
         let small = pilot.setup.density.shape().variables() <= MOST_TEMPERED;
@@ -127,7 +129,7 @@ impl<'a> Pilot<'a> {
         let (first, density) = (self.setup.plan.recipe.clone(), &self.setup.density);
         let choice = &self.settings.choice;
         let is_open = match choice.sampler {
-            Sampler::Auto => first.sampler != Sampler::Sweep,
+            Sampler::Auto => first.sampler != Sampler::Sweep && !first.phased,
             other => other == Sampler::Block && choice.block_size.is_none(),
         };
         let sizes: &[usize] = match self.access {

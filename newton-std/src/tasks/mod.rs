@@ -1,10 +1,12 @@
-//! Tasks: each builds a model from the user's data, walks a chain on it, and takes a vote.
+//! Tasks: each turns the user's data into a model, and what a chain finds on it into an answer.
 
 mod chain;
+mod locate;
 mod retrieve;
 mod summarize;
 mod votes;
 
+pub use locate::{Locate, Location};
 pub use retrieve::{Collection, Match, Query, Ranking, Retrieval, Retrieve};
 pub use summarize::{Document, Sentence, Summarize, Summary};
 pub use votes::Vote;

@@ -1,5 +1,6 @@
 //! Tests of the public interface.
 
 mod formats;
+mod locate;
 mod optimize;
 mod sampling;

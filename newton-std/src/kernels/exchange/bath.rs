@@ -1,14 +1,14 @@
 //! The heat-bath exchange, and the descent by exchanges.
 
-use newton_core::Error as Fault;
 use newton_core::internal::chance;
+use newton_core::{Change, Error as Fault};
 
 use super::{attempt, choose, flip, split};
 use crate::Result;
 use crate::kernels::Walker;
 
 /// The most variables in a step or a part of a descent, so that a time limit can be kept.
-const MOST: usize = 128;
+pub(super) const MOST: usize = 128;
 /// A state this far below the best in log probability is never drawn.
 const NEGLIGIBLE: f64 = 24.0;
 
@@ -76,12 +76,10 @@ impl Bath {
         split(&walker.state, &mut self.levels);
         let (count, mut tried) = (walker.state.len(), 0);
         while self.in_vain < count && tried < MOST {
-            // Files are often sorted, and a prime stride spreads a short descent over all of it.
-            let variable = (self.cursor as u64 * 4_294_967_291 % count as u64) as u32;
+            let variable = scattered(self.cursor, count);
             tried += usize::from(walker.state[variable as usize] == self.pivot);
             (self.cursor, self.in_vain) = ((self.cursor + 1) % count, self.in_vain + 1);
             if self.improve(walker, variable)? {
-                split(&walker.state, &mut self.levels);
                 self.in_vain = 0;
             }
         }
@@ -89,14 +87,41 @@ impl Bath {
         Ok(self.in_vain < count)
     }
 
+    /// What the cheapest move of each member costs, among the exchanges of a sample of variables.
+    pub fn barriers(&mut self, walker: &mut Walker) -> Result<Vec<f64>> {
+        split(&walker.state, &mut self.levels);
+        let (count, rounding) = (walker.state.len(), 1e-13 * walker.log_density().abs());
+        let mut cheapest = vec![f64::INFINITY; count];
+        let mut note = |member: u32, difference: f64| {
+            if difference.abs() > rounding {
+                cheapest[member as usize] = cheapest[member as usize].min(difference.abs());
+            }
+        };
+        let sample = (0..count).map(|turn| scattered(turn, count));
+        let sample = sample.filter(|&variable| walker.state[variable as usize] == self.pivot);
+        for variable in Vec::from_iter(sample.take(2 * MOST)) {
+            self.evaluate(walker, variable)?;
+            let partners = &self.levels[usize::from(self.pivot ^ 1)];
+            for (&partner, &difference) in partners.iter().zip(&self.differences) {
+                note(if self.pivot == 1 { variable } else { partner }, difference);
+            }
+        }
+        for &member in self.levels[1].iter().filter(|_| self.flips) {
+            let now = walker.log_density();
+            note(member, walker.target.difference(&mut walker.state, now, member as usize, 0)?);
+        }
+        cheapest.retain(|cost| cost.is_finite());
+        // An empty subset has only flips.
+        if cheapest.is_empty() && self.flips { walker.barriers() } else { Ok(cheapest) }
+    }
+
     fn improve(&mut self, walker: &mut Walker, variable: u32) -> Result<bool> {
-        let better = |walker: &mut Walker, after| Ok(after > walker.log_density());
         let (alone, now) = (flip(&walker.state, variable), walker.log_density());
         if self.flips {
             walker.kernel.step.evaluations += 1;
             let (target, state) = (&mut walker.target, &mut walker.state);
             let gain = target.difference(state, now, alone.variable(), alone.to())?;
-            if gain > 0.0 && attempt(walker, &[alone], better)? {
+            if gain > 0.0 && self.keep_if_better(walker, &[alone])? {
                 return Ok(true);
             }
         }
@@ -106,9 +131,25 @@ impl Bath {
         self.evaluate(walker, variable)?;
         let exchanges = self.levels[usize::from(self.pivot ^ 1)].iter().zip(&self.differences);
         match exchanges.filter(|(_, gain)| **gain > 0.0).max_by(|a, b| a.1.total_cmp(b.1)) {
-            Some((&partner, _)) => attempt(walker, &[alone, flip(&walker.state, partner)], better),
+            Some((&partner, _)) => {
+                self.keep_if_better(walker, &[alone, flip(&walker.state, partner)])
+            }
             None => Ok(false),
         }
+    }
+
+    fn keep_if_better(&mut self, walker: &mut Walker, changes: &[Change]) -> Result<bool> {
+        let kept = attempt(walker, changes, |walker, after| Ok(after > walker.log_density()))?;
+        for change in changes.iter().filter(|_| kept) {
+            // The lists are in order during a descent.
+            let variable = change.variable() as u32;
+            let place = |list: &[u32]| list.partition_point(|&other| other < variable);
+            let from = &mut self.levels[usize::from(change.from())];
+            from.remove(place(from));
+            let to = &mut self.levels[usize::from(change.to())];
+            to.insert(place(to), variable);
+        }
+        Ok(kept)
     }
 
     fn evaluate(&mut self, walker: &mut Walker, variable: u32) -> Result<()> {
@@ -137,4 +178,10 @@ impl Bath {
         }
         Ok(self.candidates[choose(walker, self.candidates.iter().map(|c| c.1))].0)
     }
+}
+
+/// Each of `count` variables in turn. Files are often sorted, and a prime stride spreads even a few
+/// turns over all of one.
+fn scattered(turn: usize, count: usize) -> u32 {
+    (turn as u64 * 4_294_967_291 % count as u64) as u32
 }

@@ -17,8 +17,8 @@ mod tests;
 use newton_core::internal::{Conditionals, Test};
 use newton_core::{Change, Error as Fault};
 
-use super::{Move, Recipe, Walker};
-use crate::model::Budget;
+use super::{Move, Recipe, Single, Walker};
+use crate::model::{Budget, Density};
 use crate::{Error, Result, Sampler};
 use bath::Bath;
 use informed::Informed;
@@ -59,8 +59,35 @@ pub(super) fn mover(
         }
     };
     let counted = walker.target.budget().is_some_and(Budget::is_count);
-    let flips = if counted { None } else { Some(flips(walker)?) };
+    let flips: Option<Box<dyn Move>> = match () {
+        () if counted => None,
+        () if flips_a_few(recipe, &*walker.target) => Some(Box::new(Few(Single::gibbs()))),
+        () => Some(flips(walker)?),
+    };
     Ok(Box::new(Exchanging { flips, exchanges, bath: Bath::new(pivot, !counted) }))
+}
+
+/// Whether a step flips only [`Few`] variables. With pivot 0 each outsider's difference is worked
+/// out when it is asked for, so a sweep of many would dwarf the exchanges and a time limit.
+pub(super) fn flips_a_few(recipe: &Recipe, density: &dyn Density) -> bool {
+    recipe.exchanges && density.pivot() == Some(0) && density.shape().variables() > 8 * bath::MOST
+}
+
+/// Draws a few variables, chosen at random, from their conditional distributions.
+struct Few(Single);
+
+impl Move for Few {
+    fn step(&mut self, walker: &mut Walker, _: Option<&mut Conditionals>) -> Result<()> {
+        let Walker { target, state, kernel, .. } = walker;
+        (0..bath::MOST).try_for_each(|_| {
+            let variable = kernel.random.below(state.len());
+            self.0.visit(kernel, &mut **target, state, (variable, 2), None)
+        })
+    }
+
+    fn settle(&mut self, walker: &mut Walker) -> Result<()> {
+        self.step(walker, None)
+    }
 }
 
 impl Move for Exchanging {
@@ -100,6 +127,10 @@ impl Move for Exchanging {
     fn descend(&mut self, walker: &mut Walker) -> Result<bool> {
         let unfinished = self.bath.descend(walker)?;
         self.restart(walker).map(|()| unfinished)
+    }
+
+    fn barriers(&mut self, walker: &mut Walker) -> Result<Vec<f64>> {
+        self.bath.barriers(walker)
     }
 
     fn save(&self) -> Vec<f64> {

@@ -107,6 +107,37 @@ fn exact_samplers_match_enumeration() {
 }
 
 #[test]
+fn phased_flips_match_enumeration() {
+    // From odds so even that phases are drawn afresh, to odds at which they are carried far.
+    for (price, exchanges) in [(1.0, false), (3.0, false), (6.0, false), (6.0, true)] {
+        let model = points().opening_cost(price).build().unwrap();
+        let error =
+            worst_error(&model, &Recipe { phased: true, exchanges, ..recipe(Sampler::Block) });
+        assert!(error < 4.5, "at the price {price}: {error} standard errors");
+    }
+}
+
+#[test]
+fn a_restored_chain_goes_on_as_if_it_had_never_stopped() {
+    let walk = |(walker, mover): &mut (Walker, Box<dyn Move>)| {
+        let step = |_| mover.step(walker, None).map(|()| walker.state.clone()).unwrap();
+        Vec::from_iter((0..50).map(step))
+    };
+    let phased = Recipe { phased: true, ..recipe(Sampler::Block) };
+    for (model, recipe) in
+        models().iter().flat_map(|m| [(m, phased.clone()), (m, recipe(Sampler::Mana))])
+    {
+        let density = model.reduced().unwrap().density;
+        let [mut first, mut second] = [(); 2].map(|()| started(&*density, &recipe));
+        walk(&mut first);
+        second.0.start(&first.0.state).unwrap();
+        second.0.kernel.random = first.0.kernel.random;
+        second.1.restore(&mut second.0, &first.1.save()).unwrap();
+        assert_eq!(walk(&mut first), walk(&mut second));
+    }
+}
+
+#[test]
 fn the_unadjusted_exchange_keeps_the_count_but_is_biased() {
     assert!(worst_error(&pairwise(Budget::count(3)), &recipe(Sampler::Una)) > 10.0);
 }

@@ -19,6 +19,7 @@ use served::Served;
 use table::Table;
 
 use super::{Budget, Budgeted, Density, Model, Sense};
+use crate::text::quoted;
 use crate::{Error, Result};
 
 /// Up to this many utilities, a pass over the whole table costs less than keeping lists.
@@ -152,7 +153,10 @@ impl Facility {
             let site = model.find(name).ok_or_else(|| {
                 let (first, last) = (model.name(0), model.name(sites - 1));
                 Error::input(format!(
-                    "--keep {name}: no site has that name; they run from `{first}` to `{last}`"
+                    "--keep: no site is called {}; the names run from {} to {}",
+                    quoted(name),
+                    quoted(&first),
+                    quoted(&last)
                 ))
             })?;
             model.fix(site, 1)?;

@@ -274,15 +274,4 @@ impl Service for Nearby {
         );
         gains.iter().sum()
     }
-
-    fn assignment(&self, _: &Problem, state: &[u8]) -> Vec<usize> {
-        let mut fresh = self.clone();
-        fresh.reset(state);
-        let mut assignment = vec![0; if fresh.open.is_empty() { 0 } else { state.len() }];
-        let owners = fresh.nearest.iter().flat_map(|nearest| nearest.sites[0]);
-        for (&customer, owner) in self.tree.order.iter().zip(owners).take(assignment.len()) {
-            assignment[customer as usize] = owner as usize;
-        }
-        assignment
-    }
 }

@@ -3,9 +3,10 @@
 use newton_core::internal::Isa;
 use newton_core::vectorized;
 
-use super::points::{GROUP, Groups, distance};
+use super::points::{GROUP, Groups, distance, nearest};
 
 /// What a site is worth to a customer.
+#[derive(Debug)]
 pub(crate) enum Source {
     /// Utilities, a row a customer and a column a site. Costs are negated.
     Table(Vec<f64>),
@@ -14,6 +15,7 @@ pub(crate) enum Source {
 }
 
 /// U(S) = Σⱼ max_{i∈S} uᵢⱼ − Σ_{i∈S} openingᵢ, in the user's own numbers.
+#[derive(Debug)]
 pub(crate) struct Problem {
     pub source: Source,
     pub customers: usize,
@@ -75,15 +77,22 @@ impl Problem {
     /// Each customer's best open site, the first of equals. Empty if no site is open.
     pub fn assignment(&self, state: &[u8]) -> Vec<usize> {
         let open: Vec<_> = open_sites(state).collect();
+        if open.is_empty() {
+            return open;
+        }
+        if let Source::Points { coordinates, columns } = &self.source {
+            return nearest(coordinates, *columns, open);
+        }
         let best = |customer| {
             let offers = open.iter().map(|&site| (self.utility(site, customer), site));
             offers.reduce(|best, offer| if offer.0 > best.0 { offer } else { best })
         };
-        (0..self.customers).map_while(best).map(|(_, site)| site).collect()
+        (0..self.customers).filter_map(best).map(|(_, site)| site).collect()
     }
 
-    /// U of `state`, given its assignment.
-    pub fn log_density(&self, state: &[u8], assignment: &[usize]) -> f64 {
+    /// U of `state`, from the numbers as they were given.
+    pub fn log_density(&self, state: &[u8]) -> f64 {
+        let assignment = self.assignment(state);
         if assignment.is_empty() {
             return self.empty;
         }

@@ -40,11 +40,6 @@ pub(super) trait Service: Send + Sync + 'static {
     /// much better exchanging the two is than their separate flips suggest: the customers of the
     /// one that closes may go to the one that opens (Resende and Werneck, 2007).
     fn overlaps(&mut self, site: usize, overlaps: &mut [f64]) -> f64;
-
-    /// See [`Problem::assignment`]. `state` need not be the cache's.
-    fn assignment(&self, problem: &Problem, state: &[u8]) -> Vec<usize> {
-        problem.assignment(state)
-    }
 }
 
 pub(super) struct Served<S> {
@@ -87,7 +82,7 @@ impl<S: Service> Target for Served<S> {
     }
 
     fn log_density(&mut self, state: &[u8]) -> Result<f64> {
-        Ok(self.problem.log_density(state, &self.service.assignment(&self.problem, state)))
+        Ok(self.problem.log_density(state))
     }
 
     fn reset(&mut self, state: &[u8]) -> Result<f64> {
@@ -198,7 +193,7 @@ impl<S: Service> Density for Served<S> {
         Ok(())
     }
 
-    fn facility(&self) -> Option<&Problem> {
+    fn facility(&self) -> Option<&Arc<Problem>> {
         Some(&self.problem)
     }
 }

@@ -126,7 +126,7 @@ impl Target for Table {
     }
 
     fn log_density(&mut self, state: &[u8]) -> Result<f64> {
-        Ok(self.problem.log_density(state, &self.problem.assignment(state)))
+        Ok(self.problem.log_density(state))
     }
 
     fn reset(&mut self, state: &[u8]) -> Result<f64> {
@@ -189,7 +189,7 @@ impl Density for Table {
         Some(0)
     }
 
-    fn facility(&self) -> Option<&Problem> {
+    fn facility(&self) -> Option<&Arc<Problem>> {
         Some(&self.problem)
     }
 }

@@ -48,8 +48,7 @@ fn assert_exchanges(density: &dyn Density, random: &mut Random) {
             for (&partner, found) in partners.iter().zip(found) {
                 let mut exchanged = state.clone();
                 exchanged.swap(variable as usize, partner as usize);
-                let problem = density.facility().unwrap();
-                let plain = problem.log_density(&exchanged, &problem.assignment(&exchanged));
+                let plain = fresh.log_density(&exchanged).unwrap();
                 assert!((found - (plain - now)).abs() < 1e-9, "{found} is not {}", plain - now);
             }
         }
@@ -107,6 +106,14 @@ proptest! {
         let points = numbers(count * columns, if ties { 7 } else { 1 << 30 }, random);
         let model = built(Facility::points(points, columns).opening_cost(0.5), NEARBY);
         assert_exchanges(model.density(), random);
+
+        let problem = model.density().facility().unwrap();
+        let state = Vec::from_iter((0..count).map(|_| random.below(2) as u8));
+        for (customer, site) in problem.assignment(&state).into_iter().enumerate() {
+            let cost = |&site: &usize| -problem.utility(site, customer);
+            let plain = problem::open_sites(&state).min_by(|a, b| cost(a).total_cmp(&cost(b)));
+            assert_eq!(Some(site), plain);
+        }
     }
 }
 
@@ -128,7 +135,7 @@ fn bad_settings_name_their_cause() {
         (costs().count(3), "--count 3: expected from 1 to 2"),
         (costs().count(0), "--count 0"),
         (costs().count(1).keep("0").keep("1"), "--keep names 2 sites"),
-        (costs().count(1).keep("Leeds"), "--keep Leeds: no site has that name"),
+        (costs().count(1).keep("Leeds"), "--keep: no site is called"),
         (costs().opening_cost(f64::NAN), "the opening cost (--open-cost): found NaN"),
         (costs().opening_costs(vec![1.0]), "1 opening costs for 2 sites"),
         (costs().count(1).customer_names(vec!["a".into()]), "1 names for 2 customers"),

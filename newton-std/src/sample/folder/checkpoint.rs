@@ -25,6 +25,7 @@ impl stored::Plan {
             block_size: recipe.block_size as u32,
             coloured: recipe.colouring.is_some(),
             exchanges: recipe.exchanges,
+            phased: recipe.phased,
             chains: *chains as u32,
             ladder: ladder.clone(),
             warmup: *warmup,
@@ -39,6 +40,7 @@ impl stored::Plan {
             encoding: ENCODINGS[usize::from(self.encoding)],
             block_size: self.block_size as usize,
             exchanges: self.exchanges,
+            phased: self.phased,
             ..Recipe::new(self.sampler.parse()?)
         };
         let (chains, ladder) = (self.chains as usize, self.ladder.clone());

@@ -64,6 +64,7 @@ pub(super) struct Plan {
     pub block_size: u32,
     pub coloured: bool,
     pub exchanges: bool,
+    pub phased: bool,
     pub chains: u32,
     pub ladder: Vec<f64>,
     pub warmup: u64,
