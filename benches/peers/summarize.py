@@ -133,7 +133,7 @@ def long() -> None:
     pool = [line.split() for topic in topics() for line in lines(topic)]
     generator = random.Random(0)
     header("sentences", "objective over greedy's", "time", "memory")
-    for count in [1_000, 10_000, 100_000]:
+    for count in [1_000, 10_000]:
         pairs = (generator.sample(pool, 2) for _ in range(count))
         text = "\n".join(" ".join(a[: len(a) // 2] + b[len(b) // 2 :]) for a, b in pairs)
         with tempfile.TemporaryDirectory() as folder:

@@ -113,8 +113,6 @@ pub(super) struct Chain {
     step_sizes: StepSizes,
     /// The objective after each of the first steps.
     pub(super) trace: Vec<f64>,
-    /// Whether any step has changed the state.
-    pub(super) has_moved: bool,
 }
 
 impl Chain {
@@ -127,7 +125,7 @@ impl Chain {
         walker.start(start)?;
         mover.restart(&mut walker)?;
         let step_sizes = settings.step_sizes()?;
-        Ok(Self { walker, mover, step_sizes, trace: Vec::new(), has_moved: false })
+        Ok(Self { walker, mover, step_sizes, trace: Vec::new() })
     }
 
     pub(super) fn step(&mut self) -> Result<()> {
@@ -138,7 +136,6 @@ impl Chain {
         }
         self.mover.step(&mut self.walker, None)?;
         let step = self.walker.kernel.take_step();
-        self.has_moved |= step.changed > 0;
         if let StepSizes::Tuned(tuner) = &mut self.step_sizes {
             self.mover.set_step_size(&mut self.walker, tuner.update(&step).get())?;
         }

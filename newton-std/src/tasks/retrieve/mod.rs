@@ -27,7 +27,8 @@ use score::Score;
 use shortlist::{BREADTH, Shortlist};
 
 const DEFAULT_COUNT: usize = 10;
-/// The size k of the chain's sets is a tenth of the collection up to this, or the count if larger.
+/// The size k of the chain's sets is a tenth of the collection within these, or the count if larger.
+const SMALLEST_SET: usize = 10;
 const USUAL_SET: usize = 100;
 /// The score takes memory in the square of k, so a longer list goes on in the order of affinity.
 const LARGEST_SET: usize = 500;
@@ -128,7 +129,7 @@ impl Retrieve {
 
     /// The size k of the sets, before it is held to the number of items.
     fn set_size(&self, collection: &Collection) -> usize {
-        let usual = (collection.items() / 10).min(USUAL_SET);
+        let usual = (collection.items() / 10).clamp(SMALLEST_SET, USUAL_SET);
         usual.max(self.count.unwrap_or(DEFAULT_COUNT)).min(LARGEST_SET)
     }
 

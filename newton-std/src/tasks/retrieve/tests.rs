@@ -65,25 +65,30 @@ fn plain_score(collection: &Collection, k: usize) -> impl Fn(&[usize]) -> f64 {
 
 #[test]
 fn frequencies_are_the_marginals_of_the_score() {
-    for seed in 0..9 {
-        // With 13 items and k = 4, all 12 others are candidates.
-        let collection = collection(&[10, 20, 30].map(|view| table(13, view + seed, 0.0, |_| 0)));
-        let score = plain_score(&collection, 4);
-        let sets = (0..1_u32 << 12).filter(|bits| bits.count_ones() == 4);
-        let sets = sets.map(|bits| Vec::from_iter((1..13).filter(|i| bits >> (i - 1) & 1 == 1)));
+    let mut open_choices = 0;
+    for seed in 0..8 {
+        // With 15 items and k = 10, all 14 others are candidates.
+        let collection = collection(&[10, 20, 30].map(|view| table(15, view + seed, 0.0, |_| 0)));
+        let score = plain_score(&collection, 10);
+        let sets = (0..1_u32 << 14).filter(|bits| bits.count_ones() == 10);
+        let sets = sets.map(|bits| Vec::from_iter((1..15).filter(|i| bits >> (i - 1) & 1 == 1)));
         let sets: Vec<_> = sets.map(|set| (score(&set), set)).collect();
-        let total: f64 = sets.iter().map(|(u, _)| u.exp()).sum();
+        let top = sets.iter().map(|(u, _)| *u).fold(0.0, f64::max);
+        let total: f64 = sets.iter().map(|(u, _)| (u - top).exp()).sum();
 
-        let task = Retrieve::new().count(4).steps(20_000);
+        let task = Retrieve::new().steps(20_000);
         let ranking = task.run(&collection, &[Query::Item(0)]).unwrap().rankings.remove(0);
         assert!(sets.iter().any(|(u, _)| (u - ranking.trace[99]).abs() < 1e-3));
         for found in ranking.matches {
             let holding = sets.iter().filter(|(_, set)| set.contains(&found.index));
-            let exact = holding.map(|(u, _)| u.exp()).sum::<f64>() / total;
-            // Four standard errors, if one step in four is independent.
-            assert!((found.frequency - exact).abs() < 4.0 * 0.5 / 4000_f64.sqrt());
+            let exact = holding.map(|(u, _)| (u - top).exp()).sum::<f64>() / total;
+            // The standard error if one step in four is independent.
+            let error = (exact * (1.0 - exact) / 4000.0).sqrt().max(2e-4);
+            assert!((found.frequency - exact).abs() < 4.0 * error, "{found:?} against {exact}");
+            open_choices += usize::from(exact < 0.98);
         }
     }
+    assert!(open_choices > 0, "a chain that never moved would have passed");
 }
 
 #[test]

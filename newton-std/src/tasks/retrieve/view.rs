@@ -100,11 +100,9 @@ pub(super) struct Neighbour {
 
 /// The `depth` nearest items, nearest first, without the point's own row.
 pub(super) fn nearest(distances: &[f32], own: Option<usize>, depth: usize) -> Vec<Neighbour> {
-    // The bits of a number that is not negative sort as it does.
-    let key = |(item, distance): (usize, &f32)| u64::from(distance.to_bits()) << 32 | item as u64;
-    let mut keys: Vec<u64> = distances.iter().enumerate().map(key).collect();
-    if let Some(own) = own {
-        keys.swap_remove(own);
+    let mut keys = keys_within(distances, own, likely_reach(distances, depth));
+    if keys.len() <= depth {
+        keys = keys_within(distances, own, f32::INFINITY);
     }
     if depth < keys.len() {
         // A tie across the cut is left out whole, or the earlier rows would be favoured.
@@ -119,6 +117,30 @@ pub(super) fn nearest(distances: &[f32], own: Option<usize>, depth: usize) -> Ve
         neighbours.extend(tied.iter().map(|&key| Neighbour { item: key as u32, rank }));
     }
     neighbours
+}
+
+/// A distance that most likely takes in rather more than `depth` items, judging by a sample.
+fn likely_reach(distances: &[f32], depth: usize) -> f32 {
+    let stride = depth / 16 + 2;
+    let mut sample: Vec<f32> = distances.iter().step_by(stride).copied().collect();
+    let place = depth * 8 / 5 / stride;
+    if place < sample.len() {
+        *sample.select_nth_unstable_by(place, f32::total_cmp).1
+    } else {
+        f32::INFINITY
+    }
+}
+
+/// Each other item within `reach`, as its distance's bits, which sort as it does, and its number.
+fn keys_within(distances: &[f32], own: Option<usize>, reach: f32) -> Vec<u64> {
+    let (mut keys, mut kept) = (vec![0; distances.len()], 0);
+    for (item, &distance) in distances.iter().enumerate() {
+        // Writing every key and keeping some avoids a branch that cannot be predicted.
+        keys[kept] = u64::from(distance.to_bits()) << 32 | item as u64;
+        kept += usize::from((distance <= reach) & (Some(item) != own));
+    }
+    keys.truncate(kept);
+    keys
 }
 
 #[cfg(test)]

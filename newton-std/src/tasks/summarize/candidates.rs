@@ -32,7 +32,7 @@ pub(super) fn objective(
     let index = Index::new(&vectors);
     let means = mean_products(&vectors, &index);
     let count = stems.len().div_ceil(SENTENCES_A_CLUSTER).min(MOST_CLUSTERS);
-    let clusters = clusters(&vectors, &index, count);
+    let clusters = clusters(&vectors, &index, count, runtime);
 
     let mut eligible = eligible(stems, costs, limit);
     let worth = |&i: &usize| means[i] / costs[i] as f64;

@@ -5,14 +5,21 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use rayon::prelude::*;
 
 use super::terms::{Index, Sparse, added_up, normalize};
+use crate::Runtime;
 
 /// Sparse vectors settle in a few rounds, since each is a good part of its own centre.
 const ROUNDS: usize = 10;
 
 /// The cluster of each vector, below `count`. `index` holds the same vectors.
-pub(super) fn clusters(vectors: &[Sparse], index: &Index, count: usize) -> Vec<usize> {
+pub(super) fn clusters(
+    vectors: &[Sparse],
+    index: &Index,
+    count: usize,
+    runtime: &Runtime,
+) -> Vec<usize> {
     let mut clusters = seeded(vectors, index, count);
-    for _ in 0..ROUNDS {
+    for round in (0..ROUNDS).take_while(|_| !runtime.is_stopped()) {
+        runtime.report("clustering", round as f64 / ROUNDS as f64);
         let mut centres = vec![Sparse::new(); count];
         vectors
             .iter()
@@ -70,13 +77,13 @@ mod tests {
     fn separate_topics_get_separate_clusters() {
         let sentence = |i: u32| (0..20).map(|word| i % 3 * 100 + word).chain([1000 + i]).collect();
         let vectors = tf_idf(&(0..12).map(sentence).collect::<Vec<_>>());
-        let found = clusters(&vectors, &Index::new(&vectors), 3);
+        let found = clusters(&vectors, &Index::new(&vectors), 3, &Runtime::new());
         assert!((0..12).all(|i| (0..12).all(|j| (found[i] == found[j]) == (i % 3 == j % 3))));
     }
 
     #[test]
     fn copies_share_a_cluster() {
         let vectors = tf_idf(&vec![vec![1, 2, 3]; 10]);
-        assert_eq!(clusters(&vectors, &Index::new(&vectors), 2), [0; 10]);
+        assert_eq!(clusters(&vectors, &Index::new(&vectors), 2, &Runtime::new()), [0; 10]);
     }
 }

@@ -162,7 +162,6 @@ impl Summarize {
 
         let runtime = &self.settings.runtime;
         let outcome = runtime.install(|| {
-            runtime.report("comparing", 0.0);
             let stems = terms::stems(found.iter().map(|sentence| sentence.words.as_slice()));
             let objective = candidates::objective(&stems, &costs, self.limit, runtime)?;
             search::search(&objective, self.limit, self.vote, &self.settings)

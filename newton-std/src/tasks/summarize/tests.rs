@@ -120,7 +120,7 @@ fn small_documents_get_the_optimum() {
 fn every_sampler_and_vote_keeps_to_the_budget_the_order_and_the_text() {
     let lines = lines(60, 1);
     let documents = [document(&lines[..25]), document(&lines[25..])].concat();
-    for sampler in [Sampler::Auto, Sampler::Gibbs, Sampler::Mana, Sampler::Una] {
+    for sampler in [Sampler::Auto, Sampler::Gibbs, Sampler::Lb, Sampler::Mana, Sampler::Una] {
         for vote in [Vote::Best, Vote::Sample] {
             let task = Summarize::new().bytes(200).sampler(sampler).vote(vote).steps(300);
             let summary = task.run(&documents).unwrap();

@@ -13,7 +13,7 @@ const SAME: f32 = 0.8;
 const PROMISING: f32 = 0.7;
 /// The smallest crop that is looked for, as a share of the longest that fits.
 const SMALLEST: f32 = 0.3;
-/// The most pictures that are tried, since each takes a millisecond or two.
+/// The most pictures that are tried, since each takes a few milliseconds.
 const MOST: usize = 1000;
 /// Cells a side for the search, and for the judgement.
 const COARSE: usize = 8;
