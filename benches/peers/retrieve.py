@@ -54,7 +54,9 @@ def digits() -> None:
     tables = [(table - table.mean(axis=0)) / table.std(axis=0) for table in tables]
 
     def precision(rankings: Iterable[Items]) -> str:
-        hits = np.array([labels[found[:K]] == labels[q] for q, found in zip(QUERIES, rankings)])
+        hits = np.array(
+            [labels[found[:K]] == labels[q] for q, found in zip(QUERIES, rankings, strict=True)]
+        )
         return f"{(hits * hits.cumsum(axis=1) / np.arange(1, K + 1)).mean():.3f}"
 
     def distances(query: int) -> Array:
@@ -111,7 +113,9 @@ def many() -> None:
 
 
 def crop(picture: Image.Image, *shares: float) -> Image.Image:
-    left, top, right, bottom = (round(s * side) for s, side in zip(shares, picture.size * 2))
+    left, top, right, bottom = (
+        round(s * side) for s, side in zip(shares, picture.size * 2, strict=True)
+    )
     return picture.crop((left, top, right, bottom))
 
 
@@ -151,7 +155,7 @@ def photos() -> None:
         found = [
             (copy := f"{name}.{number}.jpg") in first
             and all(above.startswith(f"{name}.") for above in first[: first.index(copy)])
-            for name, first in zip(PHOTOS.split(), firsts)
+            for name, first in zip(PHOTOS.split(), firsts, strict=True)
         ]
         row(edit_name, f"{sum(found)} of {len(found)}")
     print(f"\n{run['seconds'] / len(queries):.2f} s a query")

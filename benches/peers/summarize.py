@@ -116,7 +116,9 @@ def quality() -> None:
         row(name, f"{mean(scores):.3f}", "", "", f"{max(seconds):.3f} s")
     paper = "--sampler mana --step-decay 0.999 --vote sample"
     for flags in ["", "--sampler mana", "--sampler lb", "--vote sample", paper]:
-        runs = [newton("summarize", t, "--lines", "--bytes", BYTES, *flags.split()) for t in topics()]
+        runs = [
+            newton("summarize", t, "--lines", "--bytes", BYTES, *flags.split()) for t in topics()
+        ]
         summaries = [[sentence["text"] for sentence in run["sentences"]] for run in runs]
         gains = [run["objective"] / run["greedy_objective"] - 1 for run in runs]
         row(

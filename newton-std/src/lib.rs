@@ -20,6 +20,12 @@ mod tasks;
 mod tempering;
 mod text;
 
+/// The manual's Rust code, as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/library.md")]
+struct Manual;
+
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{Format, Reader, Vartype, write_marginals};
 pub use model::{Facility, FactorGraph, Model, Program, Quadratic, Sense};

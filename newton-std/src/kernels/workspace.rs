@@ -1,10 +1,15 @@
 //! The heap memory that the core's kernel borrows.
 
-use newton_core::internal::{Buffers, Conditionals, Isa, Kernel, LANES, Side, Variables};
+use newton_core::internal::{
+    Binary, Buffers, Categorical, Conditionals, Isa, Kernel, LANES, Layout, Side, Variables,
+};
 use newton_core::{Change, Shape, Target, vectorized};
 
-use super::{Walker, with_layout};
+use super::{Outlined, Walker};
 use crate::{Error, Result};
+
+/// A walker's target, state, kernel and vector instructions.
+type Parts<'a> = (&'a mut dyn Target<Error = Error>, &'a mut [u8], &'a mut Kernel, Isa);
 
 /// Tables for blocks of a bounded size.
 pub(crate) struct Workspace {
@@ -52,15 +57,32 @@ impl Workspace {
     }
 
     /// The same on a walker's parts, so that the target may be a view of its own.
+    #[inline(always)]
     pub(super) fn advance_on(
         &mut self,
-        (target, state, kernel, isa): (&mut dyn Target<Error = Error>, &mut [u8], &mut Kernel, Isa),
+        parts: Parts,
         variables: Variables,
         tested: bool,
         out: Option<&mut Conditionals>,
     ) -> Result<()> {
-        let (binary, buffers) = (self.binary, &mut self.lend(state));
-        with_layout!(binary, L => vectorized!(isa, simd => {
+        // The binary loops are short, and a small model's step would be mostly calls.
+        if self.binary {
+            self.advance_as::<Binary>(parts, variables, tested, out)
+        } else {
+            self.advance_as::<Outlined<Categorical>>(parts, variables, tested, out)
+        }
+    }
+
+    #[inline(never)]
+    fn advance_as<L: Layout>(
+        &mut self,
+        (target, state, kernel, isa): Parts,
+        variables: Variables,
+        tested: bool,
+        out: Option<&mut Conditionals>,
+    ) -> Result<()> {
+        vectorized!(isa, simd => {
+            let buffers = &mut self.lend(state);
             kernel.prepare::<L, _, _>(simd, target, buffers, variables)?;
             if let Some(out) = out {
                 kernel.observe::<L, _>(simd, buffers, variables, out);
@@ -71,6 +93,6 @@ impl Workspace {
                 kernel.advance_independent::<L, _, _>(simd, target, buffers, variables);
             }
             Ok(())
-        }))
+        })
     }
 }

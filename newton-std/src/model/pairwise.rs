@@ -96,7 +96,7 @@ pub(crate) struct Tables {
     /// The part of each linear weight that was given as a weight of xᵢ², or nothing if none was.
     pub squares: Vec<f64>,
     pub rows: Rows,
-    /// W in full, if so many entries are set that whole rows are quicker to add.
+    /// W in full, if rows are so short or so full that whole ones are quicker to add.
     dense: Option<Vec<f64>>,
 }
 
@@ -119,9 +119,9 @@ impl Tables {
                 snap(&mut rows.weights[k], grids[i].max(grids[rows.neighbours[k] as usize]));
             }
         }
-        let dense = (count >= 32 && rows.entries() / count > count / 5).then(|| {
+        let dense = (count <= 32 || rows.entries() / count > count / 5).then(|| {
             let mut matrix = vec![0.0; count * count];
-            for (i, row) in matrix.chunks_mut(count).enumerate() {
+            for (i, row) in matrix.chunks_mut(count.max(1)).enumerate() {
                 rows.edges(i).for_each(|(j, weight)| row[j] = weight);
             }
             matrix

@@ -45,6 +45,14 @@ impl Best {
         self.entries.first().map_or(f64::NEG_INFINITY, |entry| entry.log_density)
     }
 
+    /// When the best log density was first reached, by any state and to nine digits.
+    pub(super) fn seconds_to_peak(&self) -> f64 {
+        let level = self.peak() - 1e-9 * self.peak().abs();
+        let entries = self.entries.iter().map(|entry| (entry.seconds, entry.log_density));
+        let reached = entries.chain(self.history.iter().copied()).filter(|point| point.1 >= level);
+        reached.map(|point| point.0).fold(f64::INFINITY, f64::min)
+    }
+
     /// Whether a new state with this log density would be kept.
     #[inline]
     pub(super) fn wants(&self, log_density: f64) -> bool {
@@ -84,10 +92,6 @@ impl Best {
         let all = || searches.iter().flat_map(|search| &search.entries);
         all().for_each(|entry| merged.offer(entry.log_density, &entry.state, entry.seconds));
         let peak = merged.peak();
-        if let Some(best) = merged.entries.first_mut() {
-            let equal = all().filter(|entry| !exceeds(peak, entry.log_density));
-            best.seconds = equal.map(|entry| entry.seconds).fold(best.seconds, f64::min);
-        }
 
         merged.history = searches.into_iter().flat_map(|search| search.history).collect();
         merged.history.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -73,7 +73,7 @@ impl Optimum {
             top,
             sampler,
             seconds: clock.elapsed(),
-            seconds_to_best: best.entries()[0].seconds,
+            seconds_to_best: best.seconds_to_peak(),
             interrupted,
             warnings: Vec::from_iter(
                 interrupted.then(|| "interrupted: this is the best so far".into()),

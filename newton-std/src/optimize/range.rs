@@ -28,16 +28,12 @@ impl Range {
             }
             high
         };
-        let (hot, cold) = (tune("HOT", HOT), tune("COLD", COLD));
-        Self { hot: temperature(hot), cold: temperature(cold) }
+
+        Self { hot: temperature(HOT), cold: temperature(COLD) }
     }
 
     /// β when `progress` has gone from 0 to 1. The temperature falls in equal steps.
     pub(super) fn beta(self, progress: f64) -> f64 {
         1.0 / (self.hot + (self.cold - self.hot) * progress.min(1.0))
     }
-}
-
-pub(super) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
 }

@@ -12,9 +12,8 @@ use super::best::Best;
 use super::range::Range;
 use super::{Optimize, Optimum};
 use crate::clock::Clock;
-use crate::kernels::exact::Enumeration;
 use crate::kernels::{Knob, Move, Recipe, Walker};
-use crate::model::{Density, Reduced};
+use crate::model::{Density, Enumeration, Reduced};
 use crate::random::{Purpose, stream};
 use crate::{Error, Model, Result, Sampler, starts};
 

@@ -306,8 +306,8 @@ impl Replicas for Batched {
         self.each.state(replica)
     }
 
-    fn swap_tallies(&mut self, chain: usize, sums: &mut Vec<f32>) {
-        self.each.swap_tallies(chain, sums);
+    fn with_tallies(&mut self, chain: usize, visit: &mut dyn FnMut(&mut [f32])) {
+        self.each.with_tallies(chain, visit);
     }
 
     fn save(&self, replica: usize) -> Saved {

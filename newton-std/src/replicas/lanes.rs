@@ -141,14 +141,13 @@ impl Replicas for Lanes {
         levels.map(|line| u8::from(line.0[replica % LANES] > 0.0)).collect()
     }
 
-    fn swap_tallies(&mut self, chain: usize, sums: &mut Vec<f32>) {
-        match self.tallies.get_mut(chain) {
-            Some(tally) => std::mem::swap(tally, sums),
-            None => {
-                let column = self.lines.iter_mut().map(|line| &mut line.0[chain]);
-                column.zip(sums).for_each(|(own, other)| std::mem::swap(own, other));
-            }
+    fn with_tallies(&mut self, chain: usize, visit: &mut dyn FnMut(&mut [f32])) {
+        if let Some(tally) = self.tallies.get_mut(chain) {
+            return visit(tally);
         }
+        let mut column: Vec<f32> = self.lines.iter().map(|line| line.0[chain % LANES]).collect();
+        visit(&mut column);
+        self.lines.iter_mut().zip(column).for_each(|(line, sum)| line.0[chain % LANES] = sum);
     }
 
     fn save(&self, replica: usize) -> Saved {

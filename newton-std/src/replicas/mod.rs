@@ -76,9 +76,9 @@ pub(crate) trait Replicas: Send {
 
     fn state(&self, replica: usize) -> Vec<u8>;
 
-    /// Exchanges a chain's tallies with `sums`: a count for each column, then the sum of its
-    /// conditional probabilities.
-    fn swap_tallies(&mut self, chain: usize, sums: &mut Vec<f32>);
+    /// Lends a chain's tallies: a count for each column, then the sum of its conditional
+    /// probabilities.
+    fn with_tallies(&mut self, chain: usize, visit: &mut dyn FnMut(&mut [f32]));
 
     fn save(&self, replica: usize) -> Saved;
 

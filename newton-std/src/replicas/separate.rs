@@ -113,8 +113,8 @@ impl Replicas for Separate {
         self.replicas[replica].0.state.clone()
     }
 
-    fn swap_tallies(&mut self, chain: usize, sums: &mut Vec<f32>) {
-        std::mem::swap(&mut self.tallies[chain], sums);
+    fn with_tallies(&mut self, chain: usize, visit: &mut dyn FnMut(&mut [f32])) {
+        visit(&mut self.tallies[chain]);
     }
 
     fn save(&self, replica: usize) -> Saved {

@@ -10,8 +10,8 @@ use super::pilot::Pilot;
 use super::{Draw, Estimates, Listener, Sample, verdict};
 use crate::clock::Clock;
 use crate::kernels::Recipe;
-use crate::kernels::exact::{Draws, Enumeration};
-use crate::model::{Reduced, spread};
+use crate::kernels::exact::Draws;
+use crate::model::{Enumeration, Reduced, spread};
 use crate::random::Purpose;
 use crate::stats::{Columns, means_and_errors};
 use crate::{Error, Model, Result, Sampler};
@@ -42,6 +42,7 @@ pub(super) fn run(
         settings.steps.or((is_exact && settings.time_limit.is_none()).then_some(EXACT_STEPS));
     let by_default = steps.is_none() && settings.time_limit.is_none();
     let clock = Clock::start(runtime, settings.time_limit.or(by_default.then_some(DEFAULT_LIMIT)));
+    check_size(settings, &reduced)?;
     let recipe = match is_exact {
         true => Recipe::new(Sampler::Exact),
         false => settings.choice.recipe(&*reduced.density, Some(model.beta()))?,
@@ -77,6 +78,20 @@ pub(super) fn run(
         keeper.summarize(&mut estimates)?;
     }
     Ok(estimates)
+}
+
+/// Refuses replicas that no machine could hold, before any is made.
+fn check_size(settings: &Sample, reduced: &Reduced) -> Result<()> {
+    const MOST_CELLS: usize = 2_000_000_000;
+    let shards = settings.folder.as_ref().map_or(1, Folder::shards);
+    let replicas =
+        settings.chains.unwrap_or(1).div_ceil(shards) * settings.temperatures.unwrap_or(1);
+    if replicas.saturating_mul(reduced.variables() + 100) > MOST_CELLS {
+        return Err(Error::input(format!(
+            "{replicas} replicas of this model would not fit in memory; lower --chains or --temperatures"
+        )));
+    }
+    Ok(())
 }
 
 fn untuned(settings: &Sample, model: &Model, reduced: &Reduced, recipe: Recipe) -> Setup {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use newton_core::Step;
+use newton_core::internal::Random;
 
 use super::chains::Setup;
 use crate::random::stream;
@@ -41,7 +42,7 @@ pub(crate) struct Snapshot {
     /// The replicas, rung by rung.
     pub replicas: Vec<Saved>,
     /// The generator of the swaps.
-    pub random: newton_core::internal::Random,
+    pub random: Random,
 }
 
 pub(crate) struct Group {
@@ -53,8 +54,6 @@ pub(crate) struct Group {
     /// Each chain's replica at the target temperature.
     cold: Vec<usize>,
     latest: Vec<Step>,
-    /// Zeros, to exchange for a chain's tallies.
-    zeros: Vec<f32>,
 }
 
 impl Group {
@@ -82,7 +81,7 @@ impl Group {
             replicas: parts.build()?,
             chains: numbers.clone().enumerate().map(chain).collect(),
             cold: (0..numbers.len()).map(|place| place * height).collect(),
-            zeros: vec![0.0; 2 * setup.columns.width()],
+
             numbers,
             rungs,
         })
@@ -158,29 +157,29 @@ impl Group {
     /// Moves a chain's tallies into its record. Doing so early changes how later sums round, so
     /// only a run that has ended may.
     pub(crate) fn collect(&mut self, place: usize) {
-        self.replicas.swap_tallies(place, &mut self.zeros);
-        self.chains[place].record.add(&self.zeros);
-        self.zeros.fill(0.0);
+        self.replicas.with_tallies(place, &mut |tallies| {
+            self.chains[place].record.add(tallies);
+            tallies.fill(0.0);
+        });
     }
 
     pub(crate) fn save(&mut self, place: usize) -> Snapshot {
-        self.replicas.swap_tallies(place, &mut self.zeros);
-        let tallies = self.zeros.clone();
-        self.replicas.swap_tallies(place, &mut self.zeros);
+        let mut tallies = Vec::new();
+        self.replicas.with_tallies(place, &mut |own| tallies.extend_from_slice(own));
         let Chain { record, ladder, .. } = &self.chains[place];
         let replicas = ladder.replicas.iter().map(|&replica| self.replicas.save(replica)).collect();
         Snapshot { record: record.clone(), tallies, replicas, random: ladder.random }
     }
 
     /// Goes on from a snapshot whose sizes are those of this group's chains.
-    pub(crate) fn restore(&mut self, place: usize, mut snapshot: Snapshot) -> Result<()> {
+    pub(crate) fn restore(&mut self, place: usize, snapshot: Snapshot) -> Result<()> {
         let Chain { record, ladder, .. } = &mut self.chains[place];
         for (rung, (&replica, saved)) in ladder.replicas.iter().zip(&snapshot.replicas).enumerate()
         {
             self.replicas.set_beta(replica, self.rungs.betas[rung]);
             self.replicas.restore(replica, saved, self.rungs.soft && rung > 0)?;
         }
-        self.replicas.swap_tallies(place, &mut snapshot.tallies);
+        self.replicas.with_tallies(place, &mut |own| own.copy_from_slice(&snapshot.tallies));
         (*record, ladder.random) = (snapshot.record, snapshot.random);
         Ok(())
     }

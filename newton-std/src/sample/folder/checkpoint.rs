@@ -23,6 +23,7 @@ impl stored::Plan {
             step_size: recipe.step_size,
             encoding: ENCODINGS.iter().position(|&one| one == recipe.encoding).unwrap_or(0) as u8,
             block_size: recipe.block_size as u32,
+            particles: recipe.particles as u32,
             coloured: recipe.colouring.is_some(),
             exchanges: recipe.exchanges,
             phased: recipe.phased,
@@ -39,6 +40,7 @@ impl stored::Plan {
             step_size: self.step_size,
             encoding: ENCODINGS[usize::from(self.encoding)],
             block_size: self.block_size as usize,
+            particles: self.particles as usize,
             exchanges: self.exchanges,
             phased: self.phased,
             ..Recipe::new(self.sampler.parse()?)
@@ -55,6 +57,7 @@ impl stored::Plan {
             && self.sampler.parse().is_ok_and(takes_step_size)
             && usize::from(self.encoding) < ENCODINGS.len()
             && self.block_size > 0
+            && (1..=1 << 16).contains(&self.particles)
             && self.ladder.first() == Some(&1.0)
             && self.ladder.iter().all(|share| (0.0..=1.0).contains(share))
             && self.evaluations < MOST_COUNT

@@ -75,6 +75,10 @@ impl Folder {
         self.shard.is_some()
     }
 
+    pub(super) fn shards(&self) -> usize {
+        self.shard.map_or(1, |shard| shard.1)
+    }
+
     pub(super) fn check(&self, settings: &super::Sample) -> Result<()> {
         Err(Error::input(match self.shard {
             _ if self.thin == Some(0) => "--thin must be at least 1".into(),

@@ -62,6 +62,7 @@ pub(super) struct Plan {
     /// 0 for one-hot, 1 for multilinear and 2 for ordinal.
     pub encoding: u8,
     pub block_size: u32,
+    pub particles: u32,
     pub coloured: bool,
     pub exchanges: bool,
     pub phased: bool,

@@ -1,0 +1,10 @@
+//! Tests of the `newton` command, as users run it.
+#![cfg(unix)]
+
+mod answers;
+mod docs;
+mod folders;
+mod programs;
+mod results;
+mod shards;
+mod support;

@@ -1,0 +1,112 @@
+//! The user's own program as the model.
+
+use crate::support::{Scratch, assert_same, probabilities};
+
+#[test]
+fn marginals_match_enumeration() {
+    let scratch = Scratch::new();
+    for shape in ["--dim 5", "--dim 4 --levels 3 --fix 2=1"] {
+        let sample = |flags| {
+            scratch
+                .json(&format!("newton sample {shape} {flags} --json -- python3 examples/agree.py"))
+        };
+        let exact = probabilities(&sample("--sampler exact"));
+        for flags in [
+            "--steps 2000",
+            "--sampler gibbs --steps 1000",
+            "--sampler block --block-size 2 --steps 1000",
+        ] {
+            let result = sample(flags);
+            let allowed = 5.0 * result["max_standard_error"].as_f64().unwrap();
+            let near =
+                probabilities(&result).iter().zip(&exact).all(|(a, b)| (a - b).abs() < allowed);
+            assert!(near && allowed < 0.1, "{shape} {flags}: {result}");
+        }
+    }
+    let best = scratch
+        .json("newton optimize --dim 6 --levels 3 --steps 200 --json -- python3 examples/agree.py");
+    assert_eq!(best["objective"], 7.0);
+}
+
+#[test]
+fn a_step_is_one_round_trip_that_chains_share() {
+    let scratch = Scratch::new();
+    let run = |steps: usize, threads: usize| {
+        let program = "sh -c 'tee asked.txt | python3 examples/agree.py'";
+        let line = format!(
+            "newton sample --dim 8 --steps {steps} --threads {threads} --json -- {program}"
+        );
+        let result = scratch.json(&line);
+        (result, scratch.read("asked.txt").windows(2).filter(|pair| pair == b"\n\n").count())
+    };
+    let ((short, fewer), (_, more)) = (run(300, 1), run(600, 1));
+    assert!((290..=300).contains(&(more - fewer)), "{fewer} and {more} round trips");
+    assert_same(&run(300, 3).0, &short);
+}
+
+#[test]
+fn a_batch_may_exceed_the_pipes() {
+    // Long answers, written while the states are still coming.
+    let program = "import sys\nfor line in sys.stdin:\n  print(line.count('1') or '0', ' ' * 999) if line.strip() else sys.stdout.flush()";
+    let scratch = Scratch::new();
+    scratch.write("wordy.py", program);
+    let result = scratch.json(
+        "newton sample --dim 400 --sampler mana --warmup 0 --steps 2 --json -- python3 wordy.py",
+    );
+    assert_eq!(result["steps"], 2);
+}
+
+#[test]
+fn a_broken_program_is_explained_and_stopped() {
+    let scratch = Scratch::new();
+    scratch.fail("newton sample --dim 3 -- ./absent", 2, &["cannot start", "absent"]);
+    for (script, part) in [
+        ("exit 3", "exit status: 3"),
+        ("read state; echo hello; cat", "hello"),
+        ("read state; echo nan; cat", "-inf to forbid"),
+        ("read state; printf '1\\n2\\n'; cat", "beyond one line"),
+        ("sleep 999 & echo $! > child; wait", "--eval-timeout"),
+    ] {
+        scratch.write("broken.sh", format!("echo my own words >&2\n{script}"));
+        let timeout = if script.contains("sleep") { 2 } else { 60 };
+        let line =
+            format!("newton sample --dim 3 --threads 1 --eval-timeout {timeout} -- sh broken.sh");
+        scratch.fail(&line, 1, &[part, "my own words"]);
+    }
+    // Gone, or a zombie that waits to be collected.
+    let state = scratch.run("ps -o stat= -p $(cat child)").stdout;
+    assert!(state.is_empty() || state.starts_with(b"Z"));
+}
+
+#[test]
+fn a_crash_keeps_the_draws_and_the_run_goes_on() {
+    let scratch = Scratch::new();
+    let program = "import os, sys\nfor count, line in enumerate(sys.stdin):\n  \
+        assert count < 9000 or os.path.exists('mended')\n  if line.strip(): print(line.count('1'), flush=True)";
+    scratch.write("frail.py", program);
+    let line = |flags| {
+        format!(
+            "newton sample --dim 4 --sampler mana --warmup 0 --steps 1500 --threads 1 --json {flags} -- python3 frail.py"
+        )
+    };
+    scratch.fail(&line("--out run"), 1, &["AssertionError"]);
+    assert!(scratch.chains("run")[0].iter().filter(|&&byte| byte == b'\n').count() > 200);
+    scratch.write("mended", "");
+    assert_same(&scratch.json(&line("--out run --resume")), &scratch.json(&line("--out whole")));
+    assert_eq!(scratch.chains("run"), scratch.chains("whole"));
+}
+
+#[test]
+fn ctrl_c_prints_the_best_so_far() {
+    let scratch = Scratch::new();
+    let program = "import sys\nfor count, line in enumerate(sys.stdin):\n  \
+        if count == 2000: open('busy', 'w')\n  if line.strip(): print(line.count('1'), flush=True)";
+    scratch.write("ones.py", program);
+    let child =
+        scratch.spawn("newton optimize --dim 9 --time-limit 9999 --json -- python3 ones.py");
+    scratch.wait_for("busy");
+    scratch.signal(&child, "INT");
+    let output = child.wait_with_output().unwrap();
+    let result: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!((output.status.code(), result["objective"].as_f64()), (Some(130), Some(9.0)));
+}

@@ -1,0 +1,51 @@
+//! Runs that are split into shards and merged.
+
+use crate::support::{Scratch, assert_same};
+
+#[test]
+fn merged_shards_are_the_single_run() {
+    let scratch = Scratch::new();
+    let models = [
+        "--ising 5x5 --chains 20",
+        "--ising 4x4 --coupling 1.5 --field 0.01",
+        "examples/wells.csv --input-format points --open-cost 3 --chains 5",
+        "examples/outage.uai --fix 0=1 --sampler mana",
+    ];
+    for (number, model) in models.iter().enumerate() {
+        let line = format!("newton sample {model} --steps 2500 --json --out {number}");
+        let whole = scratch.json(&format!("{line}whole"));
+        scratch.succeed(&format!("{line}parts --shard 2/3 --threads 1"));
+        scratch.succeed(&format!("SLURM_PROCID=1 SLURM_NTASKS=3 {line}parts --shard auto"));
+        scratch.succeed(&format!("{line}parts --shard 0/3"));
+        let merged = scratch.json(&format!("newton merge {number}parts --json"));
+        assert_same(&merged, &whole);
+        assert_eq!(merged["evaluations"], whole["evaluations"]);
+        assert!(
+            scratch.chains(&format!("{number}parts")) == scratch.chains(&format!("{number}whole"))
+        );
+    }
+}
+
+#[test]
+fn a_wrong_shard_is_named() {
+    let scratch = Scratch::new();
+    let line = |flags| format!("newton sample --ising 3x3 --sampler gibbs --out run {flags}");
+    scratch.succeed(&line("--steps 50 --shard 0/3"));
+    scratch.succeed(&line("--steps 50 --shard 2/3"));
+    scratch.fail("newton merge run", 2, &["missing", "shard 1/3"]);
+    scratch.fail(&line("--steps 50 --shard 2/3"), 2, &["shard 2/3 already"]);
+    scratch.fail(&line("--steps 50 --shard 0/2"), 2, &["another run"]);
+    scratch.fail(&line("--steps 50 --shard 0/5"), 2, &["--chains"]);
+
+    scratch.succeed(&line("--steps 50 --shard 1/3 --seed 5"));
+    scratch.fail(
+        "newton merge run",
+        2,
+        &["shard 1/3 (checkpoint-1-of-3.bin) is from another run", "--seed 5"],
+    );
+    scratch.succeed(&line("--steps 20 --shard 1/3 --force"));
+    scratch.fail("newton merge run", 2, &["shard 1/3", "unfinished"]);
+    scratch.succeed(&line("--steps 50 --shard 1/3 --resume"));
+    scratch.succeed("newton merge run && cp run/checkpoint-0-of-3.bin run/checkpoint-copy.bin");
+    scratch.fail("newton merge run", 2, &["shard 0/3", "twice"]);
+}
