@@ -34,7 +34,7 @@ impl Vartype {
         let declared = word.parse()?;
         if given.is_some_and(|given| given != declared) {
             return Err(Error::input(format!(
-                "the file's variables are {word}, which --vartype contradicts"
+                "the file's variables are {declared:?}, which --vartype contradicts"
             )));
         }
         Ok(declared)

@@ -52,6 +52,11 @@ pub(super) fn plain(word: &str) -> Option<f64> {
 
 /// The value of `word` if `mark` is the decimal mark. Thousands must come in groups of three.
 fn with_mark(word: &str, mark: Mark) -> Option<f64> {
+    // Under the wrong separator a whole line is one word, and copying it would multiply its size.
+    const LONGEST: usize = 400;
+    if word.len() > LONGEST {
+        return None;
+    }
     let (decimal, thousands) = mark.characters();
     let word: String = word.chars().map(to_ascii).collect();
     let (sign, unsigned) = word.split_at(usize::from(word.starts_with(['-', '+'])));

@@ -329,9 +329,8 @@ impl<'a> Top<'a> {
             let first = column <= self.corner;
             let kind = usual_kind(rows.iter().map(|row| row.kind(column)));
             // A heading like "store" may stand over that store's costs.
-            let keys: HashSet<_> = rows.iter().map(|row| row.record.cell(column)).collect();
-            let keyed = kind != Kind::Number
-                || (keys.len() == rows.len() && keys.iter().all(|key| !key.contains(['.', ','])));
+            let has_fraction = |row: &Sampled| row.record.cell(column).contains(['.', ',']);
+            let keyed = kind != Kind::Number || !rows.iter().any(has_fraction);
             match (kind, heading(column)) {
                 (Kind::Blank, None | Some("")) => Role::Empty,
                 (_, Some(heading))

@@ -8,6 +8,7 @@ use crate::text::{Source, quoted};
 pub(super) fn review(table: &mut Table, source: &Source, layout: &Layout, want_square: bool) {
     let findings = [
         left_out_columns(layout),
+        numbers_as_names(table, layout),
         numbered_header(table, layout, want_square),
         total_column(table),
         total_row(table),
@@ -36,6 +37,19 @@ fn left_out_columns(layout: &Layout) -> Option<String> {
     let first = layout.describe(left_out.next()?);
     let others = if left_out.next().is_some() { ", as were others like it" } else { "" };
     Some(format!("{first} holds labels or nothing and was left out{others}"))
+}
+
+/// Under a heading like "store", whole numbers could be that store's values.
+fn numbers_as_names(table: &Table, layout: &Layout) -> Option<String> {
+    let column = layout.roles.iter().position(|&role| role == Role::Names)?;
+    let heading = &layout.header.as_ref()?[column];
+    let numbers = table.row_names.as_ref()?.iter().all(|name| name.parse::<u64>().is_ok());
+    (numbers && heading.contains(char::is_alphabetic) && !heads_labels(heading, false)).then(|| {
+        format!(
+            "{} was taken as names; if it holds values, change its heading",
+            layout.describe(column)
+        )
+    })
 }
 
 /// Whether the first row equals the first column, as in a table of distances.

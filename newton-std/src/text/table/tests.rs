@@ -78,6 +78,7 @@ fn labels_that_are_numbers_are_not_data() {
         (",Unnamed: 0,x,y\n0,0,7,8\n1,1,9,6\n", "x/y", "0/1"),
         ("   0  1\n0  7  8\n1  9  6\n", "0/1", "0/1"),
         ("Costs, in euros\nx,y\n7,8\n9,6\n", "x/y", ""),
+        ("customer,x,y\n,7,8\n,9,6\n", "x/y", ""),
         ("store,depot\n7.0,8\n9.0,6\n", "store/depot", ""),
         ("0,1\n7.0,8.0\n9.0,6.0\n", "", ""),
     ];
@@ -104,6 +105,7 @@ fn a_guess_is_never_silent() {
         ("1,7\n2,5\n5,9\n8,21\n", 8, "if it is a total"),
         ("x,y,kind\n1,2,a\n3,4,b\n", 4, ""),
         ("name,x,y,kind\nAnn,1,2,a\nBob,3,4,b\n", 4, "column 4 (\"kind\")"),
+        ("store,depot\n1,2\n3,4\n", 2, "column 1 (\"store\") was taken as names"),
         ("Costs\n1,2\n3,4\n", 4, "taken as a title"),
         ("1,2\n,\n3,4\n", 4, "line 2: a row of blank cells"),
         ("1,250;2\n3;4\n", 4, "decimal comma"),
@@ -148,6 +150,12 @@ fn a_bad_table_is_refused_with_its_cause() {
         let error = parse(text).expect_err(text).to_string();
         assert!(error.starts_with("test: ") && error.contains(cause), "{text:?}: {error}");
     }
+}
+
+#[test]
+fn a_row_of_endless_separators_stops_at_the_limit() {
+    let error = parse(",".repeat(crate::limits::TABLE_COLUMNS)).unwrap_err().to_string();
+    assert_eq!(error, "test: line 1: the row has more than the limit of 1048576 cells");
 }
 
 fn npy(
