@@ -4,6 +4,7 @@
 mod answers;
 mod docs;
 mod folders;
+mod models;
 mod programs;
 mod results;
 mod shards;
