@@ -5,6 +5,7 @@ mod answers;
 mod docs;
 mod folders;
 mod models;
+mod models;
 mod programs;
 mod results;
 mod shards;

@@ -55,8 +55,9 @@ impl Factors {
             }
         }
         let finite = graph.entries.iter().all(|entry| entry.is_finite());
+        let places = vec![0; graph.factors.len()];
         let tables = Arc::new(Tables { softened: softened(&graph), finite, graph, touches });
-        Self { tables, places: Vec::new(), line: vec![0.0; 256], soft: false }
+        Self { tables, places, line: vec![0.0; 256], soft: false }
     }
 
     fn places_of<'a>(graph: &'a FactorGraph, state: &'a [u8]) -> impl Iterator<Item = usize> {
@@ -103,8 +104,8 @@ impl Target for Factors {
     }
 
     fn reset(&mut self, state: &[u8]) -> Result<f64> {
-        self.places =
-            Self::places_of(&self.tables.graph, state).map(|place| place as u32).collect();
+        let fresh = Self::places_of(&self.tables.graph, state);
+        self.places.iter_mut().zip(fresh).for_each(|(place, fresh)| *place = fresh as u32);
         self.log_density(state)
     }
 

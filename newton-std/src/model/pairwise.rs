@@ -150,7 +150,11 @@ pub(crate) struct Pairwise {
 
 impl Pairwise {
     pub(super) fn new(tables: Tables) -> Self {
-        Self { tables: Arc::new(tables), fields: Vec::new(), isa: Isa::scalar() }
+        Self {
+            fields: vec![0.0; tables.linear.len()],
+            tables: Arc::new(tables),
+            isa: Isa::scalar(),
+        }
     }
 
     #[inline(always)]
@@ -182,7 +186,6 @@ impl Target for Pairwise {
     }
 
     fn reset(&mut self, state: &[u8]) -> Result<f64> {
-        self.fields.resize(state.len(), 0.0);
         let Ok(sum) = self.view().reset(state);
         Ok(self.tables.constant + sum)
     }
@@ -216,7 +219,8 @@ impl Target for Pairwise {
 
 impl Density for Pairwise {
     fn fork(&self, isa: Isa) -> Box<dyn Density> {
-        Box::new(Self { tables: self.tables.clone(), fields: Vec::new(), isa })
+        let fields = vec![0.0; self.tables.linear.len()];
+        Box::new(Self { tables: self.tables.clone(), fields, isa })
     }
 
     fn work(&self) -> u64 {

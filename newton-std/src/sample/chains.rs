@@ -57,6 +57,10 @@ impl Setup {
 /// How long a round should take: short for Ctrl-C and the progress bar, long for the threads.
 const ROUND_SECONDS: f64 = 0.1;
 
+fn per_thread(groups: usize) -> usize {
+    groups.div_ceil(rayon::current_num_threads()).max(1)
+}
+
 pub(crate) struct Chains {
     pub setup: Setup,
     pub groups: Vec<Group>,
@@ -72,7 +76,18 @@ impl Chains {
         let Plan { recipe, ladder, .. } = &setup.plan;
         let share = replicas::share(&*setup.density, recipe, numbers.len(), ladder.len()).max(1);
         let group = |first| Group::new(&setup, first..numbers.end.min(first + share));
-        let groups = numbers.clone().step_by(share).map(group).collect::<Result<_>>()?;
+        let firsts: Vec<usize> = numbers.clone().step_by(share).collect();
+        let parts: Vec<_> = firsts.chunks(per_thread(firsts.len())).collect();
+        let build = |part: usize| {
+            Vec::from_iter(parts.get(part).copied().unwrap_or_default().iter().copied().map(group))
+        };
+        // Each part comes from another thread's heap, or small chains would share cache lines.
+        let built = if parts.len() == 1 {
+            vec![build(0)]
+        } else {
+            rayon::broadcast(|thread| build(thread.index()))
+        };
+        let groups = built.into_iter().flatten().collect::<Result<_>>()?;
         Ok(Self { setup, groups, steps: 0, pace: (0, 0.0) })
     }
 
@@ -81,11 +96,13 @@ impl Chains {
     }
 
     fn on_threads(&mut self, work: impl Fn(&mut Group) -> Result<()> + Sync + Send) -> Result<()> {
-        if let [only] = &mut self.groups[..] {
-            return work(only);
+        let size = per_thread(self.groups.len());
+        let part = |groups: &mut [Group]| groups.iter_mut().try_for_each(&work);
+        if size == self.groups.len() {
+            return part(&mut self.groups);
         }
         // Collected first, so that the error reported is the first chain's on any threads.
-        let results: Vec<_> = self.groups.par_iter_mut().with_max_len(1).map(work).collect();
+        let results: Vec<_> = self.groups.par_chunks_mut(size).with_max_len(1).map(part).collect();
         results.into_iter().collect()
     }
 

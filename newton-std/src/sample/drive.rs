@@ -212,7 +212,9 @@ impl Run<'_> {
 
 /// What to set aside for the diagnostics at the end.
 fn analysis_seconds(chains: &Chains) -> f64 {
-    let rows = |record: &crate::stats::Record| record.counts.means.len() + 4 * record.counts.width;
+    let rows = |record: &crate::stats::Record| {
+        record.counts.means.len() + 4 * record.counts.width + 16 * record.log_density.means.len()
+    };
     chains.each().map(|chain| rows(&chain.record)).sum::<usize>() as f64 * 8e-9
 }
 

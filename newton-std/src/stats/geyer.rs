@@ -3,8 +3,6 @@
 //! It is Geyer's initial monotone sequence estimator on split chains, as in Vehtari, Gelman,
 //! Simpson, Carpenter and Bürkner (2021), applied to batch means.
 
-use std::array::from_fn;
-
 use newton_core::internal::LANES;
 
 use super::Batches;
@@ -31,6 +29,7 @@ impl Halves {
         let complete = chains[0].complete_rows();
         self.rows = complete / 2;
         self.centred.clear();
+        self.centred.reserve(chains.len() * complete);
         self.means.clear();
         for (chain, start) in
             chains.iter().flat_map(|&chain| [(chain, 0), (chain, complete - complete / 2)])
@@ -38,14 +37,14 @@ impl Halves {
             let mut sums = [0.0; LANES];
             for row in start..start + self.rows {
                 let rest = &chain.row(row)[first..];
-                let padded = || from_fn(|lane| rest.get(lane).copied().unwrap_or(0.0));
+                let padded = || by_lane(|lane| rest.get(lane).copied().unwrap_or(0.0));
                 let lanes: Lanes<f32> = rest.first_chunk().copied().unwrap_or_else(padded);
-                sums = from_fn(|lane| sums[lane] + f64::from(lanes[lane]));
+                sums = by_lane(|lane| sums[lane] + f64::from(lanes[lane]));
                 self.centred.push(lanes);
             }
-            let (mean, end) = (sums.map(|sum| sum / self.rows as f64), self.centred.len());
+            let (mean, end) = (by_lane(|lane| sums[lane] / self.rows as f64), self.centred.len());
             for lanes in &mut self.centred[end - self.rows..] {
-                *lanes = from_fn(|lane| lanes[lane] - mean[lane] as f32);
+                *lanes = by_lane(|lane| lanes[lane] - mean[lane] as f32);
             }
             self.means.push(mean);
         }
@@ -55,9 +54,9 @@ impl Halves {
     #[inline(always)]
     pub(super) fn between(&self) -> Lanes<f64> {
         let (count, zero) = (self.means.len() as f64, [0.0; LANES]);
-        let sums = self.means.iter().fold(zero, |sums, mean| from_fn(|l| sums[l] + mean[l]));
+        let sums = self.means.iter().fold(zero, |sums, mean| by_lane(|l| sums[l] + mean[l]));
         let square = |mean: f64, lane: usize| (mean - sums[lane] / count).powi(2) / (count - 1.0);
-        self.means.iter().fold(zero, |total, mean| from_fn(|l| total[l] + square(mean[l], l)))
+        self.means.iter().fold(zero, |total, mean| by_lane(|l| total[l] + square(mean[l], l)))
     }
 
     /// The variance of the mean of all halves.
@@ -71,7 +70,7 @@ impl Halves {
                 self.coarsen();
             }
         }
-        from_fn(|lane| variances[lane].unwrap_or(between[lane] / self.means.len() as f64))
+        by_lane(|lane| variances[lane].unwrap_or(between[lane] / self.means.len() as f64))
     }
 
     /// Fills in the lanes whose sum ends within [`LAGS`].
@@ -79,20 +78,16 @@ impl Halves {
     fn sum_correlations(&self, between: &Lanes<f64>, variances: &mut Lanes<Option<f64>>) {
         let (rows, total) = (self.rows as f64, self.centred.len() as f64);
         let spread = self.autocovariance(0);
-        let pooled: Lanes<f64> = from_fn(|lane| spread[lane] + between[lane]);
+        let pooled: Lanes<f64> = by_lane(|lane| spread[lane] + between[lane]);
         let least_time = 1.0 / libm::log10(total);
         let (mut time, mut least_pair) = ([-1.0; LANES], [f64::INFINITY; LANES]);
         for lag in (0..LAGS).step_by(2) {
-            let [even, odd] = [lag, lag + 1].map(
-                #[inline(always)]
-                |lag| {
-                    if lag == 0 {
-                        return [1.0; LANES];
-                    }
-                    let covariance = self.autocovariance(lag);
-                    from_fn(|l| 1.0 - (spread[l] * rows / (rows - 1.0) - covariance[l]) / pooled[l])
-                },
-            );
+            let (even, odd) = (self.autocovariance(lag), self.autocovariance(lag + 1));
+            let correlation = |covariance: f64, lane: usize| {
+                1.0 - (spread[lane] * rows / (rows - 1.0) - covariance) / pooled[lane]
+            };
+            let even = by_lane(|lane| if lag == 0 { 1.0 } else { correlation(even[lane], lane) });
+            let odd = by_lane(|lane| correlation(odd[lane], lane));
             for (lane, variance) in variances.iter_mut().enumerate().filter(|v| v.1.is_none()) {
                 let pair = even[lane] + odd[lane];
                 if pair > 0.0 && lag + 4 < self.rows {
@@ -116,11 +111,11 @@ impl Halves {
         for half in self.centred.chunks(self.rows) {
             let mut sums = [0.0_f32; LANES];
             for (early, late) in half.iter().zip(&half[lag..]) {
-                sums = from_fn(|lane| sums[lane] + early[lane] * late[lane]);
+                sums = by_lane(|lane| sums[lane] + early[lane] * late[lane]);
             }
-            total = from_fn(|lane| total[lane] + f64::from(sums[lane]));
+            total = by_lane(|lane| total[lane] + f64::from(sums[lane]));
         }
-        total.map(|sum| sum / self.centred.len() as f64)
+        by_lane(|lane| total[lane] / self.centred.len() as f64)
     }
 
     /// Averages every eight rows. A half of at least [`LAGS`] rows keeps enough.
@@ -130,11 +125,21 @@ impl Halves {
         let rows = self.rows / MERGED;
         for place in 0..rows * self.means.len() {
             let first = place / rows * self.rows + place % rows * MERGED;
-            let add = |sums: Lanes<f32>, row: &Lanes<f32>| from_fn(|lane| sums[lane] + row[lane]);
+            let add = |sums: Lanes<f32>, row: &Lanes<f32>| by_lane(|lane| sums[lane] + row[lane]);
             let sums = self.centred[first..first + MERGED].iter().fold([0.0; LANES], add);
-            self.centred[place] = sums.map(|sum| sum / MERGED as f32);
+            self.centred[place] = by_lane(|lane| sums[lane] / MERGED as f32);
         }
         self.centred.truncate(rows * self.means.len());
         self.rows = rows;
     }
+}
+
+/// Like `array::from_fn`, which is not inlined into code for other vector instructions.
+#[inline(always)]
+fn by_lane<T: Copy + Default>(mut value: impl FnMut(usize) -> T) -> Lanes<T> {
+    let mut lanes = [T::default(); LANES];
+    for (lane, slot) in lanes.iter_mut().enumerate() {
+        *slot = value(lane);
+    }
+    lanes
 }

@@ -1,6 +1,7 @@
 //! What is remembered of one chain.
 
 use newton_core::Step;
+use newton_core::internal::LANES;
 
 use super::Batches;
 
@@ -35,14 +36,16 @@ pub(crate) struct Record {
 impl Record {
     /// A record for one of `chains`, each with `width` columns.
     pub(crate) fn new(width: usize, chains: usize, conditionals: bool) -> Self {
-        let rows =
-            |series: usize| 1 << (BUDGET / series.max(1) / chains).clamp(4, MOST_ROWS).ilog2();
+        let rows = |series: usize| {
+            1 << (BUDGET / series.max(4 * LANES) / chains).clamp(4, MOST_ROWS).ilog2()
+        };
         Self {
             totals: Step::default(),
             moved: false,
             counts: Batches::new(width, rows(width)),
             // A standard error needs fewer rows than an effective sample size that matches ArviZ's.
             conditionals: conditionals.then(|| Batches::new(width, rows(2 * width).min(128))),
+
             log_density: Batches::new(2, rows(2)),
             origin: 0.0,
             steps: 0,
