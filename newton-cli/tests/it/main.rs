@@ -5,7 +5,6 @@ mod answers;
 mod docs;
 mod folders;
 mod models;
-mod models;
 mod programs;
 mod results;
 mod shards;

@@ -28,6 +28,9 @@ const EXACT_STEPS: u64 = 1000;
 const PILOT_SHARE: f64 = 0.3;
 const WARMUP_SHARE: f64 = 0.5;
 
+/// The most that warm-up takes if neither the user nor the pilot has asked for it.
+const PLAIN_WARMUP_SHARE: f64 = 0.15;
+
 /// The share of a given time limit that warm-up takes at least, if the model mixes slowly.
 const SLOW_WARMUP_SHARE: f64 = 0.25;
 
@@ -172,7 +175,13 @@ impl Run<'_> {
     fn warm_up(&mut self, chains: &mut Chains, clock: Clock, slow: bool) -> Result<()> {
         let stretches =
             slow && self.settings.warmup.is_none() && self.steps.is_none() && !self.by_default;
-        let (earliest, latest) = (clock.until(SLOW_WARMUP_SHARE), clock.until(WARMUP_SHARE));
+        let is_wanted = slow || self.settings.warmup.is_some();
+        let share = if is_wanted {
+            WARMUP_SHARE
+        } else {
+            clock.elapsed() / clock.limit + PLAIN_WARMUP_SHARE
+        };
+        let (earliest, latest) = (clock.until(SLOW_WARMUP_SHARE), clock.until(share));
         while chains.steps < chains.setup.plan.warmup && !clock.runtime.is_stopped() {
             if latest.is_up() {
                 chains.setup.plan.warmup = chains.steps;

@@ -240,7 +240,9 @@ impl<'a> Pilot<'a> {
             let finished = chains.advance_within(length, self.clock.until(0.4))?;
             let rhat = chains.diagnostics().max_rhat.unwrap_or(1.0);
             self.take_totals(&mut chains);
-            self.setup.plan.warmup = self.setup.plan.warmup.max(length);
+            // Chains that agree over this length have forgotten their starts well within it.
+            let least = if rhat < agree { 100 } else { self.setup.plan.warmup };
+            self.setup.plan.warmup = least.max(length);
             if rhat < agree || !finished || 2 * length > most {
                 // A run that the clock cut very short shows nothing.
                 self.slow = rhat > stuck && (finished || length > 256);
