@@ -7,6 +7,7 @@ mod exit;
 mod folder_args;
 mod model_args;
 mod output;
+mod report_args;
 
 use std::process::ExitCode;
 
@@ -30,6 +31,8 @@ enum Command {
     Summarize(commands::summarize::Args),
     Retrieve(commands::retrieve::Args),
     Merge(commands::merge::Args),
+    Compare(commands::compare::Args),
+    Reproduce(commands::reproduce::Args),
     Completions(commands::completions::Args),
 }
 
@@ -41,6 +44,8 @@ fn main() -> ExitCode {
         Command::Summarize(args) => commands::summarize::run(&args),
         Command::Retrieve(args) => commands::retrieve::run(&args),
         Command::Merge(args) => commands::merge::run(&args),
+        Command::Compare(args) => commands::compare::run(&args),
+        Command::Reproduce(args) => commands::reproduce::run(&args),
         Command::Completions(args) => commands::completions::run(&args, Cli::definition()),
     })
 }

@@ -59,6 +59,11 @@ pub fn number(value: f64) -> String {
     }
 }
 
+/// A figure that may not apply.
+pub fn figure(value: Option<f64>, decimals: usize) -> String {
+    value.map_or("-".into(), |value| format!("{value:.decimals$}"))
+}
+
 /// Refuses, before any work is done, a result file that exists or that has no folder to go in.
 pub fn check_new(path: &Path, force: bool) -> anyhow::Result<()> {
     let name = path.display();

@@ -2,6 +2,7 @@
 #![allow(dead_code, unused_imports, reason = "the layers are still being joined")]
 
 mod clock;
+mod compare;
 mod error;
 mod formats;
 mod json;
@@ -11,6 +12,10 @@ mod model;
 mod optimize;
 mod random;
 mod replicas;
+#[cfg(feature = "plots")]
+mod report;
+#[cfg(feature = "plots")]
+mod reproduce;
 mod runtime;
 mod sample;
 mod sampler;
@@ -26,11 +31,16 @@ mod text;
 #[doc = include_str!("../../docs/library.md")]
 struct Manual;
 
+pub use compare::{Compare, Comparison, CurvePoint, Reference, Trial};
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{Format, Reader, Vartype, write_marginals};
 pub use model::{Facility, FactorGraph, Model, Program, Quadratic, Sense};
 pub use newton_core::{Change, Differences, Encoding, Shape, Target};
 pub use optimize::{Optimize, Optimum, Solution};
+#[cfg(feature = "plots")]
+pub use report::Report;
+#[cfg(feature = "plots")]
+pub use reproduce::{Claim, Reproduce, Reproduction, Verdict};
 pub use runtime::{Progress, Runtime};
 pub use sample::{Draw, Ess, Estimates, Estimator, Folder, Sample};
 pub use sampler::Sampler;

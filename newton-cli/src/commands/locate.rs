@@ -3,12 +3,13 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use newton_std::{Locate, Location, Sense};
+use newton_std::{Locate, Location, Report, Sense};
 
 use super::optimize::SearchArgs;
 use crate::common::RuntimeArgs;
 use crate::model_args::ModelArgs;
 use crate::output;
+use crate::report_args::ReportArgs;
 
 /// The flags of other kinds of model, which would only clutter this command's help.
 const HIDDEN: [&str; 10] = [
@@ -37,13 +38,13 @@ pub struct Args {
     /// Write each customer's site and cost to a CSV file
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     assignment: Option<PathBuf>,
-    /// Overwrite an earlier result
-    #[arg(long, help_heading = "Output")]
-    force: bool,
+    #[command(flatten)]
+    report: ReportArgs,
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
-    args.assignment.iter().try_for_each(|path| output::check_new(path, args.force))?;
+    args.report.check()?;
+    args.assignment.iter().try_for_each(|path| output::check_new(path, args.report.force))?;
     let (model, search) = (args.model.load()?, args.search.settings());
     let location =
         args.runtime.run(|runtime| Locate::new().search(search.runtime(runtime)).run(&model))?;
@@ -51,6 +52,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         .assignment
         .iter()
         .try_for_each(|path| output::write_file(path, |out| location.write_csv(out)));
+    let written = written.and(args.report.write(|| Report::of_location(&location)));
     let printed = output::print(|out| match args.json {
         true => location.write_json(out),
         false => table(out, &location),

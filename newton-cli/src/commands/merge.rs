@@ -21,5 +21,5 @@ pub struct Args {
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
     args.results.check(false)?;
-    args.results.write(&Folder::new(&args.folder).force(args.results.force).merge()?)
+    args.results.write(&Folder::new(&args.folder).force(args.results.report.force).merge()?)
 }

@@ -4,11 +4,12 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use newton_std::{Optimize, Optimum, Sampler};
+use newton_std::{Optimize, Optimum, Report, Sampler};
 
 use crate::common::{self, RuntimeArgs};
 use crate::model_args::ModelArgs;
 use crate::output;
+use crate::report_args::ReportArgs;
 
 /// Search for a model's best state, by annealing
 #[derive(clap::Args)]
@@ -30,6 +31,8 @@ pub struct Args {
     /// Print one JSON object
     #[arg(long, help_heading = "Output")]
     json: bool,
+    #[command(flatten)]
+    report: ReportArgs,
 }
 
 /// The flags of every command that anneals.
@@ -69,14 +72,16 @@ impl SearchArgs {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
+    args.report.check()?;
     let model = args.model.load()?;
     let start = args.start.as_ref().map(|path| model.read_state(path)).transpose()?;
     let search = args.search.settings().start(start).top(args.top);
     let optimum = args.runtime.run(|runtime| search.runtime(runtime).run(&model))?;
+    let written = args.report.write(|| Report::of_optimum(&optimum));
     let printed =
         output::print(|out| if args.json { optimum.write_json(out) } else { table(out, &optimum) });
     notes(&optimum, args.json);
-    printed
+    written.and(printed)
 }
 
 /// The timings, unless the JSON has them, and the warnings.

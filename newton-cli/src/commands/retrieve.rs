@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use newton_std::{Collection, Query, Retrieval, Retrieve};
+use newton_std::{Collection, Query, Report, Retrieval, Retrieve};
 use serde::Serialize;
 
 use super::task_args::{ChainArgs, configured};
 use crate::common::{RuntimeArgs, count};
 use crate::exit::usage;
 use crate::output::{self, printable};
+use crate::report_args::ReportArgs;
 
 /// Find the pictures, or the rows of tables, that best match a query
 #[derive(clap::Args)]
@@ -32,6 +33,8 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    report: ReportArgs,
+    #[command(flatten)]
     chain: ChainArgs,
     #[command(flatten)]
     runtime: RuntimeArgs,
@@ -54,6 +57,7 @@ struct JsonMatch<'a> {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
+    args.report.check()?;
     let collection = match &args.images {
         Some(folder) => args.runtime.run(|runtime| Collection::read_pictures(folder, &runtime))?,
         None => Collection::read_tables(&args.features)?,
@@ -66,7 +70,9 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         args.count.into_iter().fold(configured!(Retrieve::new(), args.chain), Retrieve::count);
     let found = args.runtime.run(|runtime| task.runtime(runtime).run(&collection, &queries))?;
     output::warn(&found.warnings[collection.warnings().len()..]);
-    if args.json { print_json(&found, args.runtime.seed) } else { print(&found, &args.query) }
+    let written = args.report.write(|| Report::of_retrieval(&found, &collection, &queries));
+    let seed = args.runtime.seed;
+    written.and(if args.json { print_json(&found, seed) } else { print(&found, &args.query) })
 }
 
 /// Reads a query as a picture's path, then as a number, and then as a name.

@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use newton_std::{Encoding, Estimates, Estimator, Sample, Sampler};
+use newton_std::{Encoding, Estimates, Estimator, Report, Sample, Sampler};
 
 use crate::common::{self, RuntimeArgs};
 use crate::folder_args::FolderArgs;
 use crate::model_args::ModelArgs;
-use crate::output;
+use crate::output::{self, figure};
+use crate::report_args::ReportArgs;
 
 /// Estimate every variable's marginal distribution, and say whether to trust it
 #[derive(clap::Args)]
@@ -44,6 +45,9 @@ struct SamplingArgs {
     /// How far apart the Newton proposal takes levels to be [default: one-hot]
     #[arg(long, value_parser = encoding())]
     encoding: Option<Encoding>,
+    /// The particles of `dsvgd` [default: 64]
+    #[arg(long, value_name = "N", value_parser = common::count)]
+    particles: Option<usize>,
     /// Temper each chain over N rungs [default: `auto` decides, other samplers 1]
     #[arg(long, value_name = "N", value_parser = common::count)]
     temperatures: Option<usize>,
@@ -71,9 +75,8 @@ pub struct ResultArgs {
     /// Also write the marginals in UAI's MAR format
     #[arg(long, value_name = "FILE")]
     mar: Option<PathBuf>,
-    /// Overwrite earlier results
-    #[arg(long)]
-    pub force: bool,
+    #[command(flatten)]
+    pub report: ReportArgs,
 }
 
 fn encoding() -> impl TypedValueParser<Value = Encoding> {
@@ -92,12 +95,13 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         .step_size(flags.step_size)
         .block_size(flags.block_size)
         .encoding(flags.encoding)
+        .particles(flags.particles)
         .temperatures(flags.temperatures)
         .chains(flags.chains)
         .warmup(flags.warmup)
         .steps(flags.steps)
         .time_limit(flags.time_limit)
-        .folder(args.folder.folder(args.results.force)?);
+        .folder(args.folder.folder(args.results.report.force)?);
     let estimates = args.runtime.run(|runtime| sample.runtime(runtime).run(&model))?;
     args.results.write(&estimates)
 }
@@ -105,7 +109,9 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
 impl ResultArgs {
     /// Refuses now what could not be written later. A `resumed` run replaces its own results.
     pub fn check(&self, resumed: bool) -> anyhow::Result<()> {
-        self.mar.iter().try_for_each(|path| output::check_new(path, self.force || resumed))
+        let replaced = self.report.force || resumed;
+        self.report.check_replacing(replaced)?;
+        self.mar.iter().try_for_each(|path| output::check_new(path, replaced))
     }
 
     pub fn write(&self, estimates: &Estimates) -> anyhow::Result<()> {
@@ -113,6 +119,7 @@ impl ResultArgs {
         let marginals =
             |out: &mut dyn Write| newton_std::write_marginals(out, estimates.marginals());
         let written = self.mar.iter().try_for_each(|path| output::write_file(path, marginals));
+        let written = written.and(self.report.write(|| Report::of_estimates(estimates)));
         let printed = output::print(|out| {
             if self.json { estimates.write_json(out) } else { table(out, estimates) }
         });
@@ -181,8 +188,4 @@ fn method(estimates: &Estimates) -> String {
         ));
     }
     parts.join(", ")
-}
-
-fn figure(value: Option<f64>, decimals: usize) -> String {
-    value.map_or("-".into(), |value| format!("{value:.decimals$}"))
 }

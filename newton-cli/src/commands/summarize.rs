@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use newton_std::{Document, Summarize, Summary, Vote};
+use newton_std::{Document, Report, Summarize, Summary, Vote};
 use serde::Serialize;
 
 use super::task_args::{ChainArgs, configured};
 use crate::common::{RuntimeArgs, steps};
 use crate::output;
+use crate::report_args::ReportArgs;
 
 /// Pick the sentences that best stand for some text
 #[derive(clap::Args)]
@@ -35,6 +36,8 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    report: ReportArgs,
+    #[command(flatten)]
     chain: ChainArgs,
     #[command(flatten)]
     runtime: RuntimeArgs,
@@ -59,6 +62,7 @@ struct JsonSentence<'a> {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
+    args.report.check()?;
     let read = |path| {
         let document = Document::read(path)?;
         Ok(if args.lines { document.one_sentence_a_line() } else { document })
@@ -74,7 +78,9 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     };
     let summary = args.runtime.run(|runtime| task.runtime(runtime).run(&documents))?;
     output::warn(&summary.warnings);
-    if args.json { print_json(&summary, &documents, args.runtime.seed) } else { print(&summary) }
+    let written = args.report.write(|| Report::of_summary(&summary, &documents));
+    let seed = args.runtime.seed;
+    written.and(if args.json { print_json(&summary, &documents, seed) } else { print(&summary) })
 }
 
 fn print_json(summary: &Summary, documents: &[Document], seed: u64) -> anyhow::Result<()> {

@@ -6,6 +6,7 @@ mod docs;
 mod folders;
 mod models;
 mod programs;
+mod reports;
 mod results;
 mod shards;
 mod support;

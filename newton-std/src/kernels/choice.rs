@@ -26,6 +26,7 @@ pub(crate) struct Choice {
     pub step_size: Option<f64>,
     pub block_size: Option<usize>,
     pub encoding: Option<Encoding>,
+    pub particles: Option<usize>,
 }
 
 impl Choice {
@@ -46,6 +47,7 @@ impl Choice {
         let unused = [
             ("--step-size", self.step_size.is_some() && knob.is_none()),
             ("--block-size", self.block_size.is_some() && sampler != Sampler::Block),
+            ("--particles", self.particles.is_some() && sampler != Sampler::Dsvgd),
             ("--encoding", self.encoding.is_some() && !sampler.has_encoding()),
         ];
         let unused = unused.into_iter().filter(|flag| flag.1);
@@ -60,6 +62,7 @@ impl Choice {
             recipe.step_size = knob.check(step_size)?;
         }
         recipe.encoding = self.encoding.filter(|_| self.sampler.has_encoding()).unwrap_or_default();
+        recipe.particles = self.particles.unwrap_or(recipe.particles);
         recipe.exchanges = self.sampler == Sampler::Auto && beta.is_none();
         let is_facility = density.pivot().is_some() && density.budget().is_none();
         recipe.phased = self.sampler == Sampler::Auto && beta.is_some() && is_facility;

@@ -28,6 +28,8 @@ pub(crate) use blocks::runs;
 pub(crate) use choice::Choice;
 pub(crate) use outlined::Outlined;
 pub(crate) use recipe::{Knob, Recipe};
+#[cfg(feature = "plots")]
+pub(crate) use relaxed::normals;
 pub(crate) use single::Single;
 pub(crate) use walker::Walker;
 pub(crate) use workspace::Workspace;

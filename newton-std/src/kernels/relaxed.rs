@@ -57,7 +57,7 @@ pub(super) fn reflect(z: &mut [f64], state: &[u8]) {
 }
 
 /// Fills `out` with standard normal numbers, by Marsaglia's polar method.
-pub(super) fn normals(random: &mut Random, out: &mut [f64]) {
+pub(crate) fn normals(random: &mut Random, out: &mut [f64]) {
     for pair in out.chunks_mut(2) {
         let (point, square) = loop {
             let point = [(); 2].map(|()| 2.0 * f64::from(random.uniform()) - 1.0);

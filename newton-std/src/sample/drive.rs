@@ -7,6 +7,7 @@ use super::chains::{Chains, Plan, Setup};
 use super::folder::{Folder, Keeper};
 use super::group::Sink;
 use super::pilot::Pilot;
+use super::watch::draw_watched;
 use super::{Draw, Estimates, Listener, Sample, verdict};
 use crate::clock::Clock;
 use crate::kernels::Recipe;
@@ -139,7 +140,13 @@ impl Run<'_> {
             }
         }
         self.warm_up(&mut chains, preparing, slow)?;
-        self.draw(&mut chains)?;
+        match &self.settings.watcher {
+            None => self.draw(&mut chains)?,
+            Some(watcher) => draw_watched(&mut chains, self.steps, watcher, |chains, steps| {
+                self.steps = Some(steps);
+                self.draw(chains)
+            })?,
+        }
         self.keeper.iter_mut().try_for_each(|keeper| keeper.save(&mut chains))?;
         if chains.steps > chains.setup.plan.warmup { Ok(chains) } else { Err(Error::interrupted()) }
     }

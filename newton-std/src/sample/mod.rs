@@ -8,6 +8,7 @@ mod group;
 mod json;
 mod pilot;
 mod verdict;
+mod watch;
 
 use std::fmt;
 use std::sync::Arc;
@@ -17,6 +18,7 @@ use newton_core::Encoding;
 
 pub use estimates::{Ess, Estimates, Estimator};
 pub use folder::Folder;
+pub(crate) use watch::Glimpse;
 
 use crate::kernels::Choice;
 use crate::{Error, Model, Result, Runtime, Sampler};
@@ -49,6 +51,7 @@ pub struct Sample {
     runtime: Runtime,
     listener: Option<Listener>,
     folder: Option<Folder>,
+    watcher: Option<watch::Watcher>,
 }
 
 /// One step of one chain, after warm-up.
@@ -94,6 +97,13 @@ impl Sample {
     #[must_use]
     pub fn encoding(mut self, encoding: impl Into<Option<Encoding>>) -> Self {
         self.choice.encoding = encoding.into();
+        self
+    }
+
+    /// The particles of `dsvgd`; 64 by default. More have less bias, at a cost in their square.
+    #[must_use]
+    pub fn particles(mut self, particles: impl Into<Option<usize>>) -> Self {
+        self.choice.particles = particles.into();
         self
     }
 

@@ -7,6 +7,8 @@ mod summarize;
 mod votes;
 
 pub use locate::{Locate, Location};
+#[cfg(all(feature = "images", feature = "plots"))]
+pub(crate) use retrieve::pictures::decode as decode_picture;
 pub use retrieve::{Collection, Match, Query, Ranking, Retrieval, Retrieve};
 pub use summarize::{Document, Sentence, Summarize, Summary};
 pub use votes::Vote;

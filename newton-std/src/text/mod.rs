@@ -40,6 +40,14 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
     }
 }
 
+/// `value` to so many significant `digits`, with an exponent only if it is very large or small.
+pub(crate) fn significant(value: f64, digits: usize) -> String {
+    let rounded = format!("{value:.*e}", digits - 1).parse().unwrap_or(value) + 0.0;
+    let is_plain =
+        rounded == 0.0 || (1e-4..1e6_f64.max(10_f64.powi(digits as i32))).contains(&rounded.abs());
+    if is_plain { rounded.to_string() } else { format!("{rounded:e}") }
+}
+
 /// A name as a CSV cell that a spreadsheet shows as text and never runs as a formula.
 pub(crate) fn csv_cell(name: &str) -> Cow<'_, str> {
     let formula =

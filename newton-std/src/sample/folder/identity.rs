@@ -35,6 +35,7 @@ impl Identity {
             ("--beta", model.beta().to_string()),
             ("--step-size", given(choice.step_size)),
             ("--block-size", given(choice.block_size)),
+            ("--particles", given(choice.particles)),
             ("--encoding", given(encoding.filter(|name| name != "onehot"))),
             ("--temperatures", given(settings.temperatures)),
             ("--chains", given(settings.chains)),

@@ -3,7 +3,7 @@
 mod collection;
 mod graph;
 #[cfg(feature = "images")]
-mod pictures;
+pub(super) mod pictures;
 mod score;
 mod shortlist;
 #[cfg(test)]

@@ -116,7 +116,7 @@ impl Picture {
 }
 
 /// The picture as a viewer shows it: upright, and whatever its name says of its format.
-fn decode(path: &Path) -> ImageResult<DynamicImage> {
+pub(crate) fn decode(path: &Path) -> ImageResult<DynamicImage> {
     let mut decoder = ImageReader::open(path)?.with_guessed_format()?.into_decoder()?;
     image::Limits::default().reserve(decoder.total_bytes())?;
     let orientation = decoder.orientation();

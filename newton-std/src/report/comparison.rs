@@ -1,0 +1,112 @@
+//! The page of a comparison.
+
+use super::chart::{Chart, Mark, Scale, Series, style_of};
+use super::page::Page;
+use super::{Report, describe};
+use crate::text::significant;
+use crate::{Comparison, CurvePoint, Trial};
+
+impl Report {
+    /// Which sampler suits the model, with each one's error by time, steps and evaluations.
+    pub fn of_comparison(comparison: &Comparison) -> Self {
+        let (rows, fastest) = (&comparison.rows, comparison.fastest());
+        let title = format!("newton compare: {}", describe(comparison.model()));
+        let advice =
+            fastest.map_or("No clear choice.".into(), |(row, _)| format!("Use {}.", row.sampler));
+        let mut page = Page::new(&title, fastest.is_some(), [&advice, &comparison.verdict()]);
+        page.warnings(&comparison.warnings);
+        let skipped: Vec<_> = comparison.skipped.iter().map(|sampler| sampler.name()).collect();
+        page.facts(&[
+            ("errors are against", Some(comparison.describe_reference())),
+            ("cannot run on this model", (!skipped.is_empty()).then(|| skipped.join(", "))),
+            ("seed", Some(comparison.seed.to_string())),
+        ]);
+        let head = [
+            "sampler",
+            "error (RMSE)",
+            "ESS a second",
+            "log density's",
+            "acceptance",
+            "changed a step",
+            "chains × steps",
+            "evaluations",
+            "status",
+        ];
+        page.table(&head, rows.iter().map(cells));
+
+        let mut errors = |by: &str, caption: &str, x: fn(&CurvePoint) -> f64| {
+            let line = |row: &Trial| {
+                let points = row.curve.iter().map(|point| (x(point), point.rmse));
+                Series::new(row.sampler.name(), style_of(row.sampler), Mark::Line, points)
+            };
+            let (x, y) = (
+                Scale::Log(format!("{by} after warm-up")),
+                Scale::Log("error of the marginals (RMSE)".into()),
+            );
+            page.chart(
+                &Chart::new(format!("Error by {by}"), x, y, rows.iter().map(line).collect()),
+                caption,
+            );
+        };
+        errors(
+            "seconds",
+            "Lower is better. A line that levels off shows a bias, or the reference's own error.",
+            |point| point.seconds,
+        );
+        errors(
+            "steps",
+            "A step of gibbs, block and sweep visits every variable; one of lb and gwg changes one. Samplers that make the same moves share a line.",
+            |point| point.steps as f64,
+        );
+        errors(
+            "evaluations",
+            "Log densities and differences, over all chains. This matters most if the model is slow to evaluate.",
+            |point| point.evaluations as f64,
+        );
+
+        let dots = |name: &str, style: usize, rate: fn(&Trial) -> Option<f64>| {
+            let point = |(place, row)| Some((rate(row)?, place as f64 + 0.3 * style as f64 - 0.15));
+            Series::new(name, style, Mark::Dots(8), rows.iter().enumerate().filter_map(point))
+        };
+        let series = vec![
+            dots("levels (median)", 0, |row| row.ess_per_second),
+            dots("log density", 1, |row| row.log_density_ess_per_second),
+        ];
+        let names = Scale::Names(
+            "sampler".into(),
+            rows.iter().map(|row| row.sampler.to_string()).collect(),
+        );
+        let chart = Chart::new(
+            "Effective draws a second",
+            Scale::Log("ESS a second".into()),
+            names,
+            series,
+        );
+        page.chart(
+            &chart,
+            "Higher is better, but says nothing of a sampler that is biased or has not converged.",
+        );
+        page.finish()
+    }
+}
+
+fn cells(row: &Trial) -> [String; 9] {
+    let (run, figure) =
+        (&row.estimates, |value: Option<f64>| value.map_or("–".into(), |v| significant(v, 3)));
+    let name = match (row.sampler == run.sampler, run.temperatures) {
+        (true, _) => row.sampler.to_string(),
+        (false, 1) => format!("{} ({})", row.sampler, run.sampler),
+        (false, rungs) => format!("{} ({}, {rungs} temperatures)", row.sampler, run.sampler),
+    };
+    [
+        name,
+        significant(row.rmse, 2),
+        figure(row.ess_per_second),
+        figure(row.log_density_ess_per_second),
+        figure(run.acceptance),
+        figure(run.changed_per_step),
+        format!("{} × {}", run.chains, run.steps),
+        figure(Some(run.evaluations as f64)),
+        row.status().into(),
+    ]
+}

@@ -1,0 +1,204 @@
+//! The page of a sampling run.
+
+use super::chart::{Chart, Mark, Point, Scale, Series};
+use super::lattice::{self, Colouring};
+use super::page::Page;
+use super::{Report, describe, stride, thinned};
+use crate::text::significant;
+use crate::{Estimates, Estimator};
+
+/// The most variables that are plotted by name, and listed.
+const NAMED: usize = 32;
+const LISTED: usize = 50;
+/// The most levels that are plotted side by side.
+const LEVELS: usize = 6;
+const CHAINS: usize = 6;
+
+impl Report {
+    /// Whether the run converged, its traces, and its marginals with their errors.
+    pub fn of_estimates(estimates: &Estimates) -> Self {
+        let (model, run) = (estimates.model(), estimates);
+        let title = format!("newton sample: {}", describe(model));
+        let error = run.max_standard_error.map_or("unknown".into(), |error| significant(error, 2));
+        let agreed = format!(
+            "The chains agree, and the largest standard error of a probability is {error}."
+        );
+        let verdict = match run.converged {
+            _ if run.estimator == Estimator::Exact => ["Exact.", "Every state was enumerated."],
+            false => ["Not converged.", "Do not rely on these marginals."],
+            true if run.sampler.is_biased() => {
+                ["Biased.", "The chains agree, but this sampler settles beside the target."]
+            }
+            true => ["Converged.", &agreed],
+        };
+        let mut page = Page::new(&title, run.converged && !run.sampler.is_biased(), verdict);
+        page.warnings(&run.warnings);
+        facts(&mut page, run);
+
+        if run.traces.iter().any(|trace| !trace.is_empty()) {
+            traces(&mut page, run);
+        }
+        let levels = run.marginals().map(<[f64]>::len).max().unwrap_or(0);
+        if let Some(grid) = model.grid() {
+            let (share, likeliest) =
+                (|site| run.marginal(site)[1], |site| likeliest(run.marginal(site)));
+            match levels {
+                2 => lattice::add(
+                    &mut page,
+                    "Probability of level 1",
+                    grid,
+                    &Colouring::Share(&share),
+                ),
+                _ => lattice::add(
+                    &mut page,
+                    "Likeliest level",
+                    grid,
+                    &Colouring::Level(levels, &likeliest),
+                ),
+            }
+        }
+        marginals(&mut page, run, levels);
+        table(&mut page, run);
+        page.finish()
+    }
+}
+
+fn likeliest(marginal: &[f64]) -> usize {
+    (0..marginal.len()).rev().max_by(|&a, &b| marginal[a].total_cmp(&marginal[b])).unwrap_or(0)
+}
+
+fn facts(page: &mut Page, run: &Estimates) {
+    let rounded = |value: Option<f64>, digits| value.map(|value| significant(value, digits));
+    let steps = format!("{} × {}, after {} of warm-up", run.chains, run.steps, run.warmup);
+    page.facts(&[
+        ("sampler", Some(run.sampler.to_string())),
+        ("step size", rounded(run.step_size, 3)),
+        ("temperatures", (run.temperatures > 1).then(|| run.temperatures.to_string())),
+        ("chains × steps", (run.steps > 0).then_some(steps)),
+        ("largest R-hat", rounded(run.max_rhat, 5)),
+        ("least ESS", rounded(run.ess.min, 3)),
+        ("log density's ESS", rounded(run.ess.log_density, 3)),
+        ("acceptance", rounded(run.acceptance, 3)),
+        ("changed a step", rounded(run.changed_per_step, 3)),
+        ("seconds", rounded(Some(run.seconds), 3)),
+        ("seed", Some(run.seed.to_string())),
+    ]);
+}
+
+/// Of many chains, it shows those from the lowest mean to the highest, so that none can hide.
+fn traces(page: &mut Page, run: &Estimates) {
+    let mut chains: Vec<usize> = (0..run.traces.len()).collect();
+    let sum = |chain: usize| run.traces[chain].iter().map(|point| point.1).sum::<f64>();
+    if chains.len() > CHAINS {
+        chains.sort_by(|&a, &b| sum(a).total_cmp(&sum(b)));
+        chains =
+            (0..CHAINS).map(|place| chains[place * (chains.len() - 1) / (CHAINS - 1)]).collect();
+        chains.sort_unstable();
+    }
+    let line = |(style, &chain): (usize, &usize)| {
+        let trace = &run.traces[chain];
+        let merged = trace.chunks_exact(trace.len().div_ceil(170).max(1)).map(|points| {
+            (
+                points[points.len() - 1].0,
+                points.iter().map(|p| p.1).sum::<f64>() / points.len() as f64,
+            )
+        });
+        Series::new(format!("chain {chain}"), style, Mark::Line, merged)
+    };
+    let (x, y) = (Scale::Count("steps after warm-up".into()), Scale::Linear("log density".into()));
+    let chart = Chart::new("Traces", x, y, chains.iter().enumerate().map(line).collect());
+    let mut caption =
+        "Means over stretches of steps. Chains that have mixed overlap and do not drift."
+            .to_owned();
+    if chains.len() < run.traces.len() {
+        caption += &format!(
+            " {CHAINS} of {} are shown, the lowest and the highest among them.",
+            run.traces.len()
+        );
+    }
+    page.chart(&chart, &caption);
+}
+
+fn marginals(page: &mut Page, run: &Estimates, levels: usize) {
+    const PLOTTED: usize = 250;
+    let (model, count) = (run.model(), run.model().variables());
+    // `None` stands for each variable's likeliest level.
+    let shown: Vec<Option<usize>> = match levels {
+        2 => vec![Some(1)],
+        _ if levels <= LEVELS && count <= NAMED => (0..levels).map(Some).collect(),
+        _ => vec![None],
+    };
+    let name = |level: Option<usize>| {
+        level.map_or("likeliest level".into(), |level| format!("level {level}"))
+    };
+    let estimate = |variable: usize, level: Option<usize>| {
+        let level = level.unwrap_or_else(|| likeliest(run.marginal(variable)));
+        let probability = *run.marginal(variable).get(level)?;
+        let reach = run.standard_error(variable, level).map(|error| 2.0 * error);
+        Some((
+            probability,
+            reach.map(|by| ((probability - by).max(0.0), (probability + by).min(1.0))),
+        ))
+    };
+    let dots = |(style, &level): (usize, &Option<usize>)| {
+        let shift = 0.1 * (style as f64 - (shown.len() - 1) as f64 / 2.0);
+        let point = |variable: usize| {
+            let ((probability, spread), place) = (estimate(variable, level)?, variable as f64);
+            let (x, y) =
+                if count <= NAMED { (probability, place + shift) } else { (place, probability) };
+            Some(Point { x, y, spread })
+        };
+        let mark = Mark::Dots(if count <= NAMED { 7 } else { 4 });
+        Series::new(name(level), style, mark, thinned(count, PLOTTED).filter_map(point))
+    };
+    let (series, probability) =
+        (shown.iter().enumerate().map(dots).collect(), Scale::Linear("probability".into()));
+    let mut caption = "A bar reaches two standard errors to each side.".to_owned();
+    if count <= NAMED {
+        let names =
+            Scale::Names("variable".into(), (0..count).map(|i| model.name(i).into()).collect());
+        return page.chart(&Chart::new("Marginals", probability, names, series), &caption);
+    }
+    if count > PLOTTED {
+        caption += &format!(" One variable in {} is shown.", stride(count, PLOTTED));
+    }
+    let places = Scale::Count("variable, counting from 0".into());
+    page.chart(&Chart::new("Marginals", places, probability.clone(), series), &caption);
+
+    const BINS: usize = 50;
+    let mut counts = [0.0; BINS];
+    for (probability, _) in (0..count).filter_map(|variable| estimate(variable, shown[0])) {
+        counts[((probability * BINS as f64) as usize).min(BINS - 1)] += 1.0;
+    }
+    let steps = (0..BINS)
+        .flat_map(|bin| [bin, bin + 1].map(|edge| (edge as f64 / BINS as f64, counts[bin])));
+    let outline = vec![Series::new(name(shown[0]), 0, Mark::Line, steps)];
+    let chart = Chart::new("All marginals", probability, Scale::Count("variables".into()), outline);
+    page.chart(&chart, "How many variables fall in each fiftieth of the range.");
+}
+
+fn table(page: &mut Page, run: &Estimates) {
+    let model = run.model();
+    let error = |variable: usize| {
+        let levels = 0..model.levels(variable);
+        levels.filter_map(|level| run.standard_error(variable, level)).reduce(f64::max)
+    };
+    let mut variables: Vec<_> =
+        (0..model.variables()).map(|variable| (variable, error(variable))).collect();
+    if variables.len() > LISTED {
+        variables.sort_by(|a, b| b.1.unwrap_or(0.0).total_cmp(&a.1.unwrap_or(0.0)));
+        page.heading("Marginals, the least certain first");
+    } else {
+        page.heading("Marginals");
+    }
+    let row = |&(variable, error): &(usize, Option<f64>)| {
+        let probabilities: Vec<_> =
+            run.marginal(variable).iter().map(|p| format!("{p:.4}")).collect();
+        let error = error.map_or("–".into(), |error| format!("{error:.4}"));
+        let error = if model.fixed(variable).is_some() { "fixed".into() } else { error };
+        [model.name(variable).into_owned(), error, probabilities.join(", ")]
+    };
+    let head = ["variable", "standard error", "probability of level 0, 1, …"];
+    page.table(&head, variables.iter().take(LISTED).map(row));
+    page.more(LISTED, variables.len());
+}

@@ -1,0 +1,89 @@
+//! The page of a search.
+
+use super::chart::{Chart, Mark, Scale, Series};
+use super::lattice::{self, Colouring};
+use super::page::Page;
+use super::{Report, describe, thinned};
+use crate::text::significant;
+use crate::{Optimum, Sampler, Sense};
+
+const LISTED: usize = 50;
+
+impl Report {
+    /// The best value over time, and the best state.
+    pub fn of_optimum(optimum: &Optimum) -> Self {
+        let model = optimum.model();
+        let found = format!("Best objective found: {}.", significant(optimum.objective, 12));
+        let mut page = open(&format!("newton optimize: {}", describe(model)), &found, optimum);
+        if let Some(grid) = model.grid() {
+            let level = |site: usize| optimum.state[site].into();
+            lattice::add(
+                &mut page,
+                "Levels of the best state",
+                grid,
+                &Colouring::Level(model.levels(0), &level),
+            );
+        }
+        if optimum.top.len() > 1 {
+            page.heading("The best distinct states");
+            let rows = optimum.top.iter().zip(1..=LISTED).map(|(solution, rank)| {
+                let apart =
+                    solution.state.iter().zip(&optimum.state).filter(|(a, b)| a != b).count();
+                [rank.to_string(), significant(solution.objective, 12), apart.to_string()]
+            });
+            page.table(&["rank", "objective", "variables that differ from the best"], rows);
+            page.more(LISTED, optimum.top.len());
+        }
+        page.heading("The best state");
+        let levels = optimum.state.iter().enumerate().take(LISTED);
+        page.table(
+            &["variable", "level"],
+            levels.map(|(i, level)| [model.name(i).into(), level.to_string()]),
+        );
+        page.more(LISTED, model.variables());
+        page.finish()
+    }
+}
+
+/// A page that says what was `found` and whether to search longer, and shows the search's progress.
+pub(super) fn open(title: &str, found: &str, optimum: &Optimum) -> Page {
+    let [best, all] =
+        [optimum.seconds_to_best, optimum.seconds].map(|seconds| significant(seconds, 2));
+    let is_exact = optimum.sampler == Sampler::Exact;
+    let settled =
+        is_exact || optimum.seconds_to_best <= optimum.seconds / 2.0 && !optimum.interrupted;
+    let reasons = match settled {
+        _ if is_exact => "Every state was enumerated, so none is better.".into(),
+        true => format!(
+            "It came after {best} s, and nothing better by {all} s. That does not prove it the best."
+        ),
+        false => format!("It came after {best} s of {all} s, so a longer search may find better."),
+    };
+    let mut page = Page::new(title, settled, [found, &reasons]);
+    page.warnings(&optimum.warnings);
+    let better = if optimum.model().sense() == Sense::Min { "lower" } else { "higher" };
+    page.facts(&[
+        ("better is", Some(better.into())),
+        ("sampler", Some(optimum.sampler.to_string())),
+        ("seconds", Some(all)),
+        ("seed", Some(optimum.seed.to_string())),
+    ]);
+
+    let history = &optimum.history;
+    let mut moments: Vec<_> = thinned(history.len(), 500).map(|place| history[place]).collect();
+    let reached = (optimum.seconds_to_best, optimum.objective);
+    moments.retain(|moment| moment.0 < reached.0);
+    moments.extend([reached, (optimum.seconds, optimum.objective)]);
+    let stairs = moments.windows(2).flat_map(|pair| [pair[0], (pair[1].0, pair[0].1)]);
+    let series = vec![
+        Series::new("best so far", 0, Mark::Line, stairs),
+        Series::new("best found", 1, Mark::Dots(8), [reached]),
+    ];
+    let (x, y) =
+        (Scale::Log("seconds".into()), Scale::Linear(format!("objective ({better} is better)")));
+    page.chart(
+        &Chart::new("Best value over time", x, y, series),
+        "A long flat end suggests that little is left to gain.",
+    );
+    page
+}

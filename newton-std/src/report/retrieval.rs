@@ -1,0 +1,106 @@
+//! The page of a retrieval.
+
+use super::Report;
+use super::page::Page;
+use crate::text::counted;
+use crate::{Collection, Query, Ranking, Retrieval};
+
+/// The most queries, and matches of each, that are shown.
+const QUERIES: usize = 20;
+const MATCHES: usize = 20;
+
+impl Report {
+    /// The matches of each of the `queries`, with thumbnails if the `collection` has pictures.
+    pub fn of_retrieval(retrieval: &Retrieval, collection: &Collection, queries: &[Query]) -> Self {
+        let name = |query: &Query| match query {
+            Query::Item(item) => collection.name(*item).into_owned(),
+            Query::Picture(path) => path.display().to_string(),
+        };
+        let answers = || queries.iter().zip(&retrieval.rankings);
+        let first =
+            answers().next().and_then(|(query, ranking)| Some((query, ranking.matches.first()?)));
+        let verdict = match first {
+            Some((query, best)) if queries.len() == 1 => {
+                format!("The best match for {} is {}.", name(query), best.name)
+            }
+            _ => format!("Matches for {}.", counted(retrieval.rankings.len(), "query")),
+        };
+        let reasons = "A match's frequency is the share of the sampled sets that held it: it ranks the \
+                       matches, and is not the chance that one is right.";
+        let title = format!("newton retrieve: {}", counted(collection.items(), "item"));
+        let mut page = Page::new(&title, true, [&verdict, reasons]);
+        page.warnings(&retrieval.warnings);
+        for (query, ranking) in answers().take(QUERIES) {
+            page.heading(&format!("Matches for {}", name(query)));
+            #[cfg(feature = "images")]
+            if collection.picture(0).is_some() {
+                thumbnails::add(&mut page, collection, query, ranking);
+                page.more(MATCHES, ranking.matches.len());
+                continue;
+            }
+            table(&mut page, ranking);
+        }
+        if retrieval.rankings.len() > QUERIES {
+            page.heading("Other queries");
+            page.more(QUERIES, retrieval.rankings.len());
+        }
+        page.finish()
+    }
+}
+
+fn table(page: &mut Page, ranking: &Ranking) {
+    let rows = ranking.matches.iter().zip(1..=MATCHES).map(|(found, rank)| {
+        [
+            rank.to_string(),
+            found.name.clone(),
+            found.index.to_string(),
+            format!("{:.3}", found.frequency),
+        ]
+    });
+    page.table(&["rank", "name", "row", "frequency"], rows);
+    page.more(MATCHES, ranking.matches.len());
+}
+
+#[cfg(feature = "images")]
+mod thumbnails {
+    use std::path::Path;
+
+    use base64::prelude::{BASE64_STANDARD, Engine};
+    use image::codecs::jpeg::JpegEncoder;
+    use rayon::prelude::*;
+
+    use super::{Collection, MATCHES, Page, Query, Ranking};
+    use crate::report::page::Escaped;
+
+    pub(super) fn add(page: &mut Page, collection: &Collection, query: &Query, ranking: &Ranking) {
+        let asked = match query {
+            Query::Item(item) => collection.picture(*item),
+            Query::Picture(path) => Some(path.as_path()),
+        };
+        let mut pictures = vec![(asked, "the query".to_owned())];
+        pictures.extend(ranking.matches.iter().zip(1..=MATCHES).map(|(found, rank)| {
+            (
+                collection.picture(found.index),
+                format!("{rank}. {} ({:.2})", found.name, found.frequency),
+            )
+        }));
+        let encoded: Vec<_> =
+            pictures.par_iter().map(|(path, _)| path.and_then(thumbnail)).collect();
+        for ((_, caption), data) in pictures.iter().zip(encoded) {
+            let caption = Escaped(caption);
+            let image = data.map_or("(cannot be read)".into(), |data| {
+                format!("<img alt=\"{caption}\" src=\"data:image/jpeg;base64,{data}\">")
+            });
+            page.markup(format_args!(
+                "<figure class=\"picture\">{image}<figcaption>{caption}</figcaption></figure>\n"
+            ));
+        }
+    }
+
+    fn thumbnail(path: &Path) -> Option<String> {
+        let (small, mut bytes) =
+            (crate::tasks::decode_picture(path).ok()?.thumbnail(240, 180), Vec::new());
+        JpegEncoder::new_with_quality(&mut bytes, 80).encode_image(&small.into_rgb8()).ok()?;
+        Some(BASE64_STANDARD.encode(bytes))
+    }
+}

@@ -1,0 +1,191 @@
+//! One chain as the paper runs it: from a random state, without warm-up, counting its states.
+
+use std::time::Instant;
+
+use newton_core::internal::Conditionals;
+use newton_core::{Step, StepSize, Tuner};
+
+use super::targets::Solved;
+use crate::kernels::{Knob, Move, Recipe, Single, Walker};
+use crate::random::{Purpose, stream};
+use crate::report::chart::style_of;
+use crate::stats::{Columns, Diagnostics, Record};
+use crate::{Model, Result, Runtime, Sampler, starts};
+
+/// A sampler with its step size, which is tuned beforehand if it has one and none is given.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Entrant {
+    pub sampler: Sampler,
+    step_size: Option<f64>,
+    /// For `gibbs`: whether a step is one variable, as in the paper, or all of them.
+    is_single: bool,
+}
+
+impl Entrant {
+    pub(super) const GIBBS: Self = Self { is_single: true, ..Self::SWEEP };
+    pub(super) const SWEEP: Self = Self::of(Sampler::Gibbs);
+
+    pub(super) const fn of(sampler: Sampler) -> Self {
+        Self { sampler, step_size: None, is_single: false }
+    }
+
+    pub(super) const fn at(sampler: Sampler, step_size: f64) -> Self {
+        Self { step_size: Some(step_size), ..Self::of(sampler) }
+    }
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::GIBBS => "gibbs (one variable)",
+            Self::SWEEP => "gibbs (sweep)",
+            _ => self.sampler.name(),
+        }
+    }
+
+    pub(super) fn style(self) -> usize {
+        style_of(self.sampler) + if self.is_single { 8 } else { 0 }
+    }
+}
+
+/// Gibbs sampling of the variables in turn, one a step.
+struct OneVariable {
+    gibbs: Single,
+    next: usize,
+}
+
+impl Move for OneVariable {
+    fn step(&mut self, walker: &mut Walker, _: Option<&mut Conditionals>) -> Result<()> {
+        let Walker { target, state, kernel, levels, .. } = walker;
+        let variable = self.next;
+        self.next = if variable + 1 == state.len() { 0 } else { variable + 1 };
+        self.gibbs.visit(kernel, &mut **target, state, (variable, levels[variable].into()), None)
+    }
+}
+
+pub(super) struct Runner {
+    walker: Walker,
+    mover: Box<dyn Move>,
+    step_size: Option<f64>,
+}
+
+/// What a run measured.
+pub(super) struct Run {
+    /// Steps, seconds and the error of the marginals so far.
+    pub curve: Vec<[f64; 3]>,
+    pub totals: Step,
+    /// The median over the levels, and that of the log density. A chain that is stuck has 1.
+    pub ess: [f64; 2],
+    pub step_size: Option<f64>,
+}
+
+impl Run {
+    pub(super) fn end(&self) -> [f64; 3] {
+        self.curve[self.curve.len() - 1]
+    }
+
+    /// The error after `seconds`, on the straight line between two points of a log-log plot.
+    pub(super) fn error_after(&self, seconds: f64) -> f64 {
+        let next = self.curve.partition_point(|point| point[1] < seconds).min(self.curve.len() - 1);
+        let ([_, then, before], [_, now, after]) =
+            (self.curve[next.saturating_sub(1)], self.curve[next]);
+        let share = if now > then { (seconds / then).ln() / (now / then).ln() } else { 1.0 };
+        before.powf(1.0 - share.min(1.0)) * after.powf(share.min(1.0))
+    }
+
+    pub(super) fn acceptance(&self) -> f64 {
+        self.totals.accepted as f64 / self.totals.proposals as f64
+    }
+
+    pub(super) fn changed(&self) -> f64 {
+        self.totals.changed as f64 / self.end()[0]
+    }
+}
+
+impl Runner {
+    pub(super) fn new(
+        model: &Model,
+        entrant: Entrant,
+        seed: u64,
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        let mut recipe = Recipe::new(entrant.sampler);
+        let started = |recipe: &Recipe, purpose| -> Result<Self> {
+            let mut walker =
+                Walker::new(model.density(), runtime.isa(), stream(seed, purpose, 0, 0));
+            let mover = match entrant.is_single {
+                true => Box::new(OneVariable { gibbs: Single::gibbs(), next: 0 }),
+                false => recipe.mover(&mut walker)?,
+            };
+            let state = starts::find(&mut *walker.target, 0, &mut walker.kernel.random)?;
+            walker.start(&state)?;
+            Ok(Self {
+                walker,
+                mover,
+                step_size: Knob::of(recipe.sampler).map(|_| recipe.step_size.into()),
+            })
+        };
+        if let Some(step_size) = entrant.step_size {
+            recipe.step_size = step_size as f32;
+        } else if Knob::of(entrant.sampler).is_some() {
+            let (mut pilot, mut tuner) =
+                (started(&recipe, Purpose::Pilot)?, Tuner::new(StepSize::DEFAULT));
+            for _ in 0..2000 {
+                let step_size = entrant.sampler.step_size_like(tuner.update(&pilot.step()?));
+                pilot.mover.set_step_size(&mut pilot.walker, step_size)?;
+            }
+            recipe.step_size = entrant.sampler.step_size_like(tuner.tuned());
+        }
+        started(&recipe, Purpose::Chain)
+    }
+
+    pub(super) fn step(&mut self) -> Result<Step> {
+        self.mover.step(&mut self.walker, None)?;
+        Ok(self.walker.kernel.take_step())
+    }
+
+    pub(super) fn state(&self) -> &[u8] {
+        &self.walker.state
+    }
+
+    /// Takes `steps`. Only they and the keeping of their states are timed.
+    pub(super) fn run(mut self, solved: &Solved, steps: usize) -> Result<Run> {
+        const POINTS: f64 = 24.0;
+        let (size, columns) = (self.state().len(), Columns::new(solved.model.density().shape()));
+        let (mut states, mut taken) = (vec![u8::MAX; steps * size], vec![Step::default(); steps]);
+        let (mut curve, mut done, mut seconds) = (Vec::new(), 0, 0.0);
+        let mut counts: Vec<_> = solved.marginals.iter().map(|row| vec![0.0; row.len()]).collect();
+        for point in 0..=POINTS as usize {
+            let until = (10.0 * (steps as f64 / 10.0).powf(point as f64 / POINTS)).round() as usize;
+            let began = Instant::now();
+            for (state, step) in states[done * size..].chunks_mut(size).zip(&mut taken[done..until])
+            {
+                *step = self.step()?;
+                state.copy_from_slice(self.state());
+            }
+            seconds += began.elapsed().as_secs_f64();
+            for (place, &level) in states[done * size..until * size].iter().enumerate() {
+                counts[place % size][usize::from(level)] += 1.0;
+            }
+            done = until;
+            let pairs = counts.iter().flatten().zip(solved.marginals.iter().flatten());
+            let squares = pairs.clone().map(|(count, exact)| (count / done as f64 - exact).powi(2));
+            curve.push([
+                done as f64,
+                seconds,
+                (squares.sum::<f64>() / pairs.count() as f64).sqrt(),
+            ]);
+        }
+
+        let (mut record, mut tally) =
+            (Record::new(columns.width(), 1, false), vec![0.0; columns.width()]);
+        for (state, &step) in states.chunks(size).zip(&taken) {
+            columns.count(state, &mut tally);
+            if record.note(step) {
+                record.add(&tally);
+                tally.fill(0.0);
+            }
+        }
+        let found = Diagnostics::new(&[&record], self.walker.isa);
+        let ess = [found.median_ess, found.log_density_ess].map(|ess| ess.unwrap_or(1.0));
+        Ok(Run { curve, totals: record.totals, ess, step_size: self.step_size })
+    }
+}
