@@ -4,6 +4,7 @@
 mod answers;
 mod docs;
 mod folders;
+mod locate;
 mod models;
 mod programs;
 mod reports;

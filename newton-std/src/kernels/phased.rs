@@ -13,8 +13,8 @@ use newton_core::internal::{Conditionals, chance};
 use super::{Move, Single, Walker};
 use crate::Result;
 
-/// With odds more even than this a variable takes a fresh phase. It flips every few steps, and
-/// would otherwise keep time with its like, which leaves their joint levels unexplored.
+/// With odds more even than this a variable takes a fresh phase at half its visits. It flips every
+/// few steps, and would otherwise keep time with its like, leaving their joint levels unexplored.
 const EVEN: f64 = 0.3;
 
 #[derive(Default)]
@@ -42,10 +42,9 @@ impl Move for Phased {
                 out.sums[out.offsets[variable] as usize] += of_one as f32;
             }
             let uniform = f64::from(kernel.random.uniform());
-            *phase = if odds > EVEN {
-                uniform + self.rate * leave
-            } else {
-                *phase + (self.rate + spread * (2.0 * uniform - 1.0)) * leave
+            *phase = match odds > EVEN {
+                true if uniform < 0.5 => 2.0 * uniform + self.rate * leave,
+                _ => *phase + (self.rate + spread * (2.0 * uniform - 1.0)) * leave,
             };
             if *phase >= 1.0 && leave > 0.0 {
                 *phase = (*phase - 1.0) * stay / leave;

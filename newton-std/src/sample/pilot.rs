@@ -43,8 +43,11 @@ impl<'a> Pilot<'a> {
             pilot.choose_kernel()?;
             if settings.choice.sampler == Sampler::Auto && settings.temperatures.is_none() {
                 pilot.check_mixing()?;
-                // Where flips do not mix, sites that stand in for each other are swapped as well.
-                pilot.setup.plan.recipe.exchanges = pilot.slow && pilot.setup.plan.recipe.phased;
+                // Sites that stand in for each other are swapped far more cheaply than tempered.
+                if pilot.slow && pilot.setup.plan.recipe.phased {
+                    pilot.setup.plan.recipe.exchanges = true;
+                    pilot.check_mixing()?;
+                }
             }
         }
         let small = pilot.setup.density.shape().variables() <= MOST_TEMPERED;
@@ -231,13 +234,17 @@ impl<'a> Pilot<'a> {
         }
         let (count, agree, stuck) = match self.access {
             _ if recipe.sampler == Sampler::Sweep => (LANES, 1.03, 1.05),
+            _ if recipe.exchanges => (4, 1.1, 1.3),
             Access::Incremental => (8, 1.03, 1.05),
             _ => (4, 1.15, 1.5),
         };
         let most = self.affordable(if count == LANES { 2e8 } else { 2e7 }, 256, 4096, 512);
         let (mut chains, mut length) = (self.chains(recipe, count)?, 64);
+        // Phased flips leave time for a second check, with exchanges.
+        let is_first = self.setup.plan.recipe.phased && !self.setup.plan.recipe.exchanges;
+        let clock = self.clock.until(if is_first { 0.25 } else { 0.4 });
         loop {
-            let finished = chains.advance_within(length, self.clock.until(0.4))?;
+            let finished = chains.advance_within(length, clock)?;
             let rhat = chains.diagnostics().max_rhat.unwrap_or(1.0);
             self.take_totals(&mut chains);
             // Chains that agree over this length have forgotten their starts well within it.
