@@ -1,5 +1,4 @@
 //! The `newton` command: arguments in, calls to newton-std, rendering out.
-#![allow(dead_code, reason = "the layers are still being joined")]
 
 mod commands;
 mod common;
@@ -11,7 +10,7 @@ mod report_args;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{Parser, Subcommand, ValueHint};
 
 /// Sample and optimise over discrete variables, given only a function that scores a state.
 #[derive(Parser)]
@@ -54,7 +53,11 @@ impl Cli {
     /// The derived definition, in which any flag's value may be a negative number.
     fn definition() -> clap::Command {
         let negative = |arg: clap::Arg| {
-            let takes_value = arg.get_action().takes_values() && !arg.is_positional();
+            let is_path = matches!(
+                arg.get_value_hint(),
+                ValueHint::AnyPath | ValueHint::FilePath | ValueHint::DirPath
+            );
+            let takes_value = arg.get_action().takes_values() && !arg.is_positional() && !is_path;
             // Clap's own test for numbers turns down `-1e-3` and `-.5`.
             arg.allow_hyphen_values(takes_value)
         };

@@ -1,5 +1,4 @@
 //! Samples and optimises discrete models on vector instructions and all cores.
-#![allow(dead_code, unused_imports, reason = "the layers are still being joined")]
 
 mod clock;
 mod compare;

@@ -1,6 +1,6 @@
 //! The part of a chain that every kernel has.
 
-use newton_core::internal::{Isa, Kernel, Random, Rule, Test, Variables};
+use newton_core::internal::{Isa, Kernel, Random, Rule, Test};
 use newton_core::{Change, Differences, JumpRate};
 
 use crate::Result;

@@ -107,7 +107,18 @@ impl Optimize {
         let warnings = self.check(model)?;
         let mut optimum = self.runtime.install(|| search::run(self, model))?;
         optimum.warnings.splice(0..0, model.warnings().iter().cloned().chain(warnings));
+        if let Some(target) =
+            self.target.filter(|_| model.sense().orient(optimum.objective) < self.goal(model))
+        {
+            optimum.warnings.push(format!("the target {target} was not reached"));
+        }
         Ok(optimum)
+    }
+
+    /// The least log density that counts as reaching the target.
+    fn goal(&self, model: &Model) -> f64 {
+        let target = self.target.map_or(f64::INFINITY, |target| model.sense().orient(target));
+        if target.is_finite() { target - 1e-9 * target.abs() } else { target }
     }
 
     fn check(&self, model: &Model) -> Result<Vec<String>> {

@@ -33,6 +33,7 @@ pub struct Optimum {
     pub(crate) model: Model,
     pub(crate) seed: u64,
     /// The seconds and the objective of each improvement.
+    #[cfg_attr(not(feature = "plots"), expect(dead_code, reason = "only reports draw it"))]
     pub(crate) history: Vec<(f64, f64)>,
 }
 

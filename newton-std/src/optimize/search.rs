@@ -34,7 +34,6 @@ pub(super) struct Search<'a> {
     /// A local optimum, and any start that the user gave.
     pub first: Best,
     pub clock: Clock<'a>,
-    /// The least log density that counts as reaching the target.
     goal: f64,
 }
 
@@ -67,11 +66,10 @@ pub(super) fn run(settings: &Optimize, model: &Model) -> Result<Optimum> {
     };
     climber.climb(&state, &mut best, clock.until(0.1))?;
     let range = Range::new(climber.mover.barriers(&mut climber.walker)?);
-    let target = settings.target.map_or(f64::INFINITY, |target| model.sense().orient(target));
-    let goal = if target.is_finite() { target - 1e-9 * target.abs() } else { target };
+
     // What the first climb took is kept back for the last.
     let annealing = clock.until(1.0 - (clock.elapsed() / clock.limit).min(0.05));
-    let density = reduced.density.clone();
+    let (density, goal) = (reduced.density.clone(), settings.goal(model));
     let search = Search { settings, density, recipe, range, first: best, clock: annealing, goal };
 
     let mut best = search.anneal()?;

@@ -31,7 +31,7 @@ pub struct Estimates {
     pub block_size: Option<usize>,
     /// The rungs of each chain's ladder: 1 without tempering.
     pub temperatures: usize,
-    /// The chains at the target temperature.
+    /// The chains at the target temperature: 0 for `exact`, unless draws were wanted.
     pub chains: usize,
     /// The steps that each chain discarded.
     pub warmup: u64,

@@ -17,9 +17,9 @@ struct Object<'a, V, M> {
     temperatures: usize,
     simd: &'a str,
     seed: u64,
-    chains: usize,
-    warmup: u64,
-    steps: u64,
+    chains: Option<usize>,
+    warmup: Option<u64>,
+    steps: Option<u64>,
     seconds: f64,
     evaluations: u64,
     estimator: &'a str,
@@ -44,6 +44,7 @@ struct Ess {
 impl Estimates {
     /// Writes what `newton sample --json` prints. Give it a buffered writer.
     pub fn write_json(&self, out: impl Write) -> io::Result<()> {
+        let ran = self.chains > 0;
         let object = Object {
             schema: SCHEMA,
             input_format: self.model.format(),
@@ -53,9 +54,9 @@ impl Estimates {
             temperatures: self.temperatures,
             simd: &self.simd,
             seed: self.seed,
-            chains: self.chains,
-            warmup: self.warmup,
-            steps: self.steps,
+            chains: ran.then_some(self.chains),
+            warmup: ran.then_some(self.warmup),
+            steps: ran.then_some(self.steps),
             seconds: self.seconds,
             evaluations: self.evaluations,
             estimator: self.estimator.name(),
