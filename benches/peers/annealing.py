@@ -6,6 +6,7 @@ Each peer runs 16 reads with its defaults. Reading the file and building the mod
 import statistics
 import sys
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import dimod
@@ -39,7 +40,7 @@ def race(name: str, peer: Peer, seeds: range) -> tuple[float, float, float, floa
     )
     results = []
     for seed in seeds:
-        energy, theirs = timed(lambda seed=seed: peer(model, seed))  # type: ignore[misc]
+        energy, theirs = timed(partial(peer, model, seed))
         cut = (edges[:, 2].sum() - energy) / 2
         run = newton("optimize", path, "--target", cut, "--time-limit", 20, "--seed", seed)
         ours = run["seconds"] if run["objective"] >= cut else float("inf")
@@ -53,7 +54,7 @@ def main() -> None:
     for peer_name, peer, seeds in [("dwave-samplers", dwave, SEEDS), ("OpenJij", jij, range(1))]:
         header(
             "graph",
-            f"{peer_name}' cut".replace("j'", "j's"),
+            f"cut of {peer_name}",
             "its time, s",
             "newton, s",
             "sooner by",

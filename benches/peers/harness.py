@@ -33,9 +33,9 @@ def scratch(name: str) -> Path:
     return Path(_SCRATCH.name) / name
 
 
-def newton(command: str, *arguments: object, threads: int = 1) -> dict[str, Any]:
+def newton(command: object, *arguments: object, threads: int = 1) -> dict[str, Any]:
     """The JSON result, with the whole process's time as `wall` and its peak memory as `mb`."""
-    line = [NEWTON, command, "--json", "--threads", str(threads), *map(str, arguments)]
+    line = [NEWTON, str(command), "--json", "--threads", str(threads), *map(str, arguments)]
     own_cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, ALL_CORES)
     peak = scratch("peak")

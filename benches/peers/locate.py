@@ -14,13 +14,10 @@ from pathlib import Path
 
 import kmedoids
 import numpy as np
-from command import data, header, newton, row
-from numpy.typing import NDArray
+from harness import Array, data, header, newton, row
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.spatial.distance import pdist, squareform
-
-Array = NDArray[np.float64]
 
 SEEDS = range(5)
 OPTIMA = {

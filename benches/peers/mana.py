@@ -74,9 +74,9 @@ def jax_step(target: Target, chains: int) -> tuple[float, float]:
 
 
 def newton_step(model: list[object], threads: int) -> tuple[float, float]:
-    flags = ["--sampler", "mana", "--step-size", STEP_SIZE, "--steps", 500_000]
+    flags = ["--sampler", "mana", "--step-size", STEP_SIZE, "--steps", 1_000_000]
     runs = [newton("sample", *model, *flags, threads=threads) for _ in range(2)]
-    return min(run["seconds"] for run in runs) / 2e6 * 1e9, runs[0]["acceptance"]
+    return min(run["seconds"] for run in runs) / 4e6 * 1e9, runs[0]["acceptance"]
 
 
 def main() -> None:

@@ -15,13 +15,12 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-from command import data, header, newton, row
+from harness import Array, data, header, newton, row
 from numpy.typing import NDArray
 from PIL import Image, ImageEnhance
 from scipy.spatial.distance import cdist
 from scipy.stats import rankdata
 
-Array = NDArray[np.float64]
 Items = NDArray[np.intp]
 
 K = 100

@@ -17,7 +17,7 @@ from pathlib import Path
 from statistics import mean
 
 import numpy as np
-from command import data, header, newton, row
+from harness import data, header, newton, row
 from nltk.stem.snowball import EnglishStemmer
 from numpy.typing import NDArray
 from rouge_score.rouge_scorer import RougeScorer

@@ -1,4 +1,4 @@
-//! Samples and optimises discrete models on vector instructions and all cores.
+#![doc = include_str!("../README.md")]
 
 mod clock;
 mod compare;
@@ -28,6 +28,9 @@ mod text;
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
 #[doc = include_str!("../../docs/library.md")]
+#[doc = include_str!("../../docs/locate.md")]
+#[doc = include_str!("../../docs/summarize.md")]
+#[doc = include_str!("../../docs/retrieve.md")]
 struct Manual;
 
 pub use compare::{Compare, Comparison, CurvePoint, Reference, Trial};
