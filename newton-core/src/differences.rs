@@ -111,6 +111,7 @@ impl<'a> Differences<'a> {
 
     /// The variables asked about.
     #[doc(hidden)]
+    #[inline(always)]
     pub fn variables(&self) -> Variables<'a> {
         self.variables
     }

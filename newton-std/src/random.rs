@@ -10,6 +10,7 @@ pub(crate) enum Purpose {
     Chain = 1,
     Pilot,
     Anneal,
+    Scout,
 }
 
 /// The generator of one replica: a chain at a rung.

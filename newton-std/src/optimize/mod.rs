@@ -11,6 +11,7 @@ use std::time::Duration;
 
 use newton_core::{Decay, StepSize};
 
+pub(crate) use optimum::Head;
 pub use optimum::{Optimum, Solution};
 
 use crate::kernels::{Choice, Knob};

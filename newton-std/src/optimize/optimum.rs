@@ -93,6 +93,20 @@ impl Optimum {
     /// Writes what `newton optimize --json` prints. Give it a buffered writer.
     pub fn write_json(&self, out: impl Write) -> io::Result<()> {
         let object = Object {
+            head: self.head(),
+            variables: Each((0..self.model.variables()).map(|variable| self.model.name(variable))),
+            state: &self.state,
+            top: self
+                .top
+                .iter()
+                .map(|one| Ranked { objective: one.objective, state: &one.state })
+                .collect(),
+        };
+        json::write(out, &object)
+    }
+
+    pub(crate) fn head(&self) -> Head<'_> {
+        Head {
             schema: SCHEMA,
             input_format: self.model.format(),
             sampler: self.sampler.name(),
@@ -101,21 +115,14 @@ impl Optimum {
             seconds_to_best: self.seconds_to_best,
             objective: self.objective,
             sense: self.model.sense().name(),
-            variables: Each((0..self.model.variables()).map(|variable| self.model.name(variable))),
-            state: &self.state,
-            top: self
-                .top
-                .iter()
-                .map(|one| Ranked { objective: one.objective, state: &one.state })
-                .collect(),
             warnings: &self.warnings,
-        };
-        json::write(out, &object)
+        }
     }
 }
 
+/// The JSON keys of every search.
 #[derive(Serialize)]
-struct Object<'a, V> {
+pub(crate) struct Head<'a> {
     schema: u32,
     input_format: Option<&'a str>,
     sampler: &'a str,
@@ -124,10 +131,16 @@ struct Object<'a, V> {
     seconds_to_best: f64,
     objective: f64,
     sense: &'a str,
+    warnings: &'a [String],
+}
+
+#[derive(Serialize)]
+struct Object<'a, V> {
+    #[serde(flatten)]
+    head: Head<'a>,
     variables: V,
     state: &'a [u8],
     top: Vec<Ranked<'a>>,
-    warnings: &'a [String],
 }
 
 #[derive(Serialize)]

@@ -28,6 +28,8 @@ pub(crate) struct Plan {
     pub warmup: u64,
     /// The evaluations that the pilot made.
     pub evaluations: u64,
+    /// Where the first chains start, if scouts have found out.
+    pub starts: Vec<Vec<u8>>,
 }
 
 /// A plan on a density.
@@ -92,7 +94,8 @@ impl Chains {
     }
 
     pub(crate) fn start(&mut self) -> Result<()> {
-        self.on_threads(Group::start)
+        let starts = self.setup.plan.starts.clone();
+        self.on_threads(|group| group.start(&starts))
     }
 
     fn on_threads(&mut self, work: impl Fn(&mut Group) -> Result<()> + Sync + Send) -> Result<()> {

@@ -107,7 +107,14 @@ fn untuned(settings: &Sample, model: &Model, reduced: &Reduced, recipe: Recipe) 
         seed: settings.runtime.seed,
         purpose: Purpose::Chain,
         isa: settings.runtime.isa(),
-        plan: Plan { recipe, chains, ladder: vec![1.0], warmup: 0, evaluations: 0 },
+        plan: Plan {
+            recipe,
+            chains,
+            ladder: vec![1.0],
+            warmup: 0,
+            evaluations: 0,
+            starts: Vec::new(),
+        },
     }
 }
 

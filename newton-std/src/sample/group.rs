@@ -89,11 +89,15 @@ impl Group {
 
     /// Starts the chains far apart. All rungs of a chain start together, so that its ladder has to
     /// find the other chains' modes by itself, or show that it cannot.
-    pub(crate) fn start(&mut self) -> Result<()> {
+    pub(crate) fn start(&mut self, given: &[Vec<u8>]) -> Result<()> {
         let (first, height, mut state) = (self.numbers.start, self.rungs.betas.len(), Vec::new());
         self.replicas.start(&mut |replica, density, random| {
             if replica % height == 0 {
-                state = starts::find(density, first + replica / height, random)?;
+                let chain = first + replica / height;
+                state = given
+                    .get(chain)
+                    .cloned()
+                    .map_or_else(|| starts::find(density, chain, random), Ok)?;
             }
             Ok(state.clone())
         })?;

@@ -7,6 +7,7 @@ mod folder;
 mod group;
 mod json;
 mod pilot;
+mod scouts;
 mod verdict;
 mod watch;
 

@@ -6,8 +6,8 @@
 use newton_core::internal::LANES;
 use newton_core::{Step, StepSize, Tuner};
 
-use super::Sample;
 use super::chains::{Chains, Plan, Setup};
+use super::{Sample, scouts};
 use crate::clock::Clock;
 use crate::kernels::{Knob, Recipe};
 use crate::model::Access;
@@ -41,6 +41,10 @@ impl<'a> Pilot<'a> {
         pilot.setup.plan.warmup = pilot.affordable(1e8, 30, 1000, 100);
         if settings.warmup != Some(0) {
             pilot.choose_kernel()?;
+            // Sixteen lanes are scouts enough.
+            if pilot.setup.plan.recipe.sampler != Sampler::Sweep || settings.chains.is_some() {
+                pilot.setup.plan.starts = scouts::far_apart(&pilot.setup)?;
+            }
             if settings.choice.sampler == Sampler::Auto && settings.temperatures.is_none() {
                 pilot.check_mixing()?;
                 // Sites that stand in for each other are swapped far more cheaply than tempered.

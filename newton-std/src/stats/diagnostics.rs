@@ -38,17 +38,20 @@ impl Diagnostics {
             return Self::default();
         }
         let counts: Vec<_> = records.iter().map(|record| &record.counts).collect();
-        let columns = by_column(&counts, isa, |halves, lane, between, variance| {
-            let within = halves.means.iter().map(|mean| mean[lane] * (1.0 - mean[lane]));
-            figures(&counts, within.sum::<f64>() / halves.means.len() as f64, between, variance)
-        });
+        let of_columns = || {
+            by_column(&counts, isa, |halves, lane, between, variance| {
+                let within = halves.means.iter().map(|mean| mean[lane] * (1.0 - mean[lane]));
+                figures(&counts, within.sum::<f64>() / halves.means.len() as f64, between, variance)
+            })
+        };
+        let (columns, log_density) = rayon::join(of_columns, || of_log_density(records));
         let varying =
             || columns.iter().enumerate().filter_map(|(i, figures)| Some((i, (*figures)?)));
         let worst = varying().max_by(|a, b| a.1.rhat.total_cmp(&b.1.rhat));
         let mut sizes: Vec<f32> = varying().map(|(_, figures)| figures.ess).collect();
         sizes.sort_unstable_by(f32::total_cmp);
         let middle = |count: usize| f64::from(sizes[(count - 1) / 2] + sizes[count / 2]) / 2.0;
-        let log_density = of_log_density(records);
+
         let rhats =
             worst.map(|worst| worst.1).into_iter().chain(log_density).map(|f| f64::from(f.rhat));
         Self {

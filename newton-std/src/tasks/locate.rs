@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use crate::json::{self, Each, SCHEMA};
+use crate::json::{self, Each};
 use crate::model::facility::Problem;
+use crate::optimize::Head;
 use crate::text::csv_cell;
 use crate::{Error, Model, Optimize, Optimum, Result};
 
@@ -108,20 +109,11 @@ impl Location {
 
     /// Writes what `newton locate --json` prints. Give it a buffered writer.
     pub fn write_json(&self, out: impl Write) -> io::Result<()> {
-        let (optimum, model) = (&self.optimum, self.optimum.model());
         let object = Object {
-            schema: SCHEMA,
-            input_format: model.format(),
-            sampler: optimum.sampler.name(),
-            seed: optimum.seed,
-            seconds: optimum.seconds,
-            seconds_to_best: optimum.seconds_to_best,
-            objective: self.objective,
-            sense: model.sense().name(),
+            head: self.optimum.head(),
             open: &self.open,
             open_names: Each(self.open.iter().map(|&site| self.site_name(site))),
             assignment: &self.assignment,
-            warnings: &optimum.warnings,
         };
         json::write(out, &object)
     }
@@ -129,16 +121,9 @@ impl Location {
 
 #[derive(Serialize)]
 struct Object<'a, Names> {
-    schema: u32,
-    input_format: Option<&'a str>,
-    sampler: &'a str,
-    seed: u64,
-    seconds: f64,
-    seconds_to_best: f64,
-    objective: f64,
-    sense: &'a str,
+    #[serde(flatten)]
+    head: Head<'a>,
     open: &'a [usize],
     open_names: Names,
     assignment: &'a [usize],
-    warnings: &'a [String],
 }

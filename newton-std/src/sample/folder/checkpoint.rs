@@ -15,7 +15,7 @@ const ENCODINGS: [Encoding; 3] = [Encoding::OneHot, Encoding::Multilinear, Encod
 
 impl stored::Plan {
     pub(super) fn of(setup: &Setup, asked: Sampler) -> Self {
-        let Plan { recipe, chains, ladder, warmup, evaluations } = &setup.plan;
+        let Plan { recipe, chains, ladder, warmup, evaluations, .. } = &setup.plan;
         Self {
             seed: setup.seed,
             asked: asked.name().into(),
@@ -46,7 +46,14 @@ impl stored::Plan {
             ..Recipe::new(self.sampler.parse()?)
         };
         let (chains, ladder) = (self.chains as usize, self.ladder.clone());
-        Ok(Plan { recipe, chains, ladder, warmup: self.warmup, evaluations: self.evaluations })
+        Ok(Plan {
+            recipe,
+            chains,
+            ladder,
+            warmup: self.warmup,
+            evaluations: self.evaluations,
+            starts: Vec::new(),
+        })
     }
 
     fn is_sound(&self) -> bool {

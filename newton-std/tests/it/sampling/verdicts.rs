@@ -1,6 +1,8 @@
 //! A run that cannot be trusted says so, and bad settings are refused.
 
-use newton_std::{ErrorKind, FactorGraph, Model, Sample, Sampler, Shape};
+use newton_std::{
+    ErrorKind, FactorGraph, Model, Quadratic, Runtime, Sample, Sampler, Sense, Shape,
+};
 
 #[track_caller]
 fn assert_doubted(model: &Model, sample: Sample, reason: &str) {
@@ -17,7 +19,19 @@ fn chains_in_different_modes_have_not_converged() {
 }
 
 #[test]
-fn nor_have_short_single_or_motionless_runs() {
+fn two_hidden_modes_are_never_missed() {
+    // Every pair pulls towards one pattern or its opposite, and neither is all zeros or all ones.
+    let (mut terms, sign) = (Quadratic::spins(16), |i: usize| if i % 4 < 2 { 1.0 } else { -1.0 });
+    (0..16).for_each(|i| (0..i).for_each(|j| _ = terms.add(i, j, sign(i) * sign(j))));
+    let model = terms.build(Sense::Max).unwrap();
+    for seed in 0..50 {
+        let sample = Sample::new().sampler(Sampler::Gibbs).warmup(20).steps(500);
+        assert_doubted(&model, sample.runtime(Runtime::new().seed(seed)), "converged");
+    }
+}
+
+#[test]
+fn short_single_and_motionless_runs_have_not_converged() {
     let model = Model::ising(4, 4, 0.2, 0.2).unwrap();
     assert_doubted(&model, Sample::new().steps(1), "too few steps");
     assert_doubted(&model, Sample::new().chains(1).steps(5000), "single chain");
