@@ -20,19 +20,27 @@ const LAUNCHERS: [(&str, &str); 3] = [
 pub struct FolderArgs {
     /// Keep the draws, a summary and a checkpoint in this folder
     #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
-    out: Option<PathBuf>,
+    pub out: Option<PathBuf>,
     /// Write every N-th draw [default: as many as keep a file under 2,000 rows]
     #[arg(long, value_name = "N", value_parser = common::steps, requires = "out")]
     thin: Option<u64>,
     /// Go on from the folder's checkpoint; only --steps, --time-limit and --threads may differ
     #[arg(long, requires = "out")]
-    pub resume: bool,
+    resume: bool,
     /// Run share I of N of the chains, from 0; `auto` takes both from Slurm or MPI
     #[arg(long, value_name = "I/N", requires = "out")]
     shard: Option<String>,
 }
 
 impl FolderArgs {
+    /// Whether there is a run to resume, and it is to be.
+    pub fn goes_on(&self) -> bool {
+        let mut entries =
+            self.out.iter().filter_map(|path| path.read_dir().ok()).flatten().flatten();
+        self.resume
+            && entries.any(|entry| entry.file_name().to_string_lossy().starts_with("checkpoint"))
+    }
+
     pub fn folder(&self, force: bool) -> anyhow::Result<Option<Folder>> {
         let Some(path) = &self.out else { return Ok(None) };
         let folder = Folder::new(path).thin(self.thin).resume(self.resume).force(force);

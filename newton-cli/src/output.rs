@@ -67,7 +67,9 @@ pub fn figure(value: Option<f64>, decimals: usize) -> String {
 /// Refuses, before any work is done, a result file that exists or that has no folder to go in.
 pub fn check_new(path: &Path, force: bool) -> anyhow::Result<()> {
     let name = path.display();
-    if path.is_dir() {
+    if path == Path::new("-") {
+        Err(usage("standard output has the main result; expected the name of a file, not -"))
+    } else if path.is_dir() {
         Err(usage(format!("{name} is a folder; expected the name of a file")))
     } else if path.is_file() && !force {
         Err(usage(format!("{name} exists already; --force overwrites it")))
@@ -100,6 +102,12 @@ pub fn write_file(
     written.with_context(|| format!("cannot write {}", path.display()))
 }
 
-fn folder_of(path: &Path) -> &Path {
+/// Whether two paths name the same place, which need not exist yet.
+pub fn is_same(a: &Path, b: &Path) -> bool {
+    let whole = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    whole(a) == whole(b)
+}
+
+pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

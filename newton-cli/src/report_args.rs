@@ -1,9 +1,10 @@
 //! `--report`, and the `--force` that goes with every file a command writes.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use newton_std::Report;
 
+use crate::exit::usage;
 use crate::output;
 
 #[derive(clap::Args)]
@@ -19,12 +20,22 @@ pub struct ReportArgs {
 impl ReportArgs {
     /// Refuses now what could not be written later.
     pub fn check(&self) -> anyhow::Result<()> {
-        self.check_replacing(self.force)
+        self.check_with(None, |path| output::check_new(path, self.force))
     }
 
-    /// The same, but with an earlier page in the way only if it may not be `replaced`.
-    pub fn check_replacing(&self, replaced: bool) -> anyhow::Result<()> {
-        self.report.iter().try_for_each(|path| output::check_new(path, replaced))
+    /// Puts the page, and the `other` file that the command writes, to `check`.
+    pub fn check_with(
+        &self,
+        other: Option<&Path>,
+        check: impl Fn(&Path) -> anyhow::Result<()>,
+    ) -> anyhow::Result<()> {
+        let report = self.report.as_deref();
+        match report.zip(other) {
+            Some((report, other)) if output::is_same(report, other) => {
+                Err(usage(format!("{} is named for two different results", report.display())))
+            }
+            _ => report.into_iter().chain(other).try_for_each(check),
+        }
     }
 
     /// Writes the page that `report` makes, if one was asked for.

@@ -43,8 +43,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
-    args.report.check()?;
-    args.assignment.iter().try_for_each(|path| output::check_new(path, args.report.force))?;
+    args.report.check_with(args.assignment.as_deref(), |path| {
+        output::check_new(path, args.report.force)
+    })?;
     let (model, search) = (args.model.load()?, args.search.settings());
     let location =
         args.runtime.run(|runtime| Locate::new().search(search.runtime(runtime)).run(&model))?;

@@ -20,6 +20,6 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
-    args.results.check(false)?;
+    args.results.check(Some(&args.folder), false)?;
     args.results.write(&Folder::new(&args.folder).force(args.results.report.force).merge()?)
 }

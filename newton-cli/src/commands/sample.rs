@@ -1,13 +1,14 @@
 //! `newton sample`.
 
-use std::io::{self, Write};
-use std::path::PathBuf;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use newton_std::{Encoding, Estimates, Estimator, Report, Sample, Sampler};
 
 use crate::common::{self, RuntimeArgs};
+use crate::exit::usage;
 use crate::folder_args::FolderArgs;
 use crate::model_args::ModelArgs;
 use crate::output::{self, figure};
@@ -88,7 +89,7 @@ fn encoding() -> impl TypedValueParser<Value = Encoding> {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
-    args.results.check(args.folder.resume)?;
+    args.results.check(args.folder.out.as_deref(), args.folder.goes_on())?;
     let (model, flags) = (args.model.load()?, &args.sampling);
     let sample = Sample::new()
         .sampler(flags.sampler)
@@ -107,11 +108,25 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
 }
 
 impl ResultArgs {
-    /// Refuses now what could not be written later. A `resumed` run replaces its own results.
-    pub fn check(&self, resumed: bool) -> anyhow::Result<()> {
-        let replaced = self.report.force || resumed;
-        self.report.check_replacing(replaced)?;
-        self.mar.iter().try_for_each(|path| output::check_new(path, replaced))
+    /// Refuses now what could not be written later, beside or inside a run's `folder`. A run that
+    /// `goes_on` from a checkpoint replaces its own kinds of result.
+    pub fn check(&self, folder: Option<&Path>, goes_on: bool) -> anyhow::Result<()> {
+        self.report.check_with(self.mar.as_deref(), |path| {
+            let inside = folder.filter(|folder| output::is_same(folder, output::folder_of(path)));
+            let name = path.file_name().unwrap_or_default().to_string_lossy();
+            match inside {
+                Some(_)
+                    if ["chain-", "checkpoint", "summary"]
+                        .iter()
+                        .any(|own| name.starts_with(own))
+                        && !name.ends_with(".html") =>
+                {
+                    Err(usage(format!("{} is a name that the run's folder needs", path.display())))
+                }
+                Some(folder) if !folder.exists() => Ok(()),
+                _ => output::check_new(path, self.report.force || goes_on && is_result(path)),
+            }
+        })
     }
 
     pub fn write(&self, estimates: &Estimates) -> anyhow::Result<()> {
@@ -129,6 +144,14 @@ impl ResultArgs {
         output::warn(&estimates.warnings);
         written.and(printed)
     }
+}
+
+/// Whether a file begins as `--mar` or `--report` would write it.
+fn is_result(path: &Path) -> bool {
+    let mut start = Vec::new();
+    path.is_file()
+        && std::fs::File::open(path).and_then(|file| file.take(16).read_to_end(&mut start)).is_ok()
+        && (start.starts_with(b"MAR\n") || start.starts_with(b"<!DOCTYPE html>"))
 }
 
 fn table(out: &mut dyn Write, estimates: &Estimates) -> io::Result<()> {

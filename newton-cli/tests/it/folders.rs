@@ -23,8 +23,9 @@ fn an_extended_run_equals_a_longer_one() {
             scratch.json(&format!("newton sample {model} --json --out {number}{flags}"))
         };
         let whole = sample("whole --steps 4500");
-        sample("parts --steps 1333 --threads 1");
-        assert_same(&sample("parts --steps 4500 --resume"), &whole);
+        sample(&format!("parts --steps 1333 --threads 1 --mar {number}parts/out.MAR"));
+        let resumed = sample(&format!("parts --steps 4500 --resume --mar {number}parts/out.MAR"));
+        assert_same(&resumed, &whole);
         let (parts, whole) =
             (scratch.chains(&format!("{number}parts")), scratch.chains(&format!("{number}whole")));
         assert!(parts == whole, "{model}");

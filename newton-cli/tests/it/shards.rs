@@ -46,6 +46,14 @@ fn a_wrong_shard_is_named() {
     scratch.succeed(&line("--steps 20 --shard 1/3 --force"));
     scratch.fail("newton merge run", 2, &["shard 1/3", "unfinished"]);
     scratch.succeed(&line("--steps 50 --shard 1/3 --resume"));
+    scratch.succeed("newton merge run");
+    for shard in [
+        "--steps 70 --resume --shard 0/3",
+        "--steps 70 --resume --shard 1/3",
+        "--steps 70 --resume --shard 2/3",
+    ] {
+        scratch.succeed(&line(shard));
+    }
     scratch.succeed("newton merge run && cp run/checkpoint-0-of-3.bin run/checkpoint-copy.bin");
     scratch.fail("newton merge run", 2, &["shard 0/3", "twice"]);
 }

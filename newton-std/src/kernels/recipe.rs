@@ -42,7 +42,7 @@ impl Knob {
             Self::Alpha => StepSize::new(value as f32).map(StepSize::get),
             Self::Tau => JumpRate::new(value as f32).map(JumpRate::get),
         };
-        checked.map_err(|why| Error::input(format!("--step-size {value}: {why}")))
+        checked.map_err(|why| Error::input(format!("--step-size {value:?}: {why}")))
     }
 }
 

@@ -80,7 +80,7 @@ impl FactorGraph {
             && self.factors.iter().all(|factor| factor.scope.len() <= 2)
             && self.entries.iter().all(|entry| entry.is_finite());
         if is_pairwise {
-            Ok(Box::new(self.quadratic().density(Sense::Max)?))
+            self.quadratic().density(Sense::Max)
         } else {
             Ok(Box::new(Factors::new(self)))
         }

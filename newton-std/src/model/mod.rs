@@ -19,6 +19,7 @@ mod quadratic;
 mod spread;
 #[cfg(test)]
 pub(crate) mod testing;
+mod wide;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;

@@ -7,6 +7,7 @@ use newton_core::models::{Graph, Quadratic};
 use newton_core::{Change, Differences, Shape, Target, vectorized};
 
 use super::colouring::Colouring;
+use super::wide::Wide;
 use super::{Clamp, Density, Sense};
 use crate::{Error, Result};
 
@@ -98,11 +99,14 @@ pub(crate) struct Tables {
     pub rows: Rows,
     /// W in full, if rows are so short or so full that whole ones are quicker to add.
     dense: Option<Vec<f64>>,
+    /// Whether the weights span more digits than a running sum holds, so that none may be kept.
+    pub is_wide: bool,
 }
 
 impl Tables {
     /// Rounds each weight in its last bits, to a grid on which every sum along its row is exact.
-    /// A cached field then depends on the state alone, however many flips led there.
+    /// A cached field then depends on the state alone, however many flips led there. If that would
+    /// round away digits that matter, as beside a huge penalty, the weights stay as they are.
     pub(super) fn new(
         constant: f64,
         mut linear: Vec<f64>,
@@ -110,13 +114,22 @@ impl Tables {
         mut rows: Rows,
     ) -> Self {
         let count = linear.len();
-
         let grids: Vec<f64> = (0..count).map(|i| exact_grid(rows.bound(i, linear[i]))).collect();
-        let snap = |weight: &mut f64, grid: f64| *weight = (*weight / grid).round() * grid;
-        for i in 0..count {
-            snap(&mut linear[i], grids[i]);
+        let snapped = |weight: f64, i: usize, j: usize| {
+            let grid = grids[i].max(grids[j]);
+            (weight / grid).round() * grid
+        };
+        let usual = median_size(linear.iter().chain(&rows.weights), count + rows.entries());
+        let loses = |i: usize, (j, weight): (usize, f64)| {
+            (snapped(weight, i, j) - weight).abs() > (1e-7 * weight.abs()).min(1e-11 * usual)
+        };
+        if (0..count).any(|i| rows.edges(i).chain([(i, linear[i])]).any(|term| loses(i, term))) {
+            return Self { constant, linear, squares, rows, dense: None, is_wide: true };
+        }
+        for (i, weight) in linear.iter_mut().enumerate() {
+            *weight = snapped(*weight, i, i);
             for k in rows.span(i) {
-                snap(&mut rows.weights[k], grids[i].max(grids[rows.neighbours[k] as usize]));
+                rows.weights[k] = snapped(rows.weights[k], i, rows.neighbours[k] as usize);
             }
         }
         let dense = (count <= 32 || rows.entries() / count > count / 5).then(|| {
@@ -126,7 +139,7 @@ impl Tables {
             }
             matrix
         });
-        Self { constant, linear, squares, rows, dense }
+        Self { constant, linear, squares, rows, dense, is_wide: false }
     }
 
     /// A bound on every difference.
@@ -136,20 +149,35 @@ impl Tables {
     }
 }
 
+/// The median size of those of `count` weights that are not 0, from a sample.
+fn median_size<'a>(weights: impl Iterator<Item = &'a f64>, count: usize) -> f64 {
+    let sample = weights.filter(|weight| **weight != 0.0).step_by(count / 1000 + 1);
+    let mut sizes: Vec<f64> = sample.map(|weight| weight.abs()).collect();
+    sizes.sort_unstable_by(f64::total_cmp);
+    sizes.get(sizes.len() / 2).copied().unwrap_or(0.0)
+}
+
 /// The power of two whose multiples add without rounding as long as they stay within `bound`.
 pub(crate) fn exact_grid(bound: f64) -> f64 {
     libm::scalbn(1.0, libm::frexp(bound.max(1e-280)).1 - 52)
 }
 
 /// One chain's view of the tables.
+#[derive(Clone)]
 pub(crate) struct Pairwise {
-    tables: Arc<Tables>,
+    pub(super) tables: Arc<Tables>,
     fields: Vec<f64>,
     isa: Isa,
 }
 
 impl Pairwise {
-    pub(super) fn new(tables: Tables) -> Self {
+    pub(super) fn boxed(tables: Tables) -> Box<dyn Density> {
+        let is_wide = tables.is_wide;
+        let cached = Self::new(tables);
+        if is_wide { Box::new(Wide(cached)) } else { Box::new(cached) }
+    }
+
+    fn new(tables: Tables) -> Self {
         Self {
             fields: vec![0.0; tables.linear.len()],
             tables: Arc::new(tables),
@@ -251,6 +279,6 @@ impl Density for Pairwise {
                 };
             }
         }
-        Ok(Some(Box::new(terms.density(Sense::Max)?)))
+        terms.density(Sense::Max).map(Some)
     }
 }

@@ -1,7 +1,7 @@
 //! Builds a binary pairwise model from the terms of its objective.
 
 use super::pairwise::{Pairwise, Rows, Tables};
-use super::{Model, Sense};
+use super::{Density, Model, Sense};
 use crate::{Error, Result};
 
 /// The objective c + Σ bᵢ vᵢ + Σ wᵢⱼ vᵢ vⱼ, term by term: a QUBO or an Ising model.
@@ -79,10 +79,10 @@ impl Quadratic {
 
     /// Makes the model, or says which term cannot be used.
     pub fn build(self, sense: Sense) -> Result<Model> {
-        Ok(Model::of(self.density(sense)?, sense))
+        Ok(Model::of_boxed(self.density(sense)?, sense))
     }
 
-    pub(super) fn density(self, sense: Sense) -> Result<Pairwise> {
+    pub(super) fn density(self, sense: Sense) -> Result<Box<dyn Density>> {
         let count = self.linear.len();
         if let Some(stray) = self.stray {
             return Err(Error::input(format!("a term names variable {stray} of only {count}")));
@@ -102,6 +102,6 @@ impl Quadratic {
         let rows = Rows::symmetric(count, pairs);
         drop(self.pairs);
         let linear = self.linear.into_iter().map(|weight| sense.orient(weight)).collect();
-        Ok(Pairwise::new(Tables::new(sense.orient(self.constant), linear, squares, rows)))
+        Ok(Pairwise::boxed(Tables::new(sense.orient(self.constant), linear, squares, rows)))
     }
 }

@@ -61,6 +61,12 @@ fn quadratic(count: usize, terms: usize, random: &mut Random) -> Model {
     model.build(Sense::Min).unwrap()
 }
 
+fn wide(random: &mut Random) -> Model {
+    let mut model = Quadratic::binary(5);
+    (0..5).for_each(|i| _ = model.add(i, (i + 1) % 5, weight(random)).add_linear(i, 1e-12));
+    model.build(Sense::Max).unwrap()
+}
+
 /// Its zeros leave the state of all zeros allowed.
 fn factor_graph(random: &mut Random) -> Model {
     let levels: Vec<u16> = (0..7).map(|_| 1 + random.below(4) as u16).collect();
@@ -92,6 +98,7 @@ proptest! {
         for mut model in [
             quadratic(12, 20, random),
             quadratic(33, 600, random),
+wide(random),
             factor_graph(random),
             Model::ising(width, height, weight(random), weight(random)).unwrap(),
             Model::potts(width, height, 3, weight(random), weight(random)).unwrap(),

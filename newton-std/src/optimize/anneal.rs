@@ -17,7 +17,8 @@ use crate::{ErrorKind, Result, Sampler, starts};
 
 const FIRST_LENGTH: u64 = 16;
 
-/// Steps between two fresh sums of the log density.
+/// Steps between two fresh sums of the log density. The first comes at once, since the way down
+/// from a random start can pass huge terms, which cost a running sum its digits.
 const REFRESH: u64 = 1024;
 
 pub(super) struct Annealer<'a> {
@@ -118,7 +119,7 @@ impl<'a> Annealer<'a> {
                 self.replicas.set_step_size(step_size)?;
             }
             taken += 1;
-            if taken % REFRESH == 0 {
+            if taken % REFRESH == 0 || taken == 2 {
                 self.replicas.refresh()?;
             }
             if !soft {
@@ -189,6 +190,7 @@ impl<'a> Annealer<'a> {
         for (replica, step) in self.latest.iter_mut().enumerate() {
             step.log_density = self.replicas.log_density(replica);
         }
+        self.verify()?;
         self.note_replicas()?;
         self.cross();
         self.verify()?;

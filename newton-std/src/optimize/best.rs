@@ -22,6 +22,8 @@ pub(super) struct Best {
     /// Best first and, among equals, in the order found.
     entries: Vec<Entry>,
     states: HashSet<Arc<[u8]>>,
+    /// Verified entries that gave way to unverified ones, which may yet prove worse.
+    displaced: Vec<Entry>,
     /// The seconds and the log density of each improvement on the best.
     pub history: Vec<(f64, f64)>,
 }
@@ -33,7 +35,13 @@ pub(super) fn exceeds(a: f64, b: f64) -> bool {
 
 impl Best {
     pub(super) fn new(capacity: usize) -> Self {
-        Self { capacity, entries: Vec::new(), states: HashSet::new(), history: Vec::new() }
+        Self {
+            capacity,
+            entries: Vec::new(),
+            states: HashSet::new(),
+            displaced: Vec::new(),
+            history: Vec::new(),
+        }
     }
 
     pub(super) fn entries(&self) -> &[Entry] {
@@ -73,6 +81,7 @@ impl Best {
         self.entries.insert(place, Entry { log_density, state, seconds, verified: false });
         if let Some(dropped) = self.entries.pop_if(|_| self.states.len() > self.capacity) {
             self.states.remove(&dropped.state);
+            self.displaced.extend(Some(dropped).filter(|entry| entry.verified));
         }
     }
 
@@ -82,7 +91,23 @@ impl Best {
             entry.log_density = newton_core::Error::check(density.log_density(&entry.state))?;
             entry.verified = true;
         }
+        let displaced = std::mem::take(&mut self.displaced).into_iter().rev();
+        let absent: Vec<_> =
+            displaced.filter(|entry| self.states.insert(entry.state.clone())).collect();
+        self.entries.splice(0..0, absent);
         self.entries.sort_by(|a, b| b.log_density.total_cmp(&a.log_density));
+        for dropped in self.entries.drain(self.capacity.min(self.entries.len())..) {
+            self.states.remove(&dropped.state);
+        }
+        if let Some(best) = self.entries.first() {
+            // A sum that overshot by more than a little was no improvement.
+            let most = best.log_density + 1e-5 * best.log_density.abs();
+            self.history.retain(|point| point.1 <= most);
+            self.history.iter_mut().for_each(|point| point.1 = point.1.min(best.log_density));
+            if self.history.last().is_none_or(|last| last.1 < best.log_density) {
+                self.history.push((best.seconds, best.log_density));
+            }
+        }
         Ok(())
     }
 
@@ -98,5 +123,27 @@ impl Best {
         merged.history.iter_mut().for_each(|point| point.1 = point.1.min(peak));
         merged.history.dedup_by(|later, earlier| later.1 <= earlier.1);
         merged
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use newton_core::internal::Isa;
+
+    use super::Best;
+    use crate::Model;
+
+    #[test]
+    fn a_drifted_sum_cannot_cost_the_best_state() {
+        let mut density = Model::ising(2, 1, 0.0, 1.0).unwrap().density().fork(Isa::best());
+        let mut best = Best::new(1);
+        for (claimed, state, seconds) in [(2.0, [1, 1], 1.0), (99.0, [0, 1], 2.0)] {
+            best.offer(claimed, &state, seconds);
+            best.verify(&mut *density).unwrap();
+        }
+        assert_eq!(
+            (&*best.entries()[0].state, best.history.clone()),
+            (&[1, 1][..], vec![(1.0, 2.0)])
+        );
     }
 }

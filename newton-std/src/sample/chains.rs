@@ -28,6 +28,9 @@ pub(crate) struct Plan {
     pub warmup: u64,
     /// The evaluations that the pilot made.
     pub evaluations: u64,
+    /// The longest autocorrelation time of the pilot's chains on the way from their starts, in
+    /// steps, or 0 if it was not measured for this kernel and ladder.
+    pub lingering: f64,
     /// Where the first chains start, if scouts have found out.
     pub starts: Vec<Vec<u8>>,
 }

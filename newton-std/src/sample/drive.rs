@@ -12,7 +12,7 @@ use super::{Draw, Estimates, Listener, Sample, verdict};
 use crate::clock::Clock;
 use crate::kernels::Recipe;
 use crate::kernels::exact::Draws;
-use crate::model::{Enumeration, Reduced, spread};
+use crate::model::{Access, Enumeration, Reduced, spread};
 use crate::random::Purpose;
 use crate::stats::{Columns, means_and_errors};
 use crate::{Error, Model, Result, Sampler};
@@ -20,7 +20,6 @@ use crate::{Error, Model, Result, Sampler};
 /// When a run that was given no steps and no time limit stops.
 const DEFAULT_LIMIT: Duration = Duration::from_secs(10);
 const DEFAULT_ERROR: f32 = 0.005;
-const FIRST_CHECK: u64 = 256;
 
 /// The draws of each chain of `exact`, if draws are wanted and no steps are given.
 const EXACT_STEPS: u64 = 1000;
@@ -75,6 +74,10 @@ pub(super) fn run(
     warnings.extend(
         estimates.interrupted.then(|| format!("interrupted after {} steps", estimates.steps)),
     );
+    if let Some(asked) = settings.steps.filter(|&asked| asked < estimates.steps) {
+        warnings
+            .push(format!("the folder holds {} steps already, more than {asked}", estimates.steps));
+    }
     estimates.warnings.splice(0..0, warnings);
     estimates.seconds = clock.elapsed();
     if let Some(keeper) = &run.keeper {
@@ -113,6 +116,7 @@ fn untuned(settings: &Sample, model: &Model, reduced: &Reduced, recipe: Recipe) 
             ladder: vec![1.0],
             warmup: 0,
             evaluations: 0,
+            lingering: 0.0,
             starts: Vec::new(),
         },
     }
@@ -213,11 +217,18 @@ impl Run<'_> {
     /// Takes at least one step after warm-up, unless it is stopped, and goes on until it is done.
     fn draw(&mut self, chains: &mut Chains) -> Result<()> {
         let (warmup, clock) = (chains.setup.plan.warmup, self.clock);
+        // A small model runs on for some milliseconds, in which a rare mode gets its chance to show.
+        let first_check = match chains.setup.density.access() {
+            Access::Incremental => {
+                (2_000_000 / chains.setup.density.work().max(1)).clamp(256, 16_384)
+            }
+            _ => 256,
+        };
         let last = self.steps.map_or(u64::MAX, |steps| steps.saturating_add(warmup));
         while chains.steps < last && !clock.runtime.is_stopped() {
             // Checks come at fixed steps, so that where a run stops does not depend on its speed.
             let taken = chains.steps - warmup;
-            let next_check = |taken: u64| warmup + taken.max(FIRST_CHECK).next_power_of_two();
+            let next_check = |taken: u64| warmup + taken.max(first_check).next_power_of_two();
             if self.by_default && chains.steps == next_check(taken) && is_precise(chains) {
                 break;
             }
@@ -246,7 +257,7 @@ fn is_precise(chains: &Chains) -> bool {
     let batches: Vec<_> = records.iter().map(|record| record.estimator()).collect();
     let errors = means_and_errors(&batches, chains.setup.isa).1;
     errors.is_some_and(|errors| errors.iter().all(|&error| error < DEFAULT_ERROR))
-        && verdict::has_mixed(&chains.diagnostics(), &records)
+        && verdict::has_mixed(&chains.diagnostics(), &records, &chains.setup.plan)
 }
 
 /// Hands a chain's draws to the user's listener.

@@ -123,7 +123,8 @@ impl Group {
             for place in 0..self.chains.len() {
                 self.note(place, step >= warmup)?;
             }
-            if (step + 1) % REFRESH == 0 {
+            // Early too: the way down from a start can pass huge terms, which cost a sum its digits.
+            if (step + 1) % REFRESH == 0 || step < REFRESH && (step + 1).is_power_of_two() {
                 self.replicas.refresh()?;
             }
             if self.rungs.betas.len() > 1 {

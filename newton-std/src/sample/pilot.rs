@@ -7,6 +7,7 @@ use newton_core::internal::LANES;
 use newton_core::{Step, StepSize, Tuner};
 
 use super::chains::{Chains, Plan, Setup};
+use super::verdict::has_left_a_mode;
 use super::{Sample, scouts};
 use crate::clock::Clock;
 use crate::kernels::{Knob, Recipe};
@@ -52,6 +53,13 @@ impl<'a> Pilot<'a> {
                     pilot.setup.plan.recipe.exchanges = true;
                     pilot.check_mixing()?;
                 }
+            } else if pilot.is_small()
+                && !settings.choice.sampler.is_biased()
+                && settings.temperatures <= Some(1)
+            {
+                // Only to learn how long chains linger: a named sampler is not tempered unasked.
+                pilot.check_mixing()?;
+                pilot.slow = false;
             }
         }
         let small = pilot.setup.density.shape().variables() <= MOST_TEMPERED;
@@ -64,6 +72,11 @@ impl<'a> Pilot<'a> {
         plan.chains = settings.chains.unwrap_or(if in_lanes { LANES } else { 4 });
         plan.warmup = settings.warmup.unwrap_or(plan.warmup);
         Ok((plan, pilot.slow))
+    }
+
+    /// Whether a step is so cheap that caution costs next to nothing.
+    fn is_small(&self) -> bool {
+        self.access == Access::Incremental && self.setup.density.work() <= 1 << 11
     }
 
     /// The steps that `operations` buy, within bounds. The user's own code may be slow by any
@@ -244,19 +257,25 @@ impl<'a> Pilot<'a> {
         };
         let most = self.affordable(if count == LANES { 2e8 } else { 2e7 }, 256, 4096, 512);
         let (mut chains, mut length) = (self.chains(recipe, count)?, 64);
+        let mut lingering = 0.0;
         // Phased flips leave time for a second check, with exchanges.
         let is_first = self.setup.plan.recipe.phased && !self.setup.plan.recipe.exchanges;
         let clock = self.clock.until(if is_first { 0.25 } else { 0.4 });
         loop {
             let finished = chains.advance_within(length, clock)?;
-            let rhat = chains.diagnostics().max_rhat.unwrap_or(1.0);
+            let (diagnostics, draws) =
+                (chains.diagnostics(), chains.records()[0].steps * count as u64);
+            let (rhat, slowest) = (diagnostics.max_rhat.unwrap_or(1.0), diagnostics.slowest(draws));
+            lingering = slowest.max(lingering);
             self.take_totals(&mut chains);
             // Chains that agree over this length have forgotten their starts well within it.
             let least = if rhat < agree { 100 } else { self.setup.plan.warmup };
             self.setup.plan.warmup = least.max(length);
             if rhat < agree || !finished || 2 * length > most {
                 // A run that the clock cut very short shows nothing.
-                self.slow = rhat > stuck && (finished || length > 256);
+                self.slow = rhat > stuck && (finished || length > 256)
+                    || self.is_small() && has_left_a_mode(lingering, slowest);
+                self.setup.plan.lingering = lingering;
                 return Ok(());
             }
             chains.restart_records();
@@ -266,6 +285,7 @@ impl<'a> Pilot<'a> {
 
     /// Respaces the rungs in rounds of doubling length, and lets their number follow the barrier.
     fn tune_ladder(&mut self) -> Result<()> {
+        self.setup.plan.lingering = 0.0;
         let mut recipe = self.setup.plan.recipe.clone();
         let (unit, most) = match self.access {
             _ if recipe.sampler == Sampler::Sweep => (LANES, 8 * LANES),

@@ -2,7 +2,7 @@
 
 use newton_core::Encoding;
 
-use super::chains::Setup;
+use super::chains::{Plan, Setup};
 use crate::Sampler;
 use crate::kernels::sweep::Graph;
 use crate::stats::{Diagnostics, Record};
@@ -18,12 +18,30 @@ fn least_ess(diagnostics: &Diagnostics) -> Option<f64> {
     diagnostics.min_ess.into_iter().chain(diagnostics.log_density_ess).reduce(f64::min)
 }
 
-/// Whether the diagnostics find nothing wrong.
-pub(super) fn has_mixed(diagnostics: &Diagnostics, records: &[&Record]) -> bool {
+/// Whether chains were far slower on the way from their starts than since, where `slowest` is
+/// their longest autocorrelation time. They then left a mode and have not been back.
+pub(super) fn has_left_a_mode(lingering: f64, slowest: f64) -> bool {
+    lingering > 8.0 && lingering > 4.0 * slowest
+}
+
+/// Whether the run is too short to rule out a mode that the pilot's chains lingered in. One that
+/// holds a chain for T steps and has 1% of the mass is entered three times in 300 T.
+fn may_miss_a_mode(diagnostics: &Diagnostics, records: &[&Record], plan: &Plan) -> bool {
+    let draws = records[0].steps * records.len() as u64;
+    has_left_a_mode(plan.lingering, diagnostics.slowest(draws))
+        && (draws as f64) < 300.0 * plan.lingering
+}
+
+fn agree(diagnostics: &Diagnostics, records: &[&Record]) -> bool {
     match diagnostics.max_rhat.zip(least_ess(diagnostics)) {
         Some((rhat, ess)) => rhat < MOST_RHAT && ess >= LEAST_ESS,
         None => records[0].steps >= LEAST_STILL_STEPS && records.iter().any(|record| record.moved),
     }
+}
+
+/// Whether the diagnostics find nothing wrong.
+pub(super) fn has_mixed(diagnostics: &Diagnostics, records: &[&Record], plan: &Plan) -> bool {
+    agree(diagnostics, records) && !may_miss_a_mode(diagnostics, records, plan)
 }
 
 /// Why the run has not converged, with advice, or `None` if it has. `worst` names the variable
@@ -36,11 +54,16 @@ pub(super) fn doubt(
     worst: &str,
 ) -> Option<String> {
     const LONGER: &str = "run longer (--steps or --time-limit)";
+    let has_mixed = has_mixed(diagnostics, records, &setup.plan);
     let why = match (diagnostics.max_rhat, least_ess(diagnostics)) {
-        _ if has_mixed(diagnostics, records) && records.len() > 1 => return None,
-        _ if has_mixed(diagnostics, records) => {
+        _ if has_mixed && records.len() > 1 => return None,
+        _ if has_mixed => {
             "a single chain cannot show that it has found every mode; use --chains 4".to_owned()
         }
+        _ if agree(diagnostics, records) => format!(
+            "chains lingered in a mode early on and have not been back, so its weight is unknown; \
+             {LONGER}, or try --temperatures 16"
+        ),
         _ if records[0].steps >= 4 && !records.iter().any(|record| record.moved) => {
             "no chain ever moved; the allowed states may not be joined by small changes".to_owned()
         }

@@ -32,6 +32,11 @@ struct Figures {
 }
 
 impl Diagnostics {
+    /// The longest autocorrelation time of an indicator, in steps, given the `draws` of all chains.
+    pub(crate) fn slowest(&self, draws: u64) -> f64 {
+        self.min_ess.map_or(1.0, |ess| draws as f64 / ess)
+    }
+
     /// All records have the same steps. Fewer than four give no figures.
     pub(crate) fn new(records: &[&Record], isa: Isa) -> Self {
         if records.first().is_none_or(|record| record.counts.steps < 4) {

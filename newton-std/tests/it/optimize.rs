@@ -1,6 +1,6 @@
 //! Annealing against enumeration.
 
-use newton_std::{Model, Optimize, Quadratic, Sampler, Sense, Shape};
+use newton_std::{Model, Optimize, Quadratic, Sample, Sampler, Sense, Shape};
 
 use crate::sampling::{glass, ring, weights};
 
@@ -35,6 +35,21 @@ fn the_scale_of_the_weights_does_not_matter() {
     let expected = best_state(1.0, Sampler::Exact);
     for scale in [1e-60, 1e-9, 1.0, 1e12, 1e60] {
         assert_eq!(best_state(scale, Sampler::Auto), expected, "at {scale}");
+    }
+}
+
+#[test]
+fn a_huge_penalty_leaves_the_small_weights_whole() {
+    for penalty in [1e9, 1e17, 1e30] {
+        let mut terms = Quadratic::binary(3);
+        terms.add_linear(0, -1.1).add_linear(1, -2.3).add_linear(2, -0.5).add(0, 1, penalty);
+        let model = terms.build(Sense::Min).unwrap();
+        for sampler in [Sampler::Exact, Sampler::Auto, Sampler::Mana] {
+            assert_eq!(objectives(&model, Optimize::new().sampler(sampler).steps(200)), [-2.8]);
+        }
+        let of_one = 2.3_f64.exp() / (1.0 + 1.1_f64.exp() + 2.3_f64.exp());
+        let found = Sample::new().run(&model).unwrap();
+        assert!((found.marginal(1)[1] - of_one).abs() < 5.0 * found.standard_error(1, 1).unwrap());
     }
 }
 

@@ -15,7 +15,7 @@ const ENCODINGS: [Encoding; 3] = [Encoding::OneHot, Encoding::Multilinear, Encod
 
 impl stored::Plan {
     pub(super) fn of(setup: &Setup, asked: Sampler) -> Self {
-        let Plan { recipe, chains, ladder, warmup, evaluations, .. } = &setup.plan;
+        let Plan { recipe, chains, ladder, warmup, evaluations, lingering, .. } = &setup.plan;
         Self {
             seed: setup.seed,
             asked: asked.name().into(),
@@ -31,6 +31,7 @@ impl stored::Plan {
             ladder: ladder.clone(),
             warmup: *warmup,
             evaluations: *evaluations,
+            lingering: *lingering,
         }
     }
 
@@ -52,6 +53,7 @@ impl stored::Plan {
             ladder,
             warmup: self.warmup,
             evaluations: self.evaluations,
+            lingering: self.lingering,
             starts: Vec::new(),
         })
     }

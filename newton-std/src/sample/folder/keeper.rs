@@ -26,6 +26,8 @@ pub(crate) struct Keeper<'a> {
     files: Vec<Shared>,
     /// The time that the run had taken before it was resumed.
     pub earlier_seconds: f64,
+    /// Whether the folder had a checkpoint of this run or shard already.
+    is_rerun: bool,
     began: Instant,
     /// When the next checkpoint is due, in seconds since `began`.
     due: f64,
@@ -51,6 +53,7 @@ impl<'a> Keeper<'a> {
             earlier_seconds: earlier.as_ref().map_or(0.0, |earlier| earlier.seconds),
             earlier,
             files: Vec::new(),
+            is_rerun: path.exists(),
             began,
             due: 0.0,
             _locks: locks,
@@ -246,6 +249,11 @@ impl<'a> Keeper<'a> {
 
     pub(crate) fn summarize(&self, estimates: &mut Estimates) -> Result<()> {
         if let Some((index, count)) = self.folder.shard {
+            // A summary that was merged from this shard's earlier draws is now out of date.
+            let merged = self.folder.path.join("summary.json");
+            if self.is_rerun && !self.folder.path.join("checkpoint.bin").exists() {
+                let _ = fs::remove_file(merged);
+            }
             estimates.warnings.push(format!(
                 "this is shard {index}/{count} alone; `newton merge` gives the whole run"
             ));

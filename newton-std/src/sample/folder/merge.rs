@@ -56,15 +56,27 @@ impl Folder {
         let mut shards = names.into_iter().map(read).collect::<Result<Vec<_>>>()?;
         shards.sort_by_key(Shard::place);
         check(&shards).map_err(|error| error.at(self.path.display()))?;
+        let mut longer = None;
         for shard in &shards {
             for (number, chain) in shard.1.numbers().zip(&shard.1.chains) {
                 let path = chain_file::path(&self.path, number);
-                chain_file::verify(&path, chain.file).map_err(|error| error.at(shard))?;
+                let source =
+                    chain_file::verify(&path, chain.file).map_err(|error| error.at(shard))?;
+                if source != path || path.metadata().is_ok_and(|file| file.len() > chain.file.bytes)
+                {
+                    longer.get_or_insert(path);
+                }
             }
         }
 
         let is_split = shards[0].1.shard.is_some();
-        let estimates = join(shards)?;
+        let mut estimates = join(shards)?;
+        estimates.warnings.extend(longer.map(|path| {
+            format!(
+                "{} goes on past its checkpoint; resuming that run cuts it back",
+                path.display()
+            )
+        }));
         let (path, mut summary) = (whole.own_file("summary", "json"), Vec::new());
         estimates.write_json(&mut summary).map_err(disk::failed(&path))?;
         match std::fs::read(&path) {

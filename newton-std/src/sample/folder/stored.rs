@@ -70,6 +70,7 @@ pub(super) struct Plan {
     pub ladder: Vec<f64>,
     pub warmup: u64,
     pub evaluations: u64,
+    pub lingering: f64,
 }
 
 #[derive(Debug, Serialize, Deserialize)]

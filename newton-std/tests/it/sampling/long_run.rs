@@ -27,11 +27,11 @@ fn every_row_is_matched() {
             _ => Encoding::OneHot,
         };
         let sample = Sample::new().sampler(row.sampler.parse().unwrap()).step_size(row.step_size);
-        let found = sample.encoding(encoding).block_size(6).steps(30_000).run(&model).unwrap();
+        let found = sample.encoding(encoding).block_size(6).steps(80_000).run(&model).unwrap();
         super::assert_near(&found, row.marginals.iter().map(Vec::as_slice));
 
         // A share varies by at most 1/2, and a count by about its root, for each effective draw.
-        let root = found.ess.min.unwrap().min(120_000.0).sqrt();
+        let root = found.ess.min.unwrap().min(320_000.0).sqrt();
         assert!((found.acceptance.unwrap() - row.acceptance).abs() < 4.0 * 0.5 / root, "{row:?}");
         let allowed = 4.0 * row.changed_per_step.sqrt() / root;
         assert!(

@@ -31,6 +31,25 @@ fn two_hidden_modes_are_never_missed() {
 }
 
 #[test]
+fn a_minor_mode_that_chains_leave_is_weighed_or_doubted() {
+    // Three spins that all flip once in some thousand steps, with 2% of the mass on one side.
+    let mut terms = Quadratic::spins(3);
+    terms.add(0, 1, 1.7).add(1, 2, 1.7).add(0, 2, 1.7).add_linear(0, 1.9);
+    let model = terms.build(Sense::Max).unwrap();
+    let expected = super::exact(&model).marginal(1)[0];
+    for (seed, sampler) in (0..20).flat_map(|seed| [(seed, Sampler::Auto), (seed, Sampler::Gibbs)])
+    {
+        let steps = (sampler == Sampler::Gibbs).then_some(2000);
+        let sample = Sample::new().sampler(sampler).steps(steps).runtime(Runtime::new().seed(seed));
+        let found = sample.run(&model).unwrap();
+        let is_near = (found.marginal(1)[0] - expected).abs()
+            < 5.0 * found.max_standard_error.unwrap() + 0.005;
+        assert!(is_near || !found.converged, "{sampler} with seed {seed}");
+        assert!(found.converged || sampler == Sampler::Gibbs);
+    }
+}
+
+#[test]
 fn short_single_and_motionless_runs_have_not_converged() {
     let model = Model::ising(4, 4, 0.2, 0.2).unwrap();
     assert_doubted(&model, Sample::new().steps(1), "too few steps");

@@ -1,0 +1,56 @@
+//! A pairwise model whose weights span too many digits for running sums, as with a huge penalty.
+//!
+//! A small term would be lost when a huge one is added and taken away again, so every field and
+//! every log density is summed afresh.
+
+use newton_core::internal::Isa;
+use newton_core::{Shape, Target};
+
+use super::colouring::Colouring;
+use super::pairwise::{Pairwise, Tables};
+use super::{Clamp, Density};
+use crate::{Error, Result};
+
+/// Uses the tables of the model inside, and never its cache.
+#[derive(Clone)]
+pub(super) struct Wide(pub Pairwise);
+
+impl Target for Wide {
+    type Error = Error;
+
+    fn shape(&self) -> Shape<'_> {
+        self.0.shape()
+    }
+
+    fn log_density(&mut self, state: &[u8]) -> Result<f64> {
+        self.0.log_density(state)
+    }
+
+    fn difference(&mut self, state: &mut [u8], _: f64, variable: usize, level: u8) -> Result<f64> {
+        let Tables { linear, rows, .. } = &*self.0.tables;
+        let pull: f64 = rows.edges(variable).map(|(j, weight)| weight * f64::from(state[j])).sum();
+        Ok((linear[variable] + pull) * (2.0 * f64::from(level) - 1.0))
+    }
+}
+
+impl Density for Wide {
+    fn fork(&self, _: Isa) -> Box<dyn Density> {
+        Box::new(self.clone())
+    }
+
+    fn work(&self) -> u64 {
+        self.0.work()
+    }
+
+    fn pairwise(&self) -> Option<&Tables> {
+        self.0.pairwise()
+    }
+
+    fn colouring(&self) -> Option<Colouring> {
+        self.0.colouring()
+    }
+
+    fn conditioned(&self, clamp: &Clamp) -> Result<Option<Box<dyn Density>>> {
+        self.0.conditioned(clamp)
+    }
+}
