@@ -75,7 +75,7 @@ def jax_step(target: Target, chains: int) -> tuple[float, float]:
 
 def newton_step(model: list[object], threads: int) -> tuple[float, float]:
     flags = ["--sampler", "mana", "--step-size", STEP_SIZE, "--steps", 1_000_000]
-    runs = [newton("sample", *model, *flags, threads=threads) for _ in range(2)]
+    runs = [newton("sample", *model, *flags, threads=threads) for _ in range(3)]
     return min(run["seconds"] for run in runs) / 4e6 * 1e9, runs[0]["acceptance"]
 
 
@@ -93,7 +93,7 @@ def main() -> None:
         alone = jax_step(target, 1)
         batched = min((jax_step(target, chains)[0], chains) for chains in (1, 16, 64, 256))
         (ours, acceptance), (doubled, _) = newton_step(model, 1), newton_step(model, 2)
-        best = f"{batched[0]:,.0f} ({batched[1]} chains)"
+        best = f"{batched[0]:,.0f} (batch of {batched[1]})"
         both = f"{acceptance:.2f} and {alone[1]:.2f}"
         row(name, ours, alone[0], best, batched[0] / ours, both, f"{ours / doubled:.2f} times")
 

@@ -8,15 +8,13 @@ def main() -> None:
     for command, sampler in [("sample", "block"), ("sample", "mana"), ("optimize", "sweep")]:
         times, memory = [], []
         for side in (316, 1000):
-            steps = 10_000_000 // side**2
-            flags = [command, "--ising", f"{side}x{side}", "--sampler", sampler]
-            # The difference between two lengths leaves out all that is done once.
-            short, long = (newton(*flags, "--steps", count) for count in (steps, 3 * steps))
-            chains = long.get("chains", 64)
-            times.append(
-                (long["seconds"] - short["seconds"]) / (2 * steps * chains * side**2) * 1e9
-            )
-            memory.append(long["mb"])
+            steps = 20_000_000 // side**2
+            flags = [command, "--ising", f"{side}x{side}", "--sampler", sampler, "--steps", steps]
+            untuned = ["--warmup", 0, "--step-size", 0.1 if sampler == "mana" else 0.9]
+            run = newton(*flags, *(untuned if command == "sample" else []))
+            # Annealing with counted steps has four workers of 16 lanes.
+            times.append(run["seconds"] / (steps * run.get("chains", 64) * side**2) * 1e9)
+            memory.append(run["mb"])
         row(f"`{command} --sampler {sampler}`", *times, *memory)
 
 

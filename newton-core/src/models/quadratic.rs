@@ -176,15 +176,7 @@ impl<W: Weight> Target for Quadratic<'_, W> {
         match self.couplings {
             Couplings::Dense(matrix) => {
                 let row = self.row(matrix, variable);
-                // In whole vectors, which the next look at the fields can then read straight back.
-                let ((eights, rest), (row, row_rest)) =
-                    (self.fields.as_chunks_mut::<8>(), row.as_chunks::<8>());
-                for (fields, weights) in eights.iter_mut().zip(row) {
-                    let mut sums = *fields;
-                    sums.iter_mut().zip(weights).for_each(|(sum, &w)| *sum += direction * w);
-                    *fields = sums;
-                }
-                rest.iter_mut().zip(row_rest).for_each(|(field, &w)| *field += direction * w);
+                self.fields.iter_mut().zip(row).for_each(|(field, &w)| *field += direction * w);
             }
             Couplings::Sparse(graph) => {
                 for (j, weight) in graph.edges(variable) {
