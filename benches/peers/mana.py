@@ -91,7 +91,8 @@ def main() -> None:
     )
     for name, model, target in models:
         alone = jax_step(target, 1)
-        batched = min((jax_step(target, chains)[0], chains) for chains in (1, 16, 64, 256))
+        batches = [(jax_step(target, chains)[0], chains) for chains in (16, 64, 256)]
+        batched = min((alone[0], 1), *batches)
         (ours, acceptance), (doubled, _) = newton_step(model, 1), newton_step(model, 2)
         best = f"{batched[0]:,.0f} (batch of {batched[1]})"
         both = f"{acceptance:.2f} and {alone[1]:.2f}"

@@ -8,7 +8,7 @@ def main() -> None:
     for command, sampler in [("sample", "block"), ("sample", "mana"), ("optimize", "sweep")]:
         times, memory = [], []
         for side in (316, 1000):
-            steps = 20_000_000 // side**2
+            steps = 40
             flags = [command, "--ising", f"{side}x{side}", "--sampler", sampler, "--steps", steps]
             untuned = ["--warmup", 0, "--step-size", 0.1 if sampler == "mana" else 0.9]
             run = newton(*flags, *(untuned if command == "sample" else []))

@@ -6,6 +6,7 @@ use newton_core::internal::{
 use newton_core::{Change, Shape, Target, vectorized};
 
 use super::{Outlined, Walker};
+use crate::aligned::Aligned;
 use crate::{Error, Result};
 
 /// A walker's target, state, kernel and vector instructions.
@@ -15,7 +16,7 @@ type Parts<'a> = (&'a mut dyn Target<Error = Error>, &'a mut [u8], &'a mut Kerne
 pub(crate) struct Workspace {
     /// Whether every variable has two levels, so that a table has one row.
     pub binary: bool,
-    tables: [Vec<f32>; 4],
+    tables: [Aligned<f32>; 4],
     slots: [Vec<u8>; 3],
     changes: Vec<Change>,
 }
@@ -27,7 +28,7 @@ impl Workspace {
         let rows = if levels == 2 { 1 } else { levels };
         Self {
             binary: levels == 2,
-            tables: std::array::from_fn(|_| vec![0.0; rows * width]),
+            tables: std::array::from_fn(|_| Aligned::new(rows * width)),
             slots: std::array::from_fn(|_| vec![0; width]),
             changes: vec![Change::default(); width],
         }

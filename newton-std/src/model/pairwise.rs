@@ -9,6 +9,7 @@ use newton_core::{Change, Differences, Shape, Target, vectorized};
 use super::colouring::Colouring;
 use super::wide::Wide;
 use super::{Clamp, Density, Sense};
+use crate::aligned::Aligned;
 use crate::{Error, Result};
 
 /// A symmetric matrix in compressed rows.
@@ -163,10 +164,9 @@ pub(crate) fn exact_grid(bound: f64) -> f64 {
 }
 
 /// One chain's view of the tables.
-#[derive(Clone)]
 pub(crate) struct Pairwise {
     pub(super) tables: Arc<Tables>,
-    fields: Vec<f64>,
+    fields: Aligned<f64>,
     isa: Isa,
 }
 
@@ -179,10 +179,15 @@ impl Pairwise {
 
     fn new(tables: Tables) -> Self {
         Self {
-            fields: vec![0.0; tables.linear.len()],
+            fields: Aligned::new(tables.linear.len()),
             tables: Arc::new(tables),
             isa: Isa::scalar(),
         }
+    }
+
+    /// The same tables, with a cache that has yet to be built.
+    pub(super) fn copy(&self, isa: Isa) -> Self {
+        Self { tables: self.tables.clone(), fields: Aligned::new(self.fields.len()), isa }
     }
 
     #[inline(always)]
@@ -247,8 +252,7 @@ impl Target for Pairwise {
 
 impl Density for Pairwise {
     fn fork(&self, isa: Isa) -> Box<dyn Density> {
-        let fields = vec![0.0; self.tables.linear.len()];
-        Box::new(Self { tables: self.tables.clone(), fields, isa })
+        Box::new(self.copy(isa))
     }
 
     fn work(&self) -> u64 {

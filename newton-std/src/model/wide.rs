@@ -12,7 +12,7 @@ use super::{Clamp, Density};
 use crate::{Error, Result};
 
 /// Uses the tables of the model inside, and never its cache.
-#[derive(Clone)]
+
 pub(super) struct Wide(pub Pairwise);
 
 impl Target for Wide {
@@ -34,8 +34,8 @@ impl Target for Wide {
 }
 
 impl Density for Wide {
-    fn fork(&self, _: Isa) -> Box<dyn Density> {
-        Box::new(self.clone())
+    fn fork(&self, isa: Isa) -> Box<dyn Density> {
+        Box::new(Self(self.0.copy(isa)))
     }
 
     fn work(&self) -> u64 {
