@@ -12,7 +12,6 @@ use super::{Clamp, Density};
 use crate::{Error, Result};
 
 /// Uses the tables of the model inside, and never its cache.
-
 pub(super) struct Wide(pub Pairwise);
 
 impl Target for Wide {
