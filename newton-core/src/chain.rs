@@ -5,6 +5,7 @@ use rand_core::Rng;
 use crate::differences::Variables;
 use crate::kernel::{Buffers, Kernel};
 use crate::proposal::Layout;
+use crate::random::expand;
 use crate::vector::Isa;
 use crate::{Error, Invalid, Method, Step, Target, vectorized};
 
@@ -36,7 +37,7 @@ impl Chain {
 
     /// Seeds the chain from a number.
     pub fn seed_from_u64(&mut self, seed: u64) {
-        self.seed(&mut <rand_xoshiro::SplitMix64 as rand_core::SeedableRng>::seed_from_u64(seed));
+        self.seed(&mut expand(seed));
     }
 
     /// Changes the method, and drops a pending proposal.
@@ -74,10 +75,9 @@ impl Chain {
     ) -> Result<(), Error<T::Error>> {
         let (shape, variables) = (target.shape(), buffers.state.len());
         let rows = buffers.sides[0].probabilities.len().checked_div(variables).unwrap_or(0);
-        let room = if L::BINARY { 2..=2 } else { 1..=rows.min(256) };
+        let room = if L::BINARY { 2..=2 } else { 1..=rows };
         let start = state.unwrap_or(buffers.state);
-        let fits = (0..variables).all(|i| room.contains(&shape.levels(i)));
-        if start.len() != variables || !shape.contains(start) || !fits {
+        if !shape.fits(variables, room, start) {
             return Err(Error::Shape);
         }
         // If this fails, the next step starts the target again at the old state.

@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use crate::target::at;
+use crate::entries::at;
 
 /// The largest difference that is kept. Beyond it every probability has long since saturated.
 pub(crate) const LARGEST: f32 = 1e30;

@@ -1,13 +1,22 @@
-//! Sixteen xoshiro128++ generators, side by side in the lanes of a vector.
+//! xoshiro128++ generators: sixteen side by side in the lanes of a vector, or one alone.
+
+use core::num::Wrapping;
 
 use fearless_simd::{Fallback, f32x16, i32x16, prelude::*, u32x16};
-use rand_core::Rng;
+use rand_core::{Rng, SeedableRng};
+use rand_xoshiro::SplitMix64;
 
 use crate::lanes::{WIDTH, store, uniform};
 use crate::vector::LANES;
 
 /// The gap between two uniform numbers. A probability that is a multiple of it is drawn exactly.
 pub(crate) const RESOLUTION: f32 = 1.0 / 16_777_216.0;
+
+/// The most that a uniform number can draw of `probability`, which is from 0 to 1.
+#[inline(always)]
+pub(crate) fn round_down(probability: f32) -> f32 {
+    (probability * (1.0 / RESOLUTION)) as i32 as f32 * RESOLUTION
+}
 
 /// One step of xoshiro128++, on words or on vectors of them: the next state, and the output.
 macro_rules! xoshiro {
@@ -18,7 +27,42 @@ macro_rules! xoshiro {
     }};
 }
 
-/// The state of the generators: four words for each lane.
+/// Stretches a number into as many words of seed as are needed.
+#[inline]
+pub(crate) fn expand(seed: u64) -> impl Rng {
+    SplitMix64::seed_from_u64(seed)
+}
+
+/// One generator. Unlike `rand_xoshiro`'s, it can be built at compile time.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Generator([u32; 4]);
+
+impl Generator {
+    /// An arbitrary fixed seed.
+    pub const UNSEEDED: Self = {
+        let [a, b, c, d] = Streams::UNSEEDED.0;
+        Self([a[0], b[0], c[0], d[0]])
+    };
+
+    /// Seeds the generator as [`Streams::seed_lane`] does.
+    pub fn seed(&mut self, rng: &mut (impl Rng + ?Sized)) {
+        for (word, fixed) in self.0.iter_mut().zip(&Self::UNSEEDED.0) {
+            *word = rng.next_u32() ^ fixed;
+        }
+    }
+
+    /// The next 32 random bits.
+    #[inline(always)]
+    pub fn next(&mut self) -> u32 {
+        let [a, b, c, d] = self.0;
+        let (s0, s1, s2, s3) = (Wrapping(a), Wrapping(b), Wrapping(c), Wrapping(d));
+        let ([s0, s1, s2, s3], output) = xoshiro!(s0, s1, s2, s3);
+        self.0 = [s0.0, s1.0, s2.0, s3.0];
+        output.0
+    }
+}
+
+/// The state of sixteen generators: four words for each lane.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Streams(pub [[u32; LANES]; 4]);
 
@@ -63,11 +107,10 @@ impl Streams {
     #[inline(never)]
     pub(crate) fn uniform_of(&mut self, lane: usize) -> f32 {
         let ([a, b, c, d], i) = (&mut self.0, lane % LANES);
-        let word = core::num::Wrapping;
-        let (s0, s1, s2, s3) = (word(a[i]), word(b[i]), word(c[i]), word(d[i]));
-        let ([s0, s1, s2, s3], output) = xoshiro!(s0, s1, s2, s3);
-        (a[i], b[i], c[i], d[i]) = (s0.0, s1.0, s2.0, s3.0);
-        (output.0 >> 8) as f32 * RESOLUTION
+        let mut generator = Generator([a[i], b[i], c[i], d[i]]);
+        let bits = generator.next();
+        [a[i], b[i], c[i], d[i]] = generator.0;
+        (bits >> 8) as f32 * RESOLUTION
     }
 
     /// Sixteen numbers in [0, 1).
@@ -109,10 +152,21 @@ impl Random {
         self.spare[(self.used - 1) % LANES]
     }
 
-    /// A whole number below `bound`, from 48 random bits.
+    /// Whether an event of this `probability` happens: never more often than it should, so not at
+    /// all below 2⁻²⁴.
+    #[inline(always)]
+    pub fn happens(&mut self, probability: f32) -> bool {
+        self.uniform() + RESOLUTION <= probability
+    }
+
+    /// A number in [0, 1) of 48 bits, fine enough to choose among a great many.
+    pub fn fine_uniform(&mut self) -> f64 {
+        f64::from(self.uniform()) + f64::from(self.uniform() * RESOLUTION)
+    }
+
+    /// A whole number below `bound`.
     pub fn below(&mut self, bound: usize) -> usize {
-        let fine = f64::from(self.uniform()) + f64::from(self.uniform() * RESOLUTION);
-        (fine * bound as f64) as usize
+        (self.fine_uniform() * bound as f64) as usize
     }
 
     #[inline(never)]
@@ -128,7 +182,6 @@ impl Random {
 mod tests {
     use super::*;
     use crate::vector::Isa;
-    use rand_core::SeedableRng;
     use rand_xoshiro::Xoshiro128PlusPlus;
 
     #[test]
@@ -141,6 +194,16 @@ mod tests {
         for _ in 0..100 {
             let ours = crate::vectorized!(Isa::best(), simd => streams.next(simd).to_array());
             assert_eq!(ours, references.each_mut().map(|reference| reference.next_u32()));
+        }
+    }
+
+    #[test]
+    fn a_generator_alone_is_the_first_lane() {
+        let (mut streams, mut generator) = (Streams::UNSEEDED, Generator::UNSEEDED);
+        streams.seed_lane(0, &mut expand(1));
+        generator.seed(&mut expand(1));
+        for _ in 0..100 {
+            assert_eq!(generator.next(), streams.next(Fallback::new())[0]);
         }
     }
 }

@@ -1,6 +1,7 @@
 //! What a chain has seen, kept in a fixed amount of memory.
 
 use crate::Invalid;
+use crate::number::Number;
 
 /// How often each of `D` variables was at each of `L` levels.
 ///
@@ -63,6 +64,8 @@ impl<const D: usize, const L: usize> Default for Marginals<D, L> {
 
 /// The `K` distinct states of `D` variables with the highest log densities so far.
 ///
+/// `N` is the type of a log density: `f64`, or `i64` for the [fixed-point](crate::fixed) samplers.
+///
 /// ```
 /// let mut best = newton_core::Best::<2, 2>::new();
 /// for (state, log_density) in [([0, 0], 1.0), ([0, 1], 3.0), ([0, 1], 3.0), ([1, 1], 2.0)] {
@@ -71,19 +74,22 @@ impl<const D: usize, const L: usize> Default for Marginals<D, L> {
 /// assert!(best.iter().eq([(&[0, 1], 3.0), (&[1, 1], 2.0)]));
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Best<const D: usize, const K: usize>(heapless::Vec<([u8; D], f64), K>);
+pub struct Best<const D: usize, const K: usize, N = f64>(heapless::Vec<([u8; D], N), K>);
 
-impl<const D: usize, const K: usize> Best<D, K> {
+impl<const D: usize, const K: usize, N: Copy> Best<D, K, N> {
     /// No states yet.
     pub const fn new() -> Self {
         Self(heapless::Vec::new())
     }
 
     /// Offers a state, and tells whether it joined the list. One that is listed already, or whose
-    /// log density is not finite, does not. Of two that tie, the earlier stays ahead.
-    pub fn record(&mut self, state: &[u8; D], log_density: f64) -> bool {
+    /// log density is forbidden or not finite, does not. Of two that tie, the earlier stays ahead.
+    pub fn record(&mut self, state: &[u8; D], log_density: N) -> bool
+    where
+        N: Number,
+    {
         let outclassed = self.0.is_full() && self.0.last().is_none_or(|last| last.1 >= log_density);
-        if outclassed || !log_density.is_finite() || self.0.iter().any(|kept| kept.0 == *state) {
+        if outclassed || !log_density.is_ordinary() || self.0.iter().any(|kept| kept.0 == *state) {
             return false;
         }
         // Each worse entry is carried one place down, and a full list drops the last.
@@ -96,12 +102,12 @@ impl<const D: usize, const K: usize> Best<D, K> {
     }
 
     /// The best state and its log density.
-    pub fn first(&self) -> Option<(&[u8; D], f64)> {
+    pub fn first(&self) -> Option<(&[u8; D], N)> {
         self.iter().next()
     }
 
     /// The states and their log densities, best first.
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&[u8; D], f64)> {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&[u8; D], N)> {
         self.0.iter().map(|(state, log_density)| (state, *log_density))
     }
 }
@@ -129,6 +135,7 @@ mod tests {
         for score in [f64::NAN, f64::INFINITY, f64::NEG_INFINITY] {
             assert!(!Best::<1, 3>::new().record(&[0], score));
         }
+        assert!(!Best::<1, 3, i64>::new().record(&[0], crate::fixed::FORBIDDEN));
         assert!(!Best::<1, 0>::new().record(&[0], 1.0));
     }
 

@@ -3,8 +3,8 @@
 use rand_core::Rng;
 
 use crate::chain::Chain;
-use crate::kernel::{Buffers, Side};
-use crate::proposal::{Binary, Categorical};
+use crate::kernel::Buffers;
+use crate::proposal::{Binary, Categorical, Side};
 use crate::{Change, Error, Invalid, Method, Step, Target};
 
 /// A chain over exactly `D` variables of two levels.
@@ -36,8 +36,10 @@ pub struct CategoricalSampler<const D: usize, const L: usize> {
     arrays: Arrays<D, L>,
 }
 
-macro_rules! sampler_methods {
-    ($layout:ty) => {
+/// The methods that read the same in floating and in fixed point. Their types are those in scope
+/// where this is used.
+macro_rules! shared_methods {
+    ($layout:ty, seed_bytes = $seed_bytes:literal) => {
         /// A sampler with a fixed seed.
         pub const fn new(method: Method) -> Self {
             Self { chain: Chain::new(method), arrays: Arrays::ZERO }
@@ -55,20 +57,9 @@ macro_rules! sampler_methods {
             self.chain.seed_from_u64(seed);
         }
 
-        /// Seeds the sampler with 256 bytes from any generator.
+        #[doc = concat!("Seeds the sampler with ", $seed_bytes, " bytes from any generator.")]
         pub fn seed(&mut self, rng: &mut (impl Rng + ?Sized)) {
             self.chain.seed(rng);
-        }
-
-        /// Changes the method or its step size. A pending proposal is dropped.
-        pub fn set_method(&mut self, method: Method) {
-            self.chain.set_method(method);
-        }
-
-        /// Samples π(x) ∝ exp(`beta` · U(x)) from now on; raise it step by step to anneal. Log
-        /// densities are still reported as U. A pending proposal is dropped.
-        pub fn set_beta(&mut self, beta: f32) -> Result<(), Invalid> {
-            self.chain.set_beta(beta)
         }
 
         /// Moves the chain to `state`. Call it again whenever the target changes, because the
@@ -84,6 +75,24 @@ macro_rules! sampler_methods {
         /// The current state.
         pub const fn state(&self) -> &[u8; D] {
             &self.arrays.state
+        }
+    };
+}
+pub(crate) use shared_methods;
+
+macro_rules! sampler_methods {
+    ($layout:ty) => {
+        shared_methods!($layout, seed_bytes = "256");
+
+        /// Changes the method or its step size. A pending proposal is dropped.
+        pub fn set_method(&mut self, method: Method) {
+            self.chain.set_method(method);
+        }
+
+        /// Samples π(x) ∝ exp(`beta` · U(x)) from now on; raise it step by step to anneal. Log
+        /// densities are still reported as U. A pending proposal is dropped.
+        pub fn set_beta(&mut self, beta: f32) -> Result<(), Invalid> {
+            self.chain.set_beta(beta)
         }
 
         /// Proposes for every block in turn. The work is bounded: at most two passes over the

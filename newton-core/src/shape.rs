@@ -1,5 +1,10 @@
 //! The variables of a target.
 
+use core::ops::RangeInclusive;
+
+/// A level is a byte.
+const MOST_LEVELS: usize = 256;
+
 /// How many variables a target has, and how many levels each. Levels count from 0.
 ///
 /// A variable may have 1 to 256 levels; a sampler refuses any other shape when it starts.
@@ -56,5 +61,15 @@ impl<'a> Shape<'a> {
     pub fn contains(self, state: &[u8]) -> bool {
         state.len() == self.variables()
             && state.iter().enumerate().all(|(i, &level)| usize::from(level) < self.levels(i))
+    }
+
+    /// Whether a sampler of so many `variables`, with `room` for their numbers of levels, can start
+    /// at `state`.
+    #[inline]
+    pub(crate) fn fits(self, variables: usize, room: RangeInclusive<usize>, state: &[u8]) -> bool {
+        let has_room = |levels| room.contains(&levels) && levels <= MOST_LEVELS;
+        state.len() == variables
+            && self.contains(state)
+            && (0..variables).all(|i| has_room(self.levels(i)))
     }
 }

@@ -2,6 +2,7 @@
 
 use core::convert::Infallible;
 
+use crate::entries::put;
 use crate::{Differences, Shape};
 
 /// A distribution π(x) ∝ exp U(x), known by its log density U.
@@ -102,20 +103,6 @@ pub trait Target {
             self.set(state, change.variable(), change.from());
         }
     }
-}
-
-/// Writes a level and returns the one it replaces.
-///
-/// Here and throughout the crate a bad index is passed over, so that no panic is linked.
-#[inline(always)]
-pub(crate) fn put(state: &mut [u8], variable: usize, level: u8) -> u8 {
-    state.get_mut(variable).map_or(level, |slot| core::mem::replace(slot, level))
-}
-
-/// Reads an entry; see [`put`].
-#[inline(always)]
-pub(crate) fn at<T: Copy + Default>(values: &[T], index: usize) -> T {
-    values.get(index).copied().unwrap_or_default()
 }
 
 /// One variable's move from a level to another.

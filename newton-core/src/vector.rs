@@ -99,6 +99,15 @@ pub fn exp<S: Simd>(x: f32x16<S>) -> f32x16<S> {
     exponential!(x, f32x16::from_bits)
 }
 
+/// [`exp`] of one number.
+#[cfg(any(target_os = "none", newton_one_lane))]
+#[inline(always)]
+pub(crate) fn exp_of_one(x: f32) -> f32 {
+    // `f32::max` would be a library call on most microcontrollers.
+    let x = if x > -60.0 { x } else { -60.0 };
+    exponential!(x, f32::from_bits)
+}
+
 /// min(1, eˣ) of one number, and 0 below e⁻⁶⁰.
 #[inline(always)]
 pub fn chance(x: f32) -> f32 {

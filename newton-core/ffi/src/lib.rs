@@ -4,21 +4,25 @@
 #![cfg_attr(target_os = "none", no_std)]
 #![expect(clippy::missing_safety_doc, reason = "the header's opening states the terms for all")]
 
+mod arrays;
+mod calls;
+mod engine;
 mod memory;
 mod model;
 mod settings;
 mod status;
 
-use core::ffi::c_void;
-use core::slice;
+// Last, so that the header has these functions after their floating-point namesakes.
+mod fixed;
 
-pub use memory::{NEWTON_ALIGNMENT, Sampler};
-pub use model::{Difference, LogDensity};
+use core::ffi::c_void;
+
+pub use engine::{FixedSampler, Sampler};
+pub use fixed::*;
+pub use memory::NEWTON_ALIGNMENT;
+pub use model::{Difference, FixedDifference, FixedLogDensity, LogDensity};
 pub use settings::*;
 pub use status::*;
-
-use memory::{Plan, with};
-use model::Callbacks;
 
 /// For `newton_get_count`: proposals made, one for each block of each step.
 pub const NEWTON_PROPOSALS: u32 = 0;
@@ -39,15 +43,8 @@ pub unsafe extern "C" fn newton_memory_needed(
     size: *mut usize,
     alignment: *mut usize,
 ) -> Status {
-    status::of(|| {
-        check(size).and(check(alignment))?;
-        // SAFETY: the pointers are checked, and the caller vouches for what they point to.
-        unsafe {
-            size.write(Plan::new(variables, levels)?.size().ok_or(NEWTON_BAD_SHAPE)?);
-            alignment.write(align_of::<Sampler>());
-        }
-        Ok(())
-    })
+    // SAFETY: the caller keeps the header's terms.
+    unsafe { calls::memory_needed::<Sampler>(variables, levels, size, alignment) }
 }
 
 /// Makes a sampler in the `size` bytes at `memory`, and points `*sampler` to it. If it fails, it
@@ -66,27 +63,8 @@ pub unsafe extern "C" fn newton_init(
     context: *mut c_void,
     sampler: *mut *mut Sampler,
 ) -> Status {
-    status::of(|| {
-        let memory = memory.cast::<Sampler>();
-        check(memory).and(check(sampler))?;
-        let log_density = log_density.ok_or(NEWTON_NULL_POINTER)?;
-        // SAFETY: the pointers and the size are checked, and the caller vouches for the rest.
-        unsafe {
-            let plan = Plan::new(variables, levels)?;
-            let needed = plan.size().ok_or(NEWTON_BAD_SHAPE)?;
-            if size < needed {
-                return Err(NEWTON_SHORT_BUFFER);
-            }
-            plan.build(
-                memory,
-                needed,
-                levels,
-                Callbacks { log_density, difference: None, context },
-            );
-            sampler.write(memory);
-        }
-        Ok(())
-    })
+    // SAFETY: the caller keeps the header's terms.
+    unsafe { calls::init(memory, size, variables, levels, log_density, context, sampler) }
 }
 
 /// Moves the chain to `state`, which has `length` bytes: at least one for each variable.
@@ -99,13 +77,8 @@ pub unsafe extern "C" fn newton_start(
     state: *const u8,
     length: usize,
 ) -> Status {
-    // SAFETY: the pointers and the length are checked, and the caller vouches for the rest.
-    unsafe {
-        with(sampler, &mut |open| {
-            let variables = check_state(state, length, open)?;
-            open.start(Some(slice::from_raw_parts(state, variables)))
-        })
-    }
+    // SAFETY: the caller keeps the header's terms.
+    unsafe { calls::start(sampler, state, length) }
 }
 
 /// Takes one step, in which every variable may move. It asks for each difference at most twice, for
@@ -115,8 +88,8 @@ pub unsafe extern "C" fn newton_start(
 /// from there. MANA and UNA have a single block.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn newton_step(sampler: *mut Sampler) -> Status {
-    // SAFETY: `with` checks the pointer, and the caller vouches for the rest.
-    unsafe { with(sampler, &mut |open| open.step()) }
+    // SAFETY: the caller keeps the header's terms.
+    unsafe { calls::step(sampler) }
 }
 
 /// Copies the chain's state to `state`, which has `length` bytes: at least one for each variable.
@@ -126,14 +99,8 @@ pub unsafe extern "C" fn newton_get_state(
     state: *mut u8,
     length: usize,
 ) -> Status {
-    // SAFETY: the pointers and the length are checked, and the caller vouches for the rest.
-    unsafe {
-        with(sampler, &mut |open| {
-            let variables = check_state(state, length, open)?;
-            state.copy_from(open.buffers.state.as_ptr(), variables);
-            Ok(())
-        })
-    }
+    // SAFETY: the caller keeps the header's terms.
+    unsafe { calls::get_state(sampler, state, length) }
 }
 
 /// Gives U of the chain's state, whatever beta is. It calls back if the chain has yet to start.
@@ -142,17 +109,8 @@ pub unsafe extern "C" fn newton_get_log_density(
     sampler: *mut Sampler,
     log_density: *mut f64,
 ) -> Status {
-    // SAFETY: the pointers are checked, and the caller vouches for the rest.
-    unsafe {
-        with(sampler, &mut |open| {
-            check(log_density)?;
-            if open.parts.chain.log_density().is_none() {
-                open.start(None)?;
-            }
-            log_density.write(open.parts.chain.log_density().ok_or(NEWTON_FORBIDDEN_START)?);
-            Ok(())
-        })
-    }
+    // SAFETY: the caller keeps the header's terms.
+    unsafe { calls::get_log_density(sampler, log_density) }
 }
 
 /// Gives a total from `newton_init` to the last step that succeeded. `what` is `NEWTON_PROPOSALS`,
@@ -163,26 +121,8 @@ pub unsafe extern "C" fn newton_get_count(
     what: u32,
     count: *mut u64,
 ) -> Status {
-    // SAFETY: the pointers are checked, and the caller vouches for the rest.
-    unsafe {
-        with(sampler, &mut |open| {
-            check(count)?;
-            count.write(match what {
-                NEWTON_PROPOSALS => open.parts.totals.proposals,
-                NEWTON_ACCEPTED => open.parts.totals.accepted,
-                NEWTON_CHANGED => open.parts.totals.changed,
-                NEWTON_EVALUATIONS => open.parts.totals.evaluations,
-                _ => return Err(NEWTON_BAD_SETTING),
-            });
-            Ok(())
-        })
-    }
-}
-
-/// Returns the number of variables, if the caller's buffer has room for them.
-fn check_state(state: *const u8, length: usize, open: &memory::Open) -> Result<usize, Status> {
-    check(state)?;
-    Some(open.buffers.state.len()).filter(|&needed| needed <= length).ok_or(NEWTON_SHORT_BUFFER)
+    // SAFETY: the caller keeps the header's terms.
+    unsafe { calls::get_count(sampler, what, count) }
 }
 
 /// Rust demands a handler. Nothing calls it, so it is not in the library.

@@ -4,9 +4,10 @@ use core::num::NonZeroUsize;
 
 use newton_core::{Encoding, JumpRate, Method, StepSize};
 
-use crate::memory::{Parts, Sampler, with};
+use crate::calls::{change, set};
+use crate::engine::Sampler;
 use crate::model::Difference;
-use crate::status::{NEWTON_BAD_SETTING, Status};
+use crate::status::Status;
 
 /// An encoding: levels have no order. All encodings are the same for two levels.
 pub const NEWTON_ONE_HOT: u32 = 0;
@@ -20,12 +21,7 @@ pub const NEWTON_ORDINAL: u32 = 2;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn newton_set_seed(sampler: *mut Sampler, seed: u64) -> Status {
     // SAFETY: the caller vouches for the sampler.
-    unsafe {
-        change(sampler, |parts| {
-            parts.chain.seed_from_u64(seed);
-            Some(())
-        })
-    }
+    unsafe { set(sampler, |open| open.engine.0.seed_from_u64(seed)) }
 }
 
 /// Gives the sampler a quick way to differences. With NULL, as at first, it takes each one from a
@@ -36,12 +32,7 @@ pub unsafe extern "C" fn newton_set_difference(
     difference: Difference,
 ) -> Status {
     // SAFETY: the caller vouches for the sampler.
-    unsafe {
-        change(sampler, |parts| {
-            parts.callbacks.difference = difference;
-            Some(())
-        })
-    }
+    unsafe { set(sampler, |open| open.model.callbacks.difference = difference) }
 }
 
 /// Samples in proportion to exp(`beta` U) from now on; raise it step by step to anneal. It must be
@@ -49,7 +40,7 @@ pub unsafe extern "C" fn newton_set_difference(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn newton_set_beta(sampler: *mut Sampler, beta: f32) -> Status {
     // SAFETY: the caller vouches for the sampler.
-    unsafe { change(sampler, |parts| parts.chain.set_beta(beta).ok()) }
+    unsafe { change(sampler, |open| open.engine.0.set_beta(beta).ok()) }
 }
 
 /// Uses the Newton proposal with a Metropolis-Hastings test, which is exact. `step_size` is finite
@@ -101,11 +92,5 @@ fn newton(method: fn(StepSize) -> Method, step_size: f32, encoding: u32) -> Opti
 
 unsafe fn set_method(sampler: *mut Sampler, method: Option<Method>) -> Status {
     // SAFETY: the caller vouches for the sampler.
-    unsafe { change(sampler, |parts| method.map(|method| parts.chain.set_method(method))) }
-}
-
-/// Applies a setting, which gives `None` if it is refused.
-unsafe fn change(sampler: *mut Sampler, setting: impl Fn(&mut Parts) -> Option<()>) -> Status {
-    // SAFETY: `with` checks the pointer, and the caller vouches for the rest.
-    unsafe { with(sampler, &mut |open| setting(open.parts).ok_or(NEWTON_BAD_SETTING)) }
+    unsafe { change(sampler, |open| method.map(|method| open.engine.0.set_method(method))) }
 }

@@ -24,9 +24,9 @@ pub const NEWTON_BAD_SHAPE: Status = 5;
 pub const NEWTON_BAD_STATE: Status = 6;
 /// A callback returned NaN or positive infinity.
 pub const NEWTON_NOT_A_NUMBER: Status = 7;
-/// The log density of the starting state was negative infinity.
+/// The log density of the starting state was negative infinity, or `NEWTON_FIXED_FORBIDDEN`.
 pub const NEWTON_FORBIDDEN_START: Status = 8;
-/// The pointer did not come from `newton_init`.
+/// The pointer did not come from `newton_init` or, for a fixed-point function, `newton_fixed_init`.
 pub const NEWTON_NOT_A_SAMPLER: Status = 9;
 /// A callback called the sampler that was calling it.
 pub const NEWTON_BUSY: Status = 10;
@@ -43,8 +43,8 @@ pub extern "C" fn newton_status_text(status: Status) -> *const c_char {
         NEWTON_BAD_SHAPE => c"no variables or too many, or one without 1 to 256 levels",
         NEWTON_BAD_STATE => c"the state has a level that its variable lacks",
         NEWTON_NOT_A_NUMBER => c"a callback returned NaN or +inf",
-        NEWTON_FORBIDDEN_START => c"the starting state is forbidden: its log density is -inf",
-        NEWTON_NOT_A_SAMPLER => c"the pointer did not come from newton_init",
+        NEWTON_FORBIDDEN_START => c"the starting state is forbidden",
+        NEWTON_NOT_A_SAMPLER => c"the pointer is not a sampler of this kind",
         NEWTON_BUSY => c"a callback must not call its own sampler",
         _ => c"unknown status",
     };

@@ -1,18 +1,13 @@
 /* The library as C sees it. Samplers get exactly the memory they ask for, so valgrind sees overruns. */
 
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "expect.h"
 #include "newton.h"
 
 #define D 3
-
-static int passed, failed;
-
-#define EXPECT(condition) \
-    ((condition) ? (void)passed++ : (void)(failed++, printf("line %d: %s\n", __LINE__, #condition)))
 
 static const uint16_t BINARY[D] = {2, 2, 2}, MIXED[D] = {3, 2, 4};
 
@@ -153,6 +148,7 @@ static void a_refused_call_changes_nothing(const uint16_t *levels) {
     REFUSED(newton_set_seed(NULL, 1), NEWTON_NULL_POINTER);
     REFUSED(newton_step((void *)(memory + 1)), NEWTON_MISALIGNED);
     REFUSED(newton_step((void *)blank), NEWTON_NOT_A_SAMPLER);
+    REFUSED(newton_fixed_step((void *)s), NEWTON_NOT_A_SAMPLER);
     REFUSED(newton_start(s, NULL, D), NEWTON_NULL_POINTER);
     REFUSED(newton_start(s, state, D - 1), NEWTON_SHORT_BUFFER);
     REFUSED(newton_start(s, (uint8_t[]){0, 2, 0}, D), NEWTON_BAD_STATE);
@@ -217,6 +213,10 @@ static void the_header_bounds_the_memory(void) {
         EXPECT(size <= NEWTON_MEMORY_BOUND(1, most));
         EXPECT(!newton_memory_needed(100, levels, &size, &alignment));
         EXPECT(size <= NEWTON_MEMORY_BOUND(100, most));
+        EXPECT(!newton_fixed_memory_needed(1, levels, &size, &alignment));
+        EXPECT(size <= NEWTON_FIXED_MEMORY_BOUND(1, most));
+        EXPECT(!newton_fixed_memory_needed(100, levels, &size, &alignment));
+        EXPECT(size <= NEWTON_FIXED_MEMORY_BOUND(100, most));
     }
 }
 
@@ -233,6 +233,5 @@ int main(void) {
     for (newton_status status = NEWTON_OK; status <= NEWTON_BUSY; status++)
         EXPECT(strcmp(newton_status_text(status), newton_status_text(-1)));
 
-    printf("%d passed, %d failed\n", passed, failed);
-    return failed > 0;
+    return summary();
 }

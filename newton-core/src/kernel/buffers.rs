@@ -1,22 +1,9 @@
 //! The memory that a chain's owner lends to the kernel.
 
 use crate::differences::Variables;
-use crate::proposal::{Block, Layout, Rule};
-use crate::target::at;
+use crate::entries::at;
+use crate::proposal::{Block, Layout, Rule, Side};
 use crate::{Change, Differences, Shape};
-
-/// A block's tables at one state. An accepted proposal's side becomes the current one.
-///
-/// A table has one row for binary variables and otherwise a row a level. A row is as long as
-/// `levels`, with an entry for each slot of the largest block.
-pub struct Side<'a> {
-    /// The target's differences, not yet scaled by β.
-    pub differences: &'a mut [f32],
-    /// The proposal's probabilities, each a multiple of 2⁻²⁴.
-    pub probabilities: &'a mut [f32],
-    /// Each slot's level or, for binary variables, whether the proposal flips it.
-    pub levels: &'a mut [u8],
-}
 
 impl Side<'_> {
     #[inline(always)]

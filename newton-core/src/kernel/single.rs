@@ -1,9 +1,10 @@
 //! Moves of one variable, which need neither a vector nor a test.
 
-use super::Kernel;
+use super::step::Kernel;
 use crate::differences::{LARGEST, Variables, narrow};
-use crate::proposal::Conditionals;
-use crate::target::at;
+use crate::entries::at;
+use crate::proposal::{Conditionals, jump};
+use crate::random::round_down;
 use crate::vector::chance;
 use crate::{Change, Differences, Error, Target};
 
@@ -18,6 +19,9 @@ pub enum Site {
 
 /// A difference up to this size loses less than 10⁻⁵ in `f32`, and can be added to the log density.
 const PRECISE: f32 = 128.0;
+
+/// A sum that ends this many times smaller than its last term has lost digits that matter.
+const CANCELLATION: f64 = 1e6;
 
 impl Kernel {
     /// Visits a variable of two levels.
@@ -40,16 +44,19 @@ impl Kernel {
         if let Some(out) = out {
             out.add(variable, 1, 1, if other == 1 { leave } else { stay } / (1.0 + small));
         }
-        let flips = match site {
-            Site::Gibbs => self.random.uniform() * (1.0 + small) < leave,
-            Site::Jump(rate) => self.random.uniform() < rate * leave,
+        let probability = match site {
+            Site::Gibbs => leave / (1.0 + small),
+            Site::Jump(rate) => rate * leave,
         };
-        // A uniform number of exactly 0 would let through a move of any small probability.
-        if flips && x > -20.0 {
-            target.set(state, variable, other);
-            self.record_untested(1, difference);
-        } else {
+        if !self.random.happens(probability) {
             self.record_untested(0, 0.0);
+            return Ok(());
+        }
+        target.set(state, variable, other);
+        self.record_untested(1, difference);
+        if difference.abs() > CANCELLATION * (1.0 + self.step.log_density.abs()) {
+            self.step.evaluations += 1;
+            self.step.log_density = Error::check(target.log_density(state))?;
         }
         Ok(())
     }
@@ -90,11 +97,11 @@ impl Kernel {
 
         let mut left = self.random.uniform();
         let chosen = weights.iter().enumerate().position(|(level, &weight)| {
-            left -= match site {
-                _ if level == usize::from(present) || weight < own * 2e-9 => 0.0,
+            left -= round_down(match site {
+                _ if level == usize::from(present) => 0.0,
                 Site::Gibbs => weight / total,
-                Site::Jump(rate) => rate * weight / (total - own.min(weight)),
-            };
+                Site::Jump(rate) => jump!(rate, weight, own, total),
+            });
             left < 0.0
         });
         match chosen {

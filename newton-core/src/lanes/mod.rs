@@ -12,6 +12,8 @@ mod wide;
 #[cfg(any(target_os = "none", newton_one_lane))]
 pub(crate) use single::*;
 #[cfg(not(any(target_os = "none", newton_one_lane)))]
+pub use wide::Product;
+#[cfg(not(any(target_os = "none", newton_one_lane)))]
 pub(crate) use wide::*;
 
 /// The lanes whose bits are set, in order.

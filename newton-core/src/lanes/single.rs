@@ -5,17 +5,18 @@ use core::ops::{Add, AddAssign, BitAnd, BitOr, Div, Mul, Neg, Not, Sub, SubAssig
 
 use fearless_simd::Simd;
 
+use crate::entries::{at, put};
 use crate::random::Streams;
-use crate::target::{at, put};
-use crate::vector::{LANES, chance};
+use crate::vector::{LANES, exp_of_one};
 
 pub(crate) const WIDTH: usize = 1;
 pub(crate) type Floats<S> = Lane<S, f32>;
 pub(crate) type Mask<S> = Lane<S, bool>;
 
+/// A vector of one number. It stands in public signatures, but no other crate can name it.
 #[derive(Clone, Copy)]
-pub(crate) struct Lane<S, T> {
-    pub simd: S,
+pub struct Lane<S, T> {
+    pub(crate) simd: S,
     value: T,
 }
 
@@ -163,7 +164,7 @@ pub(crate) fn whole<S: Simd>(lane: Floats<S>) -> Floats<S> {
 
 #[inline(never)]
 pub(crate) fn exp<S: Simd>(x: Floats<S>) -> Floats<S> {
-    Lane::splat(x.simd, chance(x.max(-60.0).value))
+    Lane::splat(x.simd, exp_of_one(x.value))
 }
 
 #[inline(always)]

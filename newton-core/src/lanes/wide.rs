@@ -80,7 +80,7 @@ pub(crate) fn end_draw(_: &mut Streams, _count: usize) {}
 
 /// A product of many factors. The exponent is carried apart, so it neither overflows nor
 /// needs a logarithm for each factor.
-pub(crate) struct Product<S: Simd> {
+pub struct Product<S: Simd> {
     mantissas: f32x16<S>,
     exponents: i32x16<S>,
     /// A mantissa cannot hold a factor of 0, so that is noted here.
@@ -88,18 +88,31 @@ pub(crate) struct Product<S: Simd> {
 }
 
 impl<S: Simd> Product<S> {
+    /// The product of no factors.
     #[inline(always)]
-    pub(crate) fn one(simd: S) -> Self {
+    pub fn one(simd: S) -> Self {
         let one = f32x16::splat(simd, 1.0);
         Self { mantissas: one, exponents: i32x16::splat(simd, 0), smallest: one }
     }
 
+    /// Takes in a factor for each lane.
     #[inline(always)]
-    pub(crate) fn multiply(&mut self, _start: usize, factors: f32x16<S>) {
+    pub fn multiply(&mut self, _start: usize, factors: f32x16<S>) {
         let bits = (self.mantissas * factors).bitcast::<i32x16<S>>();
         self.smallest = self.smallest.min(factors);
         self.exponents += (bits >> 23) - 127;
         self.mantissas = ((bits & 0x007f_ffff) | 0x3f80_0000).bitcast();
+    }
+
+    /// min(1, product · exp(`log_scale`)) in each lane, where the lanes are separate chains.
+    #[inline(always)]
+    pub fn chances(self, log_scale: f32x16<S>) -> f32x16<S> {
+        let exponents = self.exponents.to_float::<f32x16<S>>();
+        let log_scale = log_scale + exponents * core::f32::consts::LN_2;
+        let small = exp(-log_scale.abs());
+        let chances =
+            log_scale.simd_gt(0.0).select(self.mantissas, self.mantissas * small).min(1.0);
+        self.smallest.simd_gt(0.0).select(chances, f32x16::splat(log_scale.simd, 0.0))
     }
 
     /// (m, e) such that the product is m · 2ᵉ, with m = 0 or 1 ≤ m < 2¹⁶.

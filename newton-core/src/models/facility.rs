@@ -3,7 +3,7 @@
 use core::convert::Infallible;
 
 use super::{Weight, all_finite};
-use crate::target::{at, put};
+use crate::entries::{at, put};
 use crate::{Change, Differences, Invalid, Shape, Target};
 
 /// Customers that are summed side by side, which lets the compiler use vectors.

@@ -1,17 +1,20 @@
 //! Small models over borrowed tables, which can stay in flash. Each has incremental differences.
 
+mod couplings;
 mod facility;
 mod potts;
 mod quadratic;
 
 use core::ops::{Add, AddAssign, Mul, Neg, Sub};
 
+pub use couplings::Couplings;
 pub use facility::Facility;
 pub use potts::Potts;
 pub use quadratic::Quadratic;
 
 use crate::Invalid;
-use crate::target::at;
+use crate::entries::at;
+use crate::number::Number;
 
 /// The numbers in a model's tables: `f32` or `f64`.
 pub trait Weight: sealed::Float {}
@@ -20,12 +23,10 @@ impl Weight for f32 {}
 impl Weight for f64 {}
 
 mod sealed {
-    use super::{Add, AddAssign, Mul, Neg, Sub};
+    use super::{Add, AddAssign, Mul, Neg, Number, Sub};
 
     pub trait Float:
-        Copy
-        + Default
-        + PartialOrd
+        Number
         + From<f32>
         + Into<f64>
         + Add<Output = Self>
@@ -60,12 +61,12 @@ mod sealed {
     }
 }
 
-fn all_finite<W: Weight>(table: &[W]) -> bool {
-    table.iter().all(|&weight| weight.into().is_finite())
+fn all_finite<W: Number>(table: &[W]) -> bool {
+    table.iter().all(|&weight| weight.is_ordinary())
 }
 
 /// A weighted graph in compressed rows: variable i's edges are `starts[i]..starts[i + 1]` of
-/// `neighbours` and `weights`.
+/// `neighbours` and `weights`. A weight is an `f32`, an `f64` or a [fixed-point](crate::fixed) `i32`.
 #[derive(Clone, Copy, Debug)]
 pub struct Graph<'a, W> {
     starts: &'a [u32],
@@ -73,7 +74,7 @@ pub struct Graph<'a, W> {
     weights: &'a [W],
 }
 
-impl<'a, W: Weight> Graph<'a, W> {
+impl<'a, W: Number> Graph<'a, W> {
     /// Every edge must stand in both its rows with the same finite weight, each row in ascending
     /// order, and no variable may be its own neighbour.
     ///

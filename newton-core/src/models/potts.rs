@@ -3,7 +3,7 @@
 use core::convert::Infallible;
 
 use super::{Graph, Weight, all_finite};
-use crate::target::{at, put};
+use crate::entries::{at, put};
 use crate::{Change, Differences, Invalid, Shape, Target};
 
 /// U(x) = Σ_edges Wᵢⱼ \[xᵢ = xⱼ\] + Σᵢ hᵢ(xᵢ).

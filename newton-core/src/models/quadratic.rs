@@ -2,10 +2,14 @@
 
 use core::convert::Infallible;
 
-use super::{Graph, Weight, all_finite};
+use super::{Couplings, Graph, Weight};
 use crate::differences::Variables;
-use crate::target::{at, put};
+use crate::entries::{at, put};
 use crate::{Change, Differences, Invalid, Shape, Target};
+
+/// With `f32` tables, one field is summed afresh after this many flips. That costs as much as two
+/// flips, and a field's rounding error grows only with the square root of the wait.
+const FLIPS_PER_REFRESH: usize = 4;
 
 /// U(x) = Σᵢ bᵢ xᵢ + Σ_{i<j} Wᵢⱼ xᵢ xⱼ, for x in {0, 1}.
 ///
@@ -24,30 +28,14 @@ pub struct Quadratic<'a, W> {
     linear: &'a [W],
     couplings: Couplings<'a, W>,
     fields: &'a mut [W],
-    /// The next field to be summed afresh.
-    stalest: usize,
-}
-
-#[derive(Debug)]
-enum Couplings<'a, W> {
-    Dense(&'a [W]),
-    Sparse(Graph<'a, W>),
+    /// The flips until every field has been summed afresh.
+    countdown: usize,
 }
 
 impl<'a, W: Weight> Quadratic<'a, W> {
     /// A model whose W is a full symmetric matrix, row by row, with zeros on its diagonal.
     pub fn dense(linear: &'a [W], matrix: &'a [W], fields: &'a mut [W]) -> Result<Self, Invalid> {
-        let n = linear.len();
-        let symmetric = |i: usize| {
-            at(matrix, i * n + i) == W::default()
-                && (0..i).all(|j| at(matrix, i * n + j) == at(matrix, j * n + i))
-        };
-        if n.checked_mul(n) != Some(matrix.len()) || !all_finite(matrix) || !(0..n).all(symmetric) {
-            return Err(Invalid(
-                "the matrix must be square, finite, symmetric and 0 on its diagonal",
-            ));
-        }
-        Self::unchecked(linear, Err(matrix), fields).checked(n)
+        Self::new(linear, Couplings::Dense(matrix), fields)
     }
 
     /// A model whose W is the weights of a graph.
@@ -56,45 +44,30 @@ impl<'a, W: Weight> Quadratic<'a, W> {
         graph: Graph<'a, W>,
         fields: &'a mut [W],
     ) -> Result<Self, Invalid> {
-        Self::unchecked(linear, Ok(graph), fields).checked(graph.variables())
+        Self::new(linear, Couplings::Sparse(graph), fields)
     }
 
-    /// For a graph, or else a matrix, that is known to be valid.
+    /// For couplings that are known to be valid.
     #[doc(hidden)]
     #[inline(always)]
-    pub fn unchecked(
+    pub fn unchecked(linear: &'a [W], couplings: Couplings<'a, W>, fields: &'a mut [W]) -> Self {
+        Self { linear, couplings, fields, countdown: 0 }
+    }
+
+    fn new(
         linear: &'a [W],
-        couplings: Result<Graph<'a, W>, &'a [W]>,
+        couplings: Couplings<'a, W>,
         fields: &'a mut [W],
-    ) -> Self {
-        let couplings = couplings.map_or_else(Couplings::Dense, Couplings::Sparse);
-        Self { linear, couplings, fields, stalest: 0 }
-    }
-
-    fn checked(self, variables: usize) -> Result<Self, Invalid> {
-        if [self.linear.len(), self.fields.len()] == [variables; 2] && all_finite(self.linear) {
-            Ok(self)
-        } else {
-            Err(Invalid("every variable needs one finite linear weight and one field"))
-        }
-    }
-
-    #[inline(always)]
-    fn row(&self, matrix: &'a [W], variable: usize) -> &'a [W] {
-        let n = self.linear.len();
-        matrix.get(variable * n..(variable + 1) * n).unwrap_or_default()
+    ) -> Result<Self, Invalid> {
+        couplings.check(linear, fields)?;
+        Ok(Self::unchecked(linear, couplings, fields))
     }
 
     /// Σⱼ Wᵢⱼ xⱼ.
     fn pull(&self, state: &[u8], variable: usize) -> W {
         let add =
             |sum: W, (j, weight): (usize, W)| if at(state, j) == 1 { sum + weight } else { sum };
-        match self.couplings {
-            Couplings::Sparse(graph) => graph.edges(variable).fold(W::default(), add),
-            Couplings::Dense(matrix) => {
-                self.row(matrix, variable).iter().copied().enumerate().fold(W::default(), add)
-            }
-        }
+        self.couplings.fold(self.linear.len(), variable, W::default(), add)
     }
 
     fn refresh(&mut self, state: &[u8], variable: usize) {
@@ -173,23 +146,14 @@ impl<W: Weight> Target for Quadratic<'_, W> {
             return;
         }
         let direction = Self::direction(level);
-        match self.couplings {
-            Couplings::Dense(matrix) => {
-                let row = self.row(matrix, variable);
-                self.fields.iter_mut().zip(row).for_each(|(field, &w)| *field += direction * w);
-            }
-            Couplings::Sparse(graph) => {
-                for (j, weight) in graph.edges(variable) {
-                    if let Some(field) = self.fields.get_mut(j) {
-                        *field += direction * weight;
-                    }
-                }
-            }
-        }
+        self.couplings.update(variable, self.fields, |field, weight| *field += direction * weight);
         // One field at a time, so that no step pays for them all.
         if W::DRIFTS {
-            self.stalest = if self.stalest == 0 { self.linear.len() } else { self.stalest } - 1;
-            self.refresh(state, self.stalest);
+            let round = FLIPS_PER_REFRESH * self.linear.len();
+            self.countdown = if self.countdown == 0 { round } else { self.countdown } - 1;
+            if self.countdown.is_multiple_of(FLIPS_PER_REFRESH) {
+                self.refresh(state, self.countdown / FLIPS_PER_REFRESH);
+            }
         }
     }
 

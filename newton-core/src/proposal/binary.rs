@@ -2,14 +2,14 @@
 
 use fearless_simd::prelude::*;
 
-use super::{Block, Conditionals, Layout, Rule, drawable, tempered};
+use super::layout::{Block, Conditionals, Layout, Side};
+use super::rule::{Odds, Rule, Test, flip_ratio, tempered};
 use crate::Change;
 use crate::differences::Variables;
-use crate::kernel::Side;
-use crate::lanes::{Floats, Product, WIDTH, end_draw, exp, first_lanes, lanes_of};
+use crate::entries::at;
+use crate::lanes::{Floats, Product, WIDTH, end_draw, first_lanes, lanes_of};
 use crate::lanes::{load, load_levels, store, store_levels, uniform};
 use crate::random::Streams;
-use crate::target::at;
 
 /// Every variable has two levels.
 #[derive(Clone, Copy, Debug)]
@@ -19,19 +19,22 @@ impl Layout for Binary {
     const BINARY: bool = true;
 
     #[inline(always)]
-    fn weigh<S: Simd>(simd: S, rule: Rule, beta: f32, block: Block, side: &mut Side) -> bool {
+    fn weigh<S: Simd>(
+        simd: S,
+        rule: Rule,
+        test: Test,
+        beta: f32,
+        block: Block,
+        side: &mut Side,
+    ) -> bool {
         let (count, mut valid) = (block.variables.count(), true);
         for tile in (0..count).step_by(WIDTH) {
             let live = first_lanes(simd, count - tile);
             let difference = load(simd, side.differences, tile);
             valid &= (difference.simd_lt(f32::INFINITY) | !live).all_true();
-            let x = tempered(difference, beta);
-            let flip = match rule {
-                Rule::Newton { penalty, .. } => logistic(x * 0.5 - penalty),
-                Rule::Jump { rate } => exp(x.min(0.0)) * rate,
-            };
+            let x = tempered(difference, Floats::splat(simd, beta));
             let allowed = live & difference.simd_gt(f32::NEG_INFINITY);
-            store(side.probabilities, tile, drawable(flip, allowed));
+            store(side.probabilities, tile, rule.flip(test, x, allowed));
         }
         valid
     }
@@ -61,15 +64,12 @@ impl Layout for Binary {
 
     #[inline(always)]
     fn ratio<S: Simd>(simd: S, block: Block, from: &Side, to: &Side) -> (f32, i32) {
-        let (mut ratio, one) = (Product::one(simd), Floats::splat(simd, 1.0));
+        let mut ratio = Product::one(simd);
         for tile in (0..block.variables.count()).step_by(WIDTH) {
             let flipped = load_levels(simd, to.levels, tile).simd_gt(0.0);
             let there = load(simd, from.probabilities, tile);
             let back = load(simd, to.probabilities, tile);
-            ratio.multiply(
-                tile,
-                flipped.select(back, one - back) / flipped.select(there, one - there),
-            );
+            ratio.multiply(tile, flip_ratio(flipped, there, back));
         }
         ratio.total()
     }
@@ -91,8 +91,8 @@ impl Layout for Binary {
                 list => Floats::from_fn(simd, |lane| at(state, list.get(tile + lane)).into()),
             };
             let difference = load(simd, side.differences, tile);
-            let x = tempered(difference, beta);
-            let of_one = logistic(levels.simd_gt(0.0).select(-x, x));
+            let x = tempered(difference, Floats::splat(simd, beta));
+            let of_one = Odds::new(levels.simd_gt(0.0).select(-x, x)).probability();
             store(scratch, tile, difference.simd_gt(f32::NEG_INFINITY).select(of_one, levels));
         }
         let of_one = scratch.get(..count).unwrap_or_default();
@@ -105,11 +105,4 @@ impl Layout for Binary {
             }
         }
     }
-}
-
-/// 1 / (1 + e⁻ˣ).
-#[inline(always)]
-fn logistic<S: Simd>(x: Floats<S>) -> Floats<S> {
-    let small = exp(-x.abs());
-    x.simd_gt(0.0).select(Floats::splat(x.simd, 1.0), small) / (small + 1.0)
 }

@@ -2,11 +2,12 @@
 
 use rand_core::Rng;
 
-use super::{Block, Categorical, Layout, Rule};
+use super::categorical::Categorical;
+use super::layout::{Block, Layout, Side};
+use super::rule::{Rule, Test};
 use crate::differences::{Variables, narrow};
-use crate::kernel::Side;
+use crate::entries::at;
 use crate::random::RESOLUTION;
-use crate::target::at;
 use crate::vector::Isa;
 use crate::{Encoding, Invalid, JumpRate, StepSize, vectorized};
 
@@ -61,7 +62,9 @@ impl<const L: usize> Proposal<L> {
         };
         let variables = Variables::Run { first: 0, len: 1 };
         let block = Block { variables, tops: &[(levels - 1) as u8], stride: 1 };
-        if vectorized!(Isa::best(), simd => Categorical::weigh(simd, rule, 1.0, block, &mut side)) {
+        let test = Test::Metropolis;
+        if vectorized!(Isa::best(), simd => Categorical::weigh(simd, rule, test, 1.0, block, &mut side))
+        {
             Ok(Self { probabilities, levels })
         } else {
             Err(Invalid("a difference must not be NaN or +inf"))

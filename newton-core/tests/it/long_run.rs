@@ -17,7 +17,7 @@ fn reference(name: &str) -> String {
 }
 
 /// Copies of a UAI model.
-fn model(name: &str, copies: usize) -> Table {
+pub fn model(name: &str, copies: usize) -> Table {
     fn counted(numbers: &mut impl Iterator<Item = f64>) -> Vec<f64> {
         let count = numbers.next().unwrap() as usize;
         numbers.take(count).collect()
@@ -52,27 +52,39 @@ fn samplers(table: &Table, method: Method) -> Vec<Box<dyn Sampler>> {
     }
 }
 
-fn check_rows(name: &str, method: impl Fn(f32, Encoding) -> Method) {
-    let rows: Vec<Value> = serde_json::from_str(&reference("long-run.json")).unwrap();
-    let rows: Vec<_> = rows.iter().filter(|row| row["sampler"] == name).collect();
+/// The reference rows of a sampler.
+pub fn rows(name: &str) -> Vec<Value> {
+    let mut rows: Vec<Value> = serde_json::from_str(&reference("long-run.json")).unwrap();
+    rows.retain(|row| row["sampler"] == name);
     assert!(rows.len() >= 4);
-    for row in rows {
-        let what = format!("{} {name} {} {}", row["model"], row["step_size"], row["encoding"]);
-        let number = |key: &str| row[key].as_f64().unwrap();
+    rows
+}
+
+/// Checks the `samplers` of a row's model against the row.
+pub fn check_row(row: &Value, samplers: impl Fn(&Table) -> Vec<Box<dyn Sampler>>) {
+    let what =
+        ["model", "sampler", "step_size", "encoding"].map(|key| row[key].to_string()).join(" ");
+    let number = |key: &str| row[key].as_f64().unwrap();
+    let mut table = model(row["model"].as_str().unwrap(), 1);
+    let marginals: Vec<_> = from_value(row["marginals"].clone()).unwrap();
+    for mut sampler in samplers(&table) {
+        let estimates = Estimates::new(&mut *sampler, &mut table, 100_000);
+        estimates.assert_marginals(&marginals, &what);
+        estimates.acceptance.assert_near(number("acceptance"), &format!("{what}: acceptance"));
+        estimates.changed.assert_near(number("changed_per_step"), &format!("{what}: changed"));
+    }
+}
+
+fn check_rows(name: &str, method: impl Fn(f32, Encoding) -> Method) {
+    for row in rows(name) {
         let encoding = match row["encoding"].as_str().unwrap() {
             "one-hot" => Encoding::OneHot,
             "multilinear" => Encoding::Multilinear,
             "ordinal" => Encoding::Ordinal,
             other => panic!("unknown encoding {other}"),
         };
-        let mut table = model(row["model"].as_str().unwrap(), 1);
-        let marginals: Vec<_> = from_value(row["marginals"].clone()).unwrap();
-        for mut sampler in samplers(&table, method(number("step_size") as f32, encoding)) {
-            let estimates = Estimates::new(&mut *sampler, &mut table, 100_000);
-            estimates.assert_marginals(&marginals, &what);
-            estimates.acceptance.assert_near(number("acceptance"), &format!("{what}: acceptance"));
-            estimates.changed.assert_near(number("changed_per_step"), &format!("{what}: changed"));
-        }
+        let method = method(row["step_size"].as_f64().unwrap() as f32, encoding);
+        check_row(&row, |table| samplers(table, method));
     }
 }
 

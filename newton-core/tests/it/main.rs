@@ -2,11 +2,13 @@
 
 mod errors;
 mod estimates;
+mod fixed;
 mod ising;
 mod long_run;
 mod models;
 mod properties;
 mod proposal;
+mod released;
 mod table;
 
 use proptest::test_runner::{Config, RngSeed};

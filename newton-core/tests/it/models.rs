@@ -2,9 +2,11 @@
 
 use newton_core::internal::Variables;
 use newton_core::models::{Facility, Graph, Potts, Quadratic, Weight};
+use newton_core::rand_core::{Rng, SeedableRng};
 use newton_core::{Change, Differences, Target};
 use proptest::collection::vec;
 use proptest::prelude::*;
+use rand_xoshiro::Xoshiro128PlusPlus;
 
 use crate::table::AnyTarget;
 
@@ -209,6 +211,27 @@ proptest! {
     fn facility_agrees_with_its_formula(case in cases(), customers in 1..20_usize, required: bool) {
         case.facility::<f32>(customers, required, 1e-4);
         case.facility::<f64>(customers, required, 1e-12);
+    }
+}
+
+#[test]
+fn single_precision_fields_do_not_drift() {
+    const N: usize = 8;
+    let mut rng = Xoshiro128PlusPlus::seed_from_u64(1);
+    let weight = |i: usize, j: usize| if i == j { 0.0 } else { ((i + 1) * (j + 1)) as f32 }.sin();
+    let matrix: Vec<_> = (0..N * N).map(|entry| weight(entry / N, entry % N)).collect();
+    let (mut fields, mut state) = ([0.0; N], [0; N]);
+    let mut model = Quadratic::dense(&[0.1; N], &matrix, &mut fields).unwrap();
+    model.reset(&state).unwrap();
+    for _ in 0..200_000 {
+        let variable = rng.next_u32() as usize % N;
+        let level = state[variable] ^ 1;
+        model.set(&mut state, variable, level);
+    }
+    for (i, field) in fields.into_iter().enumerate() {
+        let exact =
+            (0..N).map(|j| f64::from(weight(i, j)) * f64::from(state[j])).sum::<f64>() + 0.1;
+        assert!((f64::from(field) - exact).abs() < 2e-6, "field {i} is {field}, not {exact}");
     }
 }
 

@@ -1,21 +1,21 @@
 //! Results, and their printing without `core::fmt`, which would link its panics.
 
-use newton_core::{Best, Marginals, Step};
+use newton_core::{Best, Marginals};
 
 /// Where text goes.
 pub type Console<'a> = dyn FnMut(&[u8]) + 'a;
 
-/// What a job learnt of `D` variables of `L` levels.
+/// What a job learnt of `D` variables of `L` levels, with log densities of type `N`.
 #[derive(Default)]
-pub struct Outcome<const D: usize, const L: usize> {
+pub struct Outcome<const D: usize, const L: usize, N = f64> {
     /// The states of the sampling run.
     pub marginals: Marginals<D, L>,
     /// The best states that the job saw.
-    pub best: Best<D, 3>,
+    pub best: Best<D, 3, N>,
     pub(crate) chain: Fingerprint,
 }
 
-impl<const D: usize, const L: usize> Outcome<D, L> {
+impl<const D: usize, const L: usize, N: Copy> Outcome<D, L, N> {
     pub(crate) fn print(&self, job: &str, console: &mut Console) {
         print_line(console, job, "chain", [self.chain.0]);
         for level in 1..L {
@@ -34,8 +34,8 @@ impl<const D: usize, const L: usize> Outcome<D, L> {
 pub(crate) struct Fingerprint(pub u32);
 
 impl Fingerprint {
-    pub(crate) fn record(&mut self, state: &[u8], step: &Step) {
-        for &byte in state.iter().chain(&step.log_density.to_le_bytes()) {
+    pub(crate) fn record(&mut self, state: &[u8], log_density: [u8; 8]) {
+        for &byte in state.iter().chain(&log_density) {
             self.0 = (self.0 ^ u32::from(byte)).wrapping_mul(16_777_619);
         }
     }

@@ -3,10 +3,10 @@
 use core::num::NonZeroUsize;
 
 use newton_core::{BinarySampler, CategoricalSampler, Encoding, JumpRate, Method, Shape};
-use newton_core::{StepSize, Tuner, from_fn};
+use newton_core::{StepSize, Tuner, fixed, from_fn};
 
-use crate::MANA;
 use crate::report::{Console, Fingerprint, print_line};
+use crate::{FIXED_MANA, MANA};
 
 /// More variables than one vector holds, of unequal levels.
 static LEVELS: [u16; 19] = [2, 5, 1, 3, 4, 2, 5, 3, 3, 2, 4, 1, 5, 2, 3, 4, 2, 5, 3];
@@ -19,15 +19,29 @@ const METHODS: [(&str, Method); 5] = [
     ("block", Method::block(JumpRate::DEFAULT, NonZeroUsize::new(7).unwrap())),
 ];
 
-/// Some states are forbidden, and some all but.
-fn log_density(state: &[u8]) -> f64 {
+/// A fixed-point chain's name, method and β.
+const FIXED_SETTINGS: [(&str, fixed::Method, i32); 3] = [
+    ("fixed mana", FIXED_MANA, fixed::ONE),
+    ("fixed tempered", FIXED_MANA, fixed::ONE * 2 / 3),
+    ("fixed una", fixed::Method::una(fixed::StepSize::DEFAULT), fixed::ONE),
+];
+
+/// Some states are `forbidden`, and some `unlikely`. The rest score by their neighbouring levels.
+fn score<N>(state: &[u8], forbidden: N, unlikely: N, scale: impl Fn(u32) -> N) -> N {
     let pairs = state.iter().zip(state.iter().skip(1));
-    let mixed = pairs.map(|(&a, &b)| u32::from((3 * a + b) % 5)).sum::<u32>();
     match state {
-        [1, 1, ..] => f64::NEG_INFINITY,
-        [.., 1, 1] => -1e35,
-        _ => 0.3 * f64::from(mixed),
+        [1, 1, ..] => forbidden,
+        [.., 1, 1] => unlikely,
+        _ => scale(pairs.map(|(&a, &b)| u32::from((3 * a + b) % 5)).sum()),
     }
+}
+
+fn log_density(state: &[u8]) -> f64 {
+    score(state, f64::NEG_INFINITY, -1e35, |sum| 0.3 * f64::from(sum))
+}
+
+fn fixed_log_density(state: &[u8]) -> i64 {
+    score(state, fixed::FORBIDDEN, -i64::MAX, |sum| i64::from(fixed::ONE / 3) * i64::from(sum))
 }
 
 /// Prints a fingerprint of each method's chain, then of one that is being tuned.
@@ -42,7 +56,23 @@ macro_rules! print_chains {
                 sampler.set_method(method.unwrap_or(Method::mana(tuner.tuned())));
                 let step = sampler.step(&mut target).ok()?;
                 tuner.update(&step);
-                chain.record(sampler.state(), &step);
+                chain.record(sampler.state(), step.log_density.to_le_bytes());
+            }
+            print_line($console, $job, name, [chain.0]);
+        }
+    }};
+}
+
+/// Prints a fingerprint of the chain of each of the fixed-point settings.
+macro_rules! print_fixed_chains {
+    ($console:expr, $job:literal, $sampler:ty, $shape:expr) => {{
+        let mut target = fixed::from_fn($shape, fixed_log_density);
+        for (name, method, beta) in FIXED_SETTINGS {
+            let (mut sampler, mut chain) = (<$sampler>::new(method), Fingerprint::default());
+            sampler.set_beta(beta);
+            for _ in 0..300 {
+                let step = sampler.step(&mut target).ok()?;
+                chain.record(sampler.state(), step.log_density.to_le_bytes());
             }
             print_line($console, $job, name, [chain.0]);
         }
@@ -52,5 +82,7 @@ macro_rules! print_chains {
 pub(crate) fn run(console: &mut Console) -> Option<()> {
     print_chains!(console, "binary test", BinarySampler<19>, Shape::binary(19));
     print_chains!(console, "mixed test", CategoricalSampler<19, 5>, Shape::mixed(&LEVELS));
+    print_fixed_chains!(console, "binary test", fixed::BinarySampler<19>, Shape::binary(19));
+    print_fixed_chains!(console, "mixed test", fixed::CategoricalSampler<19, 5>, Shape::mixed(&LEVELS));
     Some(())
 }

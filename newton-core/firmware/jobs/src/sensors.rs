@@ -1,10 +1,14 @@
 //! Which sensors to power: each is worth what it sees less what it draws, and two that stand close
 //! together see much the same.
 
-use newton_core::BinarySampler;
 use newton_core::models::Quadratic;
+use newton_core::{BinarySampler, fixed};
 
-use crate::{Outcome, cooling};
+use crate::{Outcome, cooling, fixed_cooling};
+
+/// The steps whose states are not counted, and those after them that are.
+const WARM_UP: usize = 100;
+const DRAWS: usize = 10_000;
 
 /// A made-up field: each sensor's position in metres, and its worth.
 #[rustfmt::skip]
@@ -25,10 +29,16 @@ pub static ALL: Field<32> = Field::new();
 /// One corner, which is small enough to enumerate.
 pub static FEW: Field<10> = Field::new();
 
-/// The tables of the first `D` sensors.
-pub struct Field<const D: usize> {
-    worth: [f32; D],
-    overlap: [[f32; D]; D],
+/// The whole field in fixed point. The compiler does the rounding, so no floating point is linked.
+pub static ALL_FIXED: Field<32, i32> = Field::new().to_fixed();
+
+/// The corner in fixed point.
+pub static FEW_FIXED: Field<10, i32> = Field::new().to_fixed();
+
+/// The tables of the first `D` sensors, with weights of type `W`.
+pub struct Field<const D: usize, W = f32> {
+    worth: [W; D],
+    overlap: [[W; D]; D],
 }
 
 impl<const D: usize> Field<D> {
@@ -46,6 +56,18 @@ impl<const D: usize> Field<D> {
         field
     }
 
+    const fn to_fixed(&self) -> Field<D, i32> {
+        let mut field = Field { worth: [0; D], overlap: [[0; D]; D] };
+        let mut pair = 0;
+        while pair < D * D {
+            let (i, j) = (pair / D, pair % D);
+            field.worth[i] = (self.worth[i] * fixed::ONE as f32) as i32;
+            field.overlap[i][j] = (self.overlap[i][j] * fixed::ONE as f32) as i32;
+            pair += 1;
+        }
+        field
+    }
+
     /// The model, with `fields` as its working memory.
     pub fn model<'a>(&'a self, fields: &'a mut [f32; D]) -> Option<Quadratic<'a, f32>> {
         Quadratic::dense(&self.worth, self.overlap.as_flattened(), fields).ok()
@@ -58,18 +80,48 @@ impl<const D: usize> Field<D> {
         sampler.seed_from_u64(seed);
         sampler.set_beta(1.0).ok()?;
         sampler.start(&mut model, &[0; D]).ok()?;
-        for count in 0..10_100 {
+        for count in 0..WARM_UP + DRAWS {
             let step = sampler.step(&mut model).ok()?;
-            outcome.chain.record(sampler.state(), &step);
-            if count >= 100 {
+            outcome.chain.record(sampler.state(), step.log_density.to_le_bytes());
+            if count >= WARM_UP {
                 outcome.marginals.record(sampler.state()).ok()?;
             }
         }
         for beta in cooling() {
             sampler.set_beta(beta).ok()?;
             let step = sampler.step(&mut model).ok()?;
-            outcome.chain.record(sampler.state(), &step);
+            outcome.chain.record(sampler.state(), step.log_density.to_le_bytes());
             outcome.best.record(sampler.state(), step.log_density);
+        }
+        Some(outcome)
+    }
+}
+
+impl<const D: usize> Field<D, i32> {
+    /// The model, with `fields` as its working memory.
+    pub fn model<'a>(&'a self, fields: &'a mut [i32; D]) -> Option<fixed::Quadratic<'a>> {
+        fixed::Quadratic::dense(&self.worth, self.overlap.as_flattened(), fields).ok()
+    }
+
+    /// Samples and then anneals, as in floating point.
+    pub fn choose(
+        &self,
+        sampler: &mut fixed::BinarySampler<D>,
+        seed: u64,
+    ) -> Option<Outcome<D, 2, i64>> {
+        let (mut fields, mut outcome) = ([0; D], Outcome::default());
+        let mut model = self.model(&mut fields)?;
+        sampler.seed_from_u64(seed);
+        sampler.start(&mut model, &[0; D]).ok()?;
+        let betas = core::iter::repeat_n(fixed::ONE, WARM_UP + DRAWS).chain(fixed_cooling());
+        for (count, beta) in betas.enumerate() {
+            sampler.set_beta(beta);
+            let step = sampler.step(&mut model).ok()?;
+            outcome.chain.record(sampler.state(), step.log_density.to_le_bytes());
+            outcome.best.record(sampler.state(), step.log_density);
+            if (WARM_UP..WARM_UP + DRAWS).contains(&count) {
+                outcome.marginals.record(sampler.state()).ok()?;
+            }
         }
         Some(outcome)
     }

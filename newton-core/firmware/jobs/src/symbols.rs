@@ -2,7 +2,7 @@
 
 use core::convert::Infallible;
 
-use newton_core::{CategoricalSampler, Shape, Target, from_fn};
+use newton_core::{CategoricalSampler, Shape, Target, fixed, from_fn};
 
 use crate::{Outcome, cooling};
 
@@ -27,6 +27,34 @@ pub fn model() -> impl Target<Error = Infallible> {
     })
 }
 
+/// The same posterior in whole numbers.
+pub fn fixed_model() -> impl fixed::Target<Error = Infallible> {
+    // Amplitudes count 2⁻⁸, so that their squares are in fixed point. The compiler does the rounding.
+    const UNIT: f32 = 256.0;
+    const fn whole<const N: usize>(numbers: [f32; N]) -> [i32; N] {
+        let (mut rounded, mut i) = ([0; N], 0);
+        while i < N {
+            rounded[i] = (numbers[i] * UNIT + 0.5_f32.copysign(numbers[i])) as i32;
+            i += 1;
+        }
+        rounded
+    }
+    const ECHO: [i32; 3] = whole(TAPS);
+    const WEIGHT: [i32; 1] = whole([-0.5 / NOISE_VARIANCE]);
+    static SAMPLES: [i32; 10] = whole(RECEIVED);
+
+    fixed::from_fn(Shape::uniform(8, 4), |levels| {
+        let mut amplitudes = levels.iter().map(|&level| 2 * i32::from(level) - 3);
+        let (mut last, mut older, mut squares) = (0, 0, 0);
+        for sample in &SAMPLES {
+            let sent = amplitudes.next().unwrap_or(0);
+            let noise = sample - (ECHO[0] * sent + ECHO[1] * last + ECHO[2] * older);
+            (last, older, squares) = (sent, last, squares + noise * noise);
+        }
+        i64::from(squares / UNIT as i32 * WEIGHT[0])
+    })
+}
+
 /// Samples, for a soft decision on each symbol, then anneals to the likeliest messages.
 pub fn detect(sampler: &mut CategoricalSampler<8, 4>, seed: u64) -> Option<Outcome<8, 4>> {
     let (mut model, mut outcome) = (model(), Outcome::default());
@@ -41,7 +69,7 @@ pub fn detect(sampler: &mut CategoricalSampler<8, 4>, seed: u64) -> Option<Outco
     for beta in sampling.chain(cooling().map(Some)) {
         sampler.set_beta(beta.unwrap_or(1.0)).ok()?;
         let step = sampler.step(&mut model).ok()?;
-        outcome.chain.record(sampler.state(), &step);
+        outcome.chain.record(sampler.state(), step.log_density.to_le_bytes());
         outcome.best.record(sampler.state(), step.log_density);
         if beta.is_none() {
             outcome.marginals.record(sampler.state()).ok()?;

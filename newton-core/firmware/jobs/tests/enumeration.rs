@@ -3,7 +3,7 @@
 
 use std::convert::Infallible;
 
-use newton_core::{BinarySampler, CategoricalSampler, Method, StepSize, Target};
+use newton_core::{BinarySampler, CategoricalSampler, Method, StepSize, Target, fixed};
 use newton_jobs::{Outcome, sensors, symbols};
 
 const MANA: Method = Method::mana(StepSize::DEFAULT);
@@ -11,9 +11,9 @@ const RUNS: u64 = 20;
 
 /// Checks the run that the programs make, with seed 1, and the mean of it and other runs, whose
 /// spread gives the standard error.
-fn assert_exact<const D: usize, const L: usize>(
+fn assert_exact<const D: usize, const L: usize, N: Copy>(
     mut model: impl Target<Error = Infallible>,
-    job: impl FnMut(u64) -> Option<Outcome<D, L>>,
+    job: impl FnMut(u64) -> Option<Outcome<D, L, N>>,
 ) {
     let runs: Vec<_> = (1..=RUNS).map(job).map(Option::unwrap).collect();
     let state = |index: usize| std::array::from_fn(|i| (index / L.pow(i as u32) % L) as u8);
@@ -44,6 +44,26 @@ fn ten_sensors_match_enumeration() {
     let (mut fields, mut sampler) = ([0.0; 10], BinarySampler::new(MANA));
     let model = sensors::FEW.model(&mut fields).unwrap();
     assert_exact(model, |seed| sensors::FEW.choose(&mut sampler, seed));
+}
+
+#[test]
+fn ten_sensors_in_fixed_point_match_enumeration() {
+    let mut sampler = fixed::BinarySampler::new(fixed::Method::mana(fixed::StepSize::DEFAULT));
+    let mut fields = [0.0; 10];
+    let model = sensors::FEW.model(&mut fields).unwrap();
+    assert_exact(model, |seed| sensors::FEW_FIXED.choose(&mut sampler, seed));
+}
+
+#[test]
+fn the_symbols_have_the_same_model_in_fixed_point() {
+    let (mut model, mut rounded) = (symbols::model(), symbols::fixed_model());
+    for index in 0..1 << 16 {
+        let state: [u8; 8] = std::array::from_fn(|i| (index >> (2 * i) & 3) as u8);
+        let exact = model.log_density(&state).unwrap();
+        let whole = fixed::Target::log_density(&mut rounded, &state).unwrap();
+        let error = whole as f64 / f64::from(fixed::ONE) - exact;
+        assert!(error.abs() < 0.01 * (1.0 + exact.abs()), "{state:?} is off by {error}");
+    }
 }
 
 #[test]

@@ -3,14 +3,16 @@
 
 mod inputs;
 mod rig;
+mod untested;
 
 use arbitrary::{Result, Unstructured};
-use newton_core::Encoding;
-use newton_core::internal::Isa;
+use newton_core::internal::{Isa, Site};
+use newton_core::{Encoding, JumpRate};
 
 use crate::table::{Table, states};
 use inputs::Settings;
 use rig::{Fixed, GRID, Rig};
+use untested::Untested;
 
 /// One variable's probabilities sum to 1, follow their formula, and are what a draw uses.
 pub fn normalised(bytes: &mut Unstructured) -> Result<()> {
@@ -54,10 +56,53 @@ pub fn normalised(bytes: &mut Unstructured) -> Result<()> {
     Ok(())
 }
 
+/// Detailed balance, with the acceptance test and without.
+pub fn balanced(bytes: &mut Unstructured) -> Result<()> {
+    let mut same = Unstructured::new(bytes.peek_bytes(bytes.len()).unwrap_or_default());
+    balanced_by_the_test(bytes).and(balanced_without_a_test(&mut same))
+}
+
+/// In a coloured block and alone, a variable's flow π(x) P(x, y) is the same both ways, to the
+/// resolution of the uniform numbers. Rounding never makes a move likelier than it should be.
+fn balanced_without_a_test(bytes: &mut Unstructured) -> Result<()> {
+    let rate = JumpRate::new(f32::from(bytes.int_in_range(1..=255_u8)?) / 256.0).unwrap();
+    let moves = [
+        Untested::Coloured(rate),
+        Untested::Alone(Site::Jump(rate.get())),
+        Untested::Alone(Site::Gibbs),
+    ];
+    let (kind, beta) = (*bytes.choose(&moves)?, *bytes.choose(&[1.0, 1.0, 0.25, 3.0, 0.0])?);
+    let (table, [x, _]) = inputs::model(bytes, 1)?;
+    let variable = bytes.choose_index(x.len())?;
+    for level in (0..table.levels[variable] as u8).filter(|&level| level != x[variable]) {
+        let y = [&x[..variable], &[level], &x[variable + 1..]].concat();
+        let there = kind.chance(&table, beta, &x, variable, level);
+        if table.score(&y) == f64::NEG_INFINITY {
+            assert_eq!(there, 0.0, "{kind:?} drew a forbidden level");
+            continue;
+        }
+        let odds = (beta * (table.score(&y) - table.score(&x))).exp();
+        assert!(there <= odds * 1.0001, "{kind:?} draws odds of {odds} with chance {there}");
+        // Single precision follows the differences to all levels only if none is huge.
+        let levels = (0..table.levels[variable] as u8)
+            .map(|l| [&x[..variable], &[l], &x[variable + 1..]].concat());
+        if odds <= 1.0
+            && levels.map(|z| table.score(&z)).all(|u| u.is_infinite() || u.abs() < 200.0)
+        {
+            let back = kind.chance(&table, beta, &y, variable, x[variable]);
+            assert!(
+                (there - back * odds).abs() < 2e-4 * there + 2.0 / GRID,
+                "{kind:?}: {there}, {back}, {odds}"
+            );
+        }
+    }
+    Ok(())
+}
+
 /// Over a small space the kernel's joint proposal sums to 1 and is the public one, and the flow
 /// π(x) q(y | x) a(x, y) between two states is the same both ways. The acceptance probability a is
 /// measured on the kernel itself.
-pub fn balanced(bytes: &mut Unstructured) -> Result<()> {
+fn balanced_by_the_test(bytes: &mut Unstructured) -> Result<()> {
     let (settings, beta) = (Settings::new(bytes)?, *bytes.choose(&[1.0, 1.0, 0.25, 3.0, 0.0])?);
     let (table, [x, y]) = inputs::model(bytes, 1)?;
     let rig = Rig::new(&table, &x, settings, beta, Isa::best());

@@ -4,7 +4,7 @@ use std::convert::Infallible;
 
 use newton_core::internal::fearless_simd::{Level, Simd};
 use newton_core::internal::{Binary, Buffers, Categorical, Isa, Kernel, LANES, Layout};
-use newton_core::internal::{Side, Variables};
+use newton_core::internal::{Rule, Side, Test, Variables};
 use newton_core::rand_core::TryRng;
 use newton_core::{Change, vectorized};
 
@@ -69,6 +69,16 @@ pub struct Rig {
 impl Rig {
     pub fn new(table: &Table, state: &[u8], settings: Settings, beta: f64, isa: Isa) -> Self {
         let (rule, test, _) = settings.method().parts();
+        Self::with(table, state, (rule, test), beta, isa)
+    }
+
+    pub fn with(
+        table: &Table,
+        state: &[u8],
+        (rule, test): (Rule, Test),
+        beta: f64,
+        isa: Isa,
+    ) -> Self {
         let (count, rows) = (state.len(), usize::from(*table.levels.iter().max().unwrap()));
         let mut rig = Self {
             isa,
@@ -114,7 +124,7 @@ impl Rig {
     }
 
     /// The uniform numbers that take a variable to a level: the first, and how wide their range is.
-    fn interval(&self, variable: usize, level: u8) -> (f64, f64) {
+    pub fn interval(&self, variable: usize, level: u8) -> (f64, f64) {
         let entry = |row: u8| f64::from(self.tables[1][row as usize * self.state.len() + variable]);
         match (self.is_binary(), level == self.state[variable]) {
             (true, true) => (entry(0), 1.0 - entry(0)),
