@@ -17,7 +17,7 @@ fn sampling(criterion: &mut Criterion) {
     let cases: [(_, _, &[_]); 5] = [
         ("ising 4x4", Model::ising(4, 4, 0.2, 0.2).unwrap(), &[Mana, Gibbs, Sweep]),
         ("ising 64x64", Model::ising(64, 64, 0.3, 0.02).unwrap(), &[Mana, Block, Gibbs, Sweep]),
-        ("potts 32x32", Model::potts(32, 32, 4, 0.5, 0.2).unwrap(), &[Mana, Block, Gibbs]),
+        ("potts 32x32", Model::potts(32, 32, 4, 0.5, 0.2).unwrap(), &[Mana, Block, Gibbs, Sweep]),
         ("facility 16x64", facility(16, 64), &[Mana, Gibbs]),
         ("facility 512x512", facility(512, 512), &[Block, Gibbs]),
     ];

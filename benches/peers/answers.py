@@ -44,7 +44,8 @@ def marginals() -> None:
     for answer in sorted(data("uai").glob("*.MAR")):
         model = answer.with_suffix("")
         if is_wanted(f"uai/{model.name}"):
-            run = newton("sample", model, "--time-limit", 5, threads=len(ALL_CORES))
+            chains_alone = ["--memory", 0, "--time-limit", 5]
+            run = newton("sample", model, *chains_alone, threads=len(ALL_CORES))
             rungs = f", {run['temperatures']} rungs" * (run["temperatures"] > 1)
             error = f"{hellinger(model, run['marginals']):.4f}"
             verdict = "yes" if run["converged"] else "no"

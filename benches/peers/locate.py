@@ -1,23 +1,25 @@
-"""Facility location beside HiGHS, FasterPAM and greedy: the tables of docs/locate.md.
+"""Facility location beside HiGHS, FasterPAM and greedy: tables of docs/performance.md.
 
     cargo build --release
-    NEWTON_DATA=data python benches/peers/locate.py [orlib] [medoids] [many] [sampling]
+    NEWTON_DATA=data python benches/peers/locate.py [orlib] [medoids] [many] [million] [sampling]
 
-Needs numpy, scipy and kmedoids. Everything runs on one thread.
+Needs numpy, scipy, scikit-learn and kmedoids. Everything runs on one thread.
 """
 
 import statistics
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import kmedoids
 import numpy as np
-from harness import Array, data, header, newton, row
+from harness import Array, data, header, newton, row, scratch, timed
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import cdist, pdist, squareform
+from sklearn.cluster import KMeans
 
 SEEDS = range(5)
 OPTIMA = {
@@ -126,6 +128,44 @@ def many() -> None:
             row(f"`--time-limit {limit}`", *cells)
 
 
+def snapped_means(points: Array, count: int) -> float:
+    """The cost of k-means++ and Lloyd's steps, with each centre moved to its nearest point."""
+    centres = KMeans(count, n_init=1, random_state=0).fit(points).cluster_centers_
+    sites = points[cdist(centres, points).argmin(axis=1)]
+    return float(cdist(points, sites).min(axis=1).sum())
+
+
+def million() -> None:
+    """Ten sites within a short limit, beside k-means."""
+    rng = np.random.default_rng(0)
+    towns = rng.choice(40, size=1_000_000, p=rng.dirichlet(np.full(40, 0.5)))
+    patterns = rng.integers(2, size=(10, 32))[rng.integers(10, size=100_000)]
+    tables = [
+        ("1,000,000 uniform points", rng.random((1_000_000, 2)), 1.0),
+        (
+            "1,000,000 points in 40 towns",
+            rng.random((40, 2))[towns] + rng.normal(0, 0.02, (1_000_000, 2)),
+            1.0,
+        ),
+        ("100,000 rows of 32 bits", (patterns ^ (rng.random(patterns.shape) < 0.1)) * 1.0, 0.1),
+    ]
+    header("data", "limit", "cost over k-means'", "search", "whole command", "k-means", "memory")
+    for name, points, limit in tables:
+        np.save(path := scratch("points.npy"), points)
+        run = newton(
+            "locate", path, "--input-format", "points", "--count", 10, "--time-limit", limit
+        )
+        cost, seconds = timed(partial(snapped_means, points, 10))
+        times = (f"{value:.2f} s" for value in (run["seconds"], run["wall"], seconds))
+        row(
+            name,
+            f"{limit:g} s",
+            f"{run['objective'] / cost - 1:+.1%}",
+            *times,
+            f"{run['mb']:.0f} MB",
+        )
+
+
 def sampling() -> None:
     """Effective samples a second of `auto` over those of `gibbs`, on 512 sites and customers."""
     rng = np.random.default_rng(0)
@@ -150,6 +190,6 @@ def sampling() -> None:
 
 
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (orlib, medoids, many, sampling)}
+    sections = {section.__name__: section for section in (orlib, medoids, many, million, sampling)}
     for wanted in sys.argv[1:] or sections:
         sections[wanted]()

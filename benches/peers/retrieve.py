@@ -1,7 +1,8 @@
-"""Retrieval beside rank fusion, summed distances and greedy: the tables of docs/retrieve.md.
+"""Retrieval beside rank fusion, summed distances and greedy: tables of docs/performance.md.
 
     cargo build --release
-    NEWTON_DATA=data OMP_NUM_THREADS=1 python benches/peers/retrieve.py [digits] [many] [photos]
+    export NEWTON_DATA=data OMP_NUM_THREADS=1
+    python benches/peers/retrieve.py [digits] [many] [photos] [cached]
 
 Needs numpy, scipy and pillow, and scikit-image and scikit-learn for the photographs they ship.
 """
@@ -15,9 +16,9 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-from harness import Array, data, header, newton, row
+from harness import Array, data, header, newton, row, scratch
 from numpy.typing import NDArray
-from PIL import Image, ImageEnhance
+from PIL import Image, ImageEnhance, ImageOps
 from scipy.spatial.distance import cdist
 from scipy.stats import rankdata
 
@@ -129,6 +130,8 @@ EDITS: dict[str, Callable[[Image.Image], Image.Image]] = {
     "a third of the size": lambda p: p.reduce(3),
     "40% of the brightness": darken,
     "cropped, halved and darkened": lambda p: darken(crop(p, 0.05, 0.2, 0.8, 0.9).reduce(2)),
+    "mirrored": ImageOps.mirror,
+    "mirrored and cropped": lambda p: ImageOps.mirror(crop(p, 0.25, 0.1, 0.95, 0.8)),
 }
 PHOTOS = (
     "astronaut brick camera cell chelsea clock_motion coffee coins grass gravel hubble_deep_field "
@@ -136,31 +139,55 @@ PHOTOS = (
 )
 
 
+def photographs() -> dict[str, Image.Image]:
+    sources = [*files("skimage.data").iterdir(), *files("sklearn.datasets.images").iterdir()]
+    named = {source.name.split(".")[0]: source for source in sources}
+    return {name: Image.open(str(named[name])).convert("RGB") for name in PHOTOS.split()}
+
+
 def photos() -> None:
     """Each photograph is a query, in one folder with all photographs and all their copies."""
-    sources = [*files("skimage.data").iterdir(), *files("sklearn.datasets.images").iterdir()]
     with tempfile.TemporaryDirectory() as folder:
-        for source in sources:
-            if (name := source.name.split(".")[0]) in PHOTOS.split():
-                picture = Image.open(str(source)).convert("RGB")
-                picture.save(Path(folder, f"{name}.jpg"))
-                for number, edit in enumerate(EDITS.values()):
-                    edit(picture).save(Path(folder, f"{name}.{number}.jpg"))
+        for name, picture in photographs().items():
+            picture.save(Path(folder, f"{name}.jpg"))
+            for number, edit in enumerate(EDITS.values()):
+                edit(picture).save(Path(folder, f"{name}.{number}.jpg"))
         queries = [f"{name}.jpg" for name in PHOTOS.split()]
-        run = newton("retrieve", "--images", folder, *repeated("--query", queries))
-    firsts = [[match["name"] for match in found[: len(EDITS)]] for found in run["results"]]
-    header("copy", "ranked above every other picture")
+        run = newton("retrieve", "--images", folder, "--count", 20, *repeated("--query", queries))
+    results = dict(zip(PHOTOS.split(), run["results"], strict=True))
+    header("copy", "ranked above every other picture", "scored 0.9 or more")
     for number, edit_name in enumerate(EDITS):
-        found = [
-            (copy := f"{name}.{number}.jpg") in first
-            and all(above.startswith(f"{name}.") for above in first[: first.index(copy)])
-            for name, first in zip(PHOTOS.split(), firsts, strict=True)
-        ]
-        row(edit_name, f"{sum(found)} of {len(found)}")
-    print(f"\n{run['seconds'] / len(queries):.2f} s a query")
+        ahead = sure = 0
+        for name, matches in results.items():
+            own = matches[: [m["name"].startswith(f"{name}.") for m in matches].index(False)]
+            scores = [match["score"] for match in own if match["name"] == f"{name}.{number}.jpg"]
+            ahead, sure = ahead + len(scores), sure + sum(score >= 0.9 for score in scores)
+        row(edit_name, f"{ahead} of {len(results)}", f"{sure} of {len(results)}")
+    others = [
+        max(match["score"] for match in matches if not match["name"].startswith(f"{name}."))
+        for name, matches in results.items()
+    ]
+    print(f"\nThe best other picture scores {median(others):.2f}, and at most {max(others):.2f}.")
+
+
+def cached() -> None:
+    """1,000 crops of the photographs, of 1024 x 768 pixels."""
+    generator, pictures = np.random.default_rng(0), list(photographs().values())
+    (folder := scratch("album")).mkdir()
+    for number in range(1000):
+        corner = generator.uniform(0, 0.6, 2)
+        part = crop(pictures[number % len(pictures)], *corner, *(corner + 0.4))
+        part.resize((1024, 768), Image.Resampling.BILINEAR).save(folder / f"{number}.jpg")
+    command = ("retrieve", "--images", folder, "--cache", scratch("cache"))
+    first, *later = (newton(*command, "--query", f"{n}.jpg")["wall"] for n in range(6))
+    header("pictures", "first query", "later queries", "slowest of five", "cache")
+    size = scratch("cache").stat().st_size / 1e6
+    row(
+        "1,000", f"{first:.1f} s", f"{median(later):.2f} s", f"{max(later):.2f} s", f"{size:.1f} MB"
+    )
 
 
 if __name__ == "__main__":
-    parts = {"digits": digits, "many": many, "photos": photos}
+    parts = {"digits": digits, "many": many, "photos": photos, "cached": cached}
     for part in sys.argv[1:] or parts:
         parts[part]()

@@ -1,7 +1,7 @@
-"""Summaries beside greedy, LexRank and the first sentences: the tables of docs/summarize.md.
+"""Summaries beside greedy, LexRank and the first sentences: tables of docs/performance.md.
 
     cargo build --release
-    NEWTON_DATA=data OMP_NUM_THREADS=1 python benches/peers/summarize.py [quality] [long]
+    NEWTON_DATA=data OMP_NUM_THREADS=1 python benches/peers/summarize.py [news] [reviews] [long]
 
 Needs numpy, scikit-learn and rouge-score (which brings nltk).
 """
@@ -25,6 +25,7 @@ from sklearn.cluster import KMeans
 from sklearn.feature_extraction.text import TfidfVectorizer
 
 BYTES = 150
+WORDS = 60
 SCORER = RougeScorer(["rouge2"], use_stemmer=True)
 stem = cache(EnglishStemmer().stem)
 
@@ -44,10 +45,13 @@ def topics() -> list[Path]:
     return sorted(data("opinosis/topics").iterdir())
 
 
-def rouge(topic: Path, summary: Iterable[str]) -> float:
+def rouge_2(references: Iterable[Path], summary: Iterable[str]) -> float:
     text = " ".join(summary)
-    references = data("opinosis/gold").joinpath(topic.stem).iterdir()
     return float(mean(SCORER.score(read(path), text)["rouge2"].fmeasure for path in references))
+
+
+def rouge(topic: Path, summary: Iterable[str]) -> float:
+    return rouge_2(data("opinosis/gold").joinpath(topic.stem).iterdir(), summary)
 
 
 def vectors(sentences: list[str]) -> NDArray[np.float64]:
@@ -104,7 +108,38 @@ def greedy(sentences: list[str]) -> list[str]:
     return [sentences[i] for i in sorted(chosen)]
 
 
-def quality() -> None:
+def news() -> None:
+    """The baselines get Newton's sentences: all of them, from a budget that holds the article."""
+    articles = sorted(data("news/articles").iterdir())
+
+    def sentences(article: Path, *flags: object) -> list[str]:
+        return [found["text"] for found in newton("summarize", article, *flags)["sentences"]]
+
+    def scores(summaries: Iterable[list[str]]) -> NDArray[np.float64]:
+        references = (data("news/gold").glob(f"{article.stem}.*") for article in articles)
+        return np.array(list(map(rouge_2, references, summaries)))
+
+    def fitting(texts: list[str]) -> list[str]:
+        chosen: list[str] = []
+        for text in texts:
+            if len(" ".join([*chosen, text]).split()) <= WORDS:
+                chosen.append(text)
+        return chosen
+
+    whole = [
+        sentences(a, "--objective", "paper", "--sentences", 999, "--steps", 1) for a in articles
+    ]
+    opening = scores(map(fitting, whole))
+    header("method", "ROUGE-2 F", "above the opening sentences")
+    row("opening sentences", f"{opening.mean():.3f}", "")
+    for flags in ["", "--objective paper"]:
+        ours = scores(sentences(a, "--words", WORDS, *flags.split()) for a in articles)
+        gain, error = (ours - opening).mean(), (ours - opening).std(ddof=1) / len(ours) ** 0.5
+        name = f"`{flags}`" if flags else "`newton summarize`"
+        row(name, f"{ours.mean():.3f}", f"{gain:+.3f} ± {error:.3f}")
+
+
+def reviews() -> None:
     header("method", "ROUGE-2 F", "objective over greedy's", "topics above, below", "slowest topic")
     for name, method in [("first sentences", first), ("LexRank", lexrank), ("greedy", greedy)]:
         scores, seconds = [], []
@@ -114,8 +149,8 @@ def quality() -> None:
             seconds.append(time.perf_counter() - start)
             scores.append(rouge(topic, summary))
         row(name, f"{mean(scores):.3f}", "", "", f"{max(seconds):.3f} s")
-    paper = "--sampler mana --step-decay 0.999 --vote sample"
-    for flags in ["", "--sampler mana", "--sampler lb", "--vote sample", paper]:
+    papers = ["", " --sampler mana", " --sampler mana --step-decay 0.999 --vote sample"]
+    for flags in ["", *(f"--objective paper{more}" for more in papers)]:
         runs = [
             newton("summarize", t, "--lines", "--bytes", BYTES, *flags.split()) for t in topics()
         ]
@@ -146,6 +181,6 @@ def long() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"quality": quality, "long": long}
+    parts = {"news": news, "reviews": reviews, "long": long}
     for part in sys.argv[1:] or parts:
         parts[part]()

@@ -1,6 +1,8 @@
-//! One variable's probabilities are finite, sum to 1, and are what a draw uses.
+//! One variable's probabilities are finite, sum to 1, and are what a draw uses, also with a chain
+//! in each lane.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     newton_fuzz::properties::normalised(&mut arbitrary::Unstructured::new(data)).unwrap();
+    newton_std::lanes_are_normalised(data);
 });

@@ -1,4 +1,4 @@
-//! The guess, and every format that is read word by word or as JSON.
+//! The guess, and every format but BIF that is read word by word or as JSON.
 #![no_main]
 
 use newton_fuzz::readers::check_model;

@@ -5,9 +5,10 @@ use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use indicatif::{ProgressBar, ProgressStyle};
 use newton_std::{Runtime, Sampler};
 use signal_hook::consts::{SIGINT, SIGTERM};
+
+use crate::{output, progress};
 
 static STOP: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
@@ -18,6 +19,30 @@ pub fn stop_flag() -> Arc<AtomicBool> {
 
 pub fn was_interrupted() -> bool {
     STOP.load(Ordering::Relaxed)
+}
+
+/// A result, which is only the one so far if the run failed part way.
+pub struct Outcome<T> {
+    pub result: T,
+    failure: Option<newton_std::Error>,
+}
+
+impl<T> Outcome<T> {
+    pub fn whole(result: T) -> Self {
+        Self { result, failure: None }
+    }
+
+    /// Prints the result's `warnings`, and ends with the failure or else with what `written` says.
+    pub fn close(&self, warnings: &[String], written: anyhow::Result<()>) -> anyhow::Result<()> {
+        let Some(failure) = &self.failure else {
+            output::warn(warnings);
+            return written;
+        };
+        let others = warnings.iter().filter(|warning| !warning.ends_with(&failure.to_string()));
+        output::warn(&Vec::from_iter(others.cloned()));
+        output::note("warning: the run failed part way, and this is its result so far");
+        Err(failure.clone().into())
+    }
 }
 
 /// The flags of every command that draws random numbers.
@@ -42,21 +67,29 @@ impl RuntimeArgs {
         for signal in [SIGINT, SIGTERM] {
             signal_hook::flag::register(signal, stop_flag())?;
         }
-        let style = ProgressStyle::with_template("{msg:12} {bar:40} {percent:>3}% {elapsed}")?;
-        let bar = ProgressBar::new(1000).with_style(style);
-        let shown = bar.clone();
         let runtime = Runtime::new()
             .seed(self.seed)
             .threads(self.threads.unwrap_or(0))
             .simd(self.simd != "off")
             .stop_on(stop_flag())
-            .on_progress(move |progress| {
-                shown.set_message(progress.stage);
-                shown.set_position((progress.done * 1000.0) as u64);
-            });
+            .on_progress(progress::update);
+        progress::start()?;
         let result = work(runtime);
-        bar.finish_and_clear();
+        progress::finish();
         Ok(result?)
+    }
+
+    /// The same for work that has a result so far if it fails part way.
+    pub fn attempt<T: Clone + 'static>(
+        &self,
+        work: impl FnOnce(Runtime) -> newton_std::Result<T>,
+    ) -> anyhow::Result<Outcome<T>> {
+        self.run(|runtime| {
+            work(runtime).map(Outcome::whole).or_else(|error| match error.partial::<T>().cloned() {
+                Some(result) => Ok(Outcome { result, failure: Some(error) }),
+                None => Err(error),
+            })
+        })
     }
 }
 

@@ -1,54 +1,55 @@
 //! The flags that keep a run in a folder.
 
-use std::path::PathBuf;
+use std::io::Read;
+use std::path::{Path, PathBuf};
 
-use newton_std::Folder;
+use newton_std::{Folder, Model};
 
-use crate::common;
-use crate::exit::usage;
-
-/// The variables in which launchers give a task's index and the number of tasks. MPI comes first,
-/// since under Slurm its ranks inherit the variables of the step that started them.
-const LAUNCHERS: [(&str, &str); 3] = [
-    ("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"),
-    ("PMI_RANK", "PMI_SIZE"),
-    ("SLURM_PROCID", "SLURM_NTASKS"),
-];
+use crate::model_args::ModelArgs;
+use crate::usage::usage;
+use crate::{launcher, output};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Long runs")]
 pub struct FolderArgs {
-    /// Keep the draws, a summary and a checkpoint in this folder
+    /// Keep the run in this folder: a checkpoint, a summary and any draws
     #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
-    pub out: Option<PathBuf>,
-    /// Write every N-th draw [default: as many as keep a file under 2,000 rows]
-    #[arg(long, value_name = "N", value_parser = common::steps, requires = "out")]
-    thin: Option<u64>,
-    /// Go on from the folder's checkpoint; only --steps, --time-limit and --threads may differ
+    out: Option<PathBuf>,
+    /// Go on from the folder's checkpoint
     #[arg(long, requires = "out")]
     resume: bool,
-    /// Run share I of N of the chains, from 0; `auto` takes both from Slurm or MPI
+    /// Run share I of N, from 0; `auto` takes both from Slurm or MPI
     #[arg(long, value_name = "I/N", requires = "out")]
     shard: Option<String>,
 }
 
 impl FolderArgs {
     /// Whether there is a run to resume, and it is to be.
-    pub fn goes_on(&self) -> bool {
+    fn goes_on(&self) -> bool {
         let mut entries =
             self.out.iter().filter_map(|path| path.read_dir().ok()).flatten().flatten();
         self.resume
             && entries.any(|entry| entry.file_name().to_string_lossy().starts_with("checkpoint"))
     }
 
-    pub fn folder(&self, force: bool) -> anyhow::Result<Option<Folder>> {
+    /// Refuses now a result file that could not be written later, beside or inside the folder.
+    pub fn check_result(&self, path: &Path, force: bool) -> anyhow::Result<()> {
+        check_result(self.out.as_deref(), path, force || self.goes_on() && is_result(path))
+    }
+
+    /// The model, read as the run that goes on read it, and the folder.
+    pub fn load(&self, model: &ModelArgs, force: bool) -> anyhow::Result<(Model, Option<Folder>)> {
+        let folder = self.folder(force)?;
+        Ok((model.load_resuming(folder.as_ref().filter(|_| self.goes_on()))?, folder))
+    }
+
+    fn folder(&self, force: bool) -> anyhow::Result<Option<Folder>> {
         let Some(path) = &self.out else { return Ok(None) };
-        let folder = Folder::new(path).thin(self.thin).resume(self.resume).force(force);
+        let folder = Folder::new(path).resume(self.resume).force(force);
         let Some(shard) = &self.shard else { return Ok(Some(folder)) };
         let (index, count) = if shard == "auto" {
-            launched(|name| std::env::var(name).ok()?.trim().parse().ok()).ok_or_else(|| {
-                usage("--shard auto found no rank from Slurm or MPI; run under srun or mpirun, or give I/N")
-            })?
+            let number = |name: &str| std::env::var(name).ok()?.trim().parse().ok();
+            launcher::shard(number).map_err(|why| usage(format!("--shard auto {why}")))?
         } else {
             let parts = shard.split_once('/').and_then(|(i, n)| i.parse().ok().zip(n.parse().ok()));
             parts
@@ -58,37 +59,27 @@ impl FolderArgs {
     }
 }
 
-/// This process's index and the number of processes. Each job of a Slurm array has the same
-/// number of tasks, and together they make one run.
-fn launched(number: impl Fn(&str) -> Option<usize>) -> Option<(usize, usize)> {
-    let task = LAUNCHERS.iter().find_map(|(index, count)| number(index).zip(number(count)));
-    let Some((id, jobs)) = number("SLURM_ARRAY_TASK_ID").zip(number("SLURM_ARRAY_TASK_COUNT"))
-    else {
-        return task;
-    };
-    let past_first = id.checked_sub(number("SLURM_ARRAY_TASK_MIN").unwrap_or(0))?;
-    let job = past_first.checked_div(number("SLURM_ARRAY_TASK_STEP").unwrap_or(1))?;
-    let (index, count) = task.unwrap_or((0, 1));
-    Some((job.checked_mul(count)?.checked_add(index)?, jobs.checked_mul(count)?))
+/// Refuses a result file that could not be written beside or inside a run's `folder`.
+pub fn check_result(folder: Option<&Path>, path: &Path, replaces: bool) -> anyhow::Result<()> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let is_reserved = ["chain-", "checkpoint", "summary"].iter().any(|own| name.starts_with(own))
+        && !name.ends_with(".html");
+    match folder.filter(|folder| output::is_same(folder, output::folder_of(path))) {
+        Some(_) if is_reserved => {
+            Err(usage(format!("{} is a name that the run's folder needs", path.display())))
+        }
+        Some(folder) if !folder.exists() => Ok(()),
+        _ => output::check_new(path, replaces),
+    }
 }
 
-#[cfg(test)]
-mod tests {
-    fn launched(variables: &[(&str, usize)]) -> Option<(usize, usize)> {
-        super::launched(|name| variables.iter().find(|set| set.0 == name).map(|set| set.1))
-    }
-
-    #[test]
-    fn ranks_come_from_mpi_slurm_or_an_array() {
-        let srun = [("SLURM_PROCID", 0), ("SLURM_NTASKS", 1)];
-        let mpi = [("OMPI_COMM_WORLD_RANK", 2), ("OMPI_COMM_WORLD_SIZE", 3)];
-        let array = [
-            ("SLURM_ARRAY_TASK_ID", 3),
-            ("SLURM_ARRAY_TASK_COUNT", 4),
-            ("SLURM_ARRAY_TASK_MIN", 1),
-        ];
-        assert_eq!(launched(&[]), None);
-        assert_eq!(launched(&[srun, mpi].concat()), Some((2, 3)));
-        assert_eq!(launched(&[&srun[..], &array].concat()), Some((2, 4)));
-    }
+/// Whether a file begins as `--mar`, `--report` or `--assignment` would write it. A run that goes on
+/// replaces those.
+fn is_result(path: &Path) -> bool {
+    let mut start = Vec::new();
+    path.is_file()
+        && std::fs::File::open(path).and_then(|file| file.take(16).read_to_end(&mut start)).is_ok()
+        && [&b"MAR\n"[..], b"<!DOCTYPE html>", b"customer,site,"]
+            .iter()
+            .any(|own| start.starts_with(own))
 }

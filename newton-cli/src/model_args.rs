@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::ValueHint;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use newton_std::{Format, Model, Program, Reader, Shape, Vartype};
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
+use newton_std::{Folder, Format, Model, Program, Reader, Sense, Shape, Vartype};
 
 use crate::common::{count, seconds, stop_flag};
-use crate::exit::usage;
+use crate::progress::show;
+use crate::table_args::{CustomerArgs, TableArgs};
+use crate::usage::usage;
 
 /// The lattices' coupling and field in the paper.
 const PAPER_STRENGTH: f64 = 0.2;
@@ -17,6 +19,7 @@ const PAPER_STRENGTH: f64 = 0.2;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Model")]
 #[command(group = clap::ArgGroup::new("model").required(true))]
+#[command(mut_group("table", |group| group.conflicts_with_all(["ising", "potts", "dim"])))]
 pub struct ModelArgs {
     /// A model file, or - for standard input
     #[arg(value_name = "MODEL", group = "model", value_hint = ValueHint::FilePath)]
@@ -39,9 +42,18 @@ pub struct ModelArgs {
     /// The longest wait for PROGRAM's next answer [default: 60]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, conflicts_with_all = ["file", "ising", "potts"])]
     eval_timeout: Option<Duration>,
-    /// The levels of each variable of --potts or --dim [default for --dim: 2]
-    #[arg(long, value_name = "L", conflicts_with_all = ["file", "ising"])]
-    levels: Option<u16>,
+    /// The levels of each variable of --potts or --dim [default for --dim: 2], or each one's own: 2,3,4
+    #[arg(long, value_name = "L", value_delimiter = ',', action = clap::ArgAction::Set, conflicts_with_all = ["file", "ising"])]
+    levels: Vec<u16>,
+    /// Exactly this many binary variables are 1, or sites are open
+    #[arg(long, value_name = "K", value_parser = count)]
+    count: Option<usize>,
+    /// The objective of PROGRAM or of a QUBO is a cost, to be made small
+    #[arg(long, conflicts_with = "maximize")]
+    minimize: bool,
+    /// It is a score, to be made large
+    #[arg(long)]
+    maximize: bool,
     /// The lattice's coupling [default: 0.2]
     #[arg(long, value_name = "J", value_parser = finite, conflicts_with = "file")]
     coupling: Option<f64>,
@@ -53,10 +65,15 @@ pub struct ModelArgs {
     beta: f64,
     /// Fixes the variables in a UAI evidence file [default: MODEL.evid, if it exists]
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    #[arg(value_parser = PathBufValueParser::new().try_map(evidence_file))]
     evidence: Option<PathBuf>,
-    /// Fixes one variable (repeatable); levels count from 0, and for spins 0 is -1
+    /// Fixes one variable (repeatable) at a level's name or number; for spins 0 is -1
     #[arg(long, value_name = "NAME=LEVEL", value_parser = assignment)]
-    fix: Vec<(String, u8)>,
+    fix: Vec<String>,
+    #[command(flatten)]
+    table: TableArgs,
+    #[command(flatten)]
+    customers: CustomerArgs,
 }
 
 /// The flags that say how to read a model file.
@@ -75,9 +92,6 @@ struct FileArgs {
     /// The cost of each open site of a costs or points table
     #[arg(long, value_name = "C", value_parser = finite)]
     open_cost: Option<f64>,
-    /// Opens exactly this many sites
-    #[arg(long, value_name = "K", value_parser = count)]
-    count: Option<usize>,
     /// Keeps this site open (repeatable)
     #[arg(long, value_name = "NAME")]
     keep: Vec<String>,
@@ -86,59 +100,133 @@ struct FileArgs {
 impl ModelArgs {
     /// The model, whose warnings are the caller's to print.
     pub fn load(&self) -> anyhow::Result<Model> {
+        self.load_resuming(None)
+    }
+
+    /// The same, with its file read as the run in `folder` read it.
+    pub fn load_resuming(&self, folder: Option<&Folder>) -> anyhow::Result<Model> {
+        let reader = folder.into_iter().fold(Reader::new(), Reader::resuming);
+        let reader = self.customers.apply(self.table.apply(reader));
+        let reader = self.count.into_iter().fold(reader, Reader::count);
         let mut model = match &self.file {
-            Some(file) => self.reading.read(file, self.evidence.as_deref())?,
+            Some(file) => self.reading.read(reader, file, self.evidence.as_deref())?,
             None => {
-                let mut model = self.described()?;
+                let mut model =
+                    self.count.into_iter().try_fold(self.described()?, Model::with_count)?;
                 self.evidence.iter().try_for_each(|path| model.read_evidence(path))?;
                 model
             }
         };
-        for (name, level) in &self.fix {
-            fix(&mut model, name, *level)
-                .map_err(|cause| usage(format!("--fix {name}={level}: {cause}")))?;
+        model = self.sense().into_iter().try_fold(model, Model::with_sense)?;
+        for assignment in &self.fix {
+            fix(&mut model, assignment)
+                .map_err(|cause| usage(format!("--fix {assignment}: {cause}")))?;
         }
         Ok(model.with_beta(self.beta)?)
+    }
+
+    fn sense(&self) -> Option<Sense> {
+        self.minimize.then_some(Sense::Min).or(self.maximize.then_some(Sense::Max))
     }
 
     /// The model that flags alone describe.
     fn described(&self) -> anyhow::Result<Model> {
         if let Some((variables, (name, args))) = self.dim.zip(self.program.split_first()) {
-            let program = Program::new(name).args(args).stop_on(stop_flag());
+            let program = Program::new(name).args(args).stop_on(stop_flag()).on_message(show);
             let program = self.eval_timeout.into_iter().fold(program, Program::timeout);
-            return Ok(program.build(Shape::uniform(variables, self.levels.unwrap_or(2)))?);
+            let shape = match &self.levels[..] {
+                [] => Shape::binary(variables),
+                &[levels] => Shape::uniform(variables, levels),
+                each if each.len() == variables => Shape::mixed(each),
+                each => {
+                    let found = each.len();
+                    return Err(usage(format!(
+                        "--levels has {found} numbers, but --dim is {variables}; give one for each variable, or one for all"
+                    )));
+                }
+            };
+            return Ok(self.sense().into_iter().fold(program, Program::sense).build(shape)?);
         }
         let [coupling, field] =
             [self.coupling, self.field].map(|value| value.unwrap_or(PAPER_STRENGTH));
-        Ok(match (self.ising, self.potts.zip(self.levels)) {
-            (Some((width, height)), _) => Model::ising(width, height, coupling, field)?,
-            (_, Some(((width, height), levels))) => {
+        Ok(match (self.ising, self.potts, &self.levels[..]) {
+            (Some((width, height)), ..) => Model::ising(width, height, coupling, field)?,
+            (_, Some((width, height)), &[levels]) => {
                 Model::potts(width, height, levels, coupling, field)?
             }
+            (_, Some(_), _) => return Err(usage("--potts takes one number for --levels")),
             _ => return Err(usage("expected a model: a file, --ising, --potts or --dim")),
         })
     }
 }
 
 impl FileArgs {
-    fn read(&self, file: &Path, evidence: Option<&Path>) -> newton_std::Result<Model> {
-        let mut reader = Reader::new();
+    fn read(
+        &self,
+        mut reader: Reader,
+        file: &Path,
+        evidence: Option<&Path>,
+    ) -> newton_std::Result<Model> {
         reader = self.input_format.into_iter().fold(reader, Reader::format);
         reader = self.vartype.into_iter().fold(reader, Reader::vartype);
         reader = self.penalty.into_iter().fold(reader, Reader::penalty);
         reader = self.open_cost.into_iter().fold(reader, Reader::open_cost);
-        reader = self.count.into_iter().fold(reader, Reader::count);
         reader = self.keep.iter().fold(reader, Reader::keep);
         evidence.into_iter().fold(reader, Reader::evidence).read(file)
     }
 }
 
-fn fix(model: &mut Model, name: &str, level: u8) -> Result<(), String> {
-    let variable = model.find(name).or_else(|| model.find(name.trim())).ok_or_else(|| {
-        let (first, last) = (model.name(0), model.name(model.variables() - 1));
-        format!("no variable has this name; the names run from {first:?} to {last:?}")
-    })?;
+/// Names of variables and of levels may both have an equals sign in them.
+fn fix(model: &mut Model, assignment: &str) -> Result<(), String> {
+    let mut splits =
+        assignment.rmatch_indices('=').map(|(at, _)| (&assignment[..at], &assignment[at + 1..]));
+    let find =
+        |(name, level)| Some((model.find(name).or_else(|| model.find(str::trim(name)))?, level));
+    let (variable, level): (usize, &str) =
+        splits.find_map(find).ok_or_else(|| unknown_name(model, assignment))?;
+    let names = model.level_names(variable).unwrap_or_default();
+    let named = [level, level.trim()]
+        .into_iter()
+        .find_map(|level| names.iter().position(|name| name == level));
+    // The levels of an integer are named by their values, and a value outside them is no level's number.
+    let is_integer = model.format() == Some("lp") && !names.is_empty();
+    let level = named
+        .map(|level| level as u8)
+        .or_else(|| level.trim().parse().ok().filter(|_| !is_integer))
+        .ok_or_else(|| match names {
+            [] => "expected a level from 0 to 255; for spins, 0 is -1 and 1 is +1".to_owned(),
+            names => format!(
+                "expected one of the levels {}",
+                crate::output::printable(&names.join(", "))
+            ),
+        })?;
+    if let (None, Some(name)) = (named, names.get(usize::from(level)))
+        && puts_yes_first(names)
+    {
+        crate::output::warn(&[format!("--fix {assignment}: level {level} is {name:?}")]);
+    }
     model.fix(variable, level).map_err(|error| error.to_string())
+}
+
+fn unknown_name(model: &Model, assignment: &str) -> String {
+    /// The least share of letters that a misspelt name has right.
+    const SIMILAR: f64 = 0.7;
+    let given = assignment.rsplit_once('=').map_or(assignment, |(name, _)| name).to_lowercase();
+    let likeness =
+        |name: &str| strsim::normalized_damerau_levenshtein(&given, &name.to_lowercase());
+    let names = (0..model.variables()).map(|variable| model.name(variable));
+    let words = names.filter(|name| name.contains(char::is_alphabetic));
+    let similar = words.map(|name| (likeness(&name), name)).filter(|pair| pair.0 >= SIMILAR);
+    if let Some((_, name)) = similar.max_by(|a, b| a.0.total_cmp(&b.0)) {
+        return format!("no variable has this name; the nearest is {name:?}");
+    }
+    let (first, last) = (model.name(0), model.name(model.variables().saturating_sub(1)));
+    format!("no variable has this name; the names run from {first:?} to {last:?}")
+}
+
+/// Whether level 1 means the opposite of what a 1 usually does.
+fn puts_yes_first(levels: &[String]) -> bool {
+    matches!(levels, [first, _] if ["yes", "true"].iter().any(|yes| first.eq_ignore_ascii_case(yes)))
 }
 
 fn format() -> impl TypedValueParser<Value = Format> {
@@ -164,11 +252,11 @@ fn lattice(text: &str) -> Result<(usize, usize), &'static str> {
     sides.ok_or("expected a width and a height, like 16x16")
 }
 
-fn assignment(text: &str) -> Result<(String, u8), &'static str> {
-    let (name, level) = text.rsplit_once('=').ok_or("expected NAME=LEVEL, like 3=1")?;
-    let level = level.trim().parse();
-    Ok((
-        name.into(),
-        level.map_err(|_| "expected a level from 0 to 255; for spins, 0 is -1 and 1 is +1")?,
-    ))
+fn evidence_file(path: PathBuf) -> Result<PathBuf, &'static str> {
+    let is_assignment = path.to_string_lossy().contains('=') && !path.exists();
+    if is_assignment { Err("no such file; for NAME=LEVEL, use --fix") } else { Ok(path) }
+}
+
+fn assignment(text: &str) -> Result<String, &'static str> {
+    text.contains('=').then(|| text.into()).ok_or("expected NAME=LEVEL, like 3=1")
 }

@@ -4,26 +4,14 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use anyhow::Context;
-use serde::Serialize;
 
-use crate::exit::usage;
-
-/// The version of every JSON result. Keys are only ever added.
-pub const SCHEMA: u32 = 1;
+use crate::usage::usage;
 
 /// Prints what `write` writes. A closed pipe comes back as an error that ends the command quietly.
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> anyhow::Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
     write(&mut out)?;
     Ok(out.flush()?)
-}
-
-/// Prints one JSON object on one line.
-pub fn print_json(value: &impl Serialize) -> anyhow::Result<()> {
-    print(|out| {
-        serde_json::to_writer(&mut *out, value)?;
-        writeln!(out)
-    })
 }
 
 /// A line on standard error, such as a timing.
@@ -40,13 +28,19 @@ pub fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
-/// A table's first line: the format that was read, and the model's size.
+/// A result's first lines: the format that was read, the model's size, and how its table was read.
 pub fn describe(model: &newton_std::Model) -> String {
     let (format, variables) = (model.format().unwrap_or("function"), model.variables());
-    match (0..variables).filter(|&variable| model.fixed(variable).is_some()).count() {
+    let line = match (0..variables).filter(|&variable| model.fixed(variable).is_some()).count() {
         0 => format!("model: {format}, {variables} variables"),
         fixed => format!("model: {format}, {variables} variables, {fixed} fixed"),
-    }
+    };
+    line + &table_line(model)
+}
+
+/// How the model's table was read, on a new line, if it came from one.
+pub fn table_line(model: &newton_std::Model) -> String {
+    model.table().map_or(String::new(), |table| format!("\ntable: {table}"))
 }
 
 /// An objective to 12 significant digits, which hides the rounding of a long sum.

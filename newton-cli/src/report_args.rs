@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use newton_std::Report;
 
-use crate::exit::usage;
 use crate::output;
+use crate::usage::usage;
 
 #[derive(clap::Args)]
 pub struct ReportArgs {

@@ -1,4 +1,4 @@
-//! Time limits. Nothing else in a run looks at the time.
+//! Time limits, and Ctrl-C.
 
 use std::time::{Duration, Instant};
 
@@ -16,6 +16,11 @@ impl<'a> Clock<'a> {
     pub(crate) fn start(runtime: &'a Runtime, limit: Option<Duration>) -> Self {
         let limit = limit.map_or(f64::INFINITY, |limit| limit.as_secs_f64());
         Self { runtime, start: Instant::now(), limit }
+    }
+
+    /// A clock that began at `start`.
+    pub(crate) fn since(start: Instant, runtime: &'a Runtime, limit: Option<Duration>) -> Self {
+        Self { start, ..Self::start(runtime, limit) }
     }
 
     /// The same clock, ending after `share` of its limit.

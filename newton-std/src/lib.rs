@@ -1,17 +1,43 @@
 #![doc = include_str!("../README.md")]
+//!
+//! # A tour of the layers
+//!
+//! A *state* is a slice of bytes, one for each variable, and a variable's value is its *level*. Each
+//! layer below uses only those before it. The names in brackets are its private modules.
+//!
+//! 1. **Files** (`text`, `formats`). A [`Reader`] turns a file of any [`Format`] into a model, and
+//!    says what it had to guess.
+//! 2. **Models** (`model`, `program`). A [`Model`] scores states. It knows its structure, its
+//!    constraints, its names and its fixed variables.
+//! 3. **Moves** (`kernels`, `elimination`). Each [`Sampler`] is a kernel that takes a state one step,
+//!    from the structure that it asks for. Elimination solves narrow models, and blocks of wide ones.
+//! 4. **Chains** (`engine`, `chains`, `stats`). An engine steps many states: one at a time, in the lanes
+//!    of a vector, or sharing calls to your function. Chains add tempering and statistics. A
+//!    [`Runtime`] gives them their seed and threads.
+//! 5. **The plan** (`plan`). One planner picks and tunes all that, by structure and short trial runs.
+//! 6. **Runs** (`sample`, `optimize`, `folder`). [`Sample`] begins a [`Run`], whose [`Estimates`] come
+//!    with a verdict. [`Optimize`] finds an [`Optimum`]. A [`Folder`] keeps either on disk. Start here.
+//! 7. **Tasks** (`tasks`, `compare`, `report`, `reproduce`). [`Locate`], [`Summarize`], [`Retrieve`] and
+//!    [`Compare`] are built on those runs.
 
 mod aligned;
+mod chains;
 mod clock;
 mod compare;
+mod elimination;
+mod engine;
+mod enumeration;
 mod error;
+mod folder;
 mod formats;
 mod json;
 mod kernels;
 mod limits;
 mod model;
 mod optimize;
+mod plan;
+mod program;
 mod random;
-mod replicas;
 #[cfg(feature = "plots")]
 mod report;
 #[cfg(feature = "plots")]
@@ -22,8 +48,8 @@ mod sampler;
 mod starts;
 mod stats;
 mod tasks;
-mod tempering;
 mod text;
+mod warning;
 
 /// The manual's Rust code, as tests.
 #[cfg(doctest)]
@@ -36,17 +62,24 @@ struct Manual;
 
 pub use compare::{Compare, Comparison, CurvePoint, Reference, Trial};
 pub use error::{Error, ErrorKind, Result};
+pub use folder::Folder;
 pub use formats::{Format, Reader, Vartype, write_marginals};
-pub use model::{Facility, FactorGraph, Model, Program, Quadratic, Sense};
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub use kernels::lanes::properties::lanes_are_normalised;
+pub use model::{Facility, FactorGraph, Metric, Model, Quadratic, Relation, Sense};
 pub use newton_core::{Change, Differences, Encoding, Shape, Target};
 pub use optimize::{Optimize, Optimum, Solution};
+pub use program::Program;
 #[cfg(feature = "plots")]
 pub use report::Report;
 #[cfg(feature = "plots")]
 pub use reproduce::{Claim, Reproduce, Reproduction, Verdict};
 pub use runtime::{Progress, Runtime};
-pub use sample::{Draw, Ess, Estimates, Estimator, Folder, Sample};
+pub use sample::{Convergence, Draw, Draws, Ess, Estimates, Estimator, Run, Sample, SingleChain};
 pub use sampler::Sampler;
 pub use tasks::{Collection, Match, Query, Ranking, Retrieval, Retrieve};
-pub use tasks::{Document, Sentence, Summarize, Summary, Vote};
+pub use tasks::{Document, Sentence, Summarize, Summary, SummaryObjective, Vote};
 pub use tasks::{Locate, Location};
+pub use text::{Layout, TableReading};
+pub use warning::{Warning, WarningKind};

@@ -22,5 +22,22 @@ pub(crate) const LEVELS: usize = 256;
 /// Numbers in a table, be it a factor's or a spreadsheet's.
 pub(crate) const TABLE_CELLS: usize = 1 << 28;
 
+/// Entries that the `default` rows of a BIF file stand for. Like isolated variables, they take no
+/// room in the file.
+pub(crate) const DEFAULT_CELLS: usize = 1 << 22;
+
 /// Columns of a table in a text file.
 pub(crate) const TABLE_COLUMNS: usize = 1 << 20;
+
+/// Cells of a table that a Matrix Market file may leave unlisted. They too take memory without
+/// taking room in the file.
+pub(crate) const UNLISTED_CELLS: usize = 1 << 26;
+
+/// Draws of a chain, in a file or in memory, at which every other one is dropped.
+pub(crate) const KEPT_DRAWS: usize = 2000;
+
+/// An error of more than this many nats in a log density changes the distribution.
+pub(crate) const MOST_NOISE: f64 = 0.01;
+
+/// The share of a log density by which the rounding of a long sum may change it.
+pub(crate) const SUM_ROUNDING: f64 = 1e-13;

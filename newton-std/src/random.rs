@@ -11,6 +11,8 @@ pub(crate) enum Purpose {
     Pilot,
     Anneal,
     Scout,
+    Order,
+    Block,
 }
 
 /// The generator of one replica: a chain at a rung.
@@ -27,4 +29,17 @@ pub(crate) fn shuffle<T>(items: &mut [T], random: &mut Random) {
     for last in (1..items.len()).rev() {
         items.swap(last, random.below(last + 1));
     }
+}
+
+/// Draws a place with probability in proportion to its weight, of which one must be above 0.
+pub(crate) fn choose(random: &mut Random, weights: impl Iterator<Item = f64> + Clone) -> usize {
+    let mut left = random.fine_uniform() * weights.clone().sum::<f64>();
+    let mut chosen = 0;
+    for (place, weight) in weights.enumerate().filter(|(_, weight)| *weight > 0.0) {
+        (chosen, left) = (place, left - weight);
+        if left < 0.0 {
+            break;
+        }
+    }
+    chosen
 }

@@ -1,21 +1,26 @@
 //! What every run shares: its seed, its threads, its vector instructions, and who watches it.
 
 use std::fmt;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use newton_core::internal::Isa;
+use rayon::ThreadPool;
+use rayon::prelude::*;
 
 use crate::{Error, Result};
 
 type Observer = Arc<dyn Fn(&Progress) + Send + Sync>;
 
-/// How a run uses the machine. Of these settings only the seed changes its result.
+/// How a run uses the machine. Of these settings only the seed and the memory change its result.
 #[derive(Clone, Default)]
 pub struct Runtime {
     pub(crate) seed: u64,
     threads: usize,
+    /// Those threads, once they have been needed.
+    pool: Arc<OnceLock<ThreadPool>>,
     scalar: bool,
+    memory: Option<u64>,
     stop: Arc<AtomicBool>,
     observer: Option<Observer>,
 }
@@ -28,6 +33,8 @@ pub struct Progress {
     pub stage: &'static str,
     /// The share of its steps or its time that is spent, from 0 to 1.
     pub done: f64,
+    /// The best objective so far, if it is a search.
+    pub best: Option<f64>,
 }
 
 impl Runtime {
@@ -42,16 +49,24 @@ impl Runtime {
         Self { seed, ..self }
     }
 
-    /// The most threads to use, or 0 for one a core.
+    /// The most threads to use, or 0 for one a core. With 1, your own function is only called on
+    /// the thread that started the run.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
-        Self { threads, ..self }
+        Self { threads, pool: Arc::default(), ..self }
     }
 
     /// Whether to use the processor's vector instructions.
     #[must_use]
     pub fn simd(self, on: bool) -> Self {
         Self { scalar: !on, ..self }
+    }
+
+    /// The most bytes for the tables of [`Sampler::Tree`](crate::Sampler::Tree) and
+    /// [`Sampler::Exact`](crate::Sampler::Exact); 2 GiB by default.
+    #[must_use]
+    pub fn memory(self, bytes: impl Into<Option<u64>>) -> Self {
+        Self { memory: bytes.into(), ..self }
     }
 
     /// Once `flag` is set the run ends early with what it has, marked as interrupted.
@@ -66,6 +81,11 @@ impl Runtime {
         Self { observer: Some(Arc::new(observer)), ..self }
     }
 
+    pub(crate) fn table_bytes(&self) -> f64 {
+        const DEFAULT: u64 = 2 << 30;
+        self.memory.unwrap_or(DEFAULT) as f64
+    }
+
     pub(crate) fn isa(&self) -> Isa {
         if self.scalar { Isa::scalar() } else { Isa::best() }
     }
@@ -75,22 +95,56 @@ impl Runtime {
     }
 
     pub(crate) fn report(&self, stage: &'static str, done: f64) {
+        self.report_best(stage, done, None);
+    }
+
+    pub(crate) fn report_best(&self, stage: &'static str, done: f64, best: Option<f64>) {
         if let Some(observer) = &self.observer {
-            observer(&Progress { stage, done: done.clamp(0.0, 1.0) });
+            observer(&Progress { stage, done: done.clamp(0.0, 1.0), best });
         }
     }
 
     /// Runs `work` where rayon has the threads asked for.
     pub(crate) fn install<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
         const MOST: usize = 1024;
-        if self.threads == 0
-            || rayon::current_thread_index().is_some()
-                && self.threads == rayon::current_num_threads()
-        {
+        let is_inside = rayon::current_thread_index().is_some();
+        if self.threads == 0 || is_inside && self.threads == rayon::current_num_threads() {
             return work();
         }
+        if let Some(pool) = self.pool.get() {
+            return pool.install(work);
+        }
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.min(MOST)).build();
-        pool.map_err(|why| Error::run(format!("cannot start threads: {why}")))?.install(work)
+        let pool = pool.map_err(|why| Error::run("cannot start threads").because(why))?;
+        self.pool.get_or_init(|| pool).install(work)
+    }
+
+    /// The same, but on this very thread if there is to be one and `work` calls the user's code.
+    /// Such work installs whatever it does with rayon.
+    pub(crate) fn enter<T: Send>(
+        &self,
+        calls_user: bool,
+        work: impl FnOnce() -> Result<T> + Send,
+    ) -> Result<T> {
+        if calls_user && self.threads == 1 { work() } else { self.install(work) }
+    }
+
+    /// The threads of work that has [`enter`](Self::enter)ed.
+    pub(crate) fn workers(&self) -> usize {
+        if self.threads == 1 { 1 } else { rayon::current_num_threads() }
+    }
+
+    /// Gives each worker a part of `items`, and returns their results in order.
+    pub(crate) fn in_parts<I: Send, T: Send>(
+        &self,
+        items: &mut [I],
+        work: impl Fn(&mut [I]) -> T + Sync,
+    ) -> Vec<T> {
+        let size = items.len().div_ceil(self.workers());
+        if size == items.len() {
+            return vec![work(items)];
+        }
+        items.par_chunks_mut(size).with_max_len(1).map(&work).collect()
     }
 }
 

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use newton_core::{JumpRate, StepSize};
+
 use crate::Error;
 
 /// A way to move through a model's states.
@@ -18,9 +20,9 @@ pub enum Sampler {
     Una,
     /// The jump rule, a block of variables at a time.
     Block,
-    /// Sixteen lazy Metropolis sweeps side by side, for binary pairwise models.
+    /// Sixteen sweeps of the jump rule side by side, for pairwise models.
     Sweep,
-    /// Enumeration of up to 2²⁴ states.
+    /// Enumeration of up to 2²⁴ states, and beyond that variable elimination.
     Exact,
     /// A draw from each variable's conditional distribution in turn.
     Gibbs,
@@ -36,32 +38,65 @@ pub enum Sampler {
     Rmala,
     /// Stein particles on a continuous relaxation. Biased.
     Dsvgd,
+    /// Exact draws of whole blocks of variables, by elimination. Where one block covers the model, the
+    /// marginals are exact.
+    Tree,
+}
+
+/// What a sampler's step size means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StepSizeKind {
+    /// Any number above 0, like the paper's α. Warm-up tunes it by the acceptance rate.
+    Alpha,
+    /// The jump rule's rate τ, between 0 and 1.
+    Tau,
+}
+
+impl StepSizeKind {
+    pub(crate) fn check(self, value: f64) -> Result<f32, Error> {
+        let checked = match self {
+            Self::Alpha => StepSize::new(value as f32).map(StepSize::get),
+            Self::Tau => JumpRate::new(value as f32).map(JumpRate::get),
+        };
+        checked.map_err(|why| Error::input(format!("--step-size {value:?}: {why}")))
+    }
 }
 
 impl Sampler {
     /// Every sampler.
     pub const ALL: &[Self] = {
         use Sampler::*;
-        &[Auto, Mana, Una, Block, Sweep, Exact, Gibbs, Lb, Gwg, Dula, Dmala, Rmala, Dsvgd]
+        &[Auto, Mana, Una, Block, Sweep, Tree, Exact, Gibbs, Lb, Gwg, Dula, Dmala, Rmala, Dsvgd]
     };
+
+    /// Its name, and the meaning of its step size if it has one.
+    fn entry(self) -> (&'static str, Option<StepSizeKind>) {
+        use StepSizeKind::{Alpha, Tau};
+        match self {
+            Self::Auto => ("auto", None),
+            Self::Mana => ("mana", Some(Alpha)),
+            Self::Una => ("una", Some(Alpha)),
+            Self::Block => ("block", Some(Tau)),
+            Self::Sweep => ("sweep", Some(Tau)),
+            Self::Tree => ("tree", None),
+            Self::Exact => ("exact", None),
+            Self::Gibbs => ("gibbs", None),
+            Self::Lb => ("lb", None),
+            Self::Gwg => ("gwg", None),
+            Self::Dula => ("dula", Some(Alpha)),
+            Self::Dmala => ("dmala", Some(Alpha)),
+            Self::Rmala => ("rmala", Some(Alpha)),
+            Self::Dsvgd => ("dsvgd", Some(Alpha)),
+        }
+    }
 
     /// The name on the command line.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-            Self::Mana => "mana",
-            Self::Una => "una",
-            Self::Block => "block",
-            Self::Sweep => "sweep",
-            Self::Exact => "exact",
-            Self::Gibbs => "gibbs",
-            Self::Lb => "lb",
-            Self::Gwg => "gwg",
-            Self::Dula => "dula",
-            Self::Dmala => "dmala",
-            Self::Rmala => "rmala",
-            Self::Dsvgd => "dsvgd",
-        }
+        self.entry().0
+    }
+
+    pub(crate) fn step_size_kind(self) -> Option<StepSizeKind> {
+        self.entry().1
     }
 
     /// Whether its marginals stay off the target however long it runs.

@@ -7,6 +7,7 @@ use std::time::Duration;
 use newton_std::{Compare, Comparison, Report, Sampler};
 
 use crate::common::{self, RuntimeArgs};
+use crate::memory_args::MemoryArgs;
 use crate::model_args::ModelArgs;
 use crate::output;
 use crate::report_args::ReportArgs;
@@ -22,6 +23,8 @@ pub struct Args {
     comparison: ComparisonArgs,
     #[command(flatten)]
     runtime: RuntimeArgs,
+    #[command(flatten)]
+    memory: MemoryArgs,
     /// Print one JSON object
     #[arg(long, help_heading = "Output")]
     json: bool,
@@ -41,7 +44,7 @@ struct ComparisonArgs {
     /// Steps of each chain after warm-up
     #[arg(long, value_name = "N", value_parser = common::steps)]
     steps: Option<u64>,
-    /// The true marginals, in UAI's MAR format [default: enumeration, or else a long run]
+    /// The true marginals, in UAI's MAR format [default: the exact ones, or else a long run]
     #[arg(long, value_name = "FILE")]
     reference: Option<PathBuf>,
 }
@@ -55,7 +58,8 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         .time_limit(flags.time_limit)
         .steps(flags.steps)
         .reference(reference);
-    let comparison = args.runtime.run(|runtime| compare.runtime(runtime).run(&model))?;
+    let comparison =
+        args.runtime.run(|runtime| compare.runtime(args.memory.apply(runtime)).run(&model))?;
     let written = args.report.write(|| Report::of_comparison(&comparison));
     let printed =
         output::print(

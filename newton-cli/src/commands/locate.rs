@@ -3,24 +3,18 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use newton_std::{Locate, Location, Report, Sense};
+use newton_std::{Locate, Location, Metric, Report, Sense};
 
 use super::optimize::SearchArgs;
 use crate::common::RuntimeArgs;
+use crate::folder_args::FolderArgs;
 use crate::model_args::ModelArgs;
 use crate::output;
 use crate::report_args::ReportArgs;
 
-/// The flags of other kinds of model, which would only clutter this command's help.
-const HIDDEN: [&str; 10] = [
-    "ising", "potts", "levels", "coupling", "field", "beta", "evidence", "vartype", "dim",
-    "program",
-];
-
 /// Choose which facilities to open, and who goes to which
 #[derive(clap::Args)]
 #[command(override_usage = "newton locate [OPTIONS] <MODEL>")]
-#[command(mut_args = |arg| if HIDDEN.contains(&arg.get_id().as_str()) { arg.hide(true) } else { arg })]
 #[command(after_help = "Examples:\n  \
     newton locate towns.csv --input-format points --count 3\n  \
     newton locate deliveries.csv --input-format costs --open-cost 20 --keep North\n  \
@@ -30,6 +24,8 @@ pub struct Args {
     model: ModelArgs,
     #[command(flatten)]
     search: SearchArgs,
+    #[command(flatten)]
+    folder: FolderArgs,
     #[command(flatten)]
     runtime: RuntimeArgs,
     /// Print one JSON object
@@ -44,29 +40,38 @@ pub struct Args {
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
     args.report.check_with(args.assignment.as_deref(), |path| {
-        output::check_new(path, args.report.force)
+        args.folder.check_result(path, args.report.force)
     })?;
-    let (model, search) = (args.model.load()?, args.search.settings());
-    let location =
-        args.runtime.run(|runtime| Locate::new().search(search.runtime(runtime)).run(&model))?;
+    let (model, folder) = args.folder.load(&args.model, args.report.force)?;
+    let search = args.search.settings().folder(folder);
+    let outcome = args
+        .runtime
+        .attempt(|runtime| Locate::new().search(search.runtime(runtime)).run(&model))?;
+    let location = &outcome.result;
     let written = args
         .assignment
         .iter()
         .try_for_each(|path| output::write_file(path, |out| location.write_csv(out)));
-    let written = written.and(args.report.write(|| Report::of_location(&location)));
+    let written = written.and(args.report.write(|| Report::of_location(location)));
     let printed = output::print(|out| match args.json {
         true => location.write_json(out),
-        false => table(out, &location),
+        false => table(out, location),
     });
-    super::optimize::notes(&location.optimum, args.json);
-    written.and(printed)
+    super::optimize::note_timings(&location.optimum, args.json);
+    outcome.close(&location.optimum.warnings, written.and(printed))
 }
 
 fn table(out: &mut dyn Write, location: &Location) -> io::Result<()> {
     const ROWS: usize = 100;
     let (model, open) = (location.optimum.model(), &location.open);
     let (format, sites) = (model.format().unwrap_or_default(), model.variables());
-    writeln!(out, "model: {format}\nopen: {} of {sites} sites", open.len())?;
+    let distances = match location.metric() {
+        Some(Metric::GreatCircle) => ", great-circle distances in km".into(),
+        metric => metric.map_or(String::new(), |metric| format!(", {metric} distances")),
+    };
+    writeln!(out, "model: {format}{distances}{}", output::table_line(model))?;
+    let proof = super::optimize::proof(&location.optimum);
+    writeln!(out, "open: {} of {sites} sites{proof}", open.len())?;
     writeln!(out, "objective ({}): {}", model.sense().name(), output::number(location.objective))?;
     if open.is_empty() {
         return writeln!(out, "No site is worth its penalty.");

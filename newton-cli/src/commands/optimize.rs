@@ -4,12 +4,20 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use newton_std::{Optimize, Optimum, Report, Sampler};
+use newton_std::{Model, Optimize, Optimum, Report, Sampler};
 
-use crate::common::{self, RuntimeArgs};
+use crate::common::{self, Outcome, RuntimeArgs};
+use crate::folder_args::FolderArgs;
+use crate::memory_args::MemoryArgs;
 use crate::model_args::ModelArgs;
 use crate::output;
 use crate::report_args::ReportArgs;
+
+/// The most variables that the terminal shows of a state.
+const SHOWN: usize = 100;
+
+/// With more named variables than this, those that are 0 are only counted.
+const SHOWN_WITH_ZEROS: usize = 12;
 
 /// Search for a model's best state, by annealing
 #[derive(clap::Args)]
@@ -27,7 +35,11 @@ pub struct Args {
     #[arg(long, value_name = "K", value_parser = common::count)]
     top: Option<usize>,
     #[command(flatten)]
+    folder: FolderArgs,
+    #[command(flatten)]
     runtime: RuntimeArgs,
+    #[command(flatten)]
+    memory: MemoryArgs,
     /// Print one JSON object
     #[arg(long, help_heading = "Output")]
     json: bool,
@@ -43,12 +55,12 @@ pub struct SearchArgs {
     #[arg(long, value_name = "SECONDS", value_parser = common::seconds)]
     time_limit: Option<Duration>,
     /// Stop after this many steps of each chain, which makes the result repeatable
-    #[arg(long, value_name = "N", value_parser = common::steps)]
+    #[arg(long, value_name = "N", value_parser = common::whole)]
     steps: Option<u64>,
     /// Stop on reaching this objective
     #[arg(long, value_name = "VALUE")]
     target: Option<f64>,
-    /// The sampler to anneal with; `exact` enumerates
+    /// The sampler to anneal with; `exact` enumerates or eliminates
     #[arg(long, value_name = "NAME", default_value = "auto", value_parser = common::sampler())]
     sampler: Sampler,
     /// Alpha, or tau for `block` and `sweep` [default: tuned]
@@ -72,33 +84,44 @@ impl SearchArgs {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
-    args.report.check()?;
-    let model = args.model.load()?;
+    args.report.check_with(None, |path| args.folder.check_result(path, args.report.force))?;
+    let (model, folder) = args.folder.load(&args.model, args.report.force)?;
     let start = args.start.as_ref().map(|path| model.read_state(path)).transpose()?;
-    let search = args.search.settings().start(start).top(args.top);
-    let optimum = args.runtime.run(|runtime| search.runtime(runtime).run(&model))?;
-    let written = args.report.write(|| Report::of_optimum(&optimum));
-    let printed =
-        output::print(|out| if args.json { optimum.write_json(out) } else { table(out, &optimum) });
-    notes(&optimum, args.json);
-    written.and(printed)
+    let search = args.search.settings().start(start).top(args.top).folder(folder);
+    write(
+        &args.runtime.attempt(|runtime| search.runtime(args.memory.apply(runtime)).run(&model))?,
+        &args.report,
+        args.json,
+    )
 }
 
-/// The timings, unless the JSON has them, and the warnings.
-pub fn notes(optimum: &Optimum, json: bool) {
+pub fn write(outcome: &Outcome<Optimum>, report: &ReportArgs, json: bool) -> anyhow::Result<()> {
+    let optimum = &outcome.result;
+    let written = report.write(|| Report::of_optimum(optimum));
+    let printed =
+        output::print(|out| if json { optimum.write_json(out) } else { table(out, optimum) });
+    note_timings(optimum, json);
+    outcome.close(&optimum.warnings, written.and(printed))
+}
+
+/// The timings, unless the JSON has them.
+pub fn note_timings(optimum: &Optimum, json: bool) {
     if !json {
         output::note(format_args!(
             "{:.3} s, best after {:.3} s",
             optimum.seconds, optimum.seconds_to_best
         ));
     }
-    output::warn(&optimum.warnings);
+}
+
+/// What ends a line of the table if no state is better.
+pub fn proof(optimum: &Optimum) -> &'static str {
+    if optimum.proven { ", proven optimal" } else { "" }
 }
 
 fn table(out: &mut dyn Write, optimum: &Optimum) -> io::Result<()> {
-    const LEVELS: usize = 100;
-    let model = optimum.model();
-    writeln!(out, "{}\nsampler: {}\n", output::describe(model), optimum.sampler)?;
+    let (model, proof) = (optimum.model(), proof(optimum));
+    writeln!(out, "{}\nsampler: {}{proof}\n", output::describe(model), optimum.sampler)?;
     for solution in &optimum.top {
         writeln!(
             out,
@@ -106,13 +129,38 @@ fn table(out: &mut dyn Write, optimum: &Optimum) -> io::Result<()> {
             model.sense().name(),
             output::number(solution.objective)
         )?;
-        write!(out, "state:")?;
-        solution.state.iter().take(LEVELS).try_for_each(|level| write!(out, " {level}"))?;
-        writeln!(
-            out,
-            "{}",
-            if model.variables() > LEVELS { " ... (--json gives it all)" } else { "" }
-        )?;
+        let is_numbered = (0..model.variables()).all(|i| model.name(i).parse::<usize>().is_ok());
+        if is_numbered && model.level_names(0).is_none() {
+            levels(out, &solution.state)?;
+        } else {
+            by_name(out, model, &solution.state)?;
+        }
     }
     Ok(())
+}
+
+fn levels(out: &mut dyn Write, state: &[u8]) -> io::Result<()> {
+    write!(out, "state:")?;
+    state.iter().take(SHOWN).try_for_each(|level| write!(out, " {level}"))?;
+    writeln!(out, "{}", if state.len() > SHOWN { " ... (--json gives it all)" } else { "" })
+}
+
+fn by_name(out: &mut dyn Write, model: &Model, state: &[u8]) -> io::Result<()> {
+    let value = |variable: usize| match model.level_names(variable) {
+        Some(names) => output::printable(&names[usize::from(state[variable])]),
+        None => state[variable].to_string(),
+    };
+    let is_listed = |&variable: &usize| state.len() <= SHOWN_WITH_ZEROS || value(variable) != "0";
+    let listed: Vec<usize> = (0..state.len()).filter(is_listed).collect();
+    writeln!(out, "state:")?;
+    for &variable in listed.iter().take(SHOWN) {
+        writeln!(out, "  {} = {}", output::printable(&model.name(variable)), value(variable))?;
+    }
+    if listed.len() > SHOWN {
+        writeln!(out, "  ... (--json gives it all)")
+    } else if listed.len() < state.len() {
+        writeln!(out, "  all others ({}) = 0", state.len() - listed.len())
+    } else {
+        Ok(())
+    }
 }

@@ -7,8 +7,8 @@ use anyhow::Context;
 use newton_std::{Collection, Reproduce, Reproduction};
 
 use crate::common::{self, RuntimeArgs};
-use crate::exit::usage;
 use crate::output;
+use crate::usage::usage;
 
 /// Run the paper's experiments, and say which of its claims hold
 #[derive(clap::Args)]

@@ -1,18 +1,23 @@
 //! `newton sample`.
 
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use newton_std::{Encoding, Estimates, Estimator, Report, Sample, Sampler};
+use newton_std::{Convergence, Encoding, Estimates, Report, Sample, Sampler};
 
-use crate::common::{self, RuntimeArgs};
-use crate::exit::usage;
+use crate::common::{self, Outcome, RuntimeArgs};
 use crate::folder_args::FolderArgs;
+use crate::levels;
+use crate::memory_args::MemoryArgs;
 use crate::model_args::ModelArgs;
 use crate::output::{self, figure};
 use crate::report_args::ReportArgs;
+use crate::sites;
+
+/// The most variables that the terminal gets.
+const ROWS: usize = 40;
 
 /// Estimate every variable's marginal distribution, and say whether to trust it
 #[derive(clap::Args)]
@@ -25,8 +30,13 @@ pub struct Args {
     sampling: SamplingArgs,
     #[command(flatten)]
     folder: FolderArgs,
+    /// Write every N-th draw [default: as many as keep a file under 2,000 rows]
+    #[arg(long, value_name = "N", value_parser = common::steps, requires = "out", help_heading = "Long runs")]
+    thin: Option<u64>,
     #[command(flatten)]
     runtime: RuntimeArgs,
+    #[command(flatten)]
+    memory: MemoryArgs,
     #[command(flatten)]
     results: ResultArgs,
 }
@@ -52,9 +62,12 @@ struct SamplingArgs {
     /// Temper each chain over N rungs [default: `auto` decides, other samplers 1]
     #[arg(long, value_name = "N", value_parser = common::count)]
     temperatures: Option<usize>,
-    /// Chains at the target temperature [default: 4, or 16 for `sweep` without tempering]
+    /// Chains at the target temperature [default: 4, or enough to fill vector lanes and cores]
     #[arg(long, value_name = "N", value_parser = common::count)]
     chains: Option<usize>,
+    /// Start the chains at this state: levels separated by white space, or a JSON result
+    #[arg(long, value_name = "FILE")]
+    start: Option<PathBuf>,
     /// Steps that each chain discards first; 0 also turns tuning off [default: by the model]
     #[arg(long, value_name = "N", value_parser = common::whole)]
     warmup: Option<u64>,
@@ -72,10 +85,10 @@ struct SamplingArgs {
 pub struct ResultArgs {
     /// Print one JSON object
     #[arg(long)]
-    json: bool,
+    pub json: bool,
     /// Also write the marginals in UAI's MAR format
     #[arg(long, value_name = "FILE")]
-    mar: Option<PathBuf>,
+    pub mar: Option<PathBuf>,
     #[command(flatten)]
     pub report: ReportArgs,
 }
@@ -89,8 +102,10 @@ fn encoding() -> impl TypedValueParser<Value = Encoding> {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
-    args.results.check(args.folder.out.as_deref(), args.folder.goes_on())?;
-    let (model, flags) = (args.model.load()?, &args.sampling);
+    let force = args.results.report.force;
+    args.results.check(|path| args.folder.check_result(path, force))?;
+    let (model, folder) = args.folder.load(&args.model, force)?;
+    let flags = &args.sampling;
     let sample = Sample::new()
         .sampler(flags.sampler)
         .step_size(flags.step_size)
@@ -102,34 +117,21 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         .warmup(flags.warmup)
         .steps(flags.steps)
         .time_limit(flags.time_limit)
-        .folder(args.folder.folder(args.results.report.force)?);
-    let estimates = args.runtime.run(|runtime| sample.runtime(runtime).run(&model))?;
-    args.results.write(&estimates)
+        .starts(flags.start.as_ref().map(|path| model.read_state(path)).transpose()?)
+        .folder(folder.map(|folder| folder.thin(args.thin)));
+    args.results.write(
+        &args.runtime.attempt(|runtime| sample.runtime(args.memory.apply(runtime)).run(&model))?,
+    )
 }
 
 impl ResultArgs {
-    /// Refuses now what could not be written later, beside or inside a run's `folder`. A run that
-    /// `goes_on` from a checkpoint replaces its own kinds of result.
-    pub fn check(&self, folder: Option<&Path>, goes_on: bool) -> anyhow::Result<()> {
-        self.report.check_with(self.mar.as_deref(), |path| {
-            let inside = folder.filter(|folder| output::is_same(folder, output::folder_of(path)));
-            let name = path.file_name().unwrap_or_default().to_string_lossy();
-            match inside {
-                Some(_)
-                    if ["chain-", "checkpoint", "summary"]
-                        .iter()
-                        .any(|own| name.starts_with(own))
-                        && !name.ends_with(".html") =>
-                {
-                    Err(usage(format!("{} is a name that the run's folder needs", path.display())))
-                }
-                Some(folder) if !folder.exists() => Ok(()),
-                _ => output::check_new(path, self.report.force || goes_on && is_result(path)),
-            }
-        })
+    /// Puts the files that are to be written to `check`.
+    pub fn check(&self, check: impl Fn(&Path) -> anyhow::Result<()>) -> anyhow::Result<()> {
+        self.report.check_with(self.mar.as_deref(), check)
     }
 
-    pub fn write(&self, estimates: &Estimates) -> anyhow::Result<()> {
+    pub fn write(&self, outcome: &Outcome<Estimates>) -> anyhow::Result<()> {
+        let estimates = &outcome.result;
         // A file that cannot be written must not lose the printed result, nor the other way round.
         let marginals =
             |out: &mut dyn Write| newton_std::write_marginals(out, estimates.marginals());
@@ -141,44 +143,24 @@ impl ResultArgs {
         if !self.json {
             output::note(format_args!("{:.3} s", estimates.seconds));
         }
-        output::warn(&estimates.warnings);
-        written.and(printed)
+        outcome.close(&estimates.warnings, written.and(printed))
     }
 }
 
-/// Whether a file begins as `--mar` or `--report` would write it.
-fn is_result(path: &Path) -> bool {
-    let mut start = Vec::new();
-    path.is_file()
-        && std::fs::File::open(path).and_then(|file| file.take(16).read_to_end(&mut start)).is_ok()
-        && (start.starts_with(b"MAR\n") || start.starts_with(b"<!DOCTYPE html>"))
-}
-
 fn table(out: &mut dyn Write, estimates: &Estimates) -> io::Result<()> {
-    const ROWS: usize = 40;
     let model = estimates.model();
-    let names: Vec<_> =
-        (0..model.variables().min(ROWS)).map(|i| output::printable(&model.name(i))).collect();
-    let width = names.iter().map(|name| name.chars().count()).fold("variable".len(), usize::max);
     writeln!(out, "{}", output::describe(model))?;
     writeln!(out, "{}\n", method(estimates))?;
-    writeln!(out, "{:width$}  {:>6}  probability of level 0, 1, ...", "variable", "error")?;
-    for (variable, (name, marginal)) in names.iter().zip(estimates.marginals()).enumerate() {
-        let errors =
-            (0..marginal.len()).filter_map(|level| estimates.standard_error(variable, level));
-        let error = match errors.reduce(f64::max) {
-            _ if model.fixed(variable).is_some() => "fixed".into(),
-            error => figure(error, 4),
-        };
-        write!(out, "{name:width$}  {error:>6} ")?;
-        marginal.iter().try_for_each(|probability| write!(out, " {probability:.4}"))?;
-        writeln!(out)?;
+    if sites::has_sites(model) {
+        sites::likeliest(out, estimates, ROWS)?;
+    } else {
+        marginals(out, estimates)?;
     }
     if model.variables() > ROWS {
         writeln!(out, "... and {} more; --json or --mar gives them all", model.variables() - ROWS)?;
     }
-    if estimates.estimator == Estimator::Exact {
-        return Ok(());
+    if let Some(log_z) = estimates.log_z {
+        return writeln!(out, "\nexact: {}", levels::constant(model, log_z));
     }
     let (acceptance, changed) =
         (figure(estimates.acceptance, 3), figure(estimates.changed_per_step, 2));
@@ -188,8 +170,33 @@ fn table(out: &mut dyn Write, estimates: &Estimates) -> io::Result<()> {
             .map(|ess| figure(ess, 0));
     writeln!(out, "effective draws: least {least}, median {median}, log density {of_log_density}")?;
     let (rhat, error) = (figure(estimates.max_rhat, 4), figure(estimates.max_standard_error, 4));
-    let verdict = if estimates.converged { "converged" } else { "NOT CONVERGED" };
+    let verdict = match (estimates.verdict, estimates.converged) {
+        (Convergence::Biased, true) => "BIASED, though its chains agree",
+        (Convergence::Biased, false) => "BIASED and NOT CONVERGED",
+        (_, true) => "converged",
+        (_, false) => "NOT CONVERGED",
+    };
     writeln!(out, "{verdict}: largest R-hat {rhat}, largest standard error {error}")
+}
+
+fn marginals(out: &mut dyn Write, estimates: &Estimates) -> io::Result<()> {
+    let model = estimates.model();
+    let names: Vec<_> =
+        (0..model.variables().min(ROWS)).map(|i| output::printable(&model.name(i))).collect();
+    let width = names.iter().map(|name| name.chars().count()).fold("variable".len(), usize::max);
+    let which = if model.level_names(0).is_some() { "each level" } else { "level 0, 1, ..." };
+    writeln!(out, "{:width$}  {:>6}  probability of {which}", "variable", "error")?;
+    for (variable, (name, marginal)) in names.iter().zip(estimates.marginals()).enumerate() {
+        let errors =
+            (0..marginal.len()).filter_map(|level| estimates.standard_error(variable, level));
+        let error = match errors.reduce(f64::max) {
+            _ if model.fixed(variable).is_some() => "fixed".into(),
+            error => figure(error, 4),
+        };
+        let probabilities = levels::marginal(model, variable, marginal);
+        writeln!(out, "{name:width$}  {error:>6}  {probabilities}")?;
+    }
+    Ok(())
 }
 
 /// The sampler and its settings, which for `auto` is what it chose.

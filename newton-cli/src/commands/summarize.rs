@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use newton_std::{Document, Report, Summarize, Summary, Vote};
-use serde::Serialize;
+use newton_std::{Document, Report, Summarize, Summary, SummaryObjective, Vote};
 
 use super::task_args::{ChainArgs, configured};
 use crate::common::{RuntimeArgs, steps};
@@ -14,7 +13,7 @@ use crate::report_args::ReportArgs;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  newton summarize report.md --words 100")]
 pub struct Args {
-    /// Plain text or Markdown; several files give one summary; `-` reads standard input
+    /// Plain text, Markdown or HTML; several files give one summary; `-` reads standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// The most bytes that the sentences may have together [default: 665]
@@ -29,11 +28,14 @@ pub struct Args {
     /// Take each line as one sentence
     #[arg(long)]
     lines: bool,
+    /// Favour whole, central, early sentences, or maximise the paper's coverage and diversity
+    #[arg(long, default_value = "auto", value_parser = ["auto", "paper"])]
+    objective: String,
     /// Return the best summary that the chain visits, or the most frequent
     #[arg(long, default_value = "best", value_parser = ["best", "sample"])]
     vote: String,
     /// Print one JSON object
-    #[arg(long)]
+    #[arg(long, help_heading = "Output")]
     json: bool,
     #[command(flatten)]
     report: ReportArgs,
@@ -41,24 +43,6 @@ pub struct Args {
     chain: ChainArgs,
     #[command(flatten)]
     runtime: RuntimeArgs,
-}
-
-#[derive(Serialize)]
-struct Json<'a> {
-    schema: u32,
-    seed: u64,
-    seconds: f64,
-    objective: f64,
-    greedy_objective: f64,
-    sentences: Vec<JsonSentence<'a>>,
-    warnings: &'a [String],
-}
-
-#[derive(Serialize)]
-struct JsonSentence<'a> {
-    file: &'a str,
-    index: usize,
-    text: &'a str,
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
@@ -70,6 +54,9 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let documents: Vec<_> = args.files.iter().map(read).collect::<newton_std::Result<_>>()?;
     let task = configured!(Summarize::new(), args.chain);
     let task = task.vote(if args.vote == "sample" { Vote::Sample } else { Vote::Best });
+    let is_paper = args.objective == "paper";
+    let task =
+        task.objective(if is_paper { SummaryObjective::Paper } else { SummaryObjective::Auto });
     let task = match (args.bytes, args.words, args.sentences) {
         (Some(bytes), _, _) => task.bytes(bytes),
         (_, Some(words), _) => task.words(words),
@@ -79,33 +66,17 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let summary = args.runtime.run(|runtime| task.runtime(runtime).run(&documents))?;
     output::warn(&summary.warnings);
     let written = args.report.write(|| Report::of_summary(&summary, &documents));
-    let seed = args.runtime.seed;
-    written.and(if args.json { print_json(&summary, &documents, seed) } else { print(&summary) })
-}
-
-fn print_json(summary: &Summary, documents: &[Document], seed: u64) -> anyhow::Result<()> {
-    let sentences = summary.sentences.iter().map(|sentence| JsonSentence {
-        file: documents[sentence.document].name(),
-        index: sentence.index,
-        text: &sentence.text,
-    });
-    output::print_json(&Json {
-        schema: output::SCHEMA,
-        seed,
-        seconds: summary.elapsed.as_secs_f64(),
-        objective: summary.objective,
-        greedy_objective: summary.greedy_objective,
-        sentences: sentences.collect(),
-        warnings: &summary.warnings,
+    written.and(match args.json {
+        true => output::print(|out| summary.write_json(out)),
+        false => print(&summary),
     })
 }
 
 /// Standard output gets the sentences alone, so that it can be saved as the summary.
 fn print(summary: &Summary) -> anyhow::Result<()> {
-    let acts_on_a_terminal = |c: char| c.is_control() && c != '\n' && c != '\t';
     output::print(|out| {
         let mut sentences = summary.sentences.iter();
-        sentences.try_for_each(|s| writeln!(out, "{}", s.text.replace(acts_on_a_terminal, " ")))
+        sentences.try_for_each(|s| writeln!(out, "{}", output::printable(&s.plain)))
     })?;
     output::note(format_args!(
         "{} of {} sentences, objective {:.3} (greedy {:.3}), {:.2} s",

@@ -29,10 +29,10 @@ fn uai_marginals() {
         ("Alchemy_11", "--sampler mana --steps 20000"),
         ("CSP_11", "--sampler mana --steps 40000"),
         ("ObjectDetection_11", "--sampler mana --steps 40000"),
-        ("ObjectDetection_14", "--steps 10000"),
-        ("DBN_11", "--steps 100000"),
-        ("Grids_14", "--steps 100000"),
-        ("Segmentation_11", "--steps 40000"),
+        ("ObjectDetection_14", "--memory 0 --steps 10000"),
+        ("DBN_11", "--memory 0 --steps 100000"),
+        ("Grids_14", "--memory 0 --steps 100000"),
+        ("Segmentation_11", "--memory 0 --steps 40000"),
     ] {
         let (error, _) = sample(name, flags);
         assert!(error < 0.01, "{name}: {error}");
@@ -41,11 +41,34 @@ fn uai_marginals() {
 
 #[test]
 #[ignore = "needs NEWTON_DATA"]
+fn narrow_models_get_their_published_constants() {
+    for name in ["Grids_12", "Pedigree_11", "Promedus_11", "Promedus_24", "Segmentation_11"] {
+        let model = format!("{}/uai/{name}.uai", data());
+        let result = Scratch::new().json(&format!("newton sample '{model}' --json"));
+        let published = std::fs::read_to_string(format!("{model}.PR")).unwrap();
+        let published = published.split_whitespace().last().unwrap();
+        let digits = published.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+        let found = result["log_z"].as_f64().unwrap() / std::f64::consts::LN_10;
+        assert_eq!(format!("{found:.digits$}"), published, "{name}");
+        assert!(sample(name, "").0 < 1e-4, "{name}");
+    }
+}
+
+#[test]
+#[ignore = "needs NEWTON_DATA"]
+fn blocks_mix_where_zeros_freeze_single_variables() {
+    let (error, _) = sample("linkage_16", "--memory 64M --steps 2000");
+    assert!(error < 0.01, "{error}");
+}
+
+#[test]
+#[ignore = "needs NEWTON_DATA"]
 fn a_wrong_answer_is_never_called_converged() {
     for (name, sampler) in
         [("DBN_11", "mana"), ("Grids_14", "mana"), ("Grids_18", "auto"), ("Promedus_11", "gibbs")]
     {
-        let (error, converged) = sample(name, &format!("--sampler {sampler} --steps 5000"));
+        let (error, converged) =
+            sample(name, &format!("--sampler {sampler} --memory 0 --steps 5000"));
         assert!(error < 0.05 || !converged, "{name}: {error}");
     }
 }

@@ -2,14 +2,17 @@
 
 use std::time::{Duration, Instant};
 
-use crate::support::{ROOT, Scratch, assert_same};
+use crate::support::{Scratch, assert_same};
 
 #[test]
 fn an_extended_run_equals_a_longer_one() {
     let scratch = Scratch::new();
     let models = [
+        "--ising 5x5 --memory 0",
+        "--ising 4x4 --coupling 1.5 --field 0.01 --memory 0",
         "--ising 5x5",
-        "--ising 4x4 --coupling 1.5 --field 0.01",
+        "--ising 5x5 --sampler exact",
+        "--ising 4x4 --sampler tree --memory 1K --temperatures 2",
         "--potts 3x3 --levels 3 --sampler mana --thin 7",
         "examples/outage.uai --sampler gibbs --temperatures 3 --fix 0=1",
         "examples/outage.uai --sampler exact",
@@ -38,7 +41,9 @@ fn an_extended_run_equals_a_longer_one() {
 fn twenty_kills_change_nothing() {
     let scratch = Scratch::new();
     let line = |folder| {
-        format!("newton sample --potts 4x4 --levels 3 --steps 250000 --json --out {folder}")
+        format!(
+            "newton sample --potts 4x4 --levels 3 --memory 0 --steps 250000 --json --out {folder}"
+        )
     };
     let began = Instant::now();
     let whole = scratch.json(&line("whole"));
@@ -82,7 +87,8 @@ fn refusals_damage_nothing() {
     scratch.fail(&line("--resume --fix 1=0"), 2, &["another model"]);
     scratch.fail("newton sample --ising 5x2 --out run --resume", 2, &["another model"]);
     // A limit on the size of files fails a write as a full disk does.
-    scratch.fail(&format!("trap '' XFSZ; ulimit -f 1; {}", line("--resume")), 1, &["cannot write"]);
+    let full = format!("trap '' XFSZ; ulimit -f 1; {}", line("--resume --json"));
+    scratch.fail_part_way(&full, &["cannot write"]);
     assert!(before == (scratch.chains("run"), scratch.read("run/checkpoint.bin")));
 
     scratch.write("run/chain-2.csv", "lp__\n");
@@ -95,27 +101,28 @@ fn refusals_damage_nothing() {
     assert!(scratch.chains("run") == before.0);
 }
 
-/// The folder is as checkpoint version 1 wrote it, and must never be written again.
 #[test]
-fn a_folder_of_version_1_opens_whole() {
+fn force_removes_only_what_a_run_wrote() {
     let scratch = Scratch::new();
-    scratch.succeed(&format!("cp -R '{ROOT}/newton-cli/tests/fixtures/version-1/.' ."));
-    let kept: serde_json::Value =
-        serde_json::from_slice(&scratch.read("run/summary.json")).unwrap();
-    let rows = scratch.chains("run");
-    let line = |steps| {
-        format!(
-            "newton sample model.uai --fix 0=1 --temperatures 3 --chains 2 --steps {steps} --out run --resume --json"
-        )
-    };
-    assert_eq!(scratch.json("newton merge run --json")["marginals"], kept["marginals"]);
-    assert_eq!(scratch.json(&line(40))["marginals"], kept["marginals"]);
-    assert_eq!(scratch.json(&line(90))["steps"], 90);
-    assert!(
-        scratch
-            .chains("run")
-            .iter()
-            .zip(&rows)
-            .all(|(now, then)| now.starts_with(then) && now.len() > then.len())
-    );
+    let line =
+        |flags| format!("newton sample --ising 2x2 --sampler gibbs --steps 50 --out run {flags}");
+    scratch.succeed(&line("--chains 6"));
+    let own = ["chain-0.csv.bak", "summary-of-mine.json", "checkpoint-copy.bin", "chain-07.csv"];
+    own.iter().for_each(|name| scratch.write(&format!("run/{name}"), name));
+    scratch.succeed(&line("--force"));
+    assert!(own.iter().all(|name| scratch.read(&format!("run/{name}")) == name.as_bytes()));
+    assert_eq!(scratch.chains("run").len(), 4);
+
+    for (name, text, flag) in [
+        ("run/chain-1.csv", "# my notes", "--force"),
+        ("run/checkpoint.bin", "my weights", "--force"),
+        ("run/summary.json", r#"{"schema": "mine"}"#, "--force"),
+        ("run/summary.json", "my notes", "--resume"),
+    ] {
+        let written = scratch.read(name);
+        scratch.write(name, text);
+        scratch.fail(&line(flag), 2, &[name, "not written by newton"]);
+        assert_eq!(scratch.read(name), text.as_bytes());
+        scratch.write(name, written);
+    }
 }

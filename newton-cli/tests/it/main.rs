@@ -2,12 +2,18 @@
 #![cfg(unix)]
 
 mod answers;
+mod constraints;
 mod docs;
 mod folders;
 mod locate;
 mod models;
+mod networks;
 mod programs;
+mod released;
 mod reports;
 mod results;
+mod searches;
 mod shards;
+mod stored;
 mod support;
+mod verdicts;

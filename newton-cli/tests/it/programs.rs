@@ -1,6 +1,7 @@
 //! The user's own program as the model.
 
 use crate::support::{Scratch, assert_same, probabilities};
+use crate::verdicts::assert_right_or_doubted;
 
 #[test]
 fn marginals_match_enumeration() {
@@ -89,7 +90,8 @@ fn a_crash_keeps_the_draws_and_the_run_goes_on() {
             "newton sample --dim 4 --sampler mana --warmup 0 --steps 1500 --threads 1 --json {flags} -- python3 frail.py"
         )
     };
-    scratch.fail(&line("--out run"), 1, &["AssertionError"]);
+    let so_far = scratch.fail_part_way(&line("--out run"), &["AssertionError"]);
+    assert!(so_far["steps"].as_u64() > Some(200));
     assert!(scratch.chains("run")[0].iter().filter(|&&byte| byte == b'\n').count() > 200);
     scratch.write("mended", "");
     assert_same(&scratch.json(&line("--out run --resume")), &scratch.json(&line("--out whole")));
@@ -109,4 +111,64 @@ fn ctrl_c_prints_the_best_so_far() {
     let output = child.wait_with_output().unwrap();
     let result: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
     assert_eq!((output.status.code(), result["objective"].as_f64()), (Some(130), Some(9.0)));
+}
+
+#[test]
+fn a_search_that_crashes_prints_its_best_state() {
+    let line = "newton optimize --dim 30 --steps 1e6 --json -- python3 crashes.py";
+    let so_far = Scratch::with_fixtures("programs").fail_part_way(line, &["out of memory"]);
+    assert_eq!(so_far["objective"], 30.0);
+}
+
+#[test]
+fn a_search_goes_on_from_any_allowed_state_that_it_knows() {
+    let scratch = Scratch::with_fixtures("programs");
+    let best = |flags| scratch.json(&format!("newton optimize --steps 30 --json {flags}"));
+    assert_eq!(best("--dim 40 --start near.start -- python3 near.py")["objective"], 23.0);
+    assert_eq!(best("--dim 30 -- python3 product30.py")["objective"], 1.0);
+}
+
+#[test]
+fn programs_get_scouts() {
+    let scratch = Scratch::with_fixtures("programs");
+    for seed in 10..16 {
+        let flags = format!("--dim 16 --sampler mana --steps 300 --seed {seed} --json");
+        assert_right_or_doubted(
+            &scratch.json(&format!("newton sample {flags} -- python3 two-modes.py")),
+            0,
+            0.5,
+        );
+    }
+}
+
+#[test]
+fn the_usual_mistakes_get_their_hints() {
+    let scratch = Scratch::with_fixtures("programs");
+    let line = |name| {
+        format!("newton sample --dim 6 --steps 300 --eval-timeout 20 --json -- python3 {name}")
+    };
+    scratch.fail(&line("noflush.py"), 1, &["flush"]);
+    scratch.fail(&line("blank.py"), 1, &["must not answer the empty line"]);
+    let noisy = scratch.json(&line("noisy.py"));
+    assert!(noisy["converged"] == false && noisy["warnings"].to_string().contains("two scores"));
+    scratch.fail("newton sample --dim 3 --sampler exact -- python3 noisy.py", 1, &["two scores"]);
+    let errors = String::from_utf8(scratch.run(&line("stderr.py")).stderr).unwrap();
+    assert!(errors.contains("WARNING: using dummy data"), "{errors}");
+}
+
+#[test]
+fn a_slow_program_gets_no_tuning_that_there_is_no_time_for() {
+    let scratch = Scratch::new();
+    let program = "import sys, time\nfor line in sys.stdin:\n  if line.strip():\n    \
+        time.sleep(0.005); open('asked', 'a').write('.'); print(line.count('1'), flush=True)";
+    scratch.write("slow.py", program);
+    scratch.succeed("newton sample --dim 20 --time-limit 0.5 --threads 1 -- python3 slow.py");
+    // The limit has room for 100 scores. Starting four chains takes 84, and so does a step.
+    assert!(scratch.read("asked").len() <= 100 + 2 * 84);
+    for command in ["sample", "optimize"] {
+        let line = format!(
+            "newton {command} --dim 20 --sampler exact --time-limit 0.2 -- python3 slow.py"
+        );
+        scratch.fail(&line, 1, &["did not finish in time"]);
+    }
 }

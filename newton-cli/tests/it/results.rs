@@ -7,8 +7,9 @@ use crate::support::{Scratch, probabilities};
 #[test]
 fn json_has_every_key_and_every_variable() {
     let scratch = Scratch::new();
-    let result = scratch
-        .json("newton sample examples/outage.uai --fix 1=2 --steps 3000 --mar out.MAR --json");
+    let result = scratch.json(
+        "newton sample examples/outage.uai --fix 1=2 --memory 0 --steps 3000 --mar out.MAR --json",
+    );
     let keys = "schema input_format sampler step_size simd seed chains steps seconds evaluations estimator \
         variables marginals max_standard_error acceptance changed_per_step ess max_rhat converged warnings";
     assert!(keys.split_whitespace().all(|key| !result[key].is_null()), "{result}");

@@ -17,6 +17,13 @@ impl Scratch {
         scratch
     }
 
+    /// With a copy of the files in a `folder` of the fixtures too.
+    pub fn with_fixtures(folder: &str) -> Self {
+        let scratch = Self::new();
+        scratch.succeed(&format!("cp -R '{ROOT}/newton-cli/tests/fixtures/{folder}/.' ."));
+        scratch
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -38,6 +45,7 @@ impl Scratch {
             .args(["-c", line])
             .current_dir(self.0.path())
             .env("PATH", path)
+            .env_remove("PYTHONUNBUFFERED")
             .stdin(Stdio::null());
         command
     }
@@ -66,11 +74,28 @@ impl Scratch {
     /// The command ends with `status`, no result, and one message that has all the `parts`.
     #[track_caller]
     pub fn fail(&self, line: &str, status: i32, parts: &[&str]) {
+        assert!(self.fail_with_output(line, status, parts).is_empty(), "{line}");
+    }
+
+    /// The command ends with status 1, such a message, and its result so far in JSON.
+    #[track_caller]
+    pub fn fail_part_way(&self, line: &str, parts: &[&str]) -> Value {
+        let result: Value = serde_json::from_slice(&self.fail_with_output(line, 1, parts)).unwrap();
+        assert!(result["warnings"].to_string().contains("failed part way"), "{result}");
+        result
+    }
+
+    #[track_caller]
+    fn fail_with_output(&self, line: &str, status: i32, parts: &[&str]) -> Vec<u8> {
         let output = self.run(line);
-        let message = String::from_utf8_lossy(&output.stderr);
-        assert_eq!(output.status.code(), Some(status), "{line}\n{message}");
-        assert!(output.stdout.is_empty() && message.starts_with("error: "), "{line}\n{message}");
-        assert!(parts.iter().all(|part| message.contains(part)), "{line}\n{message}");
+        let errors = String::from_utf8_lossy(&output.stderr);
+        assert_eq!(output.status.code(), Some(status), "{line}\n{errors}");
+        let messages = errors.lines().filter(|line| line.starts_with("error: ")).count();
+        assert!(
+            messages == 1 && parts.iter().all(|part| errors.contains(part)),
+            "{line}\n{errors}"
+        );
+        output.stdout
     }
 
     /// The bytes of a run folder's chain files.

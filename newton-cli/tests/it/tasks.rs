@@ -1,6 +1,6 @@
 //! `summarize` and `retrieve`.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::support::Scratch;
 
@@ -18,7 +18,8 @@ fn a_summary_quotes_its_files_within_the_budget() {
     assert!(texts.iter().map(|text| source.find(text).unwrap()).is_sorted());
     assert!((250..=300).contains(&texts.concat().len()));
     assert!(result["objective"].as_f64() >= result["greedy_objective"].as_f64());
-    assert_eq!(scratch.succeed(line), texts.join("\n") + "\n");
+    let unwrapped: String = texts.iter().map(|text| text.replace('\n', " ") + "\n").collect();
+    assert_eq!(scratch.succeed(line), unwrapped);
 
     scratch.write("old.txt", b"The caf\xe9 is good. Go\r\nTrains run late\r\n");
     scratch.write("new.txt", "Dogs are welcome");
@@ -46,6 +47,20 @@ fn a_query_is_a_number_a_name_or_a_picture() {
     let wanted = ["harbour-dark.jpg", "harbour-cropped.jpg", "regatta.jpg"];
     assert_eq!(field(&result["results"][0], "name")[..3], wanted);
     assert!(result["warnings"][0].as_str().unwrap().contains("broken.png"));
+}
+
+#[test]
+fn a_number_that_is_also_a_name_gets_a_warning() {
+    let scratch = Scratch::new();
+    scratch.write("ids.csv", "id,x,y\n1,0,0\n2,0.1,0.1\n3,5,5\n4,5.1,5.1\n5,9,9\n600,9.1,9.1\n");
+    let ask = |query: &str| scratch.json(&format!("newton retrieve --features ids.csv {query} --json"));
+    let (by_number, by_name) = (ask("--query 2"), ask("--query-name 2"));
+    assert_eq!([&by_number, &by_name].map(|found| field(&found["results"][0], "name")[0]), ["4", "1"]);
+    assert!(by_number["warnings"][0].as_str().unwrap().contains("--query-name 2"));
+    assert_eq!((&by_name["warnings"], &by_name["table"]["names"]), (&json!([]), &json!("id")));
+    let score = |rank: usize| by_name["results"][0][rank]["score"].as_f64().unwrap();
+    assert!(score(0) > 0.95 && score(4) == 0.0);
+    assert_eq!(field(&ask("--query 600")["results"][0], "name")[0], "5");
 }
 
 #[test]

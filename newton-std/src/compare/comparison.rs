@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::Reference;
 use crate::json::{self, SCHEMA};
 use crate::text::significant;
-use crate::{Estimates, Model, Sampler};
+use crate::{Convergence, Estimates, Model, Sampler};
 
 /// The result of [`Compare::run`](crate::Compare::run).
 #[derive(Clone, Debug)]
@@ -104,6 +104,11 @@ impl Comparison {
 
     /// Which sampler to use, in a sentence or two.
     pub fn verdict(&self) -> String {
+        if let Some(Trial { sampler, .. }) = self.exact() {
+            return format!(
+                "The marginals of {sampler} are exact; the rates matter only for draws."
+            );
+        }
         let closest = self.closest();
         let error =
             format!("The least error is {}'s, {}.", closest.sampler, significant(closest.rmse, 2));
@@ -116,12 +121,22 @@ impl Comparison {
         }
     }
 
+    /// An exact row if there is one, and otherwise the fastest that can be trusted.
+    #[cfg(feature = "plots")]
+    pub(crate) fn recommended(&self) -> Option<&Trial> {
+        self.exact().or_else(|| Some(self.fastest()?.0))
+    }
+
+    fn exact(&self) -> Option<&Trial> {
+        self.rows.iter().find(|row| row.estimates.verdict == Convergence::Exact)
+    }
+
     fn closest(&self) -> &Trial {
         self.rows.iter().min_by(|a, b| a.rmse.total_cmp(&b.rmse)).expect("a comparison has a row")
     }
 
     /// Chains can agree and yet all miss a mode, so a row must also be near the reference.
-    pub(crate) fn fastest(&self) -> Option<(&Trial, f64)> {
+    fn fastest(&self) -> Option<(&Trial, f64)> {
         let slack = self.closest().rmse + self.reference_error.unwrap_or(0.0);
         let is_near = |row: &&Trial| {
             row.rmse <= 5.0 * (row.estimates.max_standard_error.unwrap_or(0.0) + slack)
@@ -133,7 +148,7 @@ impl Comparison {
     /// What the errors are measured against, in a few words.
     pub fn describe_reference(&self) -> String {
         match (self.reference, self.reference_error) {
-            (Reference::Exact, _) => "exact marginals, by enumeration".into(),
+            (Reference::Exact, _) => "exact marginals".into(),
             (Reference::Given, _) => "the marginals given".into(),
             (Reference::LongRun, None) => "a long run of auto, which is not exact".into(),
             (Reference::LongRun, Some(error)) => {

@@ -1,6 +1,6 @@
 use super::*;
-use crate::Shape;
 use crate::model::gradient::tests::tables;
+use crate::{Model, Sample, Sampler, Shape};
 
 #[test]
 fn a_row_is_the_run_that_sample_makes_and_its_error_is_against_enumeration() {
@@ -31,7 +31,8 @@ fn a_point_of_the_curve_is_the_error_of_a_shorter_run() {
 fn the_reference_is_named_for_what_it_is() {
     let compare = Compare::new().samplers([Sampler::Gibbs]).steps(500);
     let model = Model::ising(6, 6, 0.1, 0.0).unwrap();
-    let long = compare.run(&model).unwrap();
+    assert_eq!(compare.run(&model).unwrap().reference, Reference::Exact);
+    let long = compare.clone().runtime(crate::Runtime::new().memory(0)).run(&model).unwrap();
     assert!(long.reference == Reference::LongRun && long.reference_error.unwrap() < 0.01);
     let given = compare.clone().reference(vec![vec![0.0, 1.0]; 36]).run(&model).unwrap();
     assert!(given.reference == Reference::Given && (given.rows[0].rmse - 0.5).abs() < 0.02);
@@ -53,4 +54,11 @@ fn a_biased_sampler_is_never_recommended() {
     let compare = Compare::new().samplers([Sampler::Una]).steps(5000);
     let comparison = compare.run(&Model::ising(2, 2, 0.2, 0.2).unwrap()).unwrap();
     assert!(comparison.verdict().starts_with("No sampler without bias"));
+}
+
+#[test]
+fn an_exact_answer_is_recommended_over_faster_chains() {
+    let compare = Compare::new().samplers([Sampler::Sweep, Sampler::Tree]).steps(5000);
+    let comparison = compare.run(&Model::ising(3, 3, 0.2, 0.2).unwrap()).unwrap();
+    assert!(comparison.verdict().starts_with("The marginals of tree are exact"));
 }

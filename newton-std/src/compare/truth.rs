@@ -1,18 +1,24 @@
 //! The marginals that a comparison measures errors against.
 
-use super::Compare;
-use crate::model::{Access, Enumeration, Reduced};
+use super::settings::Compare;
+use crate::clock::Clock;
+use crate::elimination::Narrow;
+use crate::enumeration::Enumeration;
+use crate::model::{Access, Reduced};
 use crate::stats::Columns;
 use crate::{Error, Estimates, Model, Result, Sample, Sampler};
 
 /// How many times longer than each sampler's run a long run is.
 const LONGER: u32 = 5;
 
+/// The time of one core that an elimination may be expected to take.
+const EXACT_SECONDS: f64 = 5.0;
+
 /// Where the marginals that errors are measured against came from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Reference {
-    /// Enumeration.
+    /// Enumeration or elimination.
     Exact,
     /// [`Compare::reference`].
     Given,
@@ -48,8 +54,8 @@ impl Truth {
         reduced: Reduced,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        let (density, runtime) = (reduced.density.clone(), settings.runtime.clone());
-        let (reference, columns) = (Reference::Given, Columns::new(density.shape()));
+        let runtime = settings.runtime.clone();
+        let (reference, columns) = (Reference::Given, Columns::new(reduced.shape()));
         let mut this = Self { reference, error: None, reduced, columns, values: Vec::new() };
         if let Some(marginals) = &settings.marginals {
             check(marginals, model)?;
@@ -58,8 +64,14 @@ impl Truth {
         }
 
         // The user's own code may take long over each state.
-        let most = if density.access() == Access::Incremental { 1 << 24 } else { 1 << 14 };
-        let estimates = if Enumeration::fits(&*density, most) {
+        let most = if this.reduced.access() == Access::Incremental { 1 << 24 } else { 1 << 14 };
+        let is_narrow = || {
+            let clock = Clock::start(&runtime, None);
+            runtime.install(|| {
+                Ok(Narrow::find(&this.reduced, model.beta(), EXACT_SECONDS, clock).is_ok())
+            })
+        };
+        let estimates = if Enumeration::fits(&this.reduced, most) || is_narrow()? {
             this.reference = Reference::Exact;
             Sample::new().sampler(Sampler::Exact).runtime(runtime).run(model)?
         } else {

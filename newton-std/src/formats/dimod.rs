@@ -22,7 +22,7 @@ pub enum Vartype {
 }
 
 impl Vartype {
-    fn terms(self, variables: usize) -> Quadratic {
+    pub(super) fn terms(self, variables: usize) -> Quadratic {
         match self {
             Self::Spin => Quadratic::spins(variables),
             Self::Binary => Quadratic::binary(variables),
@@ -105,7 +105,7 @@ fn from_coo(source: &Source, mut vartype: Option<Vartype>) -> Result<Model> {
             terms.add(position(i), position(j), weight)
         };
     }
-    entries.build(terms, Sense::Min)?.with_names(labels.iter().map(u32::to_string).collect())
+    entries.build(terms, Sense::Min, 0)?.with_names(labels.iter().map(u32::to_string).collect())
 }
 
 /// The keys that say whether the rest can be read.
@@ -167,7 +167,7 @@ fn from_json(source: &Source, vartype: Option<Vartype>) -> Result<Model> {
     }
     let names = names(&file.variable_labels)
         .ok_or_else(|| source.refuse("variable_labels lists a label twice"))?;
-    entries.build(terms, Sense::Min)?.with_names(names)
+    entries.build(terms, Sense::Min, 0)?.with_names(names)
 }
 
 impl Serialized {

@@ -1,8 +1,8 @@
-//! Lists of `i j w` lines, which four formats share.
+//! Lists of `i j w` lines, which several formats share.
 
 use std::ops::RangeInclusive;
 
-use crate::text::{Source, Token, Tokens, counted};
+use crate::text::{Market, Source, Token, Tokens, counted, quoted};
 use crate::{Model, Quadratic, Result, Sense, limits};
 
 #[derive(Clone, Copy)]
@@ -33,13 +33,27 @@ pub(super) struct Syntax {
 pub(super) struct Entries<'a> {
     source: &'a Source,
     list: Vec<Entry>,
+    /// What the indices stand for, in a list that has labels in their place.
+    labels: Option<Vec<String>>,
     warnings: Vec<String>,
 }
 
 impl<'a> Entries<'a> {
     pub(super) fn new(source: &'a Source, mut list: Vec<Entry>) -> Self {
         list.sort_unstable_by(|a, b| a.pair().cmp(&b.pair()).then(a.weight.total_cmp(&b.weight)));
-        Self { source, list, warnings: Vec::new() }
+        Self { source, list, labels: None, warnings: Vec::new() }
+    }
+
+    /// Says that the indices count, from 1, through these `labels`.
+    pub(super) fn labelled(self, labels: Vec<String>) -> Self {
+        Self { labels: Some(labels), ..self }
+    }
+
+    /// What the file calls the variable at `index`.
+    pub(super) fn label(&self, index: u32) -> String {
+        self.labels
+            .as_ref()
+            .map_or_else(|| index.to_string(), |labels| quoted(&labels[index as usize - 1]))
     }
 
     /// Reads all the remaining lines.
@@ -72,6 +86,47 @@ impl<'a> Entries<'a> {
             list.push(Entry { i, j, weight, line: words[0].line as u32 });
         }
         Ok(Self::new(source, list))
+    }
+
+    /// Reads a list that starts with its numbers of variables and entries, and returns the first.
+    pub(super) fn read_counted(
+        source: &'a Source,
+        index: &'static str,
+        weights_optional: bool,
+    ) -> Result<(usize, Self)> {
+        const COUNTS: &str = "the numbers of variables and edges";
+        let (mut lines, mut words) = (Tokens::of_list(source), Vec::new());
+        let header = lines.clone().expect(COUNTS)?;
+        lines.line(&mut words);
+        let variables = header.within(1..=limits::VARIABLES, "the number of variables")?;
+        let edges =
+            words.get(1).ok_or_else(|| header.error(format!("expected {COUNTS} on this line")))?;
+        let edges = edges.whole("the number of edges")?;
+        let entries =
+            Self::read(source, lines, &Syntax { index, indices: 1..=variables, weights_optional })?;
+        entries.check_count(edges, header, "edge")?;
+        entries.check_variables(variables, header)?;
+        Ok((variables, entries))
+    }
+
+    /// The size of the square matrix in `market`, and the entries that it lists, counting from 1.
+    pub(super) fn of_market(source: &'a Source, market: &Market) -> Result<(usize, Self)> {
+        let Market { rows, columns, sizes, .. } = *market;
+        if rows != columns {
+            return Err(
+                sizes.error(format!("expected a square matrix, found one of {rows} x {columns}"))
+            );
+        }
+        let listed = market.listed.iter().filter(|element| element.value != 0.0);
+        let list = listed.map(|element| Entry {
+            i: element.row as u32 + 1,
+            j: element.column as u32 + 1,
+            weight: element.value,
+            line: element.line as u32,
+        });
+        let entries = Self::new(source, list.collect());
+        entries.check_variables(rows, sizes)?;
+        Ok((rows, entries))
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = Entry> {
@@ -130,8 +185,9 @@ impl<'a> Entries<'a> {
         }
     }
 
-    /// Makes the model from `terms`, to which the entries were added.
-    pub(super) fn build(mut self, terms: Quadratic, sense: Sense) -> Result<Model> {
+    /// Makes the model from `terms`, to which the entries were added. Variables without labels are
+    /// numbered from `first`.
+    pub(super) fn build(mut self, terms: Quadratic, sense: Sense, first: usize) -> Result<Model> {
         let later_line = |group: &[Entry]| group.iter().map(|entry| entry.line).max().unwrap_or(0);
         let repeats = self
             .groups()
@@ -139,11 +195,12 @@ impl<'a> Entries<'a> {
             .map(|group| (later_line(group), group[0].pair()));
         if let Some((line, (i, j))) = repeats.min() {
             let all = counted(self.len() - self.groups().count(), "repeat");
+            let (i, j) = (self.label(i), self.label(j));
             self.warn(line, format!("the pair {i} {j} is repeated or reversed, and its weights add up ({all} in all)"));
         }
         drop(self.list);
         let mut model = terms.build(sense).map_err(|error| self.source.refuse(error))?;
         self.warnings.into_iter().for_each(|warning| model.warn(warning));
-        Ok(model)
+        self.labels.into_iter().try_fold(model.numbered_from(first), Model::with_names)
     }
 }

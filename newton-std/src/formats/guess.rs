@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use super::{Format, dimod, json};
-use crate::text::{Content, Source, Token, Tokens, quoted};
+use super::labelled::EdgeList;
+use super::{Format, bif, dimod, json, lp};
+use crate::text::{Content, Market, Rules, Source, Table, Token, Tokens, quoted};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy)]
@@ -30,8 +31,14 @@ impl Guess {
     }
 }
 
-/// The format of `content`. `hint` is the one that the options given belong to.
-pub(super) fn format(content: &Content, hint: Option<Format>) -> Result<Guess> {
+/// The format of `content`. `hint` is the one that the options given belong to, and `header` is
+/// what they say about the first line.
+pub(super) fn format(
+    content: &Content,
+    hint: Option<Format>,
+    header: Option<bool>,
+    rules: &Rules,
+) -> Result<Guess> {
     let extension = extension(content.name());
     let source = content.text().ok();
     if let Some(format) = source.and_then(declared) {
@@ -39,14 +46,21 @@ pub(super) fn format(content: &Content, hint: Option<Format>) -> Result<Guess> {
     }
     let format = match (extension.as_str(), source) {
         ("uai", _) => Format::Uai,
+        ("bif", _) => Format::Bif,
+        ("lp", _) => Format::Lp,
         ("sparse", _) => Format::BiqMac,
         ("coo" | "json", _) => Format::Dimod,
         ("csv" | "tsv" | "tab", _) | (_, None) => {
-            hint.ok_or_else(|| unnamed_table(content.name()))?
+            let places = || source.filter(|source| Table::lists_places(source, header));
+            hint.or_else(|| places().map(|_| Format::Points))
+                .ok_or_else(|| unnamed_table(content.name()))?
         }
         ("qubo", _) => hint.unwrap_or(Format::Qubo),
         (_, Some(source)) => {
-            return Ok(Guess { format: hint.map_or_else(|| by_shape(source), Ok)?, sure: false });
+            return Ok(Guess {
+                format: hint.map_or_else(|| by_shape(source, header, rules), Ok)?,
+                sure: false,
+            });
         }
     };
     Ok(Guess::sure(format))
@@ -62,7 +76,7 @@ fn extension(name: &str) -> String {
 /// The format that a keyword at the top of the file names.
 fn declared(source: &Source) -> Option<Format> {
     let mut words = Vec::new();
-    Tokens::new(source).line(&mut words);
+    Tokens::new(source).skipping_all_c_lines().line(&mut words);
     match words[..] {
         [kind, ref rest @ ..]
             if (kind.is("markov") || kind.is("bayes"))
@@ -71,6 +85,8 @@ fn declared(source: &Source) -> Option<Format> {
             Some(Format::Uai)
         }
         [p, qubo, ..] if p.is("p") && qubo.is("qubo") => Some(Format::Qubo),
+        _ if lp::is_declared(source) => Some(Format::Lp),
+        _ if bif::is_declared(source) => Some(Format::Bif),
         _ => (json::is_object(source) || dimod::declares_vartype(source)).then_some(Format::Dimod),
     }
 }
@@ -80,19 +96,32 @@ fn unnamed_table(name: &str) -> Error {
     Error::input(format!("a table can mean several things; say which with {choices}")).at(name)
 }
 
-/// Tells apart the formats that start with two counts.
-fn by_shape(source: &Source) -> Result<Format> {
+/// Tells graphs from OR-Library files and from all else.
+fn by_shape(source: &Source, header: Option<bool>, rules: &Rules) -> Result<Format> {
+    if Market::has_banner(source) {
+        let market = Market::read(source)?;
+        let is_graph = market.rows == market.columns && !market.is_array;
+        return if is_graph { Ok(Format::MaxCut) } else { Err(unnamed_table(source.name())) };
+    }
     let (mut lines, mut words) = (Tokens::of_list(source), Vec::new());
     let first = lines.clone().expect("a model")?;
     lines.line(&mut words);
     let count = |index: usize| words.get(index).and_then(|word| word.whole("").ok());
-    let three_numbers = words.get(2).is_some_and(Token::is_number);
-    match (count(0), count(1), count(2)) {
-        (Some(n), Some(m), _) if !three_numbers => Ok(if is_or_library(lines, n, m) { Format::OrLib } else { Format::MaxCut }),
-        (Some(1..), Some(m), third) if is_edge_list(source, lines, m, third) => Ok(Format::MaxCut),
-        (Some(_), Some(_), _) if words.len() == 3 => Err(first.error(
+    let has_third = words.get(2).is_some_and(Token::is_number);
+    let is_graph = || {
+        EdgeList::read(source, header)
+            .is_ok_and(|list| header.is_some() || list.looks_like_a_graph())
+    };
+    match (count(0), count(1)) {
+        (Some(n), Some(m)) if !has_third => {
+            let has_sites = is_or_library(lines, n, m) && !rules.adds(is_graph());
+            Ok(if has_sites { Format::OrLib } else { Format::MaxCut })
+        }
+        (Some(1..), Some(m)) if counts_edges(lines, m) => Ok(Format::MaxCut),
+        _ if is_graph() => Ok(Format::MaxCut),
+        (Some(_), Some(_)) if words.len() == 3 => Err(first.error(
             "found three numbers and no line of counts; for dimod's COO text give --vartype spin or binary, \
-             and for a table --input-format",
+             and for a graph or a table --input-format",
         )),
         _ if words.len() > 1 && words.iter().all(Token::is_number) => Err(unnamed_table(source.name())),
         _ => Err(first.error(format!(
@@ -103,17 +132,17 @@ fn by_shape(source: &Source) -> Result<Format> {
     }
 }
 
-/// Whether a first line of three or more numbers counts the lines of three after it.
-fn is_edge_list(source: &Source, mut lines: Tokens, second: usize, third: Option<usize>) -> bool {
+/// Whether `rest` has just so many lines of three words.
+fn counts_edges(mut rest: Tokens, edges: usize) -> bool {
     let (mut words, mut count) = (Vec::new(), 0);
-    while lines.line(&mut words) {
+    while rest.line(&mut words) {
         if words.len() != 3 {
-            return super::edges::is_matrix_market(source) && third.is_some();
+            return false;
         }
         count += 1;
     }
     // Three lines of three numbers are more likely a matrix.
-    super::edges::is_matrix_market(source) || (count == second && count > 2)
+    count == edges && count > 2
 }
 
 /// Whether `rest` is that of an OR-Library file, whole or not, rather than a list of edges.

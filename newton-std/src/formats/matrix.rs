@@ -2,18 +2,17 @@
 
 use std::collections::HashMap;
 
-use super::reader::repeated_name;
-use crate::text::{Content, Table, counted};
+use crate::text::{Content, Purpose, Rules, Table, TableOptions, counted};
 use crate::{Error, Model, Quadratic, Result, Sense};
 
-pub(super) fn parse(content: &Content) -> Result<Model> {
+pub(super) fn parse(content: &Content, options: &TableOptions, rules: &Rules) -> Result<Model> {
     let refuse = |error: Error| error.at(content.name());
-    let table = Table::expecting_square(content)?;
+    let mut table = Table::of(content, options, Purpose::Square, rules)?;
     let size = table.columns;
     if table.rows != size {
         let (rows, columns) = (counted(table.rows, "row"), counted(size, "column"));
         return Err(refuse(Error::input(format!(
-            "expected a square matrix, found {rows} and {columns} of numbers"
+            "expected a square matrix, found {rows} and {columns} of numbers; --header, --names and --columns say which are labels"
         ))));
     }
     let rows = rows_by_name(&table).unwrap_or_else(|| (0..size).collect());
@@ -27,15 +26,13 @@ pub(super) fn parse(content: &Content) -> Result<Model> {
             terms.add(j, i, weight);
         }
     }
-    let Table { column_names, row_names, mut warnings, values, .. } = table;
-    drop(values);
+    table.values = Vec::new();
     let mut model = terms.build(Sense::Min).map_err(refuse)?;
-    if let Some(names) = column_names.or(row_names) {
-        warnings.extend(repeated_name(content.name(), &names));
+    if let Some(names) = table.column_names.take().or(table.row_names.take()) {
+        table.check_names(content.name(), &names);
         model = model.with_names(names)?;
     }
-    warnings.into_iter().for_each(|warning| model.warn(warning));
-    Ok(model)
+    Ok(model.read_from(table.reading, table.warnings))
 }
 
 /// The row for each column, if both have the same names. Sorting a sheet changes their order.

@@ -7,7 +7,7 @@ use crate::{Model, Quadratic, Result, Sense, limits};
 const HEADER: &str = "the line \"p qubo 0 variables nodes couplers\"";
 
 pub(super) fn parse(source: &Source) -> Result<Model> {
-    let (mut lines, mut words) = (Tokens::new(source), Vec::new());
+    let (mut lines, mut words) = (Tokens::new(source).skipping_all_c_lines(), Vec::new());
     let header = lines.clone().expect(HEADER)?;
     lines.line(&mut words);
     let (variables, nodes, couplers) = match words[..] {
@@ -30,5 +30,5 @@ pub(super) fn parse(source: &Source) -> Result<Model> {
     for Entry { i, j, weight, .. } in entries.iter() {
         terms.add(i as usize, j as usize, weight);
     }
-    entries.build(terms, Sense::Min)
+    entries.build(terms, Sense::Min, 0)
 }

@@ -1,12 +1,13 @@
 //! From a file and its options to a model.
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::sites::Terms;
-use super::{Format, Vartype, dimod, edges, evidence, guess, matrix, qubo, sites, uai};
-use crate::text::{Content, Input, quoted};
-use crate::{Error, Model, Result};
+use super::{
+    Format, Vartype, bif, dimod, evidence, graph, guess, lp, matrix, qubo, sites, sparse, uai,
+};
+use crate::text::{Content, Input, Layout, Market, Purpose, Rules, Table, TableOptions};
+use crate::{Error, Metric, Model, Result};
 
 /// Reads a model from a file in any [`Format`], however the file is encoded or packed.
 ///
@@ -25,6 +26,9 @@ pub struct Reader {
     vartype: Option<Vartype>,
     evidence: Option<PathBuf>,
     terms: Terms,
+    table: TableOptions,
+    /// The digest of the model in a run folder that is to be resumed.
+    pub(crate) stored_digest: Option<u32>,
 }
 
 impl Model {
@@ -67,7 +71,7 @@ impl Reader {
         self
     }
 
-    /// Opens exactly this many sites.
+    /// Opens exactly this many sites or, in any other binary model, has this many variables at 1.
     pub fn count(mut self, count: usize) -> Self {
         self.terms.count = Some(count);
         self
@@ -76,6 +80,45 @@ impl Reader {
     /// Keeps the site with this name open. Call it once for each such site.
     pub fn keep(mut self, name: impl Into<String>) -> Self {
         self.terms.keep.push(name.into());
+        self
+    }
+
+    /// Whether the first row of a table holds names, or the first line of a [`Format::MaxCut`] list
+    /// the counts.
+    pub fn header(mut self, present: bool) -> Self {
+        self.table.header = Some(present);
+        self
+    }
+
+    /// Whether a [`Format::Costs`] or [`Format::Facility`] table is wide or long.
+    pub fn layout(mut self, layout: Layout) -> Self {
+        self.table.layout = Some(layout);
+        self
+    }
+
+    /// The column that names the rows of a table, or `None` if there is none. A column is given by
+    /// its heading or, failing that, by its number from 1.
+    pub fn names(mut self, column: Option<&str>) -> Self {
+        self.table.names = Some(column.map(String::from));
+        self
+    }
+
+    /// The columns that hold a table's values. Others are left out.
+    pub fn columns(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.table.columns = columns.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// The column that each customer's cost or utility is multiplied by.
+    pub fn weight(mut self, column: impl Into<String>) -> Self {
+        self.table.weight = Some(column.into());
+        self
+    }
+
+    /// The distance between [`Format::Points`]. By default it is along the globe if the headings say
+    /// latitude and longitude, and otherwise Euclidean.
+    pub fn metric(mut self, metric: Metric) -> Self {
+        self.terms.metric = Some(metric);
         self
     }
 
@@ -105,19 +148,32 @@ impl Reader {
         let hint = match (self.terms.penalty, self.vartype) {
             (Some(_), _) => Some(Format::Facility),
             (_, Some(_)) => Some(Format::Dimod),
+            _ if self.terms.metric.is_some() => Some(Format::Points),
             _ => None,
         };
+        let rules = Rules::new(self.stored_digest == Some(digest) && !self.has_later_options());
         let guess = self.format.map_or_else(
-            || guess::format(&content, hint),
+            || guess::format(&content, hint, self.table.header, &rules),
             |format| Ok(guess::Guess::sure(format)),
         )?;
         let format = guess.format;
         self.check_options(format).map_err(|error| error.at(content.name()))?;
         let mut model = self
-            .parse_as(format, &content)
+            .parse_as(format, &content, &rules)
             .map_err(|error| guess.qualify(error))?
             .read_as(format.name())
-            .with_digest(digest);
+            .with_file(content.name(), self.digest(digest, &rules));
+        if let Some(count) =
+            self.terms.count.filter(|_| model.density().structure().sites().is_none())
+        {
+            model = model.with_count(count).map_err(|error| error.at(content.name()))?;
+        }
+        if rules.differ() && rules.are_the_first_release() {
+            model.warn(format!(
+                "{}: read as by the release that began this run; a new run would read it differently",
+                content.name()
+            ));
+        }
         content.warning().into_iter().for_each(|warning| model.warn(warning));
         if let Some(path) = &self.evidence {
             model.read_evidence(path)?;
@@ -125,29 +181,87 @@ impl Reader {
         Ok(model)
     }
 
-    fn parse_as(&self, format: Format, content: &Content) -> Result<Model> {
+    /// Whether an option is given that the first release did not have.
+    fn has_later_options(&self) -> bool {
+        self.table != TableOptions::default() || self.terms.metric.is_some()
+    }
+
+    /// What a run folder knows the model by: the checksum of its `file` and, unless that was read as
+    /// the first release read it, of the options. Folders store it, so the formula is frozen.
+    fn digest(&self, file: u32, rules: &Rules) -> u32 {
+        if !self.has_later_options() && (rules.are_the_first_release() || !rules.differ()) {
+            return file;
+        }
+        let TableOptions { header, layout, names, columns, weight } = &self.table;
+        let is_long = layout.map(|layout| layout == Layout::Long);
+        let options = serde_json::json!([
+            header,
+            is_long,
+            names,
+            columns,
+            weight,
+            self.terms.metric.map(Metric::name)
+        ]);
+        crc32fast::hash(format!("{file} {options}").as_bytes())
+    }
+
+    /// The table of features in the file at `path`, with all its warnings.
+    pub(crate) fn read_features(&self, path: &Path) -> Result<Table> {
+        if self.table.layout.is_some() || self.table.weight.is_some() || self.terms.metric.is_some()
+        {
+            return Err(Error::input(
+                "a table of features has no layout, weights or metric to choose",
+            ));
+        }
+        let content = Content::new(Input::read(path)?)?;
+        let mut table = Table::of(&content, &self.table, Purpose::Features, &Rules::default())?;
+        table.warnings.extend(content.warning().map(String::from));
+        Ok(table)
+    }
+
+    fn parse_as(&self, format: Format, content: &Content, rules: &Rules) -> Result<Model> {
+        let market = content.text().ok().filter(|source| Market::has_banner(source));
+        if let Some(source) = market
+            && rules.adds(matches!(format, Format::Qubo | Format::Dimod | Format::Matrix))
+        {
+            if self.table != TableOptions::default() {
+                return Err(source.refuse(
+                    "--header, --names and --columns do not apply to a Matrix Market matrix",
+                ));
+            }
+            return sparse::from_market(source, format, self.vartype);
+        }
         match format {
-            Format::Uai => uai::parse(content.text()?),
-            Format::MaxCut => edges::max_cut(content.text()?),
-            Format::BiqMac => edges::biq_mac(content.text()?),
+            Format::Uai => uai::parse(content.text()?, rules),
+            Format::Bif => bif::parse(content.text()?),
+            Format::Lp => lp::parse(content.text()?),
+            Format::MaxCut => {
+                graph::max_cut(content.text()?, self.table.header, self.format.is_some(), rules)
+            }
+            Format::BiqMac => sparse::biq_mac(content.text()?, rules),
             Format::Qubo => qubo::parse(content.text()?),
             Format::Dimod => dimod::parse(content.text()?, self.vartype),
-            Format::Matrix => matrix::parse(content),
+            Format::Matrix => matrix::parse(content, &self.table, rules),
             Format::OrLib => sites::or_library(content.text()?, &self.terms),
             Format::Facility | Format::Costs | Format::Points => {
-                sites::table(content, format, &self.terms)
+                sites::table(content, format, &self.terms, &self.table, rules)
             }
         }
     }
 
     /// Refuses an option that would have no effect.
     fn check_options(&self, format: Format) -> Result<()> {
-        use Format::{Costs, Dimod, Facility, OrLib, Points};
-        let options: [(_, _, &[Format]); 5] = [
+        use Format::{Costs, Dimod, Facility, Matrix, MaxCut, OrLib, Points};
+        let options: &[(_, _, &[Format])] = &[
+            ("--header", self.table.header.is_some(), &[MaxCut, Matrix, Facility, Costs, Points]),
+            ("--layout", self.table.layout.is_some(), &[Facility, Costs]),
+            ("--names", self.table.names.is_some(), &[Matrix, Facility, Costs, Points]),
+            ("--columns", !self.table.columns.is_empty(), &[Matrix, Facility, Costs, Points]),
+            ("--weight", self.table.weight.is_some(), &[Facility, Costs, Points]),
+            ("--metric", self.terms.metric.is_some(), &[Points]),
             ("--vartype", self.vartype.is_some(), &[Dimod]),
             ("--penalty", self.terms.penalty.is_some(), &[Facility]),
             ("--open-cost", self.terms.open_cost.is_some(), &[Costs, Points]),
-            ("--count", self.terms.count.is_some(), &[OrLib, Facility, Costs, Points]),
             ("--keep", !self.terms.keep.is_empty(), &[OrLib, Facility, Costs, Points]),
         ];
         let Some((flag, _, formats)) =
@@ -163,14 +277,4 @@ impl Reader {
         let formats = formats.iter().map(|format| format.name()).collect::<Vec<_>>().join(" or ");
         Err(Error::input(format!("the format is {format}, but {flag} is for {formats}{advice}")))
     }
-}
-
-/// A warning if two variables in the file `file` share a name.
-pub(super) fn repeated_name(file: &str, names: &[String]) -> Option<String> {
-    let mut seen = HashSet::new();
-    let name = names.iter().find(|&name| !seen.insert(name))?;
-    Some(format!(
-        "{file}: the name {} is used more than once; an option that names it means the first",
-        quoted(name)
-    ))
 }

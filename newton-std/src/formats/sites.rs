@@ -1,9 +1,8 @@
 //! Facility location problems: OR-Library files, and tables of utilities, costs or points.
 
-use super::Format;
-use super::reader::repeated_name;
-use crate::text::{Content, Source, Table, Tokens};
-use crate::{Facility, Model, Result, limits};
+use super::{Format, points};
+use crate::text::{Content, Purpose, Rules, Source, Table, TableOptions, Tokens, quoted};
+use crate::{Error, Facility, Metric, Model, Result, limits};
 
 /// What the options, rather than the file, say about opening sites.
 #[derive(Clone, Debug, Default)]
@@ -12,6 +11,7 @@ pub(super) struct Terms {
     pub(super) open_cost: Option<f64>,
     pub(super) count: Option<usize>,
     pub(super) keep: Vec<String>,
+    pub(super) metric: Option<Metric>,
 }
 
 impl Terms {
@@ -43,14 +43,17 @@ pub(super) fn or_library(source: &Source, terms: &Terms) -> Result<Model> {
             "{sites} sites and {customers} customers need more costs than {cause}"
         )));
     }
-    let mut opening = Vec::with_capacity(sites);
+    let (mut opening, mut capacities, mut demands) = (Vec::new(), Vec::new(), Vec::new());
     for site in 1..=sites {
-        words.expect(format_args!("the capacity of site {site} of {sites}"))?;
+        // The larger files have the word "capacity" here.
+        let capacity = words.expect(format_args!("the capacity of site {site} of {sites}"))?;
+        capacities.push(capacity.number("").unwrap_or(f64::INFINITY));
         opening.push(words.number(format_args!("the opening cost of site {site} of {sites}"))?);
     }
     let mut costs = Vec::with_capacity(cells);
     for customer in 1..=customers {
-        words.number(format_args!("the demand of customer {customer} of {customers}"))?;
+        demands
+            .push(words.number(format_args!("the demand of customer {customer} of {customers}"))?);
         for site in 1..=sites {
             costs.push(words.number(format_args!(
                 "cost {site} of {sites} for customer {customer} of {customers}"
@@ -58,24 +61,66 @@ pub(super) fn or_library(source: &Source, terms: &Terms) -> Result<Model> {
         }
     }
     words.end(format_args!("{customers} customers with {sites} costs each"))?;
-    terms.build(Facility::costs(costs, sites).opening_costs(opening), source.name())
+    let problem = Facility::costs(costs, sites).opening_costs(opening);
+    terms.build(problem.with_capacities(capacities, demands), source.name())
 }
 
-pub(super) fn table(content: &Content, format: Format, terms: &Terms) -> Result<Model> {
-    let Table { values, columns, row_names, column_names, mut warnings, .. } = Table::of(content)?;
-    let (mut problem, sites, customers) = match format {
-        Format::Facility => (Facility::utilities(values, columns), column_names, row_names),
-        Format::Costs => (Facility::costs(values, columns), column_names, row_names),
-        _ => (Facility::points(values, columns), row_names, None),
+pub(super) fn table(
+    content: &Content,
+    format: Format,
+    terms: &Terms,
+    options: &TableOptions,
+    rules: &Rules,
+) -> Result<Model> {
+    let purpose = match (format, terms.metric) {
+        (Format::Points, None | Some(Metric::GreatCircle)) => Purpose::Places,
+        (Format::Points, _) => Purpose::Features,
+        _ => Purpose::Sites,
+    };
+    let mut table = Table::of(content, options, purpose, rules)?;
+    let (mut problem, sites) = if format == Format::Points {
+        (
+            points::problem(&mut table, terms.metric, options, content.name())?,
+            table.row_names.take(),
+        )
+    } else {
+        check_sites(&mut table, format, options, content.name())?;
+        let new = if format == Format::Costs { Facility::costs } else { Facility::utilities };
+        (new(std::mem::take(&mut table.values), table.columns), table.column_names.take())
     };
     if let Some(names) = sites {
-        warnings.extend(repeated_name(content.name(), &names));
+        table.check_names(content.name(), &names);
         problem = problem.site_names(names);
     }
-    if let Some(names) = customers {
-        problem = problem.customer_names(names);
+    problem = table.row_names.into_iter().fold(problem, Facility::customer_names);
+    problem = table.weights.into_iter().fold(problem, Facility::weights);
+    Ok(terms.build(problem, content.name())?.read_from(table.reading, table.warnings))
+}
+
+/// Warns of a column that may be no site, and refuses one that could change the answer.
+fn check_sites(
+    table: &mut Table,
+    format: Format,
+    options: &TableOptions,
+    file: &str,
+) -> Result<()> {
+    if let Some(doubt) = table.undecided.take() {
+        let beats =
+            |own: f64, other: f64| if format == Format::Costs { own < other } else { own > other };
+        let is_dominated = |by: usize| {
+            !table.column(0).zip(table.column(by)).any(|(own, other)| beats(own, other))
+        };
+        if !(1..table.columns).any(is_dominated) {
+            return Err(Error::input(doubt));
+        }
+        table.warnings.push(doubt);
     }
-    let mut model = terms.build(problem, content.name())?;
-    warnings.into_iter().for_each(|warning| model.warn(warning));
-    Ok(model)
+    if let Some(column) = table
+        .likely_weights()
+        .filter(|_| options.columns.is_empty() && table.reading.sites.is_none())
+    {
+        let heading = quoted(&table.reading.columns[column]);
+        table.warnings.push(format!("{file}: {heading} was read as a site; give --weight {heading} to weigh the customers by it, or list the sites with --columns"));
+    }
+    Ok(())
 }

@@ -16,7 +16,7 @@ struct Earlier {
 }
 
 impl Model {
-    /// Reads a state of this model: levels separated by white space or commas, or a JSON object
+    /// Reads a state of this model: levels separated by white space or commas, a UAI `MPE` result, or a JSON object
     /// whose `state` is matched to the model by the names in its `variables`.
     pub fn read_state(&self, path: impl AsRef<Path>) -> Result<Vec<u8>> {
         let source = Source::read(path.as_ref())?;
@@ -33,7 +33,10 @@ fn check_length(model: &Model, source: &Source, found: usize, noun: &str) -> Res
 }
 
 fn from_list(model: &Model, source: &Source) -> Result<Vec<u8>> {
-    let words = Tokens::new(source).separated_by(&[',', ';', '[', ']']);
+    let mut words = Tokens::new(source).separated_by(&[',', ';', '[', ']']);
+    if words.peek().is_some_and(|word| word.is("MPE") || word.is("MAP")) {
+        words = last_solution(model, source, words)?;
+    }
     let levels = words.clone().take(model.variables()).enumerate().map(|(variable, word)| {
         let what = format_args!("the level of variable {}", quoted(&model.name(variable)));
         if word.is("-1") {
@@ -44,6 +47,23 @@ fn from_list(model: &Model, source: &Source) -> Result<Vec<u8>> {
     let state = levels.collect::<Result<_>>()?;
     check_length(model, source, words.count(), "level")?;
     Ok(state)
+}
+
+/// The levels in a result of the UAI competitions: `MPE`, the number of variables and their levels.
+/// A count of samples, 1, may come first, and `-BEGIN-` starts a better solution.
+fn last_solution<'a>(model: &Model, source: &Source, mut words: Tokens<'a>) -> Result<Tokens<'a>> {
+    words.next();
+    while words.clone().any(|word| word.is("-BEGIN-")) {
+        words.find(|word| word.is("-BEGIN-"));
+    }
+    if words.clone().count() == model.variables() + 2
+        && words.peek().is_some_and(|word| word.is("1"))
+    {
+        words.next();
+    }
+    let what = "the number of variables";
+    check_length(model, source, words.expect(what)?.whole(what)?, "level")?;
+    Ok(words)
 }
 
 fn from_result(model: &Model, source: &Source) -> Result<Vec<u8>> {

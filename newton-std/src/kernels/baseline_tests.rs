@@ -1,33 +1,35 @@
 //! Holds the baselines against enumeration.
 
+use newton_core::Target;
 use newton_core::internal::{Conditionals, Isa};
 
-use super::{Move, Recipe, Walker};
+use super::{KernelSpec, Move, Walker};
 use crate::model::gradient::tests::{facility, qubo, states, tables};
+use crate::model::testing::allowed_state;
+use crate::model::{Reduced, Relaxation};
 use crate::random::{Purpose, stream};
-use crate::{Facility, FactorGraph, Model, Sampler, Shape, starts};
+use crate::{Facility, FactorGraph, Model, Sampler, Shape};
 
 const BETA: f64 = 0.8;
 
-fn started(model: &Model, recipe: &Recipe, isa: Isa) -> crate::Result<(Walker, Box<dyn Move>)> {
-    let density = model.reduced()?.density;
-    let mut walker = Walker::new(&*density, isa, stream(0, Purpose::Chain, 0, 0));
-    let mover = recipe.mover(&mut walker)?;
-    let start = starts::find(&mut *walker.target, 0, &mut walker.kernel.random)?;
+fn started(model: &Model, spec: &KernelSpec, isa: Isa) -> crate::Result<(Walker, Box<dyn Move>)> {
+    let mut walker = Walker::new(&model.reduced()?, isa, stream(0, Purpose::Chain, 0, 0));
+    let mover = spec.mover(&mut walker)?;
+    let start = allowed_state(&walker.model, &mut walker.kernel.random);
     walker.start(&start)?;
     walker.set_beta(BETA);
     Ok((walker, mover))
 }
 
-fn recipe(sampler: Sampler, step_size: f32) -> Recipe {
-    Recipe { step_size, ..Recipe::new(sampler) }
+fn spec(sampler: Sampler, step_size: f32) -> KernelSpec {
+    KernelSpec { step_size, ..KernelSpec::new(sampler) }
 }
 
 /// Each marginal's error, and its standard error from batch means. They are averages of
 /// conditional probabilities if asked for, and else counts.
-fn errors(model: &Model, recipe: &Recipe, steps: usize, conditional: bool) -> Vec<(f64, f64)> {
+fn errors(model: &Model, spec: &KernelSpec, steps: usize, conditional: bool) -> Vec<(f64, f64)> {
     const BATCHES: usize = 40;
-    let (mut walker, mut mover) = started(model, recipe, Isa::best()).unwrap();
+    let (mut walker, mut mover) = started(model, spec, Isa::best()).unwrap();
     let (mut cells, mut offsets) = (Vec::new(), Vec::new());
     for (variable, &levels) in walker.levels.iter().enumerate() {
         offsets.push(cells.len() as u32);
@@ -46,7 +48,7 @@ fn errors(model: &Model, recipe: &Recipe, steps: usize, conditional: bool) -> Ve
     let afresh = walker.target.log_density(&walker.state).unwrap();
     assert!((walker.log_density() - afresh).abs() < 1e-6);
 
-    let states = states(&*walker.target);
+    let states = states(&walker.model);
     let mass = |wanted: &dyn Fn(&[u8]) -> bool| -> f64 {
         states.iter().filter(|(state, _)| wanted(state)).map(|(_, u)| (BETA * u).exp()).sum()
     };
@@ -60,22 +62,22 @@ fn errors(model: &Model, recipe: &Recipe, steps: usize, conditional: bool) -> Ve
     figures.collect()
 }
 
-fn assert_exact(model: &Model, recipe: &Recipe) {
-    let averages = recipe.averages_conditionals(&*model.reduced().unwrap().density);
+fn assert_exact(model: &Model, spec: &KernelSpec) {
+    let averages = spec.averages_conditionals(&model.reduced().unwrap());
     for conditional in [false, true].into_iter().filter(|&wanted| averages || !wanted) {
-        for (error, standard) in errors(model, recipe, 40_000, conditional) {
+        for (error, standard) in errors(model, spec, 40_000, conditional) {
             let good = error < 4.5 * standard + 1e-5 && standard < 0.02;
-            assert!(good, "{} on {model:?}: {error} ± {standard}", recipe.sampler);
+            assert!(good, "{} on {model:?}: {error} ± {standard}", spec.sampler);
         }
     }
 }
 
-fn worst(model: &Model, recipe: &Recipe, steps: usize) -> f64 {
-    errors(model, recipe, steps, false).iter().map(|figures| figures.0).fold(0.0, f64::max)
+fn worst(model: &Model, spec: &KernelSpec, steps: usize) -> f64 {
+    errors(model, spec, steps, false).iter().map(|figures| figures.0).fold(0.0, f64::max)
 }
 
-fn path(model: &Model, recipe: &Recipe, isa: Isa) -> Vec<Vec<u8>> {
-    let (mut walker, mut mover) = started(model, recipe, isa).unwrap();
+fn path(model: &Model, spec: &KernelSpec, isa: Isa) -> Vec<Vec<u8>> {
+    let (mut walker, mut mover) = started(model, spec, isa).unwrap();
     (0..200)
         .map(|_| mover.step(&mut walker, None).map(|()| walker.state.clone()).unwrap())
         .collect()
@@ -98,22 +100,52 @@ fn adjusted_baselines_match_enumeration() {
     ];
     let categorical = [tables(&[3, 2, 4, 5]), Model::potts(2, 2, 3, 0.4, 0.3).unwrap()];
     for sampler in [Sampler::Lb, Sampler::Gwg, Sampler::Dmala] {
-        binary.iter().chain(&categorical).for_each(|m| assert_exact(m, &recipe(sampler, 0.6)));
+        binary.iter().chain(&categorical).for_each(|m| assert_exact(m, &spec(sampler, 0.6)));
     }
-    binary.iter().for_each(|model| assert_exact(model, &recipe(Sampler::Rmala, 0.6)));
-    assert_exact(&constrained(), &Recipe::new(Sampler::Lb));
+    binary.iter().for_each(|model| assert_exact(model, &spec(Sampler::Rmala, 0.6)));
+    assert_exact(&constrained(), &KernelSpec::new(Sampler::Lb));
+}
+
+/// The long-run acceptance of the Newton proposal on a binary model, from its transition matrix.
+/// `gains` gives the estimate of each flip's difference at a state.
+fn exact_acceptance(model: &Reduced, alpha: f64, mut gains: impl FnMut(&[u8]) -> Vec<f64>) -> f64 {
+    let states = states(model);
+    let total: f64 = states.iter().map(|(_, u)| (BETA * u).exp()).sum();
+    let mut flow = |(from, u): &(Vec<u8>, f64), to: &[u8]| {
+        let chance = |(i, gain): (usize, f64)| {
+            let odds = (BETA * gain / 2.0 - 0.5 / alpha).exp();
+            (if from[i] == to[i] { 1.0 } else { odds }) / (1.0 + odds)
+        };
+        (BETA * u).exp() / total * gains(from).into_iter().enumerate().map(chance).product::<f64>()
+    };
+    let pairs = states.iter().flat_map(|x| states.iter().map(move |y| (x, y)));
+    pairs.map(|(x, y)| flow(x, &y.0).min(flow(y, &x.0))).sum()
 }
 
 #[test]
-fn a_gradient_differs_from_the_differences_only_where_there_are_squares() {
-    use Sampler::{Dmala, Dula, Gwg, Lb, Mana, Una};
-    for pair in [[Dmala, Mana], [Dula, Una], [Gwg, Lb]] {
-        let same = |model: &Model| {
-            let [ours, theirs] = pair.map(|s| path(model, &Recipe::new(s), Isa::best()));
-            ours == theirs
-        };
-        assert!(same(&Model::ising(4, 4, 0.2, 0.2).unwrap()) && same(&qubo(6, 0.0)));
-        assert!(!same(&qubo(6, 1.5)));
+fn dmala_follows_the_gradient_and_mana_the_differences() {
+    const STEPS: usize = 40_000;
+    const ALPHA: f32 = 1.5;
+    let (model, reduced) = (qubo(4, -3.0), qubo(4, -3.0).reduced().unwrap());
+    let mut relaxation = Relaxation::new(Sampler::Dmala, &reduced).unwrap();
+    let by_gradient = exact_acceptance(&reduced, ALPHA.into(), |state| {
+        let (point, mut slopes) = (Vec::from_iter(state.iter().map(|&x| f64::from(x))), [0.0; 4]);
+        relaxation.evaluate(&reduced, &point, &mut slopes);
+        slopes.iter().zip(point).map(|(slope, x)| slope * (1.0 - 2.0 * x)).collect()
+    });
+    let by_differences = exact_acceptance(&reduced, ALPHA.into(), |state| {
+        let flipped = |i| Vec::from_iter((0..4).map(|j| state[j] ^ u8::from(i == j)));
+        let gain = |i| model.objective(&flipped(i)).unwrap() - model.objective(state).unwrap();
+        (0..4).map(gain).collect()
+    });
+    // Five standard errors of a share, with one effective draw in four steps.
+    let allowed = 5.0 * 0.5 / (STEPS as f64 / 4.0).sqrt();
+    assert!((by_gradient - by_differences).abs() > 2.0 * allowed, "{by_gradient} {by_differences}");
+    for (sampler, expected) in [(Sampler::Dmala, by_gradient), (Sampler::Mana, by_differences)] {
+        let (mut walker, mut mover) = started(&model, &spec(sampler, ALPHA), Isa::best()).unwrap();
+        (0..STEPS).for_each(|_| mover.step(&mut walker, None).unwrap());
+        let found = walker.kernel.step.accepted as f64 / STEPS as f64;
+        assert!((found - expected).abs() < allowed, "{sampler}: {found}, not {expected}");
     }
 }
 
@@ -121,15 +153,16 @@ fn a_gradient_differs_from_the_differences_only_where_there_are_squares() {
 fn dula_loses_its_bias_as_the_step_shrinks() {
     let model = qubo(4, 0.7);
     let [large, medium, small] =
-        [2.0, 0.4, 0.15].map(|alpha| worst(&model, &recipe(Sampler::Dula, alpha), 400_000));
+        [2.0, 0.4, 0.15].map(|alpha| worst(&model, &spec(Sampler::Dula, alpha), 400_000));
     assert!(large > medium && medium > small && small < 0.015, "{large} {medium} {small}");
 }
 
 #[test]
 fn dsvgd_loses_its_bias_as_the_particles_grow() {
     let model = qubo(3, 0.0);
-    let [few, many] = [4, 64]
-        .map(|particles| worst(&model, &Recipe { particles, ..Recipe::new(Sampler::Dsvgd) }, 4000));
+    let [few, many] = [4, 64].map(|particles| {
+        worst(&model, &KernelSpec { particles, ..KernelSpec::new(Sampler::Dsvgd) }, 4000)
+    });
     assert!(many < few / 2.0 && many < 0.04, "{few} {many}");
 }
 
@@ -138,7 +171,7 @@ fn a_model_without_a_gradient_is_refused_by_name() {
     use Sampler::{Dmala, Dsvgd, Dula, Gwg, Rmala};
     let opaque = Model::from_fn(Shape::binary(3), |x| x[0].into()).unwrap();
     let refusal = |model: &Model, sampler| {
-        started(model, &Recipe::new(sampler), Isa::best()).err().unwrap().to_string()
+        started(model, &KernelSpec::new(sampler), Isa::best()).err().unwrap().to_string()
     };
     for sampler in [Gwg, Dula, Dmala, Rmala, Dsvgd] {
         for model in [&opaque, &constrained()] {
@@ -153,11 +186,11 @@ fn neither_vector_width_nor_a_checkpoint_changes_a_path() {
     use Sampler::{Dmala, Dsvgd, Gwg, Lb, Rmala};
     let model = qubo(20, 0.5);
     for sampler in [Lb, Gwg, Dmala, Rmala, Dsvgd] {
-        let recipe = Recipe { particles: 8, ..recipe(sampler, 0.3) };
-        let expected = path(&model, &recipe, Isa::scalar());
-        let (mut walker, mut mover) = started(&model, &recipe, Isa::best()).unwrap();
+        let spec = KernelSpec { particles: 8, ..spec(sampler, 0.3) };
+        let expected = path(&model, &spec, Isa::scalar());
+        let (mut walker, mut mover) = started(&model, &spec, Isa::best()).unwrap();
         (0..100).for_each(|_| mover.step(&mut walker, None).unwrap());
-        let (mut next, mut resumed) = started(&model, &recipe, Isa::best()).unwrap();
+        let (mut next, mut resumed) = started(&model, &spec, Isa::best()).unwrap();
         next.start(&walker.state).unwrap();
         resumed.restart(&mut next).unwrap();
         next.kernel.random = walker.kernel.random;

@@ -5,9 +5,11 @@ use std::sync::Arc;
 use newton_core::JumpRate;
 use newton_core::internal::{Conditionals, Rule, Test, Variables};
 
-use super::{Move, Walker, Workspace};
+use super::step::Move;
+use super::walker::{Walker, runs};
+use super::workspace::Workspace;
 use crate::Result;
-use crate::model::colouring::Colouring;
+use crate::model::Colouring;
 
 pub(super) struct Blocks {
     workspace: Workspace,
@@ -18,15 +20,8 @@ pub(super) struct Blocks {
 
 impl Blocks {
     pub(super) fn new(walker: &Walker, size: usize, colouring: Option<Arc<Colouring>>) -> Self {
-        Self { workspace: Workspace::new(walker.target.shape(), size), size, colouring }
+        Self { workspace: Workspace::new(walker.model.shape(), size), size, colouring }
     }
-}
-
-/// Runs of `size` variables that cover all `count`.
-pub(crate) fn runs(count: usize, size: usize) -> impl Iterator<Item = Variables<'static>> {
-    (0..count)
-        .step_by(size)
-        .map(move |first| Variables::Run { first, len: size.min(count - first) })
 }
 
 impl Move for Blocks {
@@ -52,7 +47,8 @@ impl Move for Blocks {
     }
 
     fn set_step_size(&mut self, walker: &mut Walker, tau: f32) -> Result<()> {
-        walker.kernel.set_rule(Rule::jump(JumpRate::new(tau)?), Test::Metropolis);
+        let test = if self.colouring.is_some() { Test::Unadjusted } else { Test::Metropolis };
+        walker.kernel.set_rule(Rule::jump(JumpRate::new(tau)?), test);
         Ok(())
     }
 }

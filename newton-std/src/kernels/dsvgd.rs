@@ -1,11 +1,11 @@
 //! `dsvgd`: gradient-free Stein particles on a relaxation (Han et al., 2020).
 
 use newton_core::internal::{Conditionals, chance};
-use newton_core::{Change, Error as Fault, vectorized};
+use newton_core::{Change, Error as Fault, Target, vectorized};
 
-use super::exchange::attempt;
 use super::relaxed::{Surrogate, changes_to, normals, reflect};
-use super::{Move, Walker};
+use super::step::Move;
+use super::walker::Walker;
 use crate::{Error, Result, Sampler, limits};
 
 /// A step moves every particle zᵢ along Σⱼ wⱼ (g(zⱼ) k(zⱼ, zᵢ) + ∇ⱼ k(zⱼ, zᵢ)), scaled by AdaGrad.
@@ -152,7 +152,7 @@ impl Move for Stein {
         let drawn = walker.kernel.random.below(self.count);
         changes_to(&self.z[drawn * size..][..size], &walker.state, &mut self.changes);
         walker.kernel.step.proposals += 1;
-        walker.kernel.step.accepted += u64::from(attempt(walker, &self.changes, |_, _| Ok(true))?);
+        walker.kernel.step.accepted += u64::from(walker.attempt(&self.changes, |_, _| Ok(true))?);
         Ok(())
     }
 

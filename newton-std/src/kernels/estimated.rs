@@ -2,13 +2,13 @@
 
 use newton_core::{Change, Differences, Shape, Target};
 
-use crate::model::{Density, Formula};
+use crate::model::{Evaluator, Formula, Reduced};
 use crate::{Error, Result};
 
 /// Answers a request for differences with ∇U(x)·(x′ − x). Log densities stay exact.
 ///
 /// It takes the estimates from the model's own incremental differences; see [`Formula::squares`].
-pub(super) struct Estimated<'a>(pub &'a mut dyn Density);
+pub(super) struct Estimated<'a>(pub &'a mut Evaluator, pub &'a Reduced);
 
 impl Target for Estimated<'_> {
     type Error = Error;
@@ -24,7 +24,8 @@ impl Target for Estimated<'_> {
     /// Its kernels ask about all variables at once, in their order.
     fn differences(&mut self, state: &mut [u8], now: f64, out: &mut Differences<'_>) -> Result<()> {
         self.0.differences(state, now, out)?;
-        if let Some((flips, squares)) = out.flips().zip(self.0.formula().and_then(Formula::squares))
+        if let Some((flips, squares)) =
+            out.flips().zip(Formula::of(self.1).and_then(Formula::squares))
         {
             for (flip, square) in flips.iter_mut().zip(squares) {
                 *flip = (f64::from(*flip) - square).clamp(-1e30, 1e30) as f32;

@@ -1,12 +1,12 @@
 //! `gwg`, Gibbs with gradients: `lb` on the gradient's estimates (Grathwohl et al., 2021).
 
-use super::Walker;
 use super::lb::Balanced;
+use super::walker::Walker;
 use crate::model::Formula;
 use crate::{Result, Sampler};
 
 /// Change i → l is drawn in proportion to exp(∇U(x)·(x′ − x)/2), and tested on U itself.
 pub(super) fn new(walker: &Walker) -> Result<Balanced> {
-    let formula = Formula::needed_by(Sampler::Gwg, &*walker.target)?;
+    let formula = Formula::needed_by(Sampler::Gwg, &walker.model)?;
     Ok(Balanced::new(walker, formula.squares().is_some()))
 }

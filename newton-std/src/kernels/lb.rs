@@ -5,15 +5,15 @@ use newton_core::internal::{Conditionals, LANES, Variables, chance, exp};
 use newton_core::{Change, Differences, Error as Fault, Target, vectorized};
 
 use super::estimated::Estimated;
-use super::exchange::{attempt, fine_uniform};
-use super::{Move, Walker};
+use super::step::Move;
+use super::walker::Walker;
 use crate::Result;
 
 pub(super) struct Balanced {
     /// Whether the differences are the gradient's estimates.
     estimated: bool,
-    current: Menu,
-    proposed: Menu,
+    current: MoveWeights,
+    proposed: MoveWeights,
     /// The β that `current` is weighed for, or `None` if it is not that of the walker's state.
     beta: Option<f64>,
     /// The conditional probabilities in the order of their sums, or nothing once the state moves.
@@ -22,7 +22,7 @@ pub(super) struct Balanced {
 
 /// Every change from one state: a flip a variable, or a row a level with a column a variable.
 #[derive(Clone)]
-struct Menu {
+struct MoveWeights {
     /// Each variable's highest level, or nothing if all are binary.
     tops: Vec<u8>,
     /// Padded to whole vectors, with −∞ for whatever is no allowed change.
@@ -33,7 +33,7 @@ struct Menu {
     totals: [f64; LANES],
 }
 
-impl Menu {
+impl MoveWeights {
     fn new(levels: &[u16]) -> Self {
         let most = levels.iter().copied().max().filter(|&most| most > 2);
         let tops = levels.iter().filter(|_| most.is_some()).map(|n| (n - 1) as u8).collect();
@@ -43,7 +43,7 @@ impl Menu {
     }
 
     fn ask(&mut self, walker: &mut Walker, log_density: f64, estimated: bool) -> Result<()> {
-        let Walker { target, state, kernel, .. } = walker;
+        let Walker { model, target, state, kernel, .. } = walker;
         let (count, all) = (state.len(), Variables::Run { first: 0, len: state.len() });
         let (mut request, evaluations) = if self.tops.is_empty() {
             (Differences::of_flips(all, &mut self.differences[..count]), count as u64)
@@ -53,7 +53,7 @@ impl Menu {
         };
         kernel.step.evaluations += evaluations;
         if estimated {
-            Estimated(&mut **target).differences(state, log_density, &mut request)?;
+            Estimated(target, model).differences(state, log_density, &mut request)?;
         } else {
             target.differences(state, log_density, &mut request)?;
         }
@@ -116,12 +116,12 @@ fn logit<S: Simd>(difference: f32x16<S>, half_beta: f32) -> f32x16<S> {
 
 impl Balanced {
     pub(super) fn new(walker: &Walker, estimated: bool) -> Self {
-        let (current, conditionals) = (Menu::new(&walker.levels), Vec::new());
+        let (current, conditionals) = (MoveWeights::new(&walker.levels), Vec::new());
         Self { estimated, proposed: current.clone(), current, beta: None, conditionals }
     }
 
     fn find_conditionals(&mut self, walker: &Walker) {
-        let (Menu { tops, differences, .. }, state) = (&self.current, &walker.state);
+        let (MoveWeights { tops, differences, .. }, state) = (&self.current, &walker.state);
         let beta = walker.beta() as f32;
         let tempered = |d: f32| if d.is_finite() { (beta * d).clamp(-1e30, 1e30) } else { d };
         if tops.is_empty() {
@@ -167,7 +167,7 @@ impl Move for Balanced {
         }
 
         walker.kernel.step.proposals += 1;
-        let Some(place) = self.current.find(fine_uniform(walker)) else {
+        let Some(place) = self.current.find(walker.kernel.random.fine_uniform()) else {
             walker.kernel.step.accepted += 1;
             return Ok(());
         };
@@ -177,13 +177,13 @@ impl Move for Balanced {
             true => (from ^ 1, variable),
             false => ((place / count) as u8, usize::from(from) * count + variable),
         };
-        let accepted = attempt(walker, &[Change::new(variable, from, to)], |walker, after| {
+        let accepted = walker.attempt(&[Change::new(variable, from, to)], |walker, after| {
             self.proposed.ask(walker, after, self.estimated)?;
             self.proposed.weigh(walker)?;
             let forth = f64::from(self.current.weights[place]) / self.current.total();
             let back = f64::from(self.proposed.weights[back]) / self.proposed.total();
             let gain = libm::exp(walker.beta() * (after - walker.log_density()));
-            Ok(f64::from(walker.kernel.random.uniform()) * forth < gain * back)
+            Ok(walker.kernel.random.happens((gain * back / forth).min(1.0) as f32))
         })?;
         if accepted {
             walker.kernel.step.accepted += 1;

@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 
 use newton_core::Change;
 use newton_core::internal::fearless_simd::Simd;
-use newton_core::internal::{Block, Conditionals, Layout, Rule, Side, Streams};
+use newton_core::internal::{Block, Conditionals, Layout, Rule, Side, Streams, Test};
 
 /// The layout `L`, called and not inlined.
 pub(crate) struct Outlined<L>(PhantomData<L>);
@@ -15,10 +15,17 @@ impl<L: Layout> Layout for Outlined<L> {
     const BINARY: bool = L::BINARY;
 
     #[inline(never)]
-    fn weigh<S: Simd>(simd: S, rule: Rule, beta: f32, block: Block, side: &mut Side) -> bool {
+    fn weigh<S: Simd>(
+        simd: S,
+        rule: Rule,
+        test: Test,
+        beta: f32,
+        block: Block,
+        side: &mut Side,
+    ) -> bool {
         simd.vectorize(
             #[inline(always)]
-            || L::weigh(simd, rule, beta, block, side),
+            || L::weigh(simd, rule, test, beta, block, side),
         )
     }
 
@@ -62,3 +69,17 @@ impl<L: Layout> Layout for Outlined<L> {
         );
     }
 }
+
+/// Runs `$body` with `$layout` as the core's binary or categorical layout.
+macro_rules! with_layout {
+    ($binary:expr, $layout:ident => $body:expr) => {
+        if $binary {
+            type $layout = $crate::kernels::Outlined<newton_core::internal::Binary>;
+            $body
+        } else {
+            type $layout = $crate::kernels::Outlined<newton_core::internal::Categorical>;
+            $body
+        }
+    };
+}
+pub(crate) use with_layout;

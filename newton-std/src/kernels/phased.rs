@@ -7,10 +7,12 @@
 //! probability, so the target and uniform phases stay as they are (Murray and Elliott, 2012). The
 //! flips are as many as before but evenly spaced, which pays where flips are what takes the time.
 
-use newton_core::Error as Fault;
 use newton_core::internal::{Conditionals, chance};
+use newton_core::{Error as Fault, Target};
 
-use super::{Move, Single, Walker};
+use super::single::Single;
+use super::step::Move;
+use super::walker::Walker;
 use crate::Result;
 
 /// With odds more even than this a variable takes a fresh phase at half its visits. It flips every

@@ -6,7 +6,7 @@
 use newton_core::Change;
 use newton_core::internal::{Random, chance};
 
-use super::Walker;
+use super::walker::Walker;
 use crate::model::Relaxation;
 use crate::{Result, Sampler};
 
@@ -20,7 +20,7 @@ pub(super) struct Surrogate {
 
 impl Surrogate {
     pub(super) fn new(sampler: Sampler, walker: &Walker) -> Result<Self> {
-        Ok(Self { relaxation: Relaxation::new(sampler, &*walker.target)?, softened: Vec::new() })
+        Ok(Self { relaxation: Relaxation::new(sampler, &walker.model)?, softened: Vec::new() })
     }
 
     /// Writes the gradient of βU(σ(z/λ)) − ‖z‖²/2, and returns U(σ(z/λ)) up to a constant.
@@ -32,7 +32,7 @@ impl Surrogate {
         }));
         // A gradient counts as a pass over the differences, as it does for `dmala`.
         walker.kernel.step.evaluations += z.len() as u64;
-        let value = self.relaxation.evaluate(&*walker.target, &self.softened, out);
+        let value = self.relaxation.evaluate(&walker.model, &self.softened, out);
         for ((slope, x), z) in out.iter_mut().zip(&self.softened).zip(z) {
             *slope = (*slope * x * (1.0 - x) / WIDTH * walker.beta() - z).clamp(-1e100, 1e100);
         }

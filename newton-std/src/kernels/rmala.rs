@@ -3,9 +3,9 @@
 use newton_core::Change;
 use newton_core::internal::Conditionals;
 
-use super::exchange::attempt;
 use super::relaxed::{Surrogate, changes_to, normals, reflect};
-use super::{Move, Walker};
+use super::step::Move;
+use super::walker::Walker;
 use crate::{Error, Result, Sampler};
 
 /// Proposes z′ = z + (ε/2) g(z) + √ε ξ, with g the surrogate's gradient and ξ standard normal.
@@ -81,7 +81,7 @@ impl Move for Rmala {
         walker.kernel.step.proposals += 1;
         let accepted = match changes.is_empty() {
             true => test(walker, walker.log_density())?,
-            false => attempt(walker, changes, test)?,
+            false => walker.attempt(changes, test)?,
         };
         if accepted {
             walker.kernel.step.accepted += 1;

@@ -3,7 +3,6 @@
 use newton_core::Target;
 use newton_core::internal::{Conditionals, Kernel, Site};
 
-use super::{Move, Walker};
 use crate::{Error, Result};
 
 pub(crate) struct Single {
@@ -39,27 +38,5 @@ impl Single {
             2 => kernel.visit_binary(self.site, target, state, variable, out),
             _ => kernel.visit(self.site, target, state, variable, &mut self.scratch, out),
         }?)
-    }
-}
-
-impl Move for Single {
-    fn step(&mut self, walker: &mut Walker, mut out: Option<&mut Conditionals>) -> Result<()> {
-        let Walker { target, state, kernel, levels, .. } = walker;
-        kernel.forget();
-        for (variable, &levels) in levels.iter().enumerate() {
-            self.visit(
-                kernel,
-                &mut **target,
-                state,
-                (variable, levels.into()),
-                out.as_deref_mut(),
-            )?;
-        }
-        Ok(())
-    }
-
-    fn set_step_size(&mut self, _: &mut Walker, tau: f32) -> Result<()> {
-        self.set_rate(tau);
-        Ok(())
     }
 }

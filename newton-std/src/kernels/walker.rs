@@ -1,14 +1,23 @@
 //! The part of a chain that every kernel has.
 
-use newton_core::internal::{Isa, Kernel, Random, Rule, Test};
-use newton_core::{Change, Differences, JumpRate};
+use newton_core::internal::{Isa, Kernel, Random, Rule, Test, Variables};
+use newton_core::{Change, Differences, JumpRate, Target};
 
-use crate::Result;
-use crate::model::Density;
+use crate::limits::SUM_ROUNDING;
+use crate::model::{Evaluator, Reduced};
+use crate::{Error, Result};
+
+/// Runs of `size` variables that cover all `count`.
+pub(crate) fn runs(count: usize, size: usize) -> impl Iterator<Item = Variables<'static>> {
+    (0..count)
+        .step_by(size)
+        .map(move |first| Variables::Run { first, len: size.min(count - first) })
+}
 
 /// A state on a target, with its random numbers and its inverse temperature.
 pub(crate) struct Walker {
-    pub target: Box<dyn Density>,
+    pub model: Reduced,
+    pub target: Evaluator,
     pub state: Vec<u8>,
     /// Each variable's number of levels.
     pub levels: Vec<u16>,
@@ -16,28 +25,31 @@ pub(crate) struct Walker {
     pub kernel: Kernel,
     pub isa: Isa,
     beta: f64,
+    is_soft: bool,
 }
 
 impl Walker {
     /// A walker that has yet to [`start`](Self::start).
-    pub(crate) fn new(density: &dyn Density, isa: Isa, random: Random) -> Self {
+    pub(crate) fn new(model: &Reduced, isa: Isa, random: Random) -> Self {
         let mut kernel = Kernel::new(Rule::jump(JumpRate::DEFAULT), Test::Metropolis);
         kernel.random = random;
-        let shape = density.shape();
+        let shape = model.shape();
         let levels: Vec<_> = (0..shape.variables()).map(|i| shape.levels(i) as u16).collect();
         Self {
-            target: density.fork(isa),
+            model: model.clone(),
+            target: model.evaluator(isa),
             state: vec![0; levels.len()],
             levels,
             kernel,
             isa,
             beta: 1.0,
+            is_soft: false,
         }
     }
 
     pub(crate) fn start(&mut self, state: &[u8]) -> Result<()> {
         self.state.copy_from_slice(state);
-        Ok(self.kernel.start(&mut *self.target, state)?)
+        Ok(self.kernel.start(&mut self.target, state)?)
     }
 
     pub(crate) fn log_density(&self) -> f64 {
@@ -51,6 +63,26 @@ impl Walker {
     pub(crate) fn set_beta(&mut self, beta: f64) {
         self.beta = beta;
         self.kernel.set_beta(beta);
+    }
+
+    /// See [`Density::soften`](crate::model::Density::soften).
+    pub(crate) fn soften(&mut self, soft: bool) {
+        self.is_soft = soft;
+        self.target.density.soften(soft);
+    }
+
+    pub(super) fn is_soft(&self) -> bool {
+        self.is_soft
+    }
+
+    /// Takes a state that was drawn exactly, as an accepted proposal. The target's caches and the log
+    /// density stay behind.
+    pub(super) fn jump_to(&mut self, state: Vec<u8>) {
+        let step = &mut self.kernel.step;
+        step.changed +=
+            state.iter().zip(&self.state).filter(|(new, old)| new != old).count() as u64;
+        (step.proposals, step.accepted) = (step.proposals + 1, step.accepted + 1);
+        self.state = state;
     }
 
     /// Computes the log density afresh.
@@ -70,7 +102,7 @@ impl Walker {
         const TOGETHER: usize = 32;
         let (mut table, mut tops, mut line) = (Vec::new(), Vec::new(), Vec::new());
         self.kernel.forget();
-        for block in super::runs(self.state.len(), TOGETHER) {
+        for block in runs(self.state.len(), TOGETHER) {
             let (first, len) = (block.get(0), block.count());
             tops.clear();
             tops.extend(self.levels[first..][..len].iter().map(|levels| (levels - 1) as u8));
@@ -93,7 +125,10 @@ impl Walker {
         self.survey(|walker, variable, gains| {
             let best = (0..gains.len()).max_by(|&a, &b| gains[a].total_cmp(&gains[b]));
             if let Some(level) = best.filter(|&level| gains[level] > 0.0) {
-                improved |= walker.try_change(variable, level as u8)?;
+                // It may no longer be an improvement, after the changes made before it.
+                let change = Change::new(variable, walker.state[variable], level as u8);
+                improved |=
+                    walker.attempt(&[change], |walker, after| Ok(after > walker.log_density()))?;
             }
             Ok(())
         })?;
@@ -105,28 +140,34 @@ impl Walker {
         let mut barriers = Vec::new();
         self.survey(|walker, _, gains| {
             // Anything less is rounding.
-            let least = 1e-13 * walker.log_density().abs();
+            let least = SUM_ROUNDING * walker.log_density().abs();
             let costs = gains.iter().map(|gain| f64::from(gain.abs()));
             barriers
                 .extend(costs.filter(|&cost| cost > least && cost.is_finite()).reduce(f64::min));
-
             Ok(())
         })?;
         Ok(barriers)
     }
 
-    /// Keeps a change only if it is still an improvement after those made before it.
-    fn try_change(&mut self, variable: usize, level: u8) -> Result<bool> {
-        let (changes, before) =
-            ([Change::new(variable, self.state[variable], level)], self.log_density());
+    /// Makes `changes`, and keeps them if `test` holds of the new log density, which is finite.
+    /// The walker's own log density is still the old one when `test` sees it.
+    pub(super) fn attempt(
+        &mut self,
+        changes: &[Change],
+        test: impl FnOnce(&mut Walker, f64) -> Result<bool>,
+    ) -> Result<bool> {
+        let before = self.log_density();
         self.kernel.step.evaluations += 1;
-        let after =
-            newton_core::Error::check(self.target.apply(&mut self.state, before, &changes))?;
-        if after > before {
+        let after = newton_core::Error::check(self.target.apply(&mut self.state, before, changes));
+        let kept = after.map_err(Error::from).and_then(|after| {
+            Ok((after > f64::NEG_INFINITY && test(self, after)?).then_some(after))
+        });
+        if let Ok(Some(after)) = kept {
             self.kernel.step.log_density = after;
+            self.kernel.step.changed += changes.len() as u64;
         } else {
-            self.target.undo(&mut self.state, &changes);
+            self.target.undo(&mut self.state, changes);
         }
-        Ok(after > before)
+        kept.map(|kept| kept.is_some())
     }
 }

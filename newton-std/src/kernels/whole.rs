@@ -3,7 +3,9 @@
 use newton_core::internal::{Conditionals, Rule, Test, Variables};
 use newton_core::{Encoding, StepSize};
 
-use super::{Move, Walker, Workspace};
+use super::step::Move;
+use super::walker::Walker;
+use super::workspace::Workspace;
 use crate::Result;
 
 pub(super) struct Whole {
@@ -14,7 +16,7 @@ pub(super) struct Whole {
 
 impl Whole {
     pub(super) fn new(walker: &Walker, encoding: Encoding, test: Test) -> Self {
-        Self { workspace: Workspace::new(walker.target.shape(), usize::MAX), encoding, test }
+        Self { workspace: Workspace::new(walker.model.shape(), usize::MAX), encoding, test }
     }
 }
 

@@ -5,7 +5,8 @@ use newton_core::internal::{
 };
 use newton_core::{Change, Shape, Target, vectorized};
 
-use super::{Outlined, Walker};
+use super::outlined::Outlined;
+use super::walker::Walker;
 use crate::aligned::Aligned;
 use crate::{Error, Result};
 
@@ -54,7 +55,7 @@ impl Workspace {
         out: Option<&mut Conditionals>,
     ) -> Result<()> {
         let Walker { target, state, kernel, isa, .. } = walker;
-        self.advance_on((&mut **target, state, kernel, *isa), variables, tested, out)
+        self.advance_on((target, state, kernel, *isa), variables, tested, out)
     }
 
     /// The same on a walker's parts, so that the target may be a view of its own.

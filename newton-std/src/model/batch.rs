@@ -7,11 +7,14 @@ use newton_core::internal::Isa;
 use newton_core::{Differences, Shape, Target};
 
 use super::custom::{checked_levels, evaluation_work};
-use super::{Access, Density, Model, Sense};
+use super::definition::Model;
+use super::density::{Density, differences_in_a_batch};
+use super::sense::Sense;
+use super::structure::{Access, Structure};
 use crate::{Error, Result};
 
 /// Writes the log density of each of the states, which stand end to end.
-pub(super) type Scorer = Box<dyn FnMut(&[u8], &mut [f64]) -> Result<()> + Send>;
+pub(crate) type Scorer = Box<dyn FnMut(&[u8], &mut [f64]) -> Result<()> + Send>;
 
 impl Model {
     /// A model whose log densities come in batches, as from a GPU or another process. A step of
@@ -43,7 +46,7 @@ impl Model {
     }
 
     /// `make` is called whenever a thread finds no scorer idle.
-    pub(super) fn from_scorers(
+    pub(crate) fn from_scorers(
         shape: Shape<'_>,
         make: impl Fn() -> Result<Scorer> + Send + Sync + 'static,
     ) -> Result<Self> {
@@ -75,17 +78,7 @@ impl Target for Batch {
     }
 
     fn differences(&mut self, state: &mut [u8], now: f64, out: &mut Differences<'_>) -> Result<()> {
-        let mut states = Vec::new();
-        out.fill(state, |state, variable, level| {
-            let place = states.len() + variable;
-            states.extend_from_slice(state);
-            states[place] = level;
-            Ok::<_, Error>(0.0)
-        })?;
-        let mut answers = vec![f64::NAN; states.len() / state.len()];
-        self.log_densities(&states, &mut answers)?;
-        let mut answers = answers.into_iter();
-        out.fill(state, |_, _, _| Ok(answers.next().unwrap_or(f64::NAN) - now))
+        differences_in_a_batch(state, now, out, |all, out| self.log_densities(all, out))
     }
 }
 
@@ -98,8 +91,8 @@ impl Density for Batch {
         evaluation_work(&self.0.levels)
     }
 
-    fn access(&self) -> Access {
-        Access::Batched
+    fn structure(&self) -> Structure<'_> {
+        Structure::Opaque(Access::Batched)
     }
 
     fn log_densities(&mut self, states: &[u8], out: &mut [f64]) -> Result<()> {

@@ -34,17 +34,6 @@ impl Colouring {
         Self { starts: (0..=denied.len()).map(start).collect(), order }
     }
 
-    /// The same sets under other numbers, without the variables that have none.
-    pub(crate) fn renamed(&self, number: impl Fn(usize) -> Option<usize>) -> Self {
-        let (mut order, mut starts) = (Vec::new(), vec![0]);
-        for colour in self.colours() {
-            order.extend(colour.iter().filter_map(|&v| number(v as usize)).map(|v| v as u32));
-            starts.push(order.len());
-        }
-        starts.dedup();
-        Self { order, starts }
-    }
-
     pub(crate) fn colours(&self) -> impl ExactSizeIterator<Item = &[u32]> {
         self.starts.windows(2).map(|ends| &self.order[ends[0]..ends[1]])
     }

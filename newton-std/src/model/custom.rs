@@ -6,7 +6,10 @@ use std::sync::Arc;
 use newton_core::internal::Isa;
 use newton_core::{Change, Differences, Shape, Target};
 
-use super::{Access, Density, Model, Sense};
+use super::definition::Model;
+use super::density::Density;
+use super::sense::Sense;
+use super::structure::{Access, Structure};
 use crate::limits::VARIABLES;
 use crate::{Error, Result};
 
@@ -107,7 +110,7 @@ impl<T: Target<Error: Display> + Clone + Send + Sync + 'static> Density for Cust
         evaluation_work(&self.levels)
     }
 
-    fn access(&self) -> Access {
-        Access::Opaque
+    fn structure(&self) -> Structure<'_> {
+        Structure::Opaque(Access::Evaluated)
     }
 }

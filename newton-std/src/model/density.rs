@@ -1,29 +1,12 @@
-//! What kernels may ask of a model beyond the core's [`Target`].
+//! A log density whose type is erased.
 
-use std::sync::Arc;
-
-use newton_core::internal::{Isa, Random};
+use newton_core::internal::Isa;
 use newton_core::{Differences, Target};
 
-use super::budget::{Budget, exchanges_by_flips};
-use super::colouring::Colouring;
-use super::facility::Problem;
-use super::pairwise::Tables;
-use super::{Clamp, Formula};
+use super::structure::{Access, Structure};
 use crate::{Error, Result};
 
-/// What a difference costs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Access {
-    /// A share of [`Density::work`].
-    Incremental,
-    /// An evaluation of the user's code, which may take any time.
-    Opaque,
-    /// The same, but a batch of evaluations costs little more than one.
-    Batched,
-}
-
-/// A target whose type is erased, with what is known of its structure.
+/// The core's [`Target`], with copies for chains and requests for many values at once.
 ///
 /// A cache must depend on the state alone and not on the path to it: a resumed chain rebuilds its
 /// cache, and has to go on bit for bit as if it had never stopped.
@@ -34,95 +17,69 @@ pub(crate) trait Density: Target<Error = Error> + Send + Sync {
     /// Roughly how many operations one pass over all differences takes.
     fn work(&self) -> u64;
 
-    fn access(&self) -> Access {
-        Access::Incremental
+    /// Kernels get this from the model, so a density that wraps another does not pass it on.
+    fn structure(&self) -> Structure<'_> {
+        Structure::Opaque(Access::Incremental)
     }
 
     /// The log density of each of `states`, which stand end to end.
     fn log_densities(&mut self, states: &[u8], out: &mut [f64]) -> Result<()> {
-        for (state, out) in states.chunks(self.shape().variables().max(1)).zip(out) {
-            *out = self.log_density(state)?;
+        let variables = self.shape().variables();
+        for (place, out) in out.iter_mut().enumerate() {
+            *out = self.log_density(&states[place * variables..][..variables])?;
         }
         Ok(())
     }
 
-    /// The tables, if the variables are binary and interact in pairs.
-    fn pairwise(&self) -> Option<&Tables> {
-        None
-    }
-
-    /// The log density as a formula with a gradient, if it has one.
-    fn formula(&self) -> Option<Formula<'_>> {
-        let facility = || self.facility().filter(|_| self.budget().is_none()).map(Arc::as_ref);
-        self.pairwise().map(Formula::Quadratic).or_else(|| facility().map(Formula::Facility))
-    }
-
-    /// Sets of variables that do not interact, if the model knows its graph.
-    fn colouring(&self) -> Option<Colouring> {
-        None
-    }
-
-    /// The density of the free variables, if the model can fold the fixed ones into its tables.
-    fn conditioned(&self, _clamp: &Clamp) -> Result<Option<Box<dyn Density>>> {
-        Ok(None)
-    }
-
-    /// Turns a forbidden start into an allowed one nearby, if the model knows how.
-    fn repair(&self, _state: &mut [u8], _random: &mut Random) -> Result<()> {
-        Ok(())
-    }
-
-    /// Whether [`soften`](Self::soften) does anything.
-    fn can_soften(&self) -> bool {
-        false
-    }
-
-    /// Replaces hard constraints by a finite penalty, or restores them. Allowed states keep their
+    /// Replaces log densities of −∞ by a finite penalty, or restores them. Allowed states keep their
     /// log density, so a hot rung can cross between them and still swap with the cold one.
     fn soften(&mut self, _soft: bool) {}
 
-    /// A random state to start from, if the model has a better one than a uniform draw.
-    fn start(&self, _random: &mut Random) -> Option<Vec<u8>> {
-        None
-    }
-
-    /// The count or the cost limit outside which the log density is −∞.
-    fn budget(&self) -> Option<&Budget> {
-        None
-    }
-
-    /// [`differences`](Target::differences) as they would be without the budget.
-    fn unbudgeted_differences(
-        &mut self,
-        state: &mut [u8],
-        log_density: f64,
-        out: &mut Differences<'_>,
-    ) -> Result<()> {
-        self.differences(state, log_density, out)
-    }
-
-    /// If the state is a subset whose members are worth exchanging for outsiders, the level of
-    /// the variables that [`exchanges`](Self::exchanges) is asked about. Under a budget it
-    /// defaults to 1.
-    fn pivot(&self) -> Option<u8> {
-        None
-    }
-
-    /// The difference for flipping both `variable`, which is at the pivot's level, and each of
-    /// `partners`, which are at the other.
+    /// The difference for flipping both `variable` and each of `partners`, which are at the other
+    /// level.
     fn exchanges(
         &mut self,
         state: &mut [u8],
-        log_density: f64,
+        now: f64,
         variable: usize,
         partners: &[u32],
         out: &mut [f64],
     ) -> Result<()> {
-        exchanges_by_flips(self, state, log_density, variable, partners, out)
+        let level = state[variable];
+        let first = self.difference(state, now, variable, level ^ 1)?;
+        self.set(state, variable, level ^ 1);
+        let answered = out.iter_mut().zip(partners).try_for_each(|(out, &partner)| {
+            *out = if first.is_finite() {
+                first + self.difference(state, now + first, partner as usize, level)?
+            } else {
+                // There are no differences from a forbidden state.
+                let mut exchanged = state.to_vec();
+                exchanged[partner as usize] = level;
+                self.log_density(&exchanged)? - now
+            };
+            Ok(())
+        });
+        self.set(state, variable, level);
+        answered
     }
+}
 
-    /// The facility location problem that this is, if the variables are all its sites.
-    fn facility(&self) -> Option<&Arc<Problem>> {
-        None
-    }
+/// Every difference that `out` asks for, from one call of `score` on the states end to end.
+pub(super) fn differences_in_a_batch(
+    state: &mut [u8],
+    now: f64,
+    out: &mut Differences<'_>,
+    score: impl FnOnce(&[u8], &mut [f64]) -> Result<()>,
+) -> Result<()> {
+    let mut states = Vec::new();
+    out.fill(state, |state, variable, level| {
+        let place = states.len() + variable;
+        states.extend_from_slice(state);
+        states[place] = level;
+        Ok::<_, Error>(0.0)
+    })?;
+    let mut answers = vec![f64::NAN; states.len() / state.len()];
+    score(&states, &mut answers)?;
+    let mut answers = answers.into_iter();
+    out.fill(state, |_, _, _| Ok(answers.next().unwrap_or(f64::NAN) - now))
 }

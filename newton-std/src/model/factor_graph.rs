@@ -1,7 +1,6 @@
 //! Builds a model from tables over a few variables each.
 
-use super::factors::Factors;
-use super::{Clamp, Density, Model, Quadratic, Sense};
+use super::clamp::{Clamp, Place};
 use crate::{Error, Result};
 
 /// A log density that is a sum of tables: a Markov random field or a Bayesian network.
@@ -16,14 +15,14 @@ use crate::{Error, Result};
 /// ```
 #[derive(Clone, Debug)]
 pub struct FactorGraph {
-    pub(super) levels: Vec<u16>,
-    pub(super) factors: Vec<Factor>,
+    pub(crate) levels: Vec<u16>,
+    pub(crate) factors: Vec<Factor>,
     /// Every factor's table, end to end.
-    pub(super) entries: Vec<f64>,
+    pub(crate) entries: Vec<f64>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Factor {
+pub(crate) struct Factor {
     /// Each variable with the distance between its levels in the table.
     pub scope: Vec<(usize, usize)>,
     pub table: std::ops::Range<usize>,
@@ -67,38 +66,6 @@ impl FactorGraph {
         Ok(())
     }
 
-    /// Makes the model, whose objective is the sum of the tables and is maximised.
-    pub fn build(self) -> Result<Model> {
-        if self.levels.is_empty() || !self.levels.iter().all(|levels| (1..=256).contains(levels)) {
-            return Err(Error::input("a model needs a variable, and each one 1 to 256 levels"));
-        }
-        Ok(Model::of_boxed(self.density()?, Sense::Max))
-    }
-
-    pub(super) fn density(self) -> Result<Box<dyn Density>> {
-        let is_pairwise = self.levels.iter().all(|&levels| levels == 2)
-            && self.factors.iter().all(|factor| factor.scope.len() <= 2)
-            && self.entries.iter().all(|entry| entry.is_finite());
-        if is_pairwise {
-            self.quadratic().density(Sense::Max)
-        } else {
-            Ok(Box::new(Factors::new(self)))
-        }
-    }
-
-    fn quadratic(&self) -> Quadratic {
-        let mut terms = Quadratic::binary(self.levels.len());
-        for Factor { scope, table } in &self.factors {
-            let table = &self.entries[table.clone()];
-            terms.add_constant(table[0]);
-            scope.iter().for_each(|&(i, stride)| _ = terms.add_linear(i, table[stride] - table[0]));
-            if let [(i, _), (j, _)] = scope[..] {
-                terms.add(i, j, (table[3] - table[2]) - (table[1] - table[0]));
-            }
-        }
-        terms
-    }
-
     /// The graph of the free variables, each table cut down to the levels of the fixed ones.
     pub(super) fn sliced(&self, clamp: &Clamp) -> Result<Self> {
         let levels = clamp.free().iter().map(|&i| self.levels[i as usize]).collect();
@@ -107,8 +74,8 @@ impl FactorGraph {
             let (mut scope, mut places) = (Vec::new(), vec![factor.table.start]);
             for &(variable, stride) in &factor.scope {
                 let levels = match clamp.place(variable) {
-                    Err(level) => usize::from(level)..usize::from(level) + 1,
-                    Ok(free) => {
+                    Place::Held(level) => usize::from(level)..usize::from(level) + 1,
+                    Place::Free(free) => {
                         scope.push(free);
                         0..usize::from(self.levels[variable])
                     }

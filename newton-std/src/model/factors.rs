@@ -3,43 +3,55 @@
 
 use std::sync::Arc;
 
-use newton_core::internal::{Isa, Random};
+use newton_core::internal::Isa;
 use newton_core::{Change, Differences, Shape, Target};
 
-use super::colouring::Colouring;
+use super::definition::Model;
+use super::density::Density;
 use super::factor_graph::{Factor, FactorGraph};
-use super::{Clamp, Density, Formula, feasible};
+use super::factor_tables::FactorTables;
+use super::quadratic::Quadratic;
+use super::sense::Sense;
+use super::structure::Structure;
 use crate::{Error, Result};
 
-/// How far below its table's least allowed entry a softened zero lies.
-const PENALTY: f64 = 12.0;
+impl FactorGraph {
+    /// Makes the model, whose objective is the sum of the tables and is maximised.
+    pub fn build(self) -> Result<Model> {
+        if self.levels.is_empty() || !self.levels.iter().all(|levels| (1..=256).contains(levels)) {
+            return Err(Error::input("a model needs a variable, and each one 1 to 256 levels"));
+        }
+        Ok(Model::of_boxed(self.density()?, Sense::Max))
+    }
 
-/// A variable's part in a factor.
-#[derive(Clone, Copy)]
-pub(super) struct Touch {
-    pub factor: u32,
-    stride: u32,
-}
+    pub(super) fn density(self) -> Result<Box<dyn Density>> {
+        let is_pairwise = self.levels.iter().all(|&levels| levels == 2)
+            && self.factors.iter().all(|factor| factor.scope.len() <= 2)
+            && self.entries.iter().all(|entry| entry.is_finite());
+        if is_pairwise {
+            self.quadratic().density(Sense::Max)
+        } else {
+            Ok(Box::new(Factors::new(self)))
+        }
+    }
 
-pub(super) struct Tables {
-    pub graph: FactorGraph,
-    pub touches: Vec<Vec<Touch>>,
-    /// The entries with zeros softened, if any zero ties variables together.
-    softened: Option<Vec<f64>>,
-    /// Whether no entry forbids anything.
-    finite: bool,
-}
-
-impl Tables {
-    #[inline(always)]
-    fn entries(&self, soft: bool) -> &[f64] {
-        self.softened.as_deref().filter(|_| soft).unwrap_or(&self.graph.entries)
+    fn quadratic(&self) -> Quadratic {
+        let mut terms = Quadratic::binary(self.levels.len());
+        for Factor { scope, table } in &self.factors {
+            let table = &self.entries[table.clone()];
+            terms.add_constant(table[0]);
+            scope.iter().for_each(|&(i, stride)| _ = terms.add_linear(i, table[stride] - table[0]));
+            if let [(i, _), (j, _)] = scope[..] {
+                terms.add(i, j, (table[3] - table[2]) - (table[1] - table[0]));
+            }
+        }
+        terms
     }
 }
 
 #[derive(Clone)]
-pub(super) struct Factors {
-    tables: Arc<Tables>,
+struct Factors {
+    tables: Arc<FactorTables>,
     /// Each factor's present entry.
     places: Vec<u32>,
     line: Vec<f64>,
@@ -47,16 +59,9 @@ pub(super) struct Factors {
 }
 
 impl Factors {
-    pub(super) fn new(graph: FactorGraph) -> Self {
-        let mut touches = vec![Vec::new(); graph.levels.len()];
-        for (factor, Factor { scope, .. }) in graph.factors.iter().enumerate() {
-            for &(variable, stride) in scope {
-                touches[variable].push(Touch { factor: factor as u32, stride: stride as u32 });
-            }
-        }
-        let finite = graph.entries.iter().all(|entry| entry.is_finite());
+    fn new(graph: FactorGraph) -> Self {
         let places = vec![0; graph.factors.len()];
-        let tables = Arc::new(Tables { softened: softened(&graph), finite, graph, touches });
+        let tables = Arc::new(FactorTables::new(graph));
         Self { tables, places, line: vec![0.0; 256], soft: false }
     }
 
@@ -66,28 +71,6 @@ impl Factors {
                 .iter()
                 .fold(table.start, |place, &(i, stride)| place + usize::from(state[i]) * stride)
         })
-    }
-}
-
-/// A zero in a table of one variable only removes a level, and can stay.
-fn softened(graph: &FactorGraph) -> Option<Vec<f64>> {
-    let mut softened = None;
-    for Factor { table, .. } in graph.factors.iter().filter(|factor| factor.scope.len() > 1) {
-        let allowed =
-            graph.entries[table.clone()].iter().copied().filter(|entry| entry.is_finite());
-        let floor = allowed.reduce(f64::min).unwrap_or(0.0) - PENALTY;
-        for place in table.clone().filter(|&place| graph.entries[place].is_infinite()) {
-            softened.get_or_insert_with(|| graph.entries.clone())[place] = floor;
-        }
-    }
-    softened
-}
-
-impl Touch {
-    /// Where a factor's entry is after the variable has moved between two levels.
-    #[inline(always)]
-    fn shift(self, place: u32, from: u8, to: u8) -> u32 {
-        place - u32::from(from) * self.stride + u32::from(to) * self.stride
     }
 }
 
@@ -173,26 +156,8 @@ impl Density for Factors {
         variables.map(|(touches, &levels)| (touches.len() as u64 + 1) * u64::from(levels)).sum()
     }
 
-    fn formula(&self) -> Option<Formula<'_>> {
-        self.tables.finite.then_some(Formula::Tables(&self.tables.graph))
-    }
-
-    fn colouring(&self) -> Option<Colouring> {
-        let Tables { graph, touches, .. } = &*self.tables;
-        let scope = |touch: &Touch| graph.factors[touch.factor as usize].scope.iter().map(|v| v.0);
-        Some(Colouring::greedy(touches.len(), |i| touches[i].iter().flat_map(scope)))
-    }
-
-    fn conditioned(&self, clamp: &Clamp) -> Result<Option<Box<dyn Density>>> {
-        self.tables.graph.sliced(clamp)?.density().map(Some)
-    }
-
-    fn repair(&self, state: &mut [u8], random: &mut Random) -> Result<()> {
-        feasible::search(&self.tables, state, random)
-    }
-
-    fn can_soften(&self) -> bool {
-        self.tables.softened.is_some()
+    fn structure(&self) -> Structure<'_> {
+        Structure::Factors(&self.tables)
     }
 
     fn soften(&mut self, soft: bool) {

@@ -1,10 +1,23 @@
-//! Builds a binary pairwise model from the terms of its objective.
+//! Builds a quadratic model from the terms of its objective.
 
-use super::pairwise::{Pairwise, Rows, Tables};
-use super::{Density, Model, Sense};
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::clamp::{Clamp, Place};
+use super::definition::Model;
+use super::density::Density;
+use super::integer_tables::IntegerTables;
+use super::integers::Integers;
+use super::pairwise::Pairwise;
+use super::pairwise_tables::PairwiseTables;
+use super::rows::Rows;
+use super::sense::Sense;
+use super::wide::Wide;
+use crate::limits::LEVELS;
 use crate::{Error, Result};
 
-/// The objective c + Σ bᵢ vᵢ + Σ wᵢⱼ vᵢ vⱼ, term by term: a QUBO or an Ising model.
+/// The objective c + Σ bᵢ vᵢ + Σ wᵢⱼ vᵢ vⱼ, term by term: a QUBO, an Ising model or a
+/// quadratic function of small integers.
 ///
 /// ```
 /// use newton_std::{Quadratic, Sense};
@@ -17,7 +30,9 @@ use crate::{Error, Result};
 #[derive(Clone, Debug)]
 pub struct Quadratic {
     spins: bool,
-    /// The terms, rewritten for variables that are 0 or 1.
+    /// For integers, each one's lowest value and its number of levels. Otherwise empty.
+    integers: Vec<(i64, u16)>,
+    /// The terms, rewritten for levels. A binary variable's square is also in its linear weight.
     constant: f64,
     linear: Vec<f64>,
     squares: Vec<(u32, f64)>,
@@ -30,12 +45,51 @@ impl Quadratic {
     /// Variables whose values are their levels, 0 and 1.
     pub fn binary(variables: usize) -> Self {
         let (linear, squares, pairs) = (vec![0.0; variables], Vec::new(), Vec::new());
-        Self { spins: false, constant: 0.0, linear, squares, pairs, stray: None }
+        Self {
+            spins: false,
+            integers: Vec::new(),
+            constant: 0.0,
+            linear,
+            squares,
+            pairs,
+            stray: None,
+        }
     }
 
     /// Variables whose values are −1 at level 0 and +1 at level 1.
     pub fn spins(variables: usize) -> Self {
         Self { spins: true, ..Self::binary(variables) }
+    }
+
+    /// Variables that take the whole numbers in these `ranges`, up to 256 each. Level 0 is the lower
+    /// bound. Unless all those are 0, the model's level names are the values.
+    ///
+    /// ```
+    /// use newton_std::{Quadratic, Sense};
+    ///
+    /// let mut cost = Quadratic::integers([-2..=5, 0..=1])?;
+    /// cost.add(0, 0, 1.0).add(0, 1, 3.0);
+    /// assert_eq!(cost.build(Sense::Min)?.objective(&[0, 1])?, -2.0);
+    /// # Ok::<(), newton_std::Error>(())
+    /// ```
+    pub fn integers(ranges: impl IntoIterator<Item = RangeInclusive<i64>>) -> Result<Self> {
+        let checked = |(variable, range): (usize, RangeInclusive<i64>)| {
+            let (lowest, highest) = range.into_inner();
+            match highest.checked_sub(lowest).filter(|top| (0..LEVELS as i64).contains(top)) {
+                Some(top) => Ok((lowest, top as u16 + 1)),
+                None => Err(Error::input(format!(
+                    "variable {variable} runs from {lowest} to {highest}, but may have 1 to {LEVELS} values"
+                ))),
+            }
+        };
+        let integers = ranges.into_iter().enumerate().map(checked).collect::<Result<Vec<_>>>()?;
+        let terms = Self::binary(integers.len());
+        Ok(Self { integers, ..terms })
+    }
+
+    /// The lowest value of a variable that is no spin, and its number of levels.
+    fn range(&self, variable: usize) -> (f64, u16) {
+        self.integers.get(variable).map_or((0.0, 2), |&(lowest, levels)| (lowest as f64, levels))
     }
 
     /// Adds `weight` · vᵢ · vⱼ. Terms for the same pair add up, and `i` may equal `j`.
@@ -44,28 +98,38 @@ impl Quadratic {
             self.stray.get_or_insert(i.max(j));
         } else if i == j && self.spins {
             self.constant += weight;
-        } else if i == j {
-            self.linear[i] += weight;
-            self.squares.push((i as u32, weight));
         } else if self.spins {
             self.constant += weight;
             self.linear[i] -= 2.0 * weight;
             self.linear[j] -= 2.0 * weight;
             self.pairs.push((i as u32, j as u32, 4.0 * weight));
         } else {
-            self.pairs.push((i as u32, j as u32, weight));
+            let ((of_i, levels), (of_j, _)) = (self.range(i), self.range(j));
+            self.constant += weight * of_i * of_j;
+            self.linear[i] += weight * of_j;
+            self.linear[j] += weight * of_i;
+            if i == j {
+                self.linear[i] += if levels == 2 { weight } else { 0.0 };
+                self.squares.push((i as u32, weight));
+            } else {
+                self.pairs.push((i as u32, j as u32, weight));
+            }
         }
         self
     }
 
     /// Adds `weight` · vᵢ.
     pub fn add_linear(&mut self, i: usize, weight: f64) -> &mut Self {
+        let lowest = self.range(i).0;
         match self.linear.get_mut(i) {
             Some(linear) if self.spins => {
                 *linear += 2.0 * weight;
                 self.constant -= weight;
             }
-            Some(linear) => *linear += weight,
+            Some(linear) => {
+                *linear += weight;
+                self.constant += weight * lowest;
+            }
             None => self.stray = self.stray.or(Some(i)),
         }
         self
@@ -79,7 +143,8 @@ impl Quadratic {
 
     /// Makes the model, or says which term cannot be used.
     pub fn build(self, sense: Sense) -> Result<Model> {
-        Ok(Model::of_boxed(self.density(sense)?, sense))
+        let lowest = self.integers.iter().map(|range| range.0).collect();
+        Ok(Model::of_boxed(self.density(sense)?, sense).counted_from(lowest))
     }
 
     pub(super) fn density(self, sense: Sense) -> Result<Box<dyn Density>> {
@@ -87,10 +152,11 @@ impl Quadratic {
         if let Some(stray) = self.stray {
             return Err(Error::input(format!("a term names variable {stray} of only {count}")));
         }
-        if count == 0 || count.max(2 * self.pairs.len()) > u32::MAX as usize {
-            return Err(Error::input("a model needs a variable, and at most 2^31 terms"));
+        if count.max(2 * self.pairs.len()) > u32::MAX as usize {
+            return Err(Error::input("a model has at most 2^31 terms"));
         }
         let weights = self.pairs.iter().map(|pair| &pair.2).chain(&self.linear);
+        let weights = weights.chain(self.squares.iter().map(|square| &square.1));
         let total = weights.fold(self.constant.abs(), |sum, weight| sum + weight.abs());
         if total.is_nan() || total > 1e300 {
             return Err(Error::input("the weights must be numbers that add up to less than 1e300"));
@@ -101,7 +167,64 @@ impl Quadratic {
         let pairs = self.pairs.iter().map(|&(i, j, weight)| (i, j, sense.orient(weight)));
         let rows = Rows::symmetric(count, pairs);
         drop(self.pairs);
-        let linear = self.linear.into_iter().map(|weight| sense.orient(weight)).collect();
-        Ok(Pairwise::boxed(Tables::new(sense.orient(self.constant), linear, squares, rows)))
+        let mut linear = Vec::from_iter(self.linear.into_iter().map(|weight| sense.orient(weight)));
+        let constant = sense.orient(self.constant);
+        let levels: Vec<u16> = self.integers.iter().map(|range| range.1).collect();
+        if levels.iter().any(|&levels| levels != 2) {
+            squares.resize(count, 0.0);
+            (0..count).filter(|&i| levels[i] == 2).for_each(|i| linear[i] -= squares[i]);
+            let tables = IntegerTables { levels, constant, linear, squares, rows };
+            return Ok(Box::new(Integers(Arc::new(tables))));
+        }
+        let tables = PairwiseTables::new(constant, linear, squares, rows);
+        Ok(match tables.is_wide {
+            true => Box::new(Wide(Pairwise::new(tables))),
+            false => Box::new(Pairwise::new(tables)),
+        })
+    }
+
+    /// The terms of a log density.
+    pub(super) fn of_pairs(tables: &PairwiseTables) -> Self {
+        let PairwiseTables { constant, linear, squares, rows, .. } = tables;
+        let squares = (0..).zip(squares.iter().copied()).filter(|term| term.1 != 0.0).collect();
+        let (constant, linear, pairs) = (*constant, linear.clone(), rows.pairs());
+        Self { constant, linear, squares, pairs, ..Self::binary(0) }
+    }
+
+    /// The same, over levels.
+    pub(super) fn of_integers(tables: &IntegerTables) -> Self {
+        let IntegerTables { levels, constant, linear, squares, rows } = tables;
+        let integers = levels.iter().map(|&levels| (0, levels)).collect();
+        let (constant, linear, pairs) = (*constant, linear.clone(), rows.pairs());
+        let mut terms = Self { integers, constant, linear, pairs, ..Self::binary(0) };
+        squares.iter().enumerate().for_each(|(i, &weight)| _ = terms.add(i, i, weight));
+        terms
+    }
+
+    /// The terms of the free variables, with the others folded in. Values must be levels.
+    pub(super) fn held(mut self, clamp: &Clamp) -> Self {
+        let free = clamp.free().iter().filter_map(|&i| self.integers.get(i as usize).copied());
+        let mut terms = Self { integers: free.collect(), ..Self::binary(clamp.free().len()) };
+        terms.add_constant(self.constant);
+        for &(i, weight) in &self.squares {
+            self.linear[i as usize] -= if self.range(i as usize).1 == 2 { weight } else { 0.0 };
+        }
+        let place = |i: u32| clamp.place(i as usize);
+        // A linear term is a product with 1.
+        let linear = (0..).zip(&self.linear).map(|(i, &weight)| (place(i), Place::Held(1), weight));
+        let squares = self.squares.iter().map(|&(i, weight)| (place(i), place(i), weight));
+        let pairs = self.pairs.iter().map(|&(i, j, weight)| (place(i), place(j), weight));
+        for (i, j, weight) in linear.chain(squares).chain(pairs).filter(|term| term.2 != 0.0) {
+            match (i, j) {
+                (Place::Free(i), Place::Free(j)) => terms.add(i, j, weight),
+                (Place::Free(i), Place::Held(x)) | (Place::Held(x), Place::Free(i)) => {
+                    terms.add_linear(i, weight * f64::from(x))
+                }
+                (Place::Held(x), Place::Held(y)) => {
+                    terms.add_constant(weight * f64::from(x) * f64::from(y))
+                }
+            };
+        }
+        terms
     }
 }

@@ -1,12 +1,21 @@
 //! Holds every density's incremental answers against plain evaluation.
 
 use newton_core::internal::{Isa, Random, Variables};
-use newton_core::{Change, Differences};
+use newton_core::{Change, Differences, Target};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{Density, FactorGraph, Model, Quadratic, Sense};
+use super::{FactorGraph, Model, Quadratic, Reduced, Sense};
+use crate::Runtime;
+use crate::clock::Clock;
 use crate::random::{Purpose, stream};
+use crate::starts::StartFinder;
+
+pub(crate) fn allowed_state(model: &Reduced, random: &mut Random) -> Vec<u8> {
+    let runtime = Runtime::new();
+    let clock = Clock::since(std::time::Instant::now(), &runtime, None);
+    StartFinder::new(model, Isa::best(), clock, Vec::new()).find(0, random).unwrap()
+}
 
 fn assert_close(found: f64, expected: f64, tolerance: f64) {
     let close = found == expected || (found - expected).abs() <= tolerance * (1.0 + expected.abs());
@@ -14,12 +23,12 @@ fn assert_close(found: f64, expected: f64, tolerance: f64) {
 }
 
 /// Walks at random from an allowed state, checking every difference, `apply` and `undo` on the way.
-pub(crate) fn assert_incremental(density: &dyn Density, seed: u64) {
-    let (mut chain, mut plain) = (density.fork(Isa::best()), density.fork(Isa::scalar()));
-    let (shape, mut random) = (density.shape(), stream(seed, Purpose::Chain, 0, 0));
+pub(crate) fn assert_incremental(model: &Reduced, seed: u64) {
+    let (mut chain, mut plain) = (model.evaluator(Isa::best()), model.evaluator(Isa::scalar()));
+    let (shape, mut random) = (model.shape(), stream(seed, Purpose::Chain, 0, 0));
     let count = shape.variables();
     let tops: Vec<u8> = (0..count).map(|i| (shape.levels(i) - 1) as u8).collect();
-    let mut state = crate::starts::find(&mut *plain, 0, &mut random).unwrap();
+    let mut state = allowed_state(model, &mut random);
     let mut now = chain.reset(&state).unwrap();
     for _ in 0..20 {
         assert_close(now, plain.log_density(&state).unwrap(), 1e-9);
@@ -98,18 +107,18 @@ proptest! {
         for mut model in [
             quadratic(12, 20, random),
             quadratic(33, 600, random),
-wide(random),
+            wide(random),
             factor_graph(random),
             Model::ising(width, height, weight(random), weight(random)).unwrap(),
             Model::potts(width, height, 3, weight(random), weight(random)).unwrap(),
         ] {
-            assert_incremental(model.density(), seed);
+            assert_incremental(&model.reduced().unwrap(), seed);
             model.fix(1, 0).unwrap();
             let reduced = model.reduced().unwrap();
-            assert_incremental(&*reduced.density, seed);
+            assert_incremental(&reduced, seed);
 
-            let mut density = reduced.density.fork(Isa::best());
-            let state = crate::starts::find(&mut *density, 0, random).unwrap();
+            let mut density = reduced.evaluator(Isa::best());
+            let state = allowed_state(&reduced, random);
             let whole = model.sense().orient(model.objective(&reduced.expand(&state)).unwrap());
             assert_close(density.log_density(&state).unwrap(), whole, 1e-9);
         }

@@ -6,9 +6,10 @@
 use newton_core::internal::Isa;
 use newton_core::{Shape, Target};
 
-use super::colouring::Colouring;
-use super::pairwise::{Pairwise, Tables};
-use super::{Clamp, Density};
+use super::density::Density;
+use super::pairwise::Pairwise;
+use super::pairwise_tables::PairwiseTables;
+use super::structure::Structure;
 use crate::{Error, Result};
 
 /// Uses the tables of the model inside, and never its cache.
@@ -26,7 +27,7 @@ impl Target for Wide {
     }
 
     fn difference(&mut self, state: &mut [u8], _: f64, variable: usize, level: u8) -> Result<f64> {
-        let Tables { linear, rows, .. } = &*self.0.tables;
+        let PairwiseTables { linear, rows, .. } = &*self.0.tables;
         let pull: f64 = rows.edges(variable).map(|(j, weight)| weight * f64::from(state[j])).sum();
         Ok((linear[variable] + pull) * (2.0 * f64::from(level) - 1.0))
     }
@@ -41,15 +42,7 @@ impl Density for Wide {
         self.0.work()
     }
 
-    fn pairwise(&self) -> Option<&Tables> {
-        self.0.pairwise()
-    }
-
-    fn colouring(&self) -> Option<Colouring> {
-        self.0.colouring()
-    }
-
-    fn conditioned(&self, clamp: &Clamp) -> Result<Option<Box<dyn Density>>> {
-        self.0.conditioned(clamp)
+    fn structure(&self) -> Structure<'_> {
+        self.0.structure()
     }
 }

@@ -1,19 +1,24 @@
-//! One worker's annealing runs, each about twice as long as the one before.
+//! Annealing: every worker makes runs of its own, each about twice as long as the one before.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use newton_core::Step;
 use newton_core::internal::{LANES, Random};
-use newton_core::{Decay, Step, StepSize, Tuner};
 
 use super::best::{Best, exceeds};
+use super::contenders::Contender;
 use super::crossover;
+use super::journal::Journal;
 use super::range::Range;
-use super::search::Search;
-use crate::kernels::Knob;
-use crate::model::{Access, Density};
+use super::settings::Optimize;
+use crate::Result;
+use crate::clock::Clock;
+use crate::engine::{self, Engine, Parts};
+use crate::kernels::Schedule;
+use crate::model::{Access, Evaluator, PairwiseTables, Reduced};
 use crate::random::{Purpose, stream};
-use crate::replicas::{Parts, Replicas};
-use crate::{ErrorKind, Result, Sampler, starts};
+use crate::sampler::StepSizeKind;
+use crate::starts::StartFinder;
 
 const FIRST_LENGTH: u64 = 16;
 
@@ -21,51 +26,131 @@ const FIRST_LENGTH: u64 = 16;
 /// from a random start can pass huge terms, which cost a running sum its digits.
 const REFRESH: u64 = 1024;
 
-pub(super) struct Annealer<'a> {
-    search: &'a Search<'a>,
-    replicas: Box<dyn Replicas>,
+/// The workers of a search whose steps are counted, so that its result is that of any machine.
+const COUNTED_WORKERS: usize = 4;
+
+/// The replicas of a worker that share each round trip to a batched target.
+const IN_A_BATCH: usize = 2;
+
+/// Operations between two looks at the clock, and the most steps.
+const BETWEEN_LOOKS: (u64, u64) = (20_000, 64);
+
+/// Seconds between two reports of progress.
+const BETWEEN_REPORTS: f64 = 0.02;
+
+/// What all workers share.
+pub(super) struct Annealing<'a> {
+    pub settings: &'a Optimize,
+    pub journal: &'a Journal<'a>,
+    pub contender: &'a Contender,
+    /// Those of each worker, if they are counted.
+    pub steps: Option<u64>,
+    pub seed: u64,
+    /// Whether there was a state to improve on.
+    pub is_warm: bool,
+    pub clock: Clock<'a>,
+    /// The log density at which the search ends.
+    pub goal: f64,
+}
+
+impl Annealing<'_> {
+    /// Improves `best`, which has a state. What was found is in it even after a failure.
+    pub(super) fn run(&self, best: &mut Best) -> Result<()> {
+        let (runtime, counted) = (self.clock.runtime, self.steps.is_some());
+        let count = if counted { COUNTED_WORKERS } else { runtime.workers() };
+        let reached = Vec::from_iter((0..count).map(|_| AtomicBool::new(best.peak() >= self.goal)));
+        let first_save = self.clock.elapsed() + self.journal.save(best)?;
+        let mut workers: Vec<_> = (0..count).map(|number| (number, best.clone())).collect();
+        let work = |(number, best): &mut (usize, Best)| {
+            let own = &reached[if counted { *number } else { 0 }];
+            let outcome =
+                Annealer::new(self, *number, best, own, first_save).and_then(Annealer::run);
+            outcome.inspect_err(|_| {
+                reached.iter().for_each(|flag| flag.store(true, Ordering::Relaxed))
+            })
+        };
+        let outcomes = runtime.in_parts(&mut workers, |part| part.iter_mut().try_for_each(work));
+        *best = Best::merged(workers.into_iter().map(|worker| worker.1).collect());
+        outcomes.into_iter().collect()
+    }
+
+    /// The step size in the course of a run. Unless it is given, α follows the temperature.
+    fn schedule(&self) -> Result<Schedule> {
+        let (sampler, choice) = (self.contender.spec.sampler, &self.settings.choice);
+        let is_open = choice.step_size.is_none() && !sampler.is_biased();
+        match (
+            choice.sampler.step_size_kind().and(self.settings.step_decay),
+            sampler.step_size_kind(),
+        ) {
+            (Some(factor), _) => Schedule::decaying(self.contender.spec.step_size, factor),
+            (None, Some(StepSizeKind::Alpha)) if is_open => Ok(Schedule::tuned(sampler)),
+            _ => Ok(Schedule::Fixed),
+        }
+    }
+}
+
+/// The best state, unless it breaks a constraint that `model` only guesses.
+fn best_within<'a>(model: &Reduced, best: &'a Best) -> Option<&'a [u8]> {
+    let state = &*best.entries().first()?.state;
+    model.constraints().is_none_or(|constraints| constraints.allow(state)).then_some(state)
+}
+
+struct Annealer<'a> {
+    search: &'a Annealing<'a>,
+    model: &'a Reduced,
+    engine: Box<dyn Engine>,
     latest: Vec<Step>,
-    density: Box<dyn Density>,
+    evaluator: Evaluator,
+    finder: StartFinder<'a>,
+    /// The starts that it has asked for, counted from its worker's number.
+    starts: usize,
     random: Random,
-    best: Best,
-    /// Set on reaching the target. Workers share it, unless their steps are counted.
+    best: &'a mut Best,
+    /// Set on reaching the target, or on a failure. Workers share it, unless their steps are counted.
     reached: &'a AtomicBool,
     steps_left: u64,
     /// What the last run took after its last step, and for each step.
     closing_seconds: f64,
     step_seconds: f64,
+    /// When progress and the best states are due to go to the journal.
+    next_report: f64,
+    next_save: f64,
 }
 
 impl<'a> Annealer<'a> {
-    pub(super) fn new(
-        search: &'a Search<'a>,
+    fn new(
+        search: &'a Annealing<'a>,
         worker: usize,
+        best: &'a mut Best,
         reached: &'a AtomicBool,
+        next_save: f64,
     ) -> Result<Self> {
-        let (runtime, density) = (search.clock.runtime, &search.density);
-        let count = match density.access() {
-            _ if search.recipe.sampler == Sampler::Sweep => LANES,
-            Access::Batched => 2,
-            _ => 1,
-        };
-        let random = |replica| stream(runtime.seed, Purpose::Anneal, worker + 1, replica);
-        let (recipe, isa, randoms) =
-            (&search.recipe, runtime.isa(), (0..count).map(random).collect());
+        let (Contender { model, spec, start, .. }, isa) =
+            (search.contender, search.clock.runtime.isa());
+        let count = engine::capacity(model, spec).unwrap_or(IN_A_BATCH);
+        let random = |replica| stream(search.seed, Purpose::Anneal, worker + 1, replica);
+        let randoms = (0..count).map(random).collect();
+        let known = vec![best_within(model, best).unwrap_or(start).to_vec()];
         Ok(Self {
             search,
-            replicas: Parts { density, recipe, isa, randoms, rungs: 1, columns: None }.build()?,
+            model,
+            engine: Parts { model, spec, isa, randoms, rungs: 1, columns: None }.build()?,
             latest: vec![Step::default(); count],
-            density: density.fork(isa),
+            evaluator: search.journal.reduced.evaluator(isa),
+            finder: StartFinder::new(model, isa, search.clock, known),
+            starts: worker * count,
             random: random(count),
-            best: search.first.clone(),
+            best,
             reached,
-            steps_left: search.settings.steps.unwrap_or(u64::MAX),
+            steps_left: search.steps.unwrap_or(u64::MAX),
             closing_seconds: 0.0,
             step_seconds: 0.0,
+            next_report: 0.0,
+            next_save,
         })
     }
 
-    pub(super) fn run(mut self) -> Result<Best> {
+    fn run(mut self) -> Result<()> {
         let (mut length, mut previous) = (FIRST_LENGTH, f64::NEG_INFINITY);
         for run in 0.. {
             let time_left = self.search.clock.left() - 1.5 * self.closing_seconds;
@@ -76,10 +161,7 @@ impl<'a> Annealer<'a> {
             let is_last =
                 self.steps_left / 3 < length || time_left < 3.0 * length as f64 * self.step_seconds;
             let steps = if is_last { self.steps_left } else { length };
-            let found = match self.anneal(run, steps, time_left, is_last) {
-                Err(error) if error.kind() == ErrorKind::Interrupted => break,
-                found => found?,
-            };
+            let found = self.anneal(run, steps, time_left, is_last)?;
             // A run that finds the same best again is long enough, and more of them search wider.
             if exceeds(found, previous) || exceeds(self.best.peak(), found) || run % 4 == 0 {
                 length = length.saturating_add(if self.latest.len() == LANES {
@@ -90,7 +172,7 @@ impl<'a> Annealer<'a> {
             }
             previous = found;
         }
-        Ok(self.best)
+        Ok(())
     }
 
     fn is_done(&self) -> bool {
@@ -99,28 +181,30 @@ impl<'a> Annealer<'a> {
 
     /// One run of at most `steps` and `seconds`. Returns the best log density that it ended with.
     fn anneal(&mut self, run: usize, steps: u64, seconds: f64, is_last: bool) -> Result<f64> {
-        let Search { clock, range, recipe, settings, .. } = self.search;
+        let Annealing { clock, contender: Contender { range, spec, .. }, is_warm, .. } =
+            self.search;
         let began = clock.elapsed();
         // Every other run improves on a given start, from half way down, or softens the zeros.
-        let warm = settings.start.is_some() && run.is_multiple_of(2);
-        let soft = !warm && self.density.can_soften() && (is_last || run % 2 == 1);
+        let warm =
+            *is_warm && run.is_multiple_of(2) && best_within(self.model, self.best).is_some();
+        let soft = !warm && self.model.can_soften() && (is_last || run % 2 == 1);
         self.restart(warm, soft, *range)?;
 
-        let mut sizes = StepSizes::new(recipe.step_size, self.search)?;
-        let between_looks = (20_000 / self.density.work().max(1)).clamp(1, 64);
-        let between_looks =
-            if self.density.access() == Access::Incremental { between_looks } else { 1 };
+        let mut schedule = self.search.schedule()?;
+        self.engine.set_step_size(spec.step_size)?;
+        let most = if self.model.access() == Access::Incremental { BETWEEN_LOOKS.1 } else { 1 };
+        let between_looks = (BETWEEN_LOOKS.0 / self.model.work()).clamp(1, most);
         let (mut taken, mut spent) = (0, 0.0);
         while taken < steps && spent < 1.0 && !self.is_done() {
             let progress = (taken as f64 / (steps - 1).max(1) as f64).max(spent);
             self.set_beta(range.beta(if warm { 0.5 + 0.5 * progress } else { progress }));
-            self.replicas.step(&[], &mut self.latest)?;
-            if let Some(step_size) = sizes.next(&self.latest) {
-                self.replicas.set_step_size(step_size)?;
+            self.engine.step(&[], &mut self.latest)?;
+            if let Some(step_size) = schedule.next(&self.latest) {
+                self.engine.set_step_size(step_size)?;
             }
             taken += 1;
             if taken % REFRESH == 0 || taken == 2 {
-                self.replicas.refresh()?;
+                self.engine.refresh()?;
             }
             if !soft {
                 self.note_replicas()?;
@@ -128,7 +212,7 @@ impl<'a> Annealer<'a> {
             if taken % between_looks == 0 {
                 let now = clock.elapsed();
                 spent = if clock.runtime.is_stopped() { 1.0 } else { (now - began) / seconds };
-                self.search.report(now, self.steps_left - taken);
+                self.tell_journal(now, self.steps_left - taken)?;
             }
         }
         let ended = clock.elapsed();
@@ -139,18 +223,38 @@ impl<'a> Annealer<'a> {
         Ok(found)
     }
 
-    fn restart(&mut self, warm: bool, soft: bool, range: Range) -> Result<()> {
-        if let Some(best) = self.best.entries().first().filter(|_| warm) {
-            return self.replicas.start(&mut |_, _, _| Ok(best.state.to_vec()));
+    fn tell_journal(&mut self, now: f64, steps_left: u64) -> Result<()> {
+        let Annealing { settings, journal, clock, .. } = self.search;
+        if now >= self.next_report {
+            let by_steps =
+                settings.steps.map_or(0.0, |steps| 1.0 - steps_left as f64 / steps as f64);
+            journal.report(by_steps.max(now / journal.clock.limit), self.best.peak());
+            self.next_report = now + BETWEEN_REPORTS;
         }
-        self.replicas.scatter()?;
-        (0..self.latest.len()).try_for_each(|replica| self.replicas.soften(replica, soft))?;
+        if now >= self.next_save {
+            // A copy is verified, so that the time of a checkpoint cannot change the search.
+            let mut best = self.best.clone();
+            best.verify(&mut self.evaluator)?;
+            self.next_save = journal.save(&best)? + clock.elapsed();
+        }
+        Ok(())
+    }
+
+    fn restart(&mut self, warm: bool, soft: bool, range: Range) -> Result<()> {
+        if let Some(best) = best_within(self.model, self.best).filter(|_| warm) {
+            return self.engine.start(&mut |_, _| Ok(best.to_vec()));
+        }
+        self.engine.scatter(&mut |_, random| {
+            self.starts += 1;
+            self.finder.find(self.starts - 1, random)
+        })?;
+        (0..self.latest.len()).try_for_each(|replica| self.engine.soften(replica, soft))?;
         self.set_beta(range.beta(0.0));
-        self.replicas.settle()
+        self.engine.settle()
     }
 
     fn set_beta(&mut self, beta: f64) {
-        (0..self.latest.len()).for_each(|replica| self.replicas.set_beta(replica, beta));
+        (0..self.latest.len()).for_each(|replica| self.engine.set_beta(replica, beta));
     }
 
     /// Keeps the replicas that are among the best, and sees whether one has reached the target.
@@ -163,15 +267,15 @@ impl<'a> Annealer<'a> {
         let seconds = self.search.clock.elapsed();
         for replica in std::iter::once(leader).chain(0..self.latest.len()) {
             if self.best.wants(now(replica)) {
-                self.best.offer(now(replica), &self.replicas.state(replica), seconds);
+                self.best.offer(now(replica), &self.engine.state(replica), seconds);
             }
         }
-        if self.search.reaches(self.best.peak()) { self.verify() } else { Ok(()) }
+        if self.best.peak() >= self.search.goal { self.verify() } else { Ok(()) }
     }
 
     fn verify(&mut self) -> Result<()> {
-        self.best.verify(&mut *self.density)?;
-        self.reached.fetch_or(self.search.reaches(self.best.peak()), Ordering::Relaxed);
+        self.best.verify(&mut self.evaluator)?;
+        self.reached.fetch_or(self.best.peak() >= self.search.goal, Ordering::Relaxed);
         Ok(())
     }
 
@@ -182,13 +286,13 @@ impl<'a> Annealer<'a> {
         }
         // Bounded, because rounded differences could send a descent round in a circle.
         for _ in 0..10_000 {
-            if self.search.clock.is_up() || !self.replicas.descend()? {
+            if self.search.clock.is_up() || !self.engine.descend()? {
                 break;
             }
         }
-        self.replicas.refresh()?;
+        self.engine.refresh()?;
         for (replica, step) in self.latest.iter_mut().enumerate() {
-            step.log_density = self.replicas.log_density(replica);
+            step.log_density = self.engine.log_density(replica);
         }
         self.verify()?;
         self.note_replicas()?;
@@ -200,63 +304,31 @@ impl<'a> Annealer<'a> {
     /// Restores the zeros, and moves each replica that is in one to an allowed state nearby.
     fn harden(&mut self) -> Result<()> {
         let mut states =
-            Vec::from_iter((0..self.latest.len()).map(|replica| self.replicas.state(replica)));
+            Vec::from_iter((0..self.latest.len()).map(|replica| self.engine.state(replica)));
         for (replica, state) in states.iter_mut().enumerate() {
-            if !starts::is_allowed(&mut *self.density, state)? {
-                self.density.repair(state, &mut self.random)?;
+            if self.finder.repair(state, &mut self.random)? != Some(true) {
+                *state = self.best.entries()[0].state.to_vec();
             }
-            self.replicas.soften(replica, false)?;
+            self.engine.soften(replica, false)?;
         }
-        self.replicas.start(&mut |replica, _, _| Ok(std::mem::take(&mut states[replica])))
+        self.engine.start(&mut |replica, _| Ok(std::mem::take(&mut states[replica])))
     }
 
     /// Improves the best state with the regions in which a replica does better. Only a sparse
     /// graph falls into regions.
     fn cross(&mut self) {
-        let is_sparse = |tables: &&crate::model::pairwise::Tables| {
-            tables.rows.entries() <= 8 * tables.linear.len()
+        let is_sparse = |tables: &&PairwiseTables| {
+            self.model.constraints().is_none() && tables.rows.entries() <= 8 * tables.linear.len()
         };
         let (Some(tables), Some(best)) =
-            (self.density.pairwise().filter(is_sparse), self.best.entries().first())
+            (self.model.structure().pairwise().filter(is_sparse), self.best.entries().first())
         else {
             return;
         };
         let (mut state, mut log_density) = (best.state.to_vec(), best.log_density);
         for replica in (0..self.latest.len()).take_while(|_| !self.search.clock.is_up()) {
-            log_density += crossover::merge(tables, &mut state, &self.replicas.state(replica));
+            log_density += crossover::merge(tables, &mut state, &self.engine.state(replica));
         }
         self.best.offer(log_density, &state, self.search.clock.elapsed());
-    }
-}
-
-/// The step size in the course of a run.
-enum StepSizes {
-    Fixed,
-    Decaying(Decay),
-    /// α follows the temperature, by the acceptance rate.
-    Tuned(Tuner, Sampler),
-}
-
-impl StepSizes {
-    fn new(first: f32, search: &Search) -> Result<Self> {
-        let (sampler, settings, first) =
-            (search.recipe.sampler, search.settings, StepSize::new(first)?);
-        let is_open = settings.choice.step_size.is_none() && !sampler.is_biased();
-        Ok(match (Knob::of(settings.choice.sampler).and(settings.step_decay), Knob::of(sampler)) {
-            (Some(factor), _) => Self::Decaying(Decay::new(first, factor)?),
-            (None, Some(Knob::Alpha)) if is_open => Self::Tuned(Tuner::new(first), sampler),
-            _ => Self::Fixed,
-        })
-    }
-
-    fn next(&mut self, latest: &[Step]) -> Option<f32> {
-        match self {
-            Self::Fixed => None,
-            Self::Decaying(decay) => decay.next().map(StepSize::get),
-            Self::Tuned(tuner, sampler) => {
-                let last = latest.iter().fold(None, |_, step| Some(tuner.update(step)));
-                last.map(|alpha| sampler.step_size_like(alpha))
-            }
-        }
     }
 }

@@ -3,8 +3,11 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use newton_core::Target;
+
 use crate::Result;
-use crate::model::Density;
+use crate::limits::SUM_ROUNDING;
+use crate::model::Evaluator;
 
 #[derive(Clone, Debug)]
 pub(super) struct Entry {
@@ -30,7 +33,7 @@ pub(super) struct Best {
 
 /// Whether `a` exceeds `b` by more than the rounding of a long sum.
 pub(super) fn exceeds(a: f64, b: f64) -> bool {
-    a > b && (b.is_infinite() || a - b > 1e-13 * b.abs())
+    a > b && (b.is_infinite() || a - b > SUM_ROUNDING * b.abs())
 }
 
 impl Best {
@@ -86,9 +89,9 @@ impl Best {
     }
 
     /// Computes afresh the log densities that were summed along a chain.
-    pub(super) fn verify(&mut self, density: &mut dyn Density) -> Result<()> {
+    pub(super) fn verify(&mut self, evaluator: &mut Evaluator) -> Result<()> {
         for entry in self.entries.iter_mut().filter(|entry| !entry.verified) {
-            entry.log_density = newton_core::Error::check(density.log_density(&entry.state))?;
+            entry.log_density = newton_core::Error::check(evaluator.log_density(&entry.state))?;
             entry.verified = true;
         }
         let displaced = std::mem::take(&mut self.displaced).into_iter().rev();
@@ -135,11 +138,11 @@ mod tests {
 
     #[test]
     fn a_drifted_sum_cannot_cost_the_best_state() {
-        let mut density = Model::ising(2, 1, 0.0, 1.0).unwrap().density().fork(Isa::best());
+        let mut density = Model::ising(2, 1, 0.0, 1.0).unwrap().evaluator(Isa::best());
         let mut best = Best::new(1);
         for (claimed, state, seconds) in [(2.0, [1, 1], 1.0), (99.0, [0, 1], 2.0)] {
             best.offer(claimed, &state, seconds);
-            best.verify(&mut *density).unwrap();
+            best.verify(&mut density).unwrap();
         }
         assert_eq!(
             (&*best.entries()[0].state, best.history.clone()),

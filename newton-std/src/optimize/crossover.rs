@@ -3,10 +3,11 @@
 //! The variables on which they differ fall into connected regions that share no edge, so each
 //! region can be taken from whichever state does better there (Whitley's partition crossover).
 
-use crate::model::pairwise::Tables;
+use crate::limits::SUM_ROUNDING;
+use crate::model::PairwiseTables;
 
 /// Improves `state` with regions of `other` and of its mirror image, and returns the gain.
-pub(super) fn merge(tables: &Tables, state: &mut [u8], other: &[u8]) -> f64 {
+pub(super) fn merge(tables: &PairwiseTables, state: &mut [u8], other: &[u8]) -> f64 {
     let (mut total, mut seen, mut region) = (0.0, vec![false; state.len()], Vec::new());
     let differs: Vec<bool> = state.iter().zip(other).map(|(a, b)| a != b).collect();
     for first in 0..state.len() {
@@ -28,7 +29,7 @@ pub(super) fn merge(tables: &Tables, state: &mut [u8], other: &[u8]) -> f64 {
             gain += if state[i] == 0 { field } else { -field };
             (state[i], size, next) = (state[i] ^ 1, size + field.abs(), next + 1);
         }
-        if gain > 1e-13 * size {
+        if gain > SUM_ROUNDING * size {
             total += gain;
         } else {
             region.iter().for_each(|&i| state[i] ^= 1);
@@ -49,7 +50,11 @@ mod tests {
         (0..4).for_each(|i| _ = terms.add_linear(i, -2.0));
         let model = terms.build(Sense::Max).unwrap();
         let mut state = [1, 1, 0, 0];
-        let gain = super::merge(model.density().pairwise().unwrap(), &mut state, &[0, 0, 1, 1]);
+        let gain = super::merge(
+            model.density().structure().pairwise().unwrap(),
+            &mut state,
+            &[0, 0, 1, 1],
+        );
         assert_eq!((gain, state), (1.0, [1; 4]));
     }
 }

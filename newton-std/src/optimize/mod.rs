@@ -2,146 +2,20 @@
 
 mod anneal;
 mod best;
+mod blocks;
+mod climb;
+mod contenders;
 mod crossover;
+mod hidden;
+mod journal;
+mod many;
 mod optimum;
+mod points;
+mod race;
 mod range;
 mod search;
-
-use std::time::Duration;
-
-use newton_core::{Decay, StepSize};
+mod settings;
 
 pub(crate) use optimum::Head;
 pub use optimum::{Optimum, Solution};
-
-use crate::kernels::{Choice, Knob};
-use crate::{Error, Model, Result, Runtime, Sampler};
-
-const MOST_TOP: usize = 100_000;
-
-/// The settings of a search for a model's best state. Without [`steps`](Self::steps) or a
-/// [`time_limit`](Self::time_limit) it takes one second.
-///
-/// ```
-/// use newton_std::{Model, Optimize};
-///
-/// let optimum = Optimize::new().steps(100).run(&Model::ising(8, 8, 1.0, 0.5)?)?;
-/// assert_eq!((optimum.objective, optimum.state), (160.0, vec![1; 64]));
-/// # Ok::<(), newton_std::Error>(())
-/// ```
-#[derive(Clone, Debug, Default)]
-pub struct Optimize {
-    choice: Choice,
-    step_decay: Option<f64>,
-    steps: Option<u64>,
-    time_limit: Option<Duration>,
-    target: Option<f64>,
-    start: Option<Vec<u8>>,
-    top: Option<usize>,
-    runtime: Runtime,
-}
-
-impl Optimize {
-    /// The defaults.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// The sampler to anneal with; [`Sampler::Auto`] by default. [`Sampler::Exact`] enumerates.
-    #[must_use]
-    pub fn sampler(mut self, sampler: Sampler) -> Self {
-        self.choice.sampler = sampler;
-        self
-    }
-
-    /// α, or τ for `block` and `sweep`. By default α follows the temperature. `auto` refuses one.
-    #[must_use]
-    pub fn step_size(mut self, step_size: impl Into<Option<f64>>) -> Self {
-        self.choice.step_size = step_size.into();
-        self
-    }
-
-    /// Multiplies the step size by `factor` at every step, starting afresh at each restart.
-    #[must_use]
-    pub fn step_decay(self, factor: impl Into<Option<f64>>) -> Self {
-        Self { step_decay: factor.into(), ..self }
-    }
-
-    /// Stops after this many steps of each chain, over all its restarts.
-    #[must_use]
-    pub fn steps(self, steps: impl Into<Option<u64>>) -> Self {
-        Self { steps: steps.into(), ..self }
-    }
-
-    /// Stops after this long.
-    #[must_use]
-    pub fn time_limit(self, limit: impl Into<Option<Duration>>) -> Self {
-        Self { time_limit: limit.into(), ..self }
-    }
-
-    /// Stops on reaching this objective, to nine significant digits, or a better one.
-    #[must_use]
-    pub fn target(self, objective: impl Into<Option<f64>>) -> Self {
-        Self { target: objective.into(), ..self }
-    }
-
-    /// A state to improve on. The result is never worse.
-    #[must_use]
-    pub fn start(self, state: impl Into<Option<Vec<u8>>>) -> Self {
-        Self { start: state.into(), ..self }
-    }
-
-    /// How many of the best distinct states to keep; 1 by default.
-    #[must_use]
-    pub fn top(self, count: impl Into<Option<usize>>) -> Self {
-        Self { top: count.into(), ..self }
-    }
-
-    /// The seed, the threads and the like.
-    #[must_use]
-    pub fn runtime(self, runtime: Runtime) -> Self {
-        Self { runtime, ..self }
-    }
-
-    /// Searches `model`. Only `exact` proves that its result is the best.
-    pub fn run(&self, model: &Model) -> Result<Optimum> {
-        let warnings = self.check(model)?;
-        let mut optimum = self.runtime.install(|| search::run(self, model))?;
-        optimum.warnings.splice(0..0, model.warnings().iter().cloned().chain(warnings));
-        if let Some(target) =
-            self.target.filter(|_| model.sense().orient(optimum.objective) < self.goal(model))
-        {
-            optimum.warnings.push(format!("the target {target} was not reached"));
-        }
-        Ok(optimum)
-    }
-
-    /// The least log density that counts as reaching the target.
-    fn goal(&self, model: &Model) -> f64 {
-        let target = self.target.map_or(f64::INFINITY, |target| model.sense().orient(target));
-        if target.is_finite() { target - 1e-9 * target.abs() } else { target }
-    }
-
-    fn check(&self, model: &Model) -> Result<Vec<String>> {
-        let refusal = match self.top {
-            Some(top) if !(1..=MOST_TOP).contains(&top) => {
-                format!("--top must be from 1 to {MOST_TOP}")
-            }
-            _ if self.steps == Some(0) => "--steps must be at least 1".into(),
-            _ if self.target.is_some_and(f64::is_nan) => "--target must be a number".into(),
-            _ if model.beta() <= 0.0 => "--beta must be above 0 to optimise".into(),
-            _ => {
-                let (mut warnings, sampler) = (self.choice.check()?, self.choice.sampler);
-                if let Some(factor) = self.step_decay {
-                    let refuse = |why| Error::input(format!("--step-decay {factor}: {why}"));
-                    Decay::new(StepSize::DEFAULT, factor).map_err(refuse)?;
-                    if Knob::of(sampler).is_none() {
-                        warnings.push(format!("--step-decay has no effect on `{sampler}`"));
-                    }
-                }
-                return Ok(warnings);
-            }
-        };
-        Err(Error::input(refusal))
-    }
-}
+pub use settings::Optimize;

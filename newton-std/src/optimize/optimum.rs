@@ -1,13 +1,12 @@
 //! What a search found.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::best::{Best, Entry};
-use crate::clock::Clock;
 use crate::json::{self, Each, SCHEMA};
-use crate::model::{Access, Reduced};
+use crate::warning::Warning;
 use crate::{Error, Model, Result, Sampler};
 
 /// The best state found. Every objective is computed afresh from its state, in `f64`.
@@ -18,6 +17,8 @@ pub struct Optimum {
     pub objective: f64,
     /// The level of every variable, fixed ones too.
     pub state: Vec<u8>,
+    /// Whether no state is better, for certain.
+    pub proven: bool,
     /// The best distinct states, best first.
     pub top: Vec<Solution>,
     /// The sampler that annealed, which is never `auto`.
@@ -30,10 +31,12 @@ pub struct Optimum {
     pub interrupted: bool,
     /// What the user should know.
     pub warnings: Vec<String>,
+    typed_warnings: Vec<Warning>,
+    /// For a folder's search of sites: each customer's site, or none until the search has ended.
+    pub(crate) assignment: Option<Vec<usize>>,
     pub(crate) model: Model,
     pub(crate) seed: u64,
     /// The seconds and the objective of each improvement.
-    #[cfg_attr(not(feature = "plots"), expect(dead_code, reason = "only reports draw it"))]
     pub(crate) history: Vec<(f64, f64)>,
 }
 
@@ -48,41 +51,40 @@ pub struct Solution {
 }
 
 impl Optimum {
-    pub(super) fn new(
+    /// From the `top` states, best first, and without any timings yet.
+    pub(crate) fn new(
         model: &Model,
-        reduced: &Reduced,
+        top: Vec<Solution>,
         sampler: Sampler,
-        best: &Best,
-        clock: Clock,
+        seed: u64,
     ) -> Result<Self> {
-        let (sense, mut density) = (model.sense(), model.density().fork(clock.runtime.isa()));
-        let solution = |entry: &Entry| {
-            let state = reduced.expand(&entry.state);
-            // The user's own code gave its figure already, and may by now have been stopped.
-            let is_ours = density.access() == Access::Incremental;
-            let log_density =
-                if is_ours { density.log_density(&state)? } else { entry.log_density };
-            Ok(Solution { objective: sense.orient(log_density), state })
-        };
-        let mut top = best.entries().iter().map(solution).collect::<Result<Vec<_>>>()?;
-        top.sort_by(|a, b| sense.orient(b.objective).total_cmp(&sense.orient(a.objective)));
         let Solution { objective, state } = top.first().cloned().ok_or_else(Error::interrupted)?;
-        let interrupted = clock.runtime.is_stopped();
         Ok(Self {
             objective,
             state,
+            proven: false,
             top,
             sampler,
-            seconds: clock.elapsed(),
-            seconds_to_best: best.seconds_to_peak(),
-            interrupted,
-            warnings: Vec::from_iter(
-                interrupted.then(|| "interrupted: this is the best so far".into()),
-            ),
+            seconds: 0.0,
+            seconds_to_best: 0.0,
+            interrupted: false,
+            warnings: Vec::new(),
+            typed_warnings: Vec::new(),
+            assignment: None,
             model: model.clone(),
-            seed: clock.runtime.seed,
-            history: best.history.iter().map(|&(seconds, u)| (seconds, sense.orient(u))).collect(),
+            seed,
+            history: Vec::new(),
         })
+    }
+
+    pub(crate) fn warn(&mut self, warning: Warning) {
+        self.warnings.push(warning.message.clone());
+        self.typed_warnings.push(warning);
+    }
+
+    /// The [`warnings`](Self::warnings), each with its kind.
+    pub fn typed_warnings(&self) -> &[Warning] {
+        &self.typed_warnings
     }
 
     /// The model that was searched.
@@ -95,7 +97,9 @@ impl Optimum {
         let object = Object {
             head: self.head(),
             variables: Each((0..self.model.variables()).map(|variable| self.model.name(variable))),
+            level_names: self.model.all_level_names(),
             state: &self.state,
+            sites: self.assignment.as_deref().map(|assignment| self.sites(assignment)),
             top: self
                 .top
                 .iter()
@@ -105,15 +109,27 @@ impl Optimum {
         json::write(out, &object)
     }
 
+    fn sites<'a>(&'a self, assignment: &'a [usize]) -> Sites<'a> {
+        let open: Vec<usize> =
+            (0..self.state.len()).filter(|&site| self.state[site] == 1).collect();
+        Sites {
+            open_names: open.iter().map(|&site| self.model.name(site)).collect(),
+            open,
+            assignment,
+        }
+    }
+
     pub(crate) fn head(&self) -> Head<'_> {
         Head {
             schema: SCHEMA,
             input_format: self.model.format(),
+            table: self.model.table(),
             sampler: self.sampler.name(),
             seed: self.seed,
             seconds: self.seconds,
             seconds_to_best: self.seconds_to_best,
             objective: self.objective,
+            proven: self.proven,
             sense: self.model.sense().name(),
             warnings: &self.warnings,
         }
@@ -125,11 +141,13 @@ impl Optimum {
 pub(crate) struct Head<'a> {
     schema: u32,
     input_format: Option<&'a str>,
+    table: Option<&'a crate::TableReading>,
     sampler: &'a str,
     seed: u64,
     seconds: f64,
     seconds_to_best: f64,
     objective: f64,
+    proven: bool,
     sense: &'a str,
     warnings: &'a [String],
 }
@@ -139,8 +157,19 @@ struct Object<'a, V> {
     #[serde(flatten)]
     head: Head<'a>,
     variables: V,
+    level_names: Option<&'a [Vec<String>]>,
     state: &'a [u8],
+    #[serde(flatten)]
+    sites: Option<Sites<'a>>,
     top: Vec<Ranked<'a>>,
+}
+
+/// The keys of `locate`, which its summary and its merged shards have too.
+#[derive(Serialize)]
+struct Sites<'a> {
+    open: Vec<usize>,
+    open_names: Vec<Cow<'a, str>>,
+    assignment: &'a [usize],
 }
 
 #[derive(Serialize)]

@@ -1,171 +1,251 @@
 //! A search from its first state to its result.
 
-use std::collections::HashSet;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use rayon::prelude::*;
-
-use super::anneal::Annealer;
 use super::best::Best;
-use super::range::Range;
-use super::{Optimize, Optimum};
+use super::blocks;
+use super::climb::Climber;
+use super::contenders::{Contender, Entrants};
+use super::journal::Journal;
+use super::optimum::Optimum;
+use super::points;
+use super::race::Race;
+use super::range::Costs;
+use super::settings::Optimize;
 use crate::clock::Clock;
-use crate::kernels::{Knob, Move, Recipe, Walker};
-use crate::model::{Density, Enumeration, Reduced};
+use crate::elimination::name_conflict;
+use crate::enumeration::Enumeration;
+use crate::folder::SearchWriter;
+use crate::model::Access;
+use crate::plan::Probe;
 use crate::random::{Purpose, stream};
-use crate::{Error, Model, Result, Sampler, starts};
+use crate::sampler::StepSizeKind;
+use crate::starts::StartFinder;
+use crate::warning::{Warning, WarningKind};
+use crate::{ErrorKind, Model, Result, Sampler};
 
-const DEFAULT_LIMIT: Duration = Duration::from_secs(1);
+pub(super) const DEFAULT_LIMIT: Duration = Duration::from_secs(1);
 
-/// The workers of a search whose steps are counted, so that its result is that of any machine.
-const COUNTED_WORKERS: usize = 4;
+/// τ near 1, since annealing gains from every free move and needs no exact distribution; and far
+/// lower for blocks that a test has to pass.
+const UNTESTED_RATE: f32 = 0.98;
+const TESTED_RATE: f32 = 0.2;
 
-/// Near 1, since annealing gains from every free move and needs no exact distribution.
-const ANNEALING_RATE: f32 = 0.98;
+/// The shares of the time limit by which the first climb, the last, and the runners-up end.
+const FIRST_CLIMB: f64 = 0.1;
+const LAST_CLIMB: f64 = 1.03;
+const RUNNERS_UP: f64 = 1.05;
 
-/// What all workers share.
-pub(super) struct Search<'a> {
-    pub settings: &'a Optimize,
-    pub density: Arc<dyn Density>,
-    pub recipe: Recipe,
-    pub range: Range,
-    /// A local optimum, and any start that the user gave.
-    pub first: Best,
-    pub clock: Clock<'a>,
-    goal: f64,
-}
+/// The most of the time limit that is kept back for the last climb.
+const RESERVE: f64 = 0.05;
 
-pub(super) fn run(settings: &Optimize, model: &Model) -> Result<Optimum> {
-    let limit = settings.time_limit.or(settings.steps.is_none().then_some(DEFAULT_LIMIT));
-    let clock = Clock::start(&settings.runtime, limit);
-    let reduced = model.reduced()?;
-    let mut best = Best::new(settings.top.unwrap_or(1));
-    let start =
-        settings.start.as_ref().map(|state| free_part(model, &reduced, state)).transpose()?;
-    if settings.choice.sampler == Sampler::Exact || reduced.variables() == 0 {
-        let enumeration = Enumeration::new(&*reduced.density, &settings.runtime)?;
-        for (index, &log_density) in enumeration.log_densities.iter().enumerate() {
-            if best.wants(log_density) {
-                best.offer(log_density, &enumeration.state(index), clock.elapsed());
+impl Optimize {
+    /// Searches `model`, and says whether its result is [`proven`](Optimum::proven) the best. A search
+    /// that fails part way has its [`Optimum`] so far in [`Error::partial`](crate::Error::partial).
+    pub fn run(&self, model: &Model) -> Result<Optimum> {
+        let warnings = self.warnings(model)?;
+        let calls_user = model.density().structure().access() != Access::Incremental;
+        let outcome = self.runtime.enter(calls_user, || self.search(model, warnings));
+        outcome.map_err(|error| name_conflict(error, model, &self.runtime))
+    }
+
+    /// Refuses settings that cannot be used, and returns what is known to warn of before a search.
+    pub(super) fn warnings(&self, model: &Model) -> Result<Vec<Warning>> {
+        let unused = self.check(model)?;
+        let of_model = WarningKind::Model.each(model.warnings());
+        Ok(of_model.chain(WarningKind::Setting.each(&unused)).collect())
+    }
+
+    pub(super) fn search(&self, model: &Model, warnings: Vec<Warning>) -> Result<Optimum> {
+        let clock = Clock::start(
+            &self.runtime,
+            self.time_limit.or(self.steps.is_none().then_some(DEFAULT_LIMIT)),
+        );
+        let reduced = model.reduced()?;
+        let start = self
+            .start
+            .iter()
+            .map(|state| reduced.checked(model, state).map_err(|error| error.at("--start")));
+        let mut given = start.collect::<Result<Vec<_>>>()?;
+        let writer =
+            self.folder.as_ref().map(|folder| SearchWriter::open(folder, model)).transpose()?;
+        given.extend(
+            writer
+                .iter()
+                .flat_map(|writer| &writer.earlier_states)
+                .map(|state| reduced.restrict(state)),
+        );
+        // Every shard and every resumption has random numbers of its own.
+        let part = writer.as_ref().map_or(0, SearchWriter::part);
+        let seed = self.runtime.seed ^ part.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+
+        let journal = Journal::new(model, &reduced, clock, writer);
+        let best = Best::new(self.top.unwrap_or(1));
+        let mut search =
+            Search { settings: self, journal: &journal, seed, best, warnings, proven: false };
+        let mut outcome = search.run(given);
+        let Search { best, mut warnings, proven, .. } = search;
+        if best.entries().is_empty() {
+            outcome.clone()?;
+        }
+
+        let (mut optimum, writer) = journal.close(&best)?;
+        (optimum.proven, optimum.interrupted) = (proven, self.runtime.is_stopped());
+        outcome = outcome.or_else(|error| {
+            if error.kind() == ErrorKind::Interrupted { Ok(()) } else { Err(error) }
+        });
+        warnings.extend(
+            optimum
+                .interrupted
+                .then(|| WarningKind::Incomplete.of("interrupted: this is the best so far")),
+        );
+        let missed =
+            self.target.filter(|_| model.sense().orient(optimum.objective) < self.goal(model));
+        warnings.extend(
+            missed.map(|target| {
+                WarningKind::Setting.of(format!("the target {target} was not reached"))
+            }),
+        );
+        let sites = model.density().structure().sites();
+        let overload = sites
+            .and_then(|sites| sites.problem().overload(&optimum.state, |site| model.name(site)));
+        warnings.extend(overload.map(|overload| WarningKind::Model.of(overload)));
+        warnings.into_iter().for_each(|warning| optimum.warn(warning));
+        let saved = writer.map_or(Ok(()), |mut writer| writer.finish(&mut optimum));
+        match outcome.and(saved) {
+            Ok(()) => Ok(optimum),
+            Err(error) if error.kind() == ErrorKind::Input => Err(error),
+            Err(error) => {
+                optimum.warn(
+                    WarningKind::Incomplete.of(format!("the search failed part way: {error}")),
+                );
+                Err(error.with_partial(optimum))
             }
         }
-        return Optimum::new(model, &reduced, Sampler::Exact, &best, clock);
     }
-
-    let mut recipe = settings.choice.recipe(&*reduced.density, None)?;
-    if Knob::of(recipe.sampler) == Some(Knob::Tau) && settings.choice.step_size.is_none() {
-        recipe.step_size =
-            if recipe.block_size == 1 || recipe.colouring.is_some() { ANNEALING_RATE } else { 0.2 };
-    }
-    let mut climber = Climber::new(&*reduced.density, clock)?;
-    let state = match start {
-        Some(state) => state,
-        None => starts::find(&mut *climber.walker.target, 0, &mut climber.walker.kernel.random)?,
-    };
-    climber.climb(&state, &mut best, clock.until(0.1))?;
-    let range = Range::new(climber.mover.barriers(&mut climber.walker)?);
-
-    // What the first climb took is kept back for the last.
-    let annealing = clock.until(1.0 - (clock.elapsed() / clock.limit).min(0.05));
-    let (density, goal) = (reduced.density.clone(), settings.goal(model));
-    let search = Search { settings, density, recipe, range, first: best, clock: annealing, goal };
-
-    let mut best = search.anneal()?;
-    if let Some(entry) = best.entries().first().filter(|_| !clock.runtime.is_stopped()).cloned() {
-        climber.climb(&entry.state, &mut best, clock.until(1.03))?;
-    }
-    if settings.top > Some(1) {
-        climber.add_neighbours(&mut best, clock.until(1.05))?;
-    }
-    Optimum::new(model, &reduced, search.recipe.sampler, &best, clock)
 }
 
-/// The free variables' levels in a start, which must be allowed and agree with the fixed ones.
-fn free_part(model: &Model, reduced: &Reduced, state: &[u8]) -> Result<Vec<u8>> {
-    if model.objective(state).map_err(|error| error.at("--start"))?.is_infinite() {
-        return Err(Error::input("--start: the model forbids that state"));
-    }
-    let free: Vec<u8> = (0..reduced.variables()).map(|i| state[reduced.original(i)]).collect();
-    match reduced.expand(&free).iter().zip(state).position(|(held, given)| held != given) {
-        None => Ok(free),
-        Some(variable) => Err(Error::input(format!(
-            "--start: variable {} is at level {}, but is fixed at another",
-            model.name(variable),
-            state[variable]
-        ))),
-    }
+/// What a search has found, which outlasts its failure.
+struct Search<'a> {
+    settings: &'a Optimize,
+    journal: &'a Journal<'a>,
+    seed: u64,
+    best: Best,
+    warnings: Vec<Warning>,
+    proven: bool,
 }
 
 impl Search<'_> {
-    pub(super) fn reaches(&self, log_density: f64) -> bool {
-        log_density >= self.goal
-    }
-
-    pub(super) fn report(&self, seconds: f64, steps_left: u64) {
-        let by_steps =
-            self.settings.steps.map_or(0.0, |steps| 1.0 - steps_left as f64 / steps as f64);
-        self.clock.runtime.report("annealing", by_steps.max(seconds / self.clock.limit));
-    }
-
-    fn anneal(&self) -> Result<Best> {
-        let counted = self.settings.steps.is_some();
-        let workers = if counted { COUNTED_WORKERS } else { rayon::current_num_threads() };
-        let reached =
-            Vec::from_iter((0..workers).map(|_| AtomicBool::new(self.reaches(self.first.peak()))));
-        let work =
-            |worker| Annealer::new(self, worker, &reached[if counted { worker } else { 0 }])?.run();
-        let searches: Vec<_> = (0..workers).into_par_iter().with_max_len(1).map(work).collect();
-        searches.into_iter().collect::<Result<_>>().map(Best::merged)
-    }
-}
-
-/// Descends on the model's own numbers, whatever the annealing kernel rounds.
-struct Climber {
-    walker: Walker,
-    mover: Box<dyn Move>,
-}
-
-impl Climber {
-    fn new(density: &dyn Density, clock: Clock) -> Result<Self> {
-        let random = stream(clock.runtime.seed, Purpose::Anneal, 0, 0);
-        let mut walker = Walker::new(density, clock.runtime.isa(), random);
-        let mover = Recipe { exchanges: true, ..Recipe::new(Sampler::Block) }.mover(&mut walker)?;
-        Ok(Self { walker, mover })
-    }
-
-    /// Offers the local optimum that `state` leads to, or as far towards it as time allows.
-    fn climb(&mut self, state: &[u8], best: &mut Best, clock: Clock) -> Result<()> {
-        self.walker.start(state)?;
-        self.mover.restart(&mut self.walker)?;
-        while !clock.is_up() && self.mover.descend(&mut self.walker)? {}
-        best.offer(self.walker.log_density(), &self.walker.state, clock.elapsed());
-        best.verify(&mut *self.walker.target)
-    }
-
-    /// Offers the states that are one change from the best, and from those that this adds. The
-    /// runners-up mostly lie there, and a cold chain seldom visits them.
-    fn add_neighbours(&mut self, best: &mut Best, clock: Clock) -> Result<()> {
-        let mut done = HashSet::new();
-        while let Some(entry) =
-            best.entries().iter().find(|entry| !done.contains(&entry.state)).cloned()
+    /// Improves on the `given` states, of which there may be none.
+    fn run(&mut self, given: Vec<Vec<u8>>) -> Result<()> {
+        let (settings, &Journal { reduced, clock, .. }) = (self.settings, self.journal);
+        let is_exact = settings.choice.sampler == Sampler::Exact;
+        if is_exact && Enumeration::is_preferred(reduced, clock.runtime) || reduced.variables() == 0
         {
-            if clock.is_up() {
-                break;
-            }
-            self.walker.start(&entry.state)?;
-            let mut state = entry.state.to_vec();
-            self.walker.survey(|_, variable, gains| {
-                for (level, &gain) in gains.iter().enumerate() {
-                    let present = std::mem::replace(&mut state[variable], level as u8);
-                    best.offer(entry.log_density + f64::from(gain), &state, clock.elapsed());
-                    state[variable] = present;
-                }
-                Ok(())
-            })?;
-            done.insert(entry.state);
+            return self.enumerate();
         }
-        best.verify(&mut *self.walker.target)
+        let is_warm = !given.is_empty();
+        self.journal.offer(&mut self.best, given)?;
+        if is_exact || (settings.steps != Some(0) && !settings.always_anneals) {
+            self.proven = blocks::prove(settings, self.journal, &mut self.best)?;
+            if self.proven {
+                return Ok(());
+            }
+            if settings.choice.sampler == Sampler::Auto && self.is_quick_to_enumerate() {
+                return self.enumerate();
+            }
+        }
+        let mut spec = settings.choice.spec(reduced, None, None)?;
+        if spec.sampler.step_size_kind() == Some(StepSizeKind::Tau)
+            && settings.choice.step_size.is_none()
+        {
+            spec.step_size = if spec.block_size == 1 || spec.is_coloured() {
+                UNTESTED_RATE
+            } else {
+                TESTED_RATE
+            };
+        }
+        self.journal.set_sampler(spec.sampler);
+        if settings.steps == Some(0) {
+            return Ok(());
+        }
+        if points::search(settings, self.journal, self.seed, &mut self.best, &mut self.warnings)? {
+            return Ok(());
+        }
+
+        let isa = clock.runtime.isa();
+        let first = match self.best.entries().first() {
+            Some(best) => best.state.to_vec(),
+            None => StartFinder::new(reduced, isa, clock, Vec::new())
+                .find(0, &mut stream(self.seed, Purpose::Anneal, 0, 1))?,
+        };
+        let noise = Probe::new(reduced, &first, clock)?.noise;
+        self.warnings
+            .extend(noise.map(|scores| WarningKind::Model.of(Probe::noise_warning(scores))));
+        let mut climber = Climber::new(reduced, self.seed, isa)?;
+        climber.climb(&first, &mut self.best, clock.until(FIRST_CLIMB))?;
+        let costs = Costs::new(climber.barriers()?);
+        if reduced.structure().sites().is_none() {
+            let highest = (0..reduced.variables()).map(|i| (reduced.shape().levels(i) - 1) as u8);
+            self.journal
+                .offer(&mut self.best, [vec![0; reduced.variables()], highest.collect()])?;
+        }
+
+        // What the first climb took is kept back for the last.
+        let annealing_clock = clock.until(1.0 - (clock.elapsed() / clock.limit).min(RESERVE));
+        let (journal, seed) = (self.journal, self.seed);
+        let start = climber.state().to_vec();
+        let plain = Contender { model: reduced.clone(), spec, range: costs.range(), start };
+        let contenders = if settings.choice.sampler == Sampler::Auto {
+            let clock = clock.until(2.0 * FIRST_CLIMB);
+            Entrants { plain, costs, seed, clock }.contenders(&mut self.best)?
+        } else {
+            vec![plain]
+        };
+        let race = Race { settings, journal, seed, is_warm, clock: annealing_clock };
+        race.run(&contenders, &mut self.best)?;
+
+        if let Some(entry) =
+            self.best.entries().first().filter(|_| !clock.runtime.is_stopped()).cloned()
+        {
+            climber.climb(&entry.state, &mut self.best, clock.until(LAST_CLIMB))?;
+        }
+        if settings.top > Some(1) {
+            climber.add_neighbours(&mut self.best, clock.until(RUNNERS_UP))?;
+        }
+        Ok(())
+    }
+
+    fn is_quick_to_enumerate(&self) -> bool {
+        const MOST_STATES: f64 = (1 << 20) as f64;
+        /// What a second holds, and what a state takes beside the model's own work.
+        const OPERATIONS: (f64, u64) = (1e9, 100);
+        let Journal { reduced, clock, .. } = self.journal;
+        let work = reduced.work() + reduced.constraints().map_or(0, |all| all.terms() as u64);
+        let in_time = OPERATIONS.0 * clock.limit.min(1.0) / (work + OPERATIONS.1) as f64;
+        let in_memory = clock.runtime.table_bytes() / size_of::<f64>() as f64;
+        reduced.access() == Access::Incremental
+            && reduced.structure().sites().is_none()
+            && Enumeration::fits(reduced, MOST_STATES.min(in_time).min(in_memory) as usize)
+    }
+
+    fn enumerate(&mut self) -> Result<()> {
+        let Journal { reduced, clock, .. } = self.journal;
+        // `auto` enumerates only what is quick, and a default limit is no reason to give up.
+        let limit =
+            self.settings.time_limit.filter(|_| self.settings.choice.sampler == Sampler::Exact);
+        let enumeration = Enumeration::new(reduced, Clock::start(clock.runtime, limit))
+            .map_err(|error| StartFinder::explain(reduced, *clock, error))?;
+        // Values within rounding count as equal there, so the very best goes in first.
+        let peak = enumeration.likeliest(1.0);
+        self.best = Best::new(self.settings.top.unwrap_or(1));
+        self.best.offer(enumeration.log_densities[peak], &enumeration.state(peak), clock.elapsed());
+        for (index, &log_density) in enumeration.log_densities.iter().enumerate() {
+            if self.best.wants(log_density) {
+                self.best.offer(log_density, &enumeration.state(index), clock.elapsed());
+            }
+        }
+        self.proven = true;
+        Ok(())
     }
 }

@@ -100,7 +100,7 @@ impl<'a> Axis<'a> {
     }
 }
 
-fn shortened(name: &str) -> String {
+pub(super) fn shortened(name: &str) -> String {
     const LONGEST: usize = 22;
     let more = name.chars().nth(LONGEST).map(|_| '…');
     let kept = name.chars().take(LONGEST - usize::from(more.is_some()));

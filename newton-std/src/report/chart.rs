@@ -4,16 +4,17 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::axis::Axis;
 pub(crate) use super::axis::Scale;
-use super::page::Escaped;
+use super::axis::{Axis, shortened};
+use super::escaped::Escaped;
+use super::labels;
 use crate::Sampler;
 
 /// plotters rounds to whole units, so a chart is drawn twice as large as it is shown.
 const WIDTH: u32 = 1200;
 const FONT: u32 = 33;
 /// The width of a character, at most, and the height of a line.
-const CHARACTER: u32 = 16;
+const CHARACTER: u32 = 17;
 const LINE: u32 = 36;
 
 /// Okabe and Ito's colours, which readers with any colour blindness can tell apart, and a grey.
@@ -36,8 +37,10 @@ pub(crate) struct Chart {
     pub x: Scale,
     pub y: Scale,
     pub series: Vec<Series>,
-    /// Whether a unit is as long on both axes.
-    pub is_map: bool,
+    /// For a map: the length of a unit of x, as a share of a unit of y.
+    pub aspect: Option<f64>,
+    /// Names to write beside points, as far as there is room.
+    pub labels: Vec<(String, (f64, f64))>,
 }
 
 pub(crate) struct Series {
@@ -120,7 +123,7 @@ impl Series {
 
 impl Chart {
     pub(crate) fn new(title: impl Into<String>, x: Scale, y: Scale, series: Vec<Series>) -> Self {
-        Self { title: title.into(), x, y, series, is_map: false }
+        Self { title: title.into(), x, y, series, aspect: None, labels: Vec::new() }
     }
 
     /// A file of its own.
@@ -132,7 +135,7 @@ impl Chart {
     pub(super) fn inline(&self) -> String {
         let plot = match &self.y {
             Scale::Names(_, names) => 190 + (LINE + 6) * names.len().max(3) as u32,
-            _ if self.is_map => 1000,
+            _ if self.aspect.is_some() => 1000,
             _ => 680,
         };
         let legend = self.legend();
@@ -185,11 +188,11 @@ impl Chart {
             (LINE + 30 + CHARACTER * y.widest() as u32, MARGIN + CHARACTER * x.widest() as u32 / 2);
         let (top, bottom) = (2 * LINE, 2 * LINE + 16);
         let size = (WIDTH - MARGIN - left - right, height - top - bottom - MARGIN);
-        if self.is_map {
+        if let Some(aspect) = self.aspect {
             let unit =
                 |axis: &Axis, pixels: u32| (axis.range.end - axis.range.start) / f64::from(pixels);
-            let unit = unit(&x, size.0).max(unit(&y, size.1));
-            for (axis, pixels) in [(&mut x, size.0), (&mut y, size.1)] {
+            let unit = (unit(&x, size.0) * aspect).max(unit(&y, size.1));
+            for (axis, pixels, unit) in [(&mut x, size.0, unit / aspect), (&mut y, size.1, unit)] {
                 let (middle, half) =
                     (axis.range.start.midpoint(axis.range.end), unit * f64::from(pixels) / 2.0);
                 axis.range = middle - half..middle + half;
@@ -244,6 +247,10 @@ impl Chart {
                 series.points.iter().filter_map(|point| pixel((point.x, point.y))).collect(),
             )?;
         }
+        let (across, down) = chart.plotting_area().get_pixel_range();
+        let labels =
+            self.labels.iter().filter_map(|(name, at)| Some((shortened(name), pixel(*at)?)));
+        draw_labels(area, labels.collect(), [across.start, down.start, across.end, down.end])?;
         for &(series, (x, y)) in legend {
             let (x, y) = (x as i32, (height + y) as i32 - 8);
             let is_dot = matches!(series.mark, Mark::Dots(_));
@@ -254,4 +261,25 @@ impl Chart {
         }
         Ok(())
     }
+}
+
+/// Writes each name beside its pixel, on a pale ground so that lines do not cross it.
+fn draw_labels(area: &Area, names: Vec<(String, (i32, i32))>, frame: labels::Area) -> Drawn {
+    // Characters of East Asian scripts, which take three bytes, are twice as wide.
+    let width = |name: &str| {
+        name.chars().map(|c| CHARACTER * (1 + u32::from(c.len_utf8() > 2))).sum::<u32>()
+    };
+    let sizes: Vec<_> =
+        names.iter().map(|(name, at)| (*at, (width(name) as i32 + 12, LINE as i32))).collect();
+    let style = TextStyle::from(("sans-serif", FONT)).pos(Pos::new(HPos::Center, VPos::Center));
+    for ((name, _), place) in names.iter().zip(labels::place(&sizes, frame)) {
+        let Some([left, top, right, bottom]) = place else { continue };
+        area.draw(&Rectangle::new([(left, top), (right, bottom)], WHITE.mix(0.8).filled()))?;
+        area.draw(&Text::new(
+            &**name,
+            (left.midpoint(right), top.midpoint(bottom)),
+            style.clone(),
+        ))?;
+    }
+    Ok(())
 }

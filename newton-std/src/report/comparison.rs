@@ -6,14 +6,16 @@ use super::{Report, describe};
 use crate::text::significant;
 use crate::{Comparison, CurvePoint, Trial};
 
+/// An exact answer has no more error than this, and on a logarithmic axis it would flatten all the others.
+const ROUNDING: f64 = 1e-10;
+
 impl Report {
     /// Which sampler suits the model, with each one's error by time, steps and evaluations.
     pub fn of_comparison(comparison: &Comparison) -> Self {
-        let (rows, fastest) = (&comparison.rows, comparison.fastest());
+        let (rows, best) = (&comparison.rows, comparison.recommended());
         let title = format!("newton compare: {}", describe(comparison.model()));
-        let advice =
-            fastest.map_or("No clear choice.".into(), |(row, _)| format!("Use {}.", row.sampler));
-        let mut page = Page::new(&title, fastest.is_some(), [&advice, &comparison.verdict()]);
+        let advice = best.map_or("No clear choice.".into(), |row| format!("Use {}.", row.sampler));
+        let mut page = Page::new(&title, best.is_some(), [&advice, &comparison.verdict()]);
         page.warnings(&comparison.warnings);
         let skipped: Vec<_> = comparison.skipped.iter().map(|sampler| sampler.name()).collect();
         page.facts(&[
@@ -36,7 +38,11 @@ impl Report {
 
         let mut errors = |by: &str, caption: &str, x: fn(&CurvePoint) -> f64| {
             let line = |row: &Trial| {
-                let points = row.curve.iter().map(|point| (x(point), point.rmse));
+                let points = row
+                    .curve
+                    .iter()
+                    .filter(|point| point.rmse > ROUNDING)
+                    .map(|point| (x(point), point.rmse));
                 Series::new(row.sampler.name(), style_of(row.sampler), Mark::Line, points)
             };
             let (x, y) = (
@@ -50,7 +56,7 @@ impl Report {
         };
         errors(
             "seconds",
-            "Lower is better. A line that levels off shows a bias, or the reference's own error.",
+            "Lower is better. A line that levels off shows a bias, or the reference's own error. Exact answers are not drawn.",
             |point| point.seconds,
         );
         errors(

@@ -3,7 +3,7 @@
 use super::chart::{Chart, Mark, Point, Scale, Series};
 use super::lattice::{self, Colouring};
 use super::page::Page;
-use super::{Report, describe, stride, thinned};
+use super::{Report, bars, describe, stride, thinned};
 use crate::text::significant;
 use crate::{Estimates, Estimator};
 
@@ -24,7 +24,9 @@ impl Report {
             "The chains agree, and the largest standard error of a probability is {error}."
         );
         let verdict = match run.converged {
-            _ if run.estimator == Estimator::Exact => ["Exact.", "Every state was enumerated."],
+            _ if run.estimator == Estimator::Exact => {
+                ["Exact.", "The marginals were computed, and have no error beyond rounding."]
+            }
             false => ["Not converged.", "Do not rely on these marginals."],
             true if run.sampler.is_biased() => {
                 ["Biased.", "The chains agree, but this sampler settles beside the target."]
@@ -35,8 +37,15 @@ impl Report {
         page.warnings(&run.warnings);
         facts(&mut page, run);
 
+        let has_named_levels = model.all_level_names().is_some();
+        if has_named_levels {
+            bars::add(&mut page, run);
+        }
         if run.traces.iter().any(|trace| !trace.is_empty()) {
             traces(&mut page, run);
+        }
+        if has_named_levels {
+            return page.finish();
         }
         let levels = run.marginals().map(<[f64]>::len).max().unwrap_or(0);
         if let Some(grid) = model.grid() {
@@ -72,6 +81,7 @@ fn facts(page: &mut Page, run: &Estimates) {
     let steps = format!("{} × {}, after {} of warm-up", run.chains, run.steps, run.warmup);
     page.facts(&[
         ("sampler", Some(run.sampler.to_string())),
+        ("log Z", rounded(run.log_z, 8)),
         ("step size", rounded(run.step_size, 3)),
         ("temperatures", (run.temperatures > 1).then(|| run.temperatures.to_string())),
         ("chains × steps", (run.steps > 0).then_some(steps)),

@@ -1,13 +1,10 @@
 //! The page of a facility location.
 
-use super::chart::{Chart, Mark, Scale, Series};
-use super::page::Page;
-use super::{Report, describe, optimum, stride, thinned};
+use super::{Report, describe, map, optimum};
 use crate::text::{counted, significant};
-use crate::{Location, Sense};
+use crate::{Location, Metric, Sense};
 
 const LISTED: usize = 100;
-const PLOTTED: usize = 3000;
 
 impl Report {
     /// The open sites and whom they serve, on a map if they are points in two dimensions.
@@ -22,9 +19,7 @@ impl Report {
             &found,
             &location.optimum,
         );
-        if location.problem.point(0).len() == 2 {
-            map(&mut page, location);
-        }
+        map::add(&mut page, location);
 
         let mut served = vec![(0, 0.0); model.variables()];
         for (&site, value) in location.assignment.iter().zip(location.service()) {
@@ -36,33 +31,16 @@ impl Report {
             [location.site_name(site).into(), served[site].0.to_string(), value, opening]
         });
         page.heading("Open sites");
+        if let Some(metric) = location.metric() {
+            let unit = if metric == Metric::GreatCircle { ", in km" } else { "" };
+            let weights =
+                if location.problem.weights.is_some() { ", times its weight" } else { "" };
+            page.paragraph(&format!(
+                "A customer's cost is the {metric} distance to its site{unit}{weights}."
+            ));
+        }
         page.table(&["site", "customers", &format!("their {measure}"), "opening cost"], rows);
         page.more(LISTED, location.open.len());
         page.finish()
     }
-}
-
-fn map(page: &mut Page, location: &Location) {
-    let (customers, open) = (location.assignment.len(), &location.open);
-    let at = |index: usize| (location.problem.point(index)[0], location.problem.point(index)[1]);
-    let links = thinned(customers, PLOTTED).flat_map(|j| [at(j), at(location.assignment[j])]);
-    let size = |count: usize, large: u32| Mark::Dots(if count > 300 { large / 2 } else { large });
-    let series = vec![
-        Series::new("served by", 7, Mark::Links, links),
-        Series::new("customer", 0, size(customers, 6), thinned(customers, PLOTTED).map(at)),
-        Series::new(
-            "open site",
-            1,
-            size(open.len(), 12),
-            thinned(open.len(), PLOTTED).map(|k| at(open[k])),
-        ),
-    ];
-    let [x, y] = ["first coordinate", "second coordinate"].map(|title| Scale::Linear(title.into()));
-    let mut caption = "A line joins each customer to its site.".to_owned();
-    for (count, noun) in [(customers, "customer"), (open.len(), "open site")] {
-        if count > PLOTTED {
-            caption += &format!(" One {noun} in {} is shown.", stride(count, PLOTTED));
-        }
-    }
-    page.chart(&Chart { is_map: true, ..Chart::new("Map", x, y, series) }, &caption);
 }

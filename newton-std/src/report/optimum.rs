@@ -5,7 +5,7 @@ use super::lattice::{self, Colouring};
 use super::page::Page;
 use super::{Report, describe, thinned};
 use crate::text::significant;
-use crate::{Optimum, Sampler, Sense};
+use crate::{Optimum, Sense};
 
 const LISTED: usize = 50;
 
@@ -38,7 +38,7 @@ impl Report {
         let levels = optimum.state.iter().enumerate().take(LISTED);
         page.table(
             &["variable", "level"],
-            levels.map(|(i, level)| [model.name(i).into(), level.to_string()]),
+            levels.map(|(i, &level)| [model.name(i).into(), model.level_name(i, level).into()]),
         );
         page.more(LISTED, model.variables());
         page.finish()
@@ -49,11 +49,11 @@ impl Report {
 pub(super) fn open(title: &str, found: &str, optimum: &Optimum) -> Page {
     let [best, all] =
         [optimum.seconds_to_best, optimum.seconds].map(|seconds| significant(seconds, 2));
-    let is_exact = optimum.sampler == Sampler::Exact;
+    let is_exact = optimum.proven;
     let settled =
         is_exact || optimum.seconds_to_best <= optimum.seconds / 2.0 && !optimum.interrupted;
     let reasons = match settled {
-        _ if is_exact => "Every state was enumerated, so none is better.".into(),
+        _ if is_exact => "It is proven that no state is better.".into(),
         true => format!(
             "It came after {best} s, and nothing better by {all} s. That does not prove it the best."
         ),
@@ -67,6 +67,7 @@ pub(super) fn open(title: &str, found: &str, optimum: &Optimum) -> Page {
         ("sampler", Some(optimum.sampler.to_string())),
         ("seconds", Some(all)),
         ("seed", Some(optimum.seed.to_string())),
+        ("table", optimum.model().table().map(ToString::to_string)),
     ]);
 
     let history = &optimum.history;

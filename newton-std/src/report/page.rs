@@ -1,29 +1,13 @@
 //! Builds a page. Every method takes plain text and escapes it, unless it says otherwise.
 
-use std::fmt::{self, Display};
+use std::fmt::Display;
 
 use super::Report;
 use super::chart::Chart;
+pub(super) use super::escaped::Escaped;
 
 /// The page may use only what it contains, whatever a browser makes of the user's text.
 const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
-
-/// Shows text as text, in an element or in a quoted attribute.
-pub(super) struct Escaped<'a>(pub &'a str);
-
-impl Display for Escaped<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.chars().try_for_each(|c| match c {
-            '&' => f.write_str("&amp;"),
-            '<' => f.write_str("&lt;"),
-            '>' => f.write_str("&gt;"),
-            '"' => f.write_str("&quot;"),
-            '\'' => f.write_str("&#39;"),
-            _ if c.is_control() && !c.is_ascii_whitespace() => f.write_str(" "),
-            _ => c.fmt(f),
-        })
-    }
-}
 
 pub(crate) struct Page(String);
 

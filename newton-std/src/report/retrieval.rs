@@ -1,7 +1,7 @@
 //! The page of a retrieval.
 
-use super::Report;
 use super::page::Page;
+use super::{Report, title};
 use crate::text::counted;
 use crate::{Collection, Query, Ranking, Retrieval};
 
@@ -21,15 +21,23 @@ impl Report {
             answers().next().and_then(|(query, ranking)| Some((query, ranking.matches.first()?)));
         let verdict = match first {
             Some((query, best)) if queries.len() == 1 => {
-                format!("The best match for {} is {}.", name(query), best.name)
+                format!(
+                    "The best match for {} is {}, with a score of {:.2}.",
+                    name(query),
+                    best.name,
+                    best.score
+                )
             }
             _ => format!("Matches for {}.", counted(retrieval.rankings.len(), "query")),
         };
-        let reasons = "A match's frequency is the share of the sampled sets that held it: it ranks the \
-                       matches, and is not the chance that one is right.";
-        let title = format!("newton retrieve: {}", counted(collection.items(), "item"));
+        let reasons = "A score runs from 0 for an unrelated item to 1 for the same one; a copy of a picture scores above 0.8. The order also counts how close the matches are to each other.";
+        let sources = title::files(&Vec::from_iter(collection.sources.iter().map(String::as_str)));
+        let title = format!("newton retrieve: {sources} ({})", counted(collection.items(), "item"));
         let mut page = Page::new(&title, true, [&verdict, reasons]);
         page.warnings(&retrieval.warnings);
+        for (source, table) in collection.sources.iter().zip(collection.tables()) {
+            page.paragraph(&format!("{source}: {table}."));
+        }
         for (query, ranking) in answers().take(QUERIES) {
             page.heading(&format!("Matches for {}", name(query)));
             #[cfg(feature = "images")]
@@ -54,10 +62,11 @@ fn table(page: &mut Page, ranking: &Ranking) {
             rank.to_string(),
             found.name.clone(),
             found.index.to_string(),
-            format!("{:.3}", found.frequency),
+            format!("{:.2}", found.score),
+            format!("{:.2}", found.frequency),
         ]
     });
-    page.table(&["rank", "name", "row", "frequency"], rows);
+    page.table(&["rank", "name", "row", "score", "frequency"], rows);
     page.more(MATCHES, ranking.matches.len());
 }
 
@@ -81,7 +90,7 @@ mod thumbnails {
         pictures.extend(ranking.matches.iter().zip(1..=MATCHES).map(|(found, rank)| {
             (
                 collection.picture(found.index),
-                format!("{rank}. {} ({:.2})", found.name, found.frequency),
+                format!("{rank}.\u{a0}{} (score\u{a0}{:.2})", found.name, found.score),
             )
         }));
         let encoded: Vec<_> =

@@ -2,7 +2,7 @@
 
 use super::chart::{Chart, Mark, Scale, Series};
 use super::page::{Escaped, Page};
-use super::{Report, thinned};
+use super::{Report, thinned, title};
 use crate::text::{counted, significant};
 use crate::{Document, Summary};
 
@@ -13,7 +13,10 @@ const CONTEXT: usize = 400;
 impl Report {
     /// The chosen sentences, by themselves and marked in the `documents` that were summarised.
     pub fn of_summary(summary: &Summary, documents: &[Document]) -> Self {
-        let title = format!("newton summarize: {}", counted(documents.len(), "document"));
+        let title = format!(
+            "newton summarize: {}",
+            title::files(&Vec::from_iter(documents.iter().map(Document::name)))
+        );
         let chosen = format!(
             "{} of {}.",
             summary.sentences.len(),
@@ -21,13 +24,11 @@ impl Report {
         );
         let [ours, greedy] =
             [summary.objective, summary.greedy_objective].map(|v| significant(v, 5));
-        let reasons = format!(
-            "They score {ours} for coverage and diversity, where the greedy method's score {greedy}."
-        );
+        let reasons = format!("They score {ours}, and the greedy summary scores {greedy}.");
         let mut page = Page::new(&title, true, [&chosen, &reasons]);
         page.warnings(&summary.warnings);
         page.heading("Summary");
-        summary.sentences.iter().for_each(|sentence| page.paragraph(&sentence.text));
+        summary.sentences.iter().for_each(|sentence| page.paragraph(&sentence.plain));
 
         let trace = &summary.trace;
         let ends = [1, trace.len()].map(|step| (step as f64, summary.greedy_objective));

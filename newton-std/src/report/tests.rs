@@ -62,7 +62,7 @@ fn a_comparison_names_its_reference_and_its_samplers() {
     let html = checked(Report::of_comparison(
         &compare.run(&Model::ising(2, 2, 0.2, 0.2).unwrap()).unwrap(),
     ));
-    assert!(html.contains("by enumeration") && html.matches("\ngwg\n").count() == 4);
+    assert!(html.contains("exact marginals") && html.matches("\ngwg\n").count() == 4);
 }
 
 #[test]

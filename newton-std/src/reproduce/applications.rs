@@ -9,7 +9,7 @@ use crate::stats::{Diagnostics, Record};
 use crate::text::counted;
 use crate::{
     Collection, Document, Error, Query, Ranking, Result, Retrieve, Runtime, Sampler, Summarize,
-    Vote,
+    SummaryObjective, Vote,
 };
 
 const SAMPLERS: [Sampler; 3] = [Sampler::Mana, Sampler::Lb, Sampler::Gibbs];
@@ -106,8 +106,12 @@ pub(super) fn summaries(
     let (texts, usual) = if given.is_empty() { (&built_in[..], 300) } else { (given, 665) };
     let (bytes, mut warnings) = (bytes.unwrap_or(usual), Vec::new());
     let scores = Scores::new(lab, "summaries", |sampler, runtime| {
-        let mut settings =
-            Summarize::new().bytes(bytes).vote(Vote::Sample).sampler(sampler).runtime(runtime);
+        let mut settings = Summarize::new()
+            .objective(SummaryObjective::Paper)
+            .bytes(bytes)
+            .vote(Vote::Sample)
+            .sampler(sampler)
+            .runtime(runtime);
         if sampler == Sampler::Mana {
             settings = settings.step_size(SCHEDULE.0).step_decay(SCHEDULE.1);
         }

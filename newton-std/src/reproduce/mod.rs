@@ -97,7 +97,7 @@ impl Reproduce {
             let races = [races::facility(lab)?, races::ising(lab)?, races::potts(lab)?];
             Ok(theory.into_iter().chain(races).chain([summaries, retrieval]).collect())
         })?;
-        Ok(Reproduction::new(parts, lab, started.elapsed().as_secs_f64()))
+        Ok(Reproduction::new(parts, self.runtime.seed, seeds, started.elapsed().as_secs_f64()))
     }
 }
 

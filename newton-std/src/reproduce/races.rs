@@ -1,10 +1,15 @@
 //! The samplers against each other on facility location, Ising and Potts models.
 
-use super::runner::{Entrant, Run, Runner};
+use newton_core::Target;
+
+use super::runner::{Entrant, Measurement, Runner};
 use super::spread::{Figure, Spread, geometric, leads};
 use super::targets::{self, Solved};
 use super::{Findings, Lab, Verdict};
 use crate::Sampler::{Dmala, Dsvgd, Dula, Gwg, Lb, Mana, Rmala, Una};
+use crate::clock::Clock;
+use crate::enumeration::Enumeration;
+use crate::model::Relaxation;
 use crate::report::chart::{Chart, Mark, Point, Scale, Series};
 use crate::text::significant;
 use crate::{Model, Result};
@@ -12,14 +17,14 @@ use crate::{Model, Result};
 /// A step of `dsvgd` moves 64 particles, so it gets this share of the others' steps.
 const PARTICLE_SHARE: usize = 10;
 
-type Measure = fn(&Run) -> f64;
+type Measure = fn(&Measurement) -> f64;
 
 /// Every entrant's run for every seed. The first entrant is MANA.
 struct Race {
     name: &'static str,
     entrants: Vec<Entrant>,
     /// A row for each seed.
-    runs: Vec<Vec<Run>>,
+    runs: Vec<Vec<Measurement>>,
 }
 
 impl Race {
@@ -42,7 +47,7 @@ impl Race {
     }
 
     /// An entrant's `figure` for each seed.
-    fn figures(&self, place: usize, figure: impl Fn(&Run) -> f64) -> Vec<f64> {
+    fn figures(&self, place: usize, figure: impl Fn(&Measurement) -> f64) -> Vec<f64> {
         self.runs.iter().map(|runs| figure(&runs[place])).collect()
     }
 
@@ -51,7 +56,7 @@ impl Race {
         &self,
         kind: Figure,
         rivals: impl Fn(Entrant) -> bool,
-        figure: impl Fn(&Run) -> f64,
+        figure: impl Fn(&Measurement) -> f64,
     ) -> (Verdict, String) {
         let chosen = self
             .entrants
@@ -108,8 +113,8 @@ impl Race {
                 .step_size
                 .map(|_| spread(|run| run.step_size.unwrap_or(0.0)).mean);
             let means: [Measure; 4] = [
-                Run::acceptance,
-                Run::changed,
+                Measurement::acceptance,
+                Measurement::changed,
                 |run| run.totals.evaluations as f64 / run.end()[0],
                 |run| run.end()[1] * 1e9 / run.end()[0],
             ];
@@ -231,15 +236,17 @@ pub(super) fn facility(lab: Lab) -> Result<Findings> {
     race.claim_ess(&mut findings, TITLE, |_| true);
     race.show(&mut findings, TITLE);
 
-    let (changed, accepted) =
-        (Spread::of(race.figures(0, Run::changed)), Spread::of(race.figures(0, Run::acceptance)));
+    let (changed, accepted) = (
+        Spread::of(race.figures(0, Measurement::changed)),
+        Spread::of(race.figures(0, Measurement::acceptance)),
+    );
     let ours = format!("{changed} variables, acceptance {accepted}, on other utilities");
     let statement = format!(
         "{TITLE}: at α = 1 MANA changes many variables a step, and most steps are accepted"
     );
     findings.claim(statement, "5.3 variables, acceptance 0.624", (Verdict::CannotBeChecked, ours));
     let (verdict, figures) =
-        race.leads(Figure::Score, |entrant| entrant.sampler == Lb, Run::acceptance);
+        race.leads(Figure::Score, |entrant| entrant.sampler == Lb, Measurement::acceptance);
     findings.claim(
         format!("{TITLE}: MANA is accepted more often than LB"),
         "0.624 against 0.35",
@@ -260,8 +267,8 @@ pub(super) fn facility(lab: Lab) -> Result<Findings> {
         solved,
     )?;
     let figures: [(_, _, Measure); 2] = [
-        ("acceptance", "share of proposals accepted", Run::acceptance),
-        ("changed", "variables changed a step", Run::changed),
+        ("acceptance", "share of proposals accepted", Measurement::acceptance),
+        ("changed", "variables changed a step", Measurement::changed),
     ];
     for (stem, name, figure) in figures {
         let points = step_sizes
@@ -308,20 +315,37 @@ pub(super) fn ising(lab: Lab) -> Result<Findings> {
     race.claim_ess(&mut findings, &title, |entrant| entrant.sampler != Dmala);
     race.show(&mut findings, TITLE);
 
-    const STEPS: usize = 10_000;
-    let start = |sampler| {
-        Runner::new(&solved.model, Entrant::at(sampler, 0.5), lab.runtime.seed, lab.runtime)
-    };
-    let (mut mana, mut dmala, mut same) = (start(Mana)?, start(Dmala)?, 0);
-    for _ in 0..STEPS {
-        same += usize::from(mana.step()? == dmala.step()? && mana.state() == dmala.state());
-    }
+    let gap = gradient_gap(&solved.model, lab)?;
     let ours = (
-        Verdict::of(same == STEPS),
-        format!("the same state after {same} of {STEPS} steps at α = 0.5"),
+        Verdict::of(gap < 1e-9),
+        format!("the gradient gives every difference to within {gap:.0e}, at all 65536 states"),
     );
     findings.claim(format!("{TITLE}: MANA and DMALA are the same sampler"), "an argument", ours);
     Ok(findings)
+}
+
+/// The most by which the gradient's estimate of a flip misses its difference, over all states of a
+/// small binary model. Nothing else sets DMALA apart from MANA.
+fn gradient_gap(model: &Model, lab: Lab) -> Result<f64> {
+    let model = model.reduced()?;
+    let (enumeration, mut relaxation) = (
+        Enumeration::new(&model, Clock::start(lab.runtime, None))?,
+        Relaxation::new(Dmala, &model)?,
+    );
+    let (mut evaluator, mut gradient) =
+        (model.evaluator(lab.runtime.isa()), vec![0.0; model.variables()]);
+    let mut gap: f64 = 0.0;
+    for (index, log_density) in enumeration.log_densities.iter().enumerate() {
+        let mut state = enumeration.state(index);
+        let point = Vec::from_iter(state.iter().map(|&level| f64::from(level)));
+        relaxation.evaluate(&model, &point, &mut gradient);
+        for (variable, slope) in gradient.iter().enumerate().filter(|&(i, _)| point[i] == 0.0) {
+            state[variable] = 1;
+            gap = gap.max((evaluator.log_density(&state)? - log_density - slope).abs());
+            state[variable] = 0;
+        }
+    }
+    Ok(gap)
 }
 
 pub(super) fn potts(lab: Lab) -> Result<Findings> {

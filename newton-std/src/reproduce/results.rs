@@ -4,7 +4,6 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::Lab;
 use crate::json::{self, SCHEMA};
 use crate::report::chart::{Chart, Scale};
 use crate::report::page::Page;
@@ -140,10 +139,9 @@ fn points(chart: &Chart) -> Vec<u8> {
 }
 
 impl Reproduction {
-    pub(super) fn new(parts: Vec<Findings>, lab: Lab, seconds: f64) -> Self {
+    pub(super) fn new(parts: Vec<Findings>, seed: u64, seeds: usize, seconds: f64) -> Self {
         let claims: Vec<_> = parts.iter().flat_map(|part| part.claims.clone()).collect();
         let warnings = parts.iter().flat_map(|part| part.warnings.clone()).collect();
-        let (seed, seeds) = (lab.runtime.seed, lab.seeds);
         let mut this = Self { claims, seconds, warnings, files: Vec::new(), seed, seeds };
 
         let method = format!(

@@ -2,15 +2,17 @@
 
 use std::time::Instant;
 
+use newton_core::Step;
 use newton_core::internal::Conditionals;
-use newton_core::{Step, StepSize, Tuner};
 
 use super::targets::Solved;
-use crate::kernels::{Knob, Move, Recipe, Single, Walker};
+use crate::clock::Clock;
+use crate::kernels::{KernelSpec, Move, Schedule, Single, Walker};
 use crate::random::{Purpose, stream};
 use crate::report::chart::style_of;
+use crate::starts::StartFinder;
 use crate::stats::{Columns, Diagnostics, Record};
-use crate::{Model, Result, Runtime, Sampler, starts};
+use crate::{Model, Result, Runtime, Sampler};
 
 /// A sampler with its step size, which is tuned beforehand if it has one and none is given.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,7 +59,7 @@ impl Move for OneVariable {
         let Walker { target, state, kernel, levels, .. } = walker;
         let variable = self.next;
         self.next = if variable + 1 == state.len() { 0 } else { variable + 1 };
-        self.gibbs.visit(kernel, &mut **target, state, (variable, levels[variable].into()), None)
+        self.gibbs.visit(kernel, target, state, (variable, levels[variable].into()), None)
     }
 }
 
@@ -68,7 +70,7 @@ pub(super) struct Runner {
 }
 
 /// What a run measured.
-pub(super) struct Run {
+pub(super) struct Measurement {
     /// Steps, seconds and the error of the marginals so far.
     pub curve: Vec<[f64; 3]>,
     pub totals: Step,
@@ -77,7 +79,7 @@ pub(super) struct Run {
     pub step_size: Option<f64>,
 }
 
-impl Run {
+impl Measurement {
     pub(super) fn end(&self) -> [f64; 3] {
         self.curve[self.curve.len() - 1]
     }
@@ -107,34 +109,35 @@ impl Runner {
         seed: u64,
         runtime: &Runtime,
     ) -> Result<Self> {
-        let mut recipe = Recipe::new(entrant.sampler);
-        let started = |recipe: &Recipe, purpose| -> Result<Self> {
-            let mut walker =
-                Walker::new(model.density(), runtime.isa(), stream(seed, purpose, 0, 0));
+        let (mut spec, model) = (KernelSpec::new(entrant.sampler), model.reduced()?);
+        let started = |spec: &KernelSpec, purpose| -> Result<Self> {
+            let mut walker = Walker::new(&model, runtime.isa(), stream(seed, purpose, 0, 0));
             let mover = match entrant.is_single {
                 true => Box::new(OneVariable { gibbs: Single::gibbs(), next: 0 }),
-                false => recipe.mover(&mut walker)?,
+                false => spec.mover(&mut walker)?,
             };
-            let state = starts::find(&mut *walker.target, 0, &mut walker.kernel.random)?;
+            let state =
+                StartFinder::new(&model, runtime.isa(), Clock::start(runtime, None), Vec::new())
+                    .find(0, &mut walker.kernel.random)?;
             walker.start(&state)?;
             Ok(Self {
                 walker,
                 mover,
-                step_size: Knob::of(recipe.sampler).map(|_| recipe.step_size.into()),
+                step_size: spec.sampler.step_size_kind().map(|_| spec.step_size.into()),
             })
         };
         if let Some(step_size) = entrant.step_size {
-            recipe.step_size = step_size as f32;
-        } else if Knob::of(entrant.sampler).is_some() {
-            let (mut pilot, mut tuner) =
-                (started(&recipe, Purpose::Pilot)?, Tuner::new(StepSize::DEFAULT));
+            spec.step_size = step_size as f32;
+        } else if entrant.sampler.step_size_kind().is_some() {
+            let (mut pilot, mut schedule) =
+                (started(&spec, Purpose::Pilot)?, Schedule::tuned(spec.sampler));
             for _ in 0..2000 {
-                let step_size = entrant.sampler.step_size_like(tuner.update(&pilot.step()?));
+                let step_size = schedule.next(&[pilot.step()?]).unwrap_or(spec.step_size);
                 pilot.mover.set_step_size(&mut pilot.walker, step_size)?;
             }
-            recipe.step_size = entrant.sampler.step_size_like(tuner.tuned());
+            spec.step_size = schedule.end_tuning().unwrap_or(spec.step_size);
         }
-        started(&recipe, Purpose::Chain)
+        started(&spec, Purpose::Chain)
     }
 
     pub(super) fn step(&mut self) -> Result<Step> {
@@ -147,7 +150,7 @@ impl Runner {
     }
 
     /// Takes `steps`. Only they and the keeping of their states are timed.
-    pub(super) fn run(mut self, solved: &Solved, steps: usize) -> Result<Run> {
+    pub(super) fn run(mut self, solved: &Solved, steps: usize) -> Result<Measurement> {
         const POINTS: f64 = 24.0;
         let (size, columns) = (self.state().len(), Columns::new(solved.model.density().shape()));
         let (mut states, mut taken) = (vec![u8::MAX; steps * size], vec![Step::default(); steps]);
@@ -186,6 +189,6 @@ impl Runner {
         }
         let found = Diagnostics::new(&[&record], self.walker.isa);
         let ess = [found.median_ess, found.log_density_ess].map(|ess| ess.unwrap_or(1.0));
-        Ok(Run { curve, totals: record.totals, ess, step_size: self.step_size })
+        Ok(Measurement { curve, totals: record.totals, ess, step_size: self.step_size })
     }
 }

@@ -2,12 +2,14 @@
 
 use newton_core::Step;
 
-use super::chains::Setup;
-use super::verdict;
-use crate::kernels::Knob;
-use crate::model::Reduced;
+use super::draws::Draws;
+use super::verdict::{self, Convergence, Evidence};
+use crate::chains::{Exact, Setup};
+use crate::model::{Place, Reduced};
+use crate::plan::Probe;
 use crate::stats::{Diagnostics, Record, means_and_errors};
-use crate::{Model, Sampler};
+use crate::warning::{Warning, WarningKind};
+use crate::{Model, Result, Sampler};
 
 /// The most points in a chain's trace.
 const TRACE_POINTS: usize = 500;
@@ -16,8 +18,11 @@ const TRACE_POINTS: usize = 500;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Estimates {
-    /// Whether at least two chains agree, with R-hat below 1.01 and 400 effective draws for every
-    /// level and for the log density. If not, a warning says why.
+    /// How far the marginals can be trusted.
+    pub verdict: Convergence,
+    /// Whether they are exact, or at least two chains agree, with R-hat below 1.01 and 400 effective
+    /// draws for every level and for the log density. If not, a warning says why. The chains of a
+    /// biased sampler can agree too.
     pub converged: bool,
     /// What the user should know.
     pub warnings: Vec<String>,
@@ -43,6 +48,8 @@ pub struct Estimates {
     pub evaluations: u64,
     /// How the marginals were found.
     pub estimator: Estimator,
+    /// The logarithm of the sum of exp(β U) over all allowed states, where it is exact.
+    pub log_z: Option<f64>,
     /// The largest standard error of a marginal.
     pub max_standard_error: Option<f64>,
     /// The share of proposals accepted, counting those that changed nothing.
@@ -53,6 +60,8 @@ pub struct Estimates {
     pub ess: Ess,
     /// The largest split R-hat. 10⁶ stands for chains frozen at different states.
     pub max_rhat: Option<f64>,
+    typed_warnings: Vec<Warning>,
+    pub(super) draws: Option<Draws>,
     pub(crate) model: Model,
     pub(crate) seed: u64,
     pub(crate) simd: String,
@@ -84,7 +93,7 @@ pub enum Estimator {
     Conditional,
     /// By counting states.
     Counts,
-    /// By enumeration.
+    /// By enumeration or elimination.
     Exact,
 }
 
@@ -125,37 +134,83 @@ impl Estimates {
         self.errors.get(ends[0]..ends[1])?.get(level).map(|&error| error.into())
     }
 
+    /// The [`warnings`](Self::warnings), each with its kind.
+    pub fn typed_warnings(&self) -> &[Warning] {
+        &self.typed_warnings
+    }
+
+    /// The draws, if [`Sample::keep_draws`](crate::Sample::keep_draws) asked for them.
+    pub fn draws(&self) -> Option<&Draws> {
+        self.draws.as_ref()
+    }
+
+    pub(crate) fn warn(&mut self, warning: Warning) {
+        self.warnings.push(warning.message.clone());
+        self.typed_warnings.push(warning);
+    }
+
+    pub(crate) fn warn_first(&mut self, warnings: impl IntoIterator<Item = Warning>) {
+        self.typed_warnings.splice(0..0, warnings);
+        self.warnings = self.typed_warnings.iter().map(Warning::to_string).collect();
+    }
+
+    /// From the plan's exact answer, and from the `records` of all chains if there are any. These have
+    /// the same steps, at least one. `asked` is the sampler that the user named.
+    pub(crate) fn new(
+        model: &Model,
+        setup: &Setup,
+        records: &[Record],
+        asked: Sampler,
+    ) -> Result<Self> {
+        let (mut this, records) = (Self::planned(model, setup), Vec::from_iter(records));
+        setup.runtime.install(|| {
+            match &setup.plan.exact {
+                Some(exact) => this.set_exact(&setup.model, exact),
+                None => this.set_marginals(setup, &records),
+            }
+            if !records.is_empty() {
+                this.judge(setup, &records, asked);
+            }
+            Ok(this)
+        })
+    }
+
     /// The plan's figures, without any result yet.
-    fn planned(model: &Model, setup: &Setup, estimator: Estimator) -> Self {
-        let (plan, sampler) = (&setup.plan, setup.plan.recipe.sampler);
+    fn planned(model: &Model, setup: &Setup) -> Self {
+        let (plan, sampler) = (&setup.plan, setup.plan.spec.sampler);
         let ends = (0..model.variables()).scan(0, |end, variable| {
             *end += model.levels(variable);
             Some(*end)
         });
         Self {
+            verdict: Convergence::Exact,
             converged: true,
             warnings: Vec::new(),
             interrupted: false,
             sampler,
             // Through text, so that 0.2 is not printed as 0.20000000298.
-            step_size: Knob::of(sampler)
-                .and_then(|_| plan.recipe.step_size.to_string().parse().ok()),
-            block_size: (sampler == Sampler::Block).then_some(plan.recipe.block_size),
+            step_size: sampler
+                .step_size_kind()
+                .and_then(|_| plan.spec.step_size.to_string().parse().ok()),
+            block_size: (sampler == Sampler::Block).then_some(plan.spec.block_size),
             temperatures: plan.ladder.len(),
             chains: 0,
             warmup: plan.warmup,
             steps: 0,
             seconds: 0.0,
             evaluations: plan.evaluations,
-            estimator,
+            estimator: Estimator::Exact,
+            log_z: None,
             max_standard_error: None,
             acceptance: None,
             changed_per_step: None,
             ess: Ess::default(),
             max_rhat: None,
+            typed_warnings: Vec::new(),
+            draws: None,
             model: model.clone(),
-            seed: setup.seed,
-            simd: setup.isa.name().into(),
+            seed: setup.runtime.seed,
+            simd: setup.runtime.isa().name().into(),
             traces: Vec::new(),
             starts: std::iter::once(0).chain(ends).collect(),
             probabilities: Vec::new(),
@@ -174,50 +229,30 @@ impl Estimates {
         let mut values = vec![T::default(); self.starts[self.starts.len() - 1]];
         for (variable, ends) in self.starts.windows(2).enumerate() {
             match reduced.place(variable) {
-                Ok(place) => free(place, &mut values[ends[0]..ends[1]]),
-                Err(level) => values[ends[0] + usize::from(level)] = held,
+                Place::Free(place) => free(place, &mut values[ends[0]..ends[1]]),
+                Place::Held(level) => values[ends[0] + usize::from(level)] = held,
             }
         }
         values
     }
 
-    pub(super) fn exact(
-        model: &Model,
-        reduced: &Reduced,
-        setup: &Setup,
-        marginals: &[Vec<f64>],
-    ) -> Self {
-        let this = Self::planned(model, setup, Estimator::Exact);
-        let probabilities =
-            this.by_level(reduced, 1.0, |i, out| out.copy_from_slice(&marginals[i]));
-        Self {
-            max_standard_error: Some(0.0),
-            errors: vec![0.0; probabilities.len()],
-            probabilities,
-            ..this
-        }
+    fn set_exact(&mut self, reduced: &Reduced, exact: &Exact) {
+        self.probabilities =
+            self.by_level(reduced, 1.0, |i, out| out.copy_from_slice(&exact.marginals[i]));
+        self.errors = vec![0.0; self.probabilities.len()];
+        (self.max_standard_error, self.log_z) = (Some(0.0), Some(exact.log_z));
     }
 
-    /// From the records of all chains, which have the same steps, at least one, and no tallies
-    /// outstanding. `asked` is the sampler that the user named.
-    pub(super) fn from_records(
-        model: &Model,
-        reduced: &Reduced,
-        setup: &Setup,
-        records: &[Record],
-        asked: Sampler,
-    ) -> Self {
-        let (records, columns) = (Vec::from_iter(records), &setup.columns);
-        let averages = records[0].conditionals.is_some();
-        let mut this = Self::planned(
-            model,
-            setup,
-            if averages { Estimator::Conditional } else { Estimator::Counts },
-        );
-
+    fn set_marginals(&mut self, setup: &Setup, records: &[&Record]) {
+        let (reduced, columns) = (&setup.model, &setup.columns);
+        self.estimator = if records[0].conditionals.is_some() {
+            Estimator::Conditional
+        } else {
+            Estimator::Counts
+        };
         let batches: Vec<_> = records.iter().map(|record| record.estimator()).collect();
-        let (means, errors) = means_and_errors(&batches, setup.isa);
-        this.probabilities = this.by_level(reduced, 1.0, |i, out| match means[columns.of(i)] {
+        let (means, errors) = means_and_errors(&batches, setup.runtime.isa());
+        self.probabilities = self.by_level(reduced, 1.0, |i, out| match means[columns.of(i)] {
             [of_one] => out.copy_from_slice(&[1.0 - of_one, of_one]),
             ref all => {
                 let total: f64 = all.iter().sum();
@@ -225,34 +260,54 @@ impl Estimates {
             }
         });
         if let Some(errors) = errors {
-            this.max_standard_error = errors.iter().copied().reduce(f32::max).map(f64::from);
-            this.errors = this.by_level(reduced, 0.0, |i, out| {
+            self.max_standard_error = errors.iter().copied().reduce(f32::max).map(f64::from);
+            self.errors = self.by_level(reduced, 0.0, |i, out| {
                 out.iter_mut()
                     .zip(errors[columns.of(i)].iter().cycle())
                     .for_each(|(out, e)| *out = *e);
             });
         }
+    }
 
+    /// Takes the chains' figures and, unless the marginals are exact, their verdict.
+    fn judge(&mut self, setup: &Setup, records: &[&Record], asked: Sampler) {
         let mut totals = Step::default();
         records.iter().for_each(|record| totals += record.totals);
-        (this.chains, this.steps) = (records.len(), records[0].steps);
-        this.evaluations += totals.evaluations;
-        this.acceptance =
+        (self.chains, self.steps) = (records.len(), records[0].steps);
+        self.evaluations += totals.evaluations;
+        self.acceptance =
             (totals.proposals > 0).then(|| totals.accepted as f64 / totals.proposals as f64);
-        this.changed_per_step =
-            Some(totals.changed as f64 / this.steps as f64 / this.chains as f64);
-        this.traces = records.iter().map(|record| record.trace(TRACE_POINTS)).collect();
+        self.changed_per_step =
+            Some(totals.changed as f64 / self.steps as f64 / self.chains as f64);
+        self.traces = records.iter().map(|record| record.trace(TRACE_POINTS)).collect();
 
-        let diagnostics = Diagnostics::new(&records, setup.isa);
-        let Diagnostics { log_density_ess: log_density, min_ess: min, median_ess: median, .. } =
-            diagnostics;
-        (this.ess, this.max_rhat) = (Ess { log_density, min, median }, diagnostics.max_rhat);
-        let name =
-            |column| format!("variable {}", model.name(reduced.original(columns.variable(column))));
-        let worst = diagnostics.worst_column.map_or("the log density".into(), name);
-        let doubt = verdict::doubt(&diagnostics, &records, setup, asked, &worst);
-        this.converged = doubt.is_none();
-        this.warnings.extend(verdict::bias(setup).into_iter().chain(doubt));
-        this
+        let evidence = Evidence::new(setup, records);
+        let Diagnostics {
+            log_density_ess: log_density,
+            min_ess: min,
+            median_ess: median,
+            max_rhat,
+            ..
+        } = evidence.diagnostics;
+        (self.ess, self.max_rhat) = (Ess { log_density, min, median }, max_rhat);
+        if self.estimator == Estimator::Exact {
+            return;
+        }
+        let (bias, objection) = (verdict::bias(setup), evidence.objection(&self.model, asked));
+        self.converged = objection.is_none();
+        self.verdict = match (&bias, &objection) {
+            (Some(_), _) => Convergence::Biased,
+            (None, Some(_)) => Convergence::NotConverged,
+            (None, None) => Convergence::Converged,
+        };
+        let found = [
+            (WarningKind::Model, setup.plan.noise.map(Probe::noise_warning)),
+            (WarningKind::Biased, bias),
+            (WarningKind::NotConverged, objection),
+        ];
+        found
+            .into_iter()
+            .filter_map(|(kind, message)| Some(kind.of(message?)))
+            .for_each(|warning| self.warn(warning));
     }
 }

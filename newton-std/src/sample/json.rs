@@ -4,13 +4,14 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::Estimates;
+use super::estimates::Estimates;
 use crate::json::{self, Each, SCHEMA};
 
 #[derive(Serialize)]
 struct Object<'a, V, M> {
     schema: u32,
     input_format: Option<&'a str>,
+    table: Option<&'a crate::TableReading>,
     sampler: &'a str,
     step_size: Option<f64>,
     block_size: Option<usize>,
@@ -24,12 +25,15 @@ struct Object<'a, V, M> {
     evaluations: u64,
     estimator: &'a str,
     variables: V,
+    level_names: Option<&'a [Vec<String>]>,
     marginals: M,
+    log_z: Option<f64>,
     max_standard_error: Option<f64>,
     acceptance: Option<f64>,
     changed_per_step: Option<f64>,
     ess: Ess,
     max_rhat: Option<f64>,
+    verdict: &'a str,
     converged: bool,
     warnings: &'a [String],
 }
@@ -48,6 +52,7 @@ impl Estimates {
         let object = Object {
             schema: SCHEMA,
             input_format: self.model.format(),
+            table: self.model.table(),
             sampler: self.sampler.name(),
             step_size: self.step_size,
             block_size: self.block_size,
@@ -61,7 +66,9 @@ impl Estimates {
             evaluations: self.evaluations,
             estimator: self.estimator.name(),
             variables: Each((0..self.model.variables()).map(|variable| self.model.name(variable))),
+            level_names: self.model.all_level_names(),
             marginals: Each(self.marginals()),
+            log_z: self.log_z,
             max_standard_error: self.max_standard_error,
             acceptance: self.acceptance,
             changed_per_step: self.changed_per_step,
@@ -71,6 +78,7 @@ impl Estimates {
                 median: self.ess.median,
             },
             max_rhat: self.max_rhat,
+            verdict: self.verdict.name(),
             converged: self.converged,
             warnings: &self.warnings,
         };

@@ -2,105 +2,238 @@
 
 use newton_core::Encoding;
 
-use super::chains::{Plan, Setup};
-use crate::Sampler;
-use crate::kernels::sweep::Graph;
+use super::missing::{self, Missing};
+use crate::chains::{Setup, Sighting};
+use crate::kernels::Scheme;
+use crate::limits::MOST_NOISE;
+use crate::plan::has_left_a_mode;
+use crate::sampler::StepSizeKind;
 use crate::stats::{Diagnostics, Record};
+use crate::{Model, Sampler};
 
 /// The thresholds of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021).
 const MOST_RHAT: f64 = 1.01;
 const LEAST_ESS: f64 = 400.0;
 
+/// Above this R-hat the chains are in different modes, and above that they hardly leave them.
+const DISAGREEING_RHAT: f64 = 1.1;
+const STUCK_RHAT: f64 = 10.0;
+
 /// Chains that stay in one state for this long, having all come to it, have found all the mass.
 const LEAST_STILL_STEPS: u64 = 200;
 
-fn least_ess(diagnostics: &Diagnostics) -> Option<f64> {
-    diagnostics.min_ess.into_iter().chain(diagnostics.log_density_ess).reduce(f64::min)
+/// A mode that holds a chain for T steps and has 1% of the mass is entered three times in this many T.
+const TIMES_TO_RETURN: f64 = 300.0;
+
+/// Below this share of accepted proposals, the step size is what holds the chains back.
+const LEAST_ACCEPTANCE: f64 = 0.02;
+
+const LONGER: &str = "run longer (--steps or --time-limit)";
+
+/// How far a run's marginals can be trusted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Convergence {
+    /// They were computed, and have no error beyond rounding.
+    Exact,
+    /// The chains agree, and nothing that the run saw is missing from their draws.
+    Converged,
+    /// They may be far off. A warning says why.
+    NotConverged,
+    /// The sampler settles near the target and not on it, however long it runs.
+    Biased,
 }
 
-/// Whether chains were far slower on the way from their starts than since, where `slowest` is
-/// their longest autocorrelation time. They then left a mode and have not been back.
-pub(super) fn has_left_a_mode(lingering: f64, slowest: f64) -> bool {
-    lingering > 8.0 && lingering > 4.0 * slowest
-}
-
-/// Whether the run is too short to rule out a mode that the pilot's chains lingered in. One that
-/// holds a chain for T steps and has 1% of the mass is entered three times in 300 T.
-fn may_miss_a_mode(diagnostics: &Diagnostics, records: &[&Record], plan: &Plan) -> bool {
-    let draws = records[0].steps * records.len() as u64;
-    has_left_a_mode(plan.lingering, diagnostics.slowest(draws))
-        && (draws as f64) < 300.0 * plan.lingering
-}
-
-fn agree(diagnostics: &Diagnostics, records: &[&Record]) -> bool {
-    match diagnostics.max_rhat.zip(least_ess(diagnostics)) {
-        Some((rhat, ess)) => rhat < MOST_RHAT && ess >= LEAST_ESS,
-        None => records[0].steps >= LEAST_STILL_STEPS && records.iter().any(|record| record.moved),
+impl Convergence {
+    /// `"exact"`, `"converged"`, `"not_converged"` or `"biased"`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Exact => "exact",
+            Self::Converged => "converged",
+            Self::NotConverged => "not_converged",
+            Self::Biased => "biased",
+        }
     }
 }
 
-/// Whether the diagnostics find nothing wrong.
-pub(super) fn has_mixed(diagnostics: &Diagnostics, records: &[&Record], plan: &Plan) -> bool {
-    agree(diagnostics, records) && !may_miss_a_mode(diagnostics, records, plan)
+/// Why chains have not mixed.
+enum Doubt {
+    Motionless,
+    Disagreeing(f64),
+    HighRhat(f64),
+    LowEss(f64),
+    TooShort,
+    LeftAMode,
+    Missing(Missing),
 }
 
-/// Why the run has not converged, with advice, or `None` if it has. `worst` names the variable
-/// with the largest R-hat.
-pub(super) fn doubt(
-    diagnostics: &Diagnostics,
-    records: &[&Record],
-    setup: &Setup,
-    asked: Sampler,
-    worst: &str,
-) -> Option<String> {
-    const LONGER: &str = "run longer (--steps or --time-limit)";
-    let has_mixed = has_mixed(diagnostics, records, &setup.plan);
-    let why = match (diagnostics.max_rhat, least_ess(diagnostics)) {
-        _ if has_mixed && records.len() > 1 => return None,
-        _ if has_mixed => {
-            "a single chain cannot show that it has found every mode; use --chains 4".to_owned()
+/// All that the verdict is drawn from.
+pub(super) struct Evidence<'a> {
+    setup: &'a Setup,
+    records: &'a [&'a Record],
+    pub diagnostics: Diagnostics,
+}
+
+impl<'a> Evidence<'a> {
+    pub(super) fn new(setup: &'a Setup, records: &'a [&'a Record]) -> Self {
+        Self { setup, records, diagnostics: Diagnostics::new(records, setup.runtime.isa()) }
+    }
+
+    pub(super) fn has_mixed(&self) -> bool {
+        self.doubt().is_none()
+    }
+
+    fn doubt(&self) -> Option<Doubt> {
+        let (diagnostics, plan, steps) =
+            (&self.diagnostics, &self.setup.plan, self.records[0].steps);
+        let least_ess =
+            diagnostics.min_ess.into_iter().chain(diagnostics.log_density_ess).reduce(f64::min);
+        let has_moved = self.records.iter().any(|record| record.moved);
+        match diagnostics.max_rhat.zip(least_ess) {
+            _ if steps >= 4 && !has_moved && plan.exact.is_none() && !self.is_trivial() => {
+                return Some(Doubt::Motionless);
+            }
+            Some((rhat, _)) if rhat > DISAGREEING_RHAT => return Some(Doubt::Disagreeing(rhat)),
+            Some((rhat, _)) if rhat >= MOST_RHAT => return Some(Doubt::HighRhat(rhat)),
+            Some((_, ess)) if ess < LEAST_ESS => return Some(Doubt::LowEss(ess)),
+            None if steps < LEAST_STILL_STEPS => return Some(Doubt::TooShort),
+            _ => {}
         }
-        _ if agree(diagnostics, records) => format!(
-            "chains lingered in a mode early on and have not been back, so its weight is unknown; \
-             {LONGER}, or try --temperatures 16"
-        ),
-        _ if records[0].steps >= 4 && !records.iter().any(|record| record.moved) => {
-            "no chain ever moved; the allowed states may not be joined by small changes".to_owned()
+        let (draws, early) = (steps * self.records.len() as u64, plan.autocorrelation_time);
+        if has_left_a_mode(early, diagnostics.slowest(draws))
+            && (draws as f64) < TIMES_TO_RETURN * early
+        {
+            return Some(Doubt::LeftAMode);
         }
-        (Some(rhat), _) if rhat > 1.1 => {
-            let advice = match asked {
-                _ if setup.plan.ladder.len() > 1 => "or with more --temperatures",
-                Sampler::Auto => "or try --temperatures 32",
-                _ if asked.is_biased() => "or use --sampler auto",
-                _ => "or use --sampler auto or --temperatures 32, which can cross between modes",
-            };
-            format!(
-                "the chains disagree (R-hat {rhat:.2}, most on {worst}), so the marginals may be far off; {LONGER}, {advice}"
-            )
+        // A biased sampler is not expected to give each mode its true weight.
+        missing::heaviest(self.setup, self.records)
+            .filter(|_| !plan.spec.sampler.is_biased())
+            .map(Doubt::Missing)
+    }
+
+    /// Whether chains may stay still: the answer is known without them, or every scout came to the one
+    /// state that they are in, and not because its neighbours are forbidden.
+    fn is_trivial(&self) -> bool {
+        let is_free = |only: &Sighting| only.is_sticky && !only.has_forbidden_neighbour;
+        let is_alone = matches!(&*self.setup.plan.sightings, [only] if is_free(only));
+        self.setup.plan.exact.is_some() || is_alone && self.acceptance() > LEAST_ACCEPTANCE
+    }
+
+    fn swaps_are_rounded(&self) -> bool {
+        self.setup.plan.ladder.len() > 1 && self.records[0].origin.abs() * f64::EPSILON > MOST_NOISE
+    }
+
+    fn acceptance(&self) -> f64 {
+        let sum = |count: fn(&Record) -> u64| {
+            self.records.iter().map(|record| count(record)).sum::<u64>() as f64
+        };
+        sum(|record| record.totals.accepted) / sum(|record| record.totals.proposals)
+    }
+
+    /// Why the run has not converged, with advice, or `None` if it has. `asked` is the sampler that
+    /// the user named.
+    pub(super) fn objection(&self, model: &Model, asked: Sampler) -> Option<String> {
+        let (reduced, remedy) = (&self.setup.model, self.remedy(asked));
+        let noise =
+            self.setup.plan.noise.map_or(0.0, |[first, second]| self.setup.beta * (first - second));
+        let why = match self.doubt() {
+            _ if noise.abs() > MOST_NOISE => "the scores are not a function of the state".into(),
+            _ if self.swaps_are_rounded() => {
+                "the log density has more digits than swaps can compare; use --temperatures 1"
+                    .into()
+            }
+            None if self.records.len() > 1 => return None,
+            None => {
+                "a single chain cannot show that it has found every mode; use --chains 4".into()
+            }
+            Some(Doubt::Motionless) if self.diagnostics.max_rhat.is_none() => {
+                format!("no chain ever moved; {remedy}")
+            }
+            Some(Doubt::Motionless) => {
+                format!("the chains disagree, and no chain ever moved; {remedy}")
+            }
+            Some(Doubt::Disagreeing(rhat)) => {
+                let variable = self
+                    .diagnostics
+                    .worst_column
+                    .map(|column| reduced.original(self.setup.columns.variable(column)));
+                let worst = variable.map_or("the log density".into(), |variable| {
+                    format!("variable {}", model.name(variable))
+                });
+                let advice =
+                    if rhat > STUCK_RHAT { remedy } else { format!("{LONGER}, or {remedy}") };
+                format!(
+                    "the chains disagree (R-hat {rhat:.2}, most on {worst}), so the marginals may be far off; {advice}"
+                )
+            }
+            Some(Doubt::HighRhat(rhat)) => {
+                format!("R-hat is {rhat:.3}, above {MOST_RHAT}; {LONGER}")
+            }
+            Some(Doubt::LowEss(ess)) => {
+                format!("the least effective sample size is {ess:.0}, below {LEAST_ESS}; {LONGER}")
+            }
+            Some(Doubt::TooShort) => format!("too few steps to tell; {LONGER}"),
+            Some(Doubt::LeftAMode) => format!(
+                "chains lingered in a mode early on and have not been back, so its weight is unknown; {LONGER}, or {remedy}"
+            ),
+            Some(Doubt::Missing(Missing { share, level })) => {
+                let what = level.map_or("a state".into(), |(variable, level)| {
+                    let variable = reduced.original(variable);
+                    format!(
+                        "a mode with {} = {}",
+                        model.name(variable),
+                        model.level_name(variable, level)
+                    )
+                });
+                format!(
+                    "the chains seldom or never visit {what}, which was seen before they started and may \
+                     hold {:.0}% of the probability; {LONGER}, or {remedy}",
+                    100.0 * share
+                )
+            }
+        };
+        Some(format!("not converged: {why}"))
+    }
+
+    /// What helps chains to get from one mode to another.
+    fn remedy(&self, asked: Sampler) -> String {
+        let (model, plan) = (&self.setup.model, &self.setup.plan);
+        let is_walled = plan.sightings.iter().any(|sighting| sighting.has_forbidden_neighbour);
+        let has_step_size = plan.spec.sampler.step_size_kind() == Some(StepSizeKind::Alpha)
+            || plan.spec.block_size > 1;
+        match asked {
+            _ if has_step_size && asked != Sampler::Auto && self.acceptance() < LEAST_ACCEPTANCE => {
+                "lower --step-size or use --sampler auto, since nearly every proposal is refused"
+            }
+            _ if is_walled && !model.can_soften() && model.constraints().is_none() => {
+                "make the forbidden states a finite penalty, since small changes may not join the allowed ones"
+            }
+            _ if model.constraints().is_some_and(|all| !all.is_count && !all.is_capacity) => {
+                "loosen the constraints or make them a finite penalty, since under them the chains may be unable to reach each other"
+            }
+            _ if plan.ladder.len() > 1 => "use more --temperatures",
+            _ if plan.spec.sampler == Sampler::Tree => {
+                "temper the blocks with --sampler tree --temperatures 16, which takes far longer"
+            }
+            _ if asked.is_biased() => "use --sampler auto",
+            Sampler::Auto => "try --temperatures 32",
+            _ => "use --sampler auto or --temperatures 32, which can cross between modes",
         }
-        (Some(rhat), _) if rhat >= MOST_RHAT => {
-            format!("R-hat is {rhat:.3}, above {MOST_RHAT}; {LONGER}")
-        }
-        (_, Some(ess)) => {
-            format!("the least effective sample size is {ess:.0}, below {LEAST_ESS}; {LONGER}")
-        }
-        _ => format!("too few steps to tell; {LONGER}"),
-    };
-    Some(format!("not converged: {why}"))
+        .into()
+    }
 }
 
 /// What is wrong with the marginals even if the chains agree.
 pub(super) fn bias(setup: &Setup) -> Option<String> {
-    let (recipe, is_binary) =
-        (&setup.plan.recipe, setup.columns.width() == setup.density.shape().variables());
-    let is_rough = |tables| !Graph::is_precise(tables, setup.beta);
-    Some(match recipe.sampler {
-        Sampler::Sweep if setup.density.pairwise().is_some_and(is_rough) => {
+    let (spec, is_binary) = (&setup.plan.spec, setup.columns.width() == setup.model.variables());
+    Some(match spec.sampler {
+        // Only a folder of checkpoint version 1 can hold such a run.
+        Sampler::Sweep if matches!(&spec.scheme, Scheme::Lanes(graph) if !graph.is_precise(setup.beta)) => {
             "the weights span more than `sweep`'s single precision holds; use --sampler block"
                 .into()
         }
         sampler if !sampler.is_biased() => return None,
-        sampler if recipe.encoding == Encoding::Ordinal && !is_binary => format!(
+        sampler if spec.encoding == Encoding::Ordinal && !is_binary => format!(
             "`{sampler}` with the ordinal encoding keeps a bias however small the step size; use \
              another --encoding, or --sampler {}",
             sampler.adjusted()

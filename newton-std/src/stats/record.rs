@@ -31,9 +31,14 @@ pub(crate) struct Record {
     /// Steps noted. Those that are not in the batches yet are in the tallies, and in `sums`.
     pub steps: u64,
     pub sums: [f64; 2],
+    /// For each of the plan's sightings that is sticky, the looks that found the chain in it.
+    pub visits: Vec<u64>,
 }
 
 impl Record {
+    /// Steps between two looks at whether a chain is in a sighted state.
+    pub(crate) const BETWEEN_LOOKS: u64 = 4;
+
     /// A record for one of `chains`, each with `width` columns.
     pub(crate) fn new(width: usize, chains: usize, conditionals: bool) -> Self {
         let rows = |series: usize| {
@@ -45,11 +50,11 @@ impl Record {
             counts: Batches::new(width, rows(width)),
             // A standard error needs fewer rows than an effective sample size that matches ArviZ's.
             conditionals: conditionals.then(|| Batches::new(width, rows(2 * width).min(128))),
-
             log_density: Batches::new(2, rows(2)),
             origin: 0.0,
             steps: 0,
             sums: [0.0; 2],
+            visits: Vec::new(),
         }
     }
 
@@ -72,6 +77,12 @@ impl Record {
     /// The batches whose means are the marginals.
     pub(crate) fn estimator(&self) -> &Batches {
         self.conditionals.as_ref().unwrap_or(&self.counts)
+    }
+
+    pub(crate) fn mean_log_density(&self) -> f64 {
+        let mut sums = self.sums;
+        self.log_density.add_sums_to(&mut sums);
+        self.origin + sums[0] / self.steps as f64
     }
 
     /// At most `points` steps, each with the mean log density around it.

@@ -1,9 +1,7 @@
 //! One chain of any sampler, for a task that looks at every state.
 
-use newton_core::{Decay, StepSize, Tuner};
-
-use crate::kernels::{Knob, Move, Recipe, Walker};
-use crate::model::Density;
+use crate::kernels::{KernelSpec, Move, Schedule, Walker};
+use crate::model::Reduced;
 use crate::random::{Purpose, stream};
 use crate::{Error, Result, Runtime, Sampler};
 
@@ -61,14 +59,6 @@ macro_rules! settings_methods {
 }
 pub(super) use settings_methods;
 
-/// Where the step size comes from.
-#[derive(Clone, Copy)]
-enum StepSizes {
-    None,
-    Tuned(Tuner),
-    Given(Decay),
-}
-
 impl Settings {
     /// Refuses settings that cannot be used, so that no work is done for them.
     pub(super) fn check(&self) -> Result<()> {
@@ -82,62 +72,59 @@ impl Settings {
         if self.steps == Some(0) {
             return Err(Error::input("--steps must be at least 1"));
         }
-        self.step_sizes().map(drop)
+        self.kernel().map(drop)
     }
 
-    fn step_sizes(&self) -> Result<StepSizes> {
+    fn kernel(&self) -> Result<(KernelSpec, Schedule)> {
+        let mut spec = KernelSpec::new(if self.sampler == Sampler::Auto {
+            Sampler::Gibbs
+        } else {
+            self.sampler
+        });
         let given = self.step_size.is_some() || self.step_decay.is_some();
-        match (Knob::of(self.sampler), given) {
-            (None, false) => Ok(StepSizes::None),
-            (None, true) => Err(Error::input(format!(
-                "`{}` has no step size; --step-size and --step-decay need --sampler mana or una",
-                self.sampler
-            ))),
-            (Some(_), false) => Ok(StepSizes::Tuned(Tuner::new(StepSize::DEFAULT))),
-            (Some(knob), true) => {
-                let first =
-                    self.step_size.map_or(Ok(StepSize::DEFAULT.get()), |a| knob.check(a))?;
-                let factor = self.step_decay.unwrap_or(1.0);
-                let decay = Decay::new(StepSize::new(first)?, factor);
-                let decay =
-                    decay.map_err(|why| Error::input(format!("--step-decay {factor}: {why}")));
-                decay.map(StepSizes::Given)
+        let schedule = match (self.sampler.step_size_kind(), given) {
+            (None, false) => Schedule::Fixed,
+            (None, true) => {
+                return Err(Error::input(format!(
+                    "`{}` has no step size; --step-size and --step-decay need --sampler mana or una",
+                    self.sampler
+                )));
             }
-        }
+            (Some(_), false) => Schedule::tuned(self.sampler),
+            (Some(kind), true) => {
+                spec.step_size =
+                    self.step_size.map_or(Ok(spec.step_size), |alpha| kind.check(alpha))?;
+                Schedule::decaying(spec.step_size, self.step_decay.unwrap_or(1.0))?
+            }
+        };
+        Ok((spec, schedule))
     }
 }
 
 pub(super) struct Chain {
     pub(super) walker: Walker,
     mover: Box<dyn Move>,
-    step_sizes: StepSizes,
+    schedule: Schedule,
     /// The objective after each of the first steps.
     pub(super) trace: Vec<f64>,
 }
 
 impl Chain {
-    pub(super) fn new(settings: &Settings, density: &dyn Density, start: &[u8]) -> Result<Self> {
+    pub(super) fn new(settings: &Settings, model: &Reduced, start: &[u8]) -> Result<Self> {
         let random = stream(settings.runtime.seed, Purpose::Chain, 0, 0);
-        let mut walker = Walker::new(density, settings.runtime.isa(), random);
-        let sampler =
-            if settings.sampler == Sampler::Auto { Sampler::Gibbs } else { settings.sampler };
-        let mut mover = Recipe::new(sampler).mover(&mut walker)?;
+        let mut walker = Walker::new(model, settings.runtime.isa(), random);
+        let (spec, schedule) = settings.kernel()?;
+        let mut mover = spec.mover(&mut walker)?;
         walker.start(start)?;
         mover.restart(&mut walker)?;
-        let step_sizes = settings.step_sizes()?;
-        Ok(Self { walker, mover, step_sizes, trace: Vec::new() })
+        Ok(Self { walker, mover, schedule, trace: Vec::new() })
     }
 
     pub(super) fn step(&mut self) -> Result<()> {
-        if let StepSizes::Given(decay) = &mut self.step_sizes
-            && let Some(step_size) = decay.next()
-        {
-            self.mover.set_step_size(&mut self.walker, step_size.get())?;
-        }
         self.mover.step(&mut self.walker, None)?;
         let step = self.walker.kernel.take_step();
-        if let StepSizes::Tuned(tuner) = &mut self.step_sizes {
-            self.mover.set_step_size(&mut self.walker, tuner.update(&step).get())?;
+        if let Some(step_size) = self.schedule.next(&[step]) {
+            self.mover.set_step_size(&mut self.walker, step_size)?;
         }
         if self.trace.len() < TRACED {
             self.trace.push(step.log_density);
@@ -147,10 +134,8 @@ impl Chain {
 
     /// Keeps a tuned step size from now on, as exact frequencies need.
     pub(super) fn end_tuning(&mut self) -> Result<()> {
-        if let StepSizes::Tuned(tuner) = self.step_sizes {
-            self.step_sizes = StepSizes::Given(Decay::new(tuner.tuned(), 1.0)?);
-        }
-        Ok(())
+        let tuned = self.schedule.end_tuning();
+        tuned.map_or(Ok(()), |step_size| self.mover.set_step_size(&mut self.walker, step_size))
     }
 
     /// Goes to `state`, and uphill from there until no small move helps.

@@ -7,10 +7,11 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use crate::json::{self, Each};
+use crate::model::Sites;
 use crate::model::facility::Problem;
 use crate::optimize::Head;
 use crate::text::csv_cell;
-use crate::{Error, Model, Optimize, Optimum, Result};
+use crate::{Error, Metric, Model, Optimize, Optimum, Result};
 
 /// Searches a [`Facility`](crate::Facility) model for the best sites to open.
 ///
@@ -41,22 +42,19 @@ impl Locate {
         Self { search }
     }
 
-    /// Finds the sites. Like any annealing, it does not prove them the best.
+    /// Finds the sites. Only [`Sampler::Exact`](crate::Sampler::Exact) proves them the best.
     pub fn run(&self, model: &Model) -> Result<Location> {
-        let problem = model.density().facility().ok_or_else(|| {
+        let problem = model.density().structure().sites().map(Sites::problem).ok_or_else(|| {
             let found = model.format().map_or("this model".into(), |name| format!("`{name}`"));
             Error::input(format!(
                 "{found} has no sites and customers; expected --input-format orlib, facility, \
                  costs or points (`optimize` takes any model)"
             ))
         })?;
-        let optimum = self.search.run(model)?;
-        Ok(Location {
-            objective: optimum.objective,
-            open: (0..problem.sites()).filter(|&site| optimum.state[site] == 1).collect(),
-            assignment: problem.assignment(&optimum.state),
-            problem: Arc::clone(problem),
-            optimum,
+        let located = |optimum| Location::new(problem, optimum);
+        self.search.run(model).map(located).map_err(|error| match error.partial().cloned() {
+            Some(optimum) => error.with_partial(located(optimum)),
+            None => error,
         })
     }
 }
@@ -77,6 +75,17 @@ pub struct Location {
 }
 
 impl Location {
+    fn new(problem: &Arc<Problem>, optimum: Optimum) -> Self {
+        let assignment = problem.assignment(&optimum.state);
+        Self {
+            objective: optimum.objective,
+            open: (0..problem.sites()).filter(|&site| optimum.state[site] == 1).collect(),
+            assignment,
+            problem: Arc::clone(problem),
+            optimum,
+        }
+    }
+
     /// The name that `site` was given, or else its number.
     pub fn site_name(&self, site: usize) -> Cow<'_, str> {
         self.optimum.model().name(site)
@@ -85,10 +94,19 @@ impl Location {
     /// The name that `customer` was given, or else its number.
     pub fn customer_name(&self, customer: usize) -> Cow<'_, str> {
         let given = self.problem.customer_names.as_ref().and_then(|names| names.get(customer));
-        given.map_or_else(|| customer.to_string().into(), Into::into)
+        match given {
+            Some(name) => name.into(),
+            None if self.problem.points().is_some() => self.site_name(customer),
+            None => customer.to_string().into(),
+        }
     }
 
-    /// The cost, distance or utility of each customer's site, in the order of the assignment.
+    /// The distance between the sites and customers, if they are points.
+    pub fn metric(&self) -> Option<Metric> {
+        self.problem.points().map(|points| points.metric)
+    }
+
+    /// The weighted cost, distance or utility of each customer's site, in the order of the assignment.
     pub fn service(&self) -> impl Iterator<Item = f64> {
         let sense = self.optimum.model().sense();
         let served = self.assignment.iter().enumerate();
@@ -111,6 +129,7 @@ impl Location {
     pub fn write_json(&self, out: impl Write) -> io::Result<()> {
         let object = Object {
             head: self.optimum.head(),
+            metric: self.metric().map(Metric::name),
             open: &self.open,
             open_names: Each(self.open.iter().map(|&site| self.site_name(site))),
             assignment: &self.assignment,
@@ -123,6 +142,7 @@ impl Location {
 struct Object<'a, Names> {
     #[serde(flatten)]
     head: Head<'a>,
+    metric: Option<&'a str>,
     open: &'a [usize],
     open_names: Names,
     assignment: &'a [usize],

@@ -10,7 +10,7 @@ pub use locate::{Locate, Location};
 #[cfg(all(feature = "images", feature = "plots"))]
 pub(crate) use retrieve::pictures::decode as decode_picture;
 pub use retrieve::{Collection, Match, Query, Ranking, Retrieval, Retrieve};
-pub use summarize::{Document, Sentence, Summarize, Summary};
+pub use summarize::{Document, Sentence, Summarize, Summary, SummaryObjective};
 pub use votes::Vote;
 
 #[cfg(test)]

@@ -50,6 +50,11 @@ pub(super) fn plain(word: &str) -> Option<f64> {
     word.parse().ok().filter(|value: &f64| value.is_finite())
 }
 
+/// A finite number in any spelling. Where `word` has two readings, a point marks the decimals.
+pub(crate) fn finite(word: &str) -> Option<f64> {
+    plain(word).or_else(|| with_mark(word, Mark::Point)).or_else(|| with_mark(word, Mark::Comma))
+}
+
 /// The value of `word` if `mark` is the decimal mark. Thousands must come in groups of three.
 fn with_mark(word: &str, mark: Mark) -> Option<f64> {
     // Under the wrong separator a whole line is one word, and copying it would multiply its size.

@@ -82,11 +82,19 @@ pub(crate) struct Tokens<'a> {
     line: usize,
     /// What divides words besides white space.
     separators: &'static [char],
+    skips_all_c_lines: bool,
 }
 
 impl<'a> Tokens<'a> {
     pub(crate) fn new(source: &'a Source) -> Self {
-        Self { source, current: "", rest: source.text(), line: 0, separators: &[] }
+        Self {
+            source,
+            current: "",
+            rest: source.text(),
+            line: 0,
+            separators: &[],
+            skips_all_c_lines: false,
+        }
     }
 
     /// For lists that may have been through a spreadsheet: takes a semicolon or comma on the first
@@ -108,13 +116,19 @@ impl<'a> Tokens<'a> {
         Self { separators, ..self }
     }
 
+    /// Takes every line that starts with `c` as a comment, whatever follows, as qbsolv does.
+    pub(crate) fn skipping_all_c_lines(self) -> Self {
+        Self { skips_all_c_lines: true, ..self }
+    }
+
     /// Moves to the next line, if there is one that holds more than a comment.
     fn advance(&mut self) -> bool {
         while !self.rest.is_empty() {
             let line;
             (line, self.rest) = self.rest.split_once('\n').unwrap_or((self.rest, ""));
             self.line += 1;
-            self.current = without_comment(line);
+            let is_skipped = self.skips_all_c_lines && line.trim_start().starts_with(['c', 'C']);
+            self.current = if is_skipped { "" } else { without_comment(line) };
             if !self.current.is_empty() {
                 return true;
             }

@@ -1,6 +1,9 @@
 //! Tests of the public interface.
 
+mod constraints;
 mod formats;
 mod locate;
+mod networks;
 mod optimize;
+mod released;
 mod sampling;

@@ -1,8 +1,8 @@
 //! Annealing against enumeration.
 
-use newton_std::{Model, Optimize, Quadratic, Sample, Sampler, Sense, Shape};
+use newton_std::{Model, Optimize, Quadratic, Runtime, Sample, Sampler, Sense, Shape};
 
-use crate::sampling::{glass, ring, weights};
+use crate::sampling::{glass, no_tables, ring, weights};
 
 fn objectives(model: &Model, search: Optimize) -> Vec<f64> {
     search.run(model).unwrap().top.iter().map(|solution| solution.objective).collect()
@@ -18,7 +18,10 @@ fn the_best_few_are_those_of_enumeration() {
     for model in [pinned, ring(), Model::from_fn(Shape::uniform(6, 4), bumpy).unwrap()] {
         let expected = objectives(&model, Optimize::new().sampler(Sampler::Exact).top(5));
         for sampler in [Sampler::Auto, Sampler::Mana, Sampler::Una, Sampler::Gibbs] {
-            let found = objectives(&model, Optimize::new().sampler(sampler).steps(1500).top(5));
+            let found = objectives(
+                &model,
+                Optimize::new().sampler(sampler).runtime(no_tables()).steps(1500).top(5),
+            );
             assert_eq!(found, expected, "{sampler} on {model:?}");
         }
     }
@@ -30,7 +33,8 @@ fn the_scale_of_the_weights_does_not_matter() {
         let (mut terms, mut weight) = (Quadratic::binary(20), weights(3));
         (0..20).for_each(|i| (0..=i).for_each(|j| _ = terms.add(i, j, scale * weight())));
         let model = terms.build(Sense::Min).unwrap();
-        Optimize::new().sampler(sampler).steps(200).run(&model).unwrap().state
+        let runtime = if sampler == Sampler::Exact { Runtime::new() } else { no_tables() };
+        Optimize::new().sampler(sampler).runtime(runtime).steps(200).run(&model).unwrap().state
     };
     let expected = best_state(1.0, Sampler::Exact);
     for scale in [1e-60, 1e-9, 1.0, 1e12, 1e60] {
@@ -48,7 +52,7 @@ fn a_huge_penalty_leaves_the_small_weights_whole() {
             assert_eq!(objectives(&model, Optimize::new().sampler(sampler).steps(200)), [-2.8]);
         }
         let of_one = 2.3_f64.exp() / (1.0 + 1.1_f64.exp() + 2.3_f64.exp());
-        let found = Sample::new().run(&model).unwrap();
+        let found = Sample::new().runtime(no_tables()).run(&model).unwrap();
         assert!((found.marginal(1)[1] - of_one).abs() < 5.0 * found.standard_error(1, 1).unwrap());
     }
 }
@@ -63,4 +67,12 @@ fn a_start_is_never_lost_and_a_target_ends_the_search() {
     let stopped = Optimize::new().steps(u64::MAX).target(good.objective).run(&model).unwrap();
     assert!(stopped.objective <= good.objective + 1e-6);
     assert!(Optimize::new().start(vec![2; 80]).run(&model).is_err());
+}
+
+#[test]
+fn a_proven_optimum_is_the_best_to_the_last_digit() {
+    let score = |x: &[u8]| 1e15 + f64::from(3 * x[0] + 5 * x[1]);
+    let model = Model::from_fn(Shape::binary(2), score).unwrap();
+    let optimum = Optimize::new().sampler(Sampler::Exact).start(vec![1, 0]).run(&model).unwrap();
+    assert!(optimum.proven && optimum.state == [1, 1]);
 }

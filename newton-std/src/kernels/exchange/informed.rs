@@ -1,6 +1,6 @@
 //! The Newton proposal, given that as many variables enter as leave.
 //!
-//! Each flip has the paper's odds wᵢ = exp(δᵢ/2 − 1/(2α)), with δ taken as if there were no budget.
+//! Each flip has the paper's odds wᵢ = exp(δᵢ/2 − 1/(2α)), with δ taken as if there were no constraint.
 //! Given that m members and m outsiders flip, for any m up to [`MOST`], a set F of flips has the
 //! probability Π_{i∈F} wᵢ / Σₘ eₘ(members) · eₘ(outsiders), where eₘ sums the products of the odds
 //! over all sets of m. The test uses that probability, so the chain is exact.
@@ -10,8 +10,9 @@ use std::ops::RangeInclusive;
 use newton_core::internal::{Test, Variables, chance};
 use newton_core::{Change, Differences, Error as Fault};
 
-use super::{attempt, choose, fine_uniform, flip};
+use super::subsets::flip;
 use crate::kernels::Walker;
+use crate::random::choose;
 use crate::{Error, Result};
 
 /// The most pairs in one proposal.
@@ -58,7 +59,7 @@ impl Side {
     fn draw(&self, walker: &mut Walker, size: usize, changes: &mut Vec<Change>) {
         let mut end = self.odds.len();
         for m in (1..=size).rev() {
-            let share = fine_uniform(walker) * self.sums[end][m];
+            let share = walker.kernel.random.fine_uniform() * self.sums[end][m];
             end = self.sums[..end].partition_point(|row| row[m] <= share) - 1;
             changes.push(flip(&walker.state, self.variables[end]));
         }
@@ -86,7 +87,7 @@ struct Proposal {
 
 impl Proposal {
     /// Catches up with the walker's state, whose log density is `now`.
-    fn prepare(&mut self, walker: &mut Walker, now: f64, rule: &Rule) -> Result<()> {
+    fn prepare(&mut self, walker: &mut Walker, now: f64, settings: &Settings) -> Result<()> {
         if self.state != walker.state {
             let len = walker.state.len();
             self.state.clear();
@@ -94,31 +95,38 @@ impl Proposal {
             let mut out =
                 Differences::of_flips(Variables::Run { first: 0, len }, &mut self.differences);
             walker.kernel.step.evaluations += len as u64;
-            walker.target.unbudgeted_differences(&mut walker.state, now, &mut out)?;
+            walker.target.density.differences(&mut walker.state, now, &mut out)?;
+            let constraints = walker.model.constraints().into_iter().flat_map(|all| &all.list);
+            for constraint in constraints.filter(|constraint| constraint.shadow_price != 0.0) {
+                for &(item, cost) in &constraint.terms {
+                    let spent = if walker.state[item as usize] == 0 { cost } else { -cost };
+                    self.differences[item as usize] -= (constraint.shadow_price * spent) as f32;
+                }
+            }
             if !self.differences.iter().all(|&difference| difference < f32::INFINITY) {
                 return Err(Error::from(Fault::NotANumber));
             }
             self.state.extend(&walker.state);
             self.weighed_for = None;
         }
-        let settings = Some((walker.beta(), rule.penalty));
-        if std::mem::replace(&mut self.weighed_for, settings) != settings {
-            self.weigh(walker.beta(), rule);
+        let wanted = Some((walker.beta(), settings.penalty));
+        if std::mem::replace(&mut self.weighed_for, wanted) != wanted {
+            self.weigh(walker.beta(), settings);
         }
         Ok(())
     }
 
-    fn weigh(&mut self, beta: f64, rule: &Rule) {
+    fn weigh(&mut self, beta: f64, settings: &Settings) {
         // A flip that is forbidden by itself, like closing the only site, may be half of a good
         // exchange. Its difference tells nothing.
         let log_odds = |i: u32| match self.differences[i as usize] {
-            f32::NEG_INFINITY => -rule.penalty,
-            difference => beta * f64::from(difference) / 2.0 - rule.penalty,
+            f32::NEG_INFINITY => -settings.penalty,
+            difference => beta * f64::from(difference) / 2.0 - settings.penalty,
         };
         for (level, side) in (0..).zip(&mut self.sides) {
             side.weigh(level, &self.state, log_odds);
         }
-        let logits: [f64; MOST + 1] = std::array::from_fn(|m| match rule.pairs.contains(&m) {
+        let logits: [f64; MOST + 1] = std::array::from_fn(|m| match settings.pairs.contains(&m) {
             true => self.sides.iter().map(|side| side.log_sum(m) + m as f64 * side.top).sum(),
             false => f64::NEG_INFINITY,
         });
@@ -134,14 +142,14 @@ impl Proposal {
     }
 }
 
-struct Rule {
+struct Settings {
     /// 1/(2α).
     penalty: f64,
     pairs: RangeInclusive<usize>,
 }
 
 pub(super) struct Informed {
-    rule: Rule,
+    settings: Settings,
     test: Test,
     current: Proposal,
     proposed: Proposal,
@@ -151,35 +159,41 @@ pub(super) struct Informed {
 impl Informed {
     pub fn newton(test: Test) -> Self {
         let (current, proposed, changes) = Default::default();
-        Self { rule: Rule { penalty: 1.0, pairs: 0..=MOST }, test, current, proposed, changes }
+        Self {
+            settings: Settings { penalty: 1.0, pairs: 0..=MOST },
+            test,
+            current,
+            proposed,
+            changes,
+        }
     }
 
     /// The locally balanced proposal, in which the step size cancels.
     pub fn one_pair() -> Self {
-        Self { rule: Rule { penalty: 0.0, pairs: 1..=1 }, ..Self::newton(Test::Metropolis) }
+        Self { settings: Settings { penalty: 0.0, pairs: 1..=1 }, ..Self::newton(Test::Metropolis) }
     }
 
     pub fn set_step_size(&mut self, alpha: f32) {
-        self.rule.penalty = 0.5 / f64::from(alpha);
+        self.settings.penalty = 0.5 / f64::from(alpha);
     }
 
     pub fn step(&mut self, walker: &mut Walker) -> Result<()> {
-        let Self { rule, test, current, proposed, changes } = self;
-        current.prepare(walker, walker.log_density(), rule)?;
-        let size = choose(walker, current.sizes.into_iter());
+        let Self { settings, test, current, proposed, changes } = self;
+        current.prepare(walker, walker.log_density(), settings)?;
+        let size = choose(&mut walker.kernel.random, current.sizes.into_iter());
         changes.clear();
         current.sides.iter().for_each(|side| side.draw(walker, size, changes));
         let passes = |walker: &mut Walker, after: f64| {
             if *test == Test::Unadjusted {
                 return Ok(true);
             }
-            proposed.prepare(walker, after, rule)?;
+            proposed.prepare(walker, after, settings)?;
             let gain = walker.beta() * (after - walker.log_density());
             let log_ratio =
                 gain + proposed.log_probability(changes) - current.log_probability(changes);
-            Ok(fine_uniform(walker) < chance(log_ratio as f32).into())
+            Ok(walker.kernel.random.fine_uniform() < chance(log_ratio as f32).into())
         };
-        let moved = size > 0 && attempt(walker, changes, passes)?;
+        let moved = size > 0 && walker.attempt(changes, passes)?;
         if moved {
             std::mem::swap(current, proposed);
         }

@@ -1,6 +1,9 @@
 //! Facility location: every customer goes to the best open site.
 
+pub(crate) mod medoids;
+mod metric;
 mod nearby;
+mod overload;
 mod points;
 mod problem;
 mod ranked;
@@ -12,20 +15,21 @@ mod tree;
 
 use std::sync::Arc;
 
+pub use metric::Metric;
 use nearby::Nearby;
-pub(crate) use problem::{Problem, Source};
+pub(crate) use points::Points;
+pub(crate) use problem::Problem;
+use problem::{Capacities, Source};
 use ranked::Ranked;
 use served::Served;
 use table::Table;
 
-use super::{Budget, Budgeted, Density, Model, Sense};
+use super::{Constraint, Density, Model, Sense};
 use crate::text::quoted;
 use crate::{Error, Result};
 
 /// Up to this many utilities, a pass over the whole table costs less than keeping lists.
 const SMALL_TABLE: usize = 4096;
-/// The most points that get a list of all sites each, which then take 300 MB.
-const MOST_LISTED_POINTS: usize = 5000;
 /// Squares and sums of numbers up to this size stay finite.
 const LARGEST: f64 = 1e100;
 
@@ -53,6 +57,10 @@ pub struct Facility {
     keep: Vec<String>,
     site_names: Option<Vec<String>>,
     customer_names: Option<Vec<String>>,
+    weights: Option<Vec<f64>>,
+    metric: Option<Metric>,
+    axes: Option<Vec<String>>,
+    capacities: Option<Capacities>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,14 +90,46 @@ impl Facility {
     }
 
     /// Like [`costs`](Self::costs), where each row of `coordinates` is both a customer and a site
-    /// and the cost is the Euclidean distance. Above 5,000 points no table of distances is made.
+    /// and the cost is a [distance](Self::metric). Above 5,000 points no table of distances is made.
     pub fn points(coordinates: Vec<f64>, columns: usize) -> Self {
         Self::new(Kind::Points, coordinates, columns)
     }
 
     fn new(kind: Kind, values: Vec<f64>, columns: usize) -> Self {
-        let (opening, count, site_names, customer_names) = (None, None, None, None);
-        Self { kind, values, columns, opening, count, keep: Vec::new(), site_names, customer_names }
+        Self {
+            kind,
+            values,
+            columns,
+            opening: None,
+            count: None,
+            keep: Vec::new(),
+            site_names: None,
+            customer_names: None,
+            weights: None,
+            metric: None,
+            axes: None,
+            capacities: None,
+        }
+    }
+
+    /// Multiplies each customer's cost or utility by its weight, such as its demand.
+    pub fn weights(self, weights: Vec<f64>) -> Self {
+        Self { weights: Some(weights), ..self }
+    }
+
+    /// The distance between [`points`](Self::points), which is Euclidean by default.
+    pub fn metric(self, metric: Metric) -> Self {
+        Self { metric: Some(metric), ..self }
+    }
+
+    /// Names the columns of the points, for a map.
+    pub(crate) fn with_axes(self, axes: Option<Vec<String>>) -> Self {
+        Self { axes, ..self }
+    }
+
+    /// Capacities that the answer is checked against, although the search ignores them.
+    pub(crate) fn with_capacities(self, of_sites: Vec<f64>, demands: Vec<f64>) -> Self {
+        Self { capacities: Some(Capacities { of_sites, demands }), ..self }
     }
 
     /// What it costs to open any one site.
@@ -133,13 +173,13 @@ impl Facility {
         density: impl FnOnce(Arc<Problem>) -> Box<dyn Density>,
     ) -> Result<Model> {
         let problem = self.take_problem()?;
-        let (sites, blurred) = (problem.sites(), has_many_points(&problem) && !problem.fits_grid());
-        let mut density = density(Arc::new(problem));
-        if let Some(count) = self.count {
-            density = Box::new(Budgeted::new(density, Budget::count(count))?);
-        }
+        let (sites, blurred) = (problem.sites(), problem.has_many_points() && !problem.fits_grid());
+        let density = density(Arc::new(problem));
         let sense = if self.kind == Kind::Utilities { Sense::Max } else { Sense::Min };
         let mut model = Model::of_boxed(density, sense);
+        if let Some(count) = self.count {
+            model = model.constrained(Constraint::count(sites, count));
+        }
         if blurred {
             model.warn(
                 "some points are so far from the others, or the opening cost is so large, that the \
@@ -179,19 +219,37 @@ impl Facility {
             )));
         }
         let opening = self.opening(sites)?;
-        let shared = || self.site_names.clone().filter(|_| self.kind == Kind::Points);
-        let customer_names = self.customer_names.clone().or_else(shared);
+        let (customer_names, weights) = (self.customer_names.take(), self.weights.take());
+        weights.iter().try_for_each(|weights| check_weights(weights, customers))?;
         if let Some(found) = customer_names.as_ref().map(Vec::len).filter(|&len| len != customers) {
             return Err(Error::input(format!("found {found} names for {customers} customers")));
         }
         let values = std::mem::take(&mut self.values);
         let source = match self.kind {
+            Kind::Utilities | Kind::Costs if self.metric.is_some() => {
+                return Err(Error::input(
+                    "a metric is for points, not for a table of costs or utilities",
+                ));
+            }
             Kind::Utilities => Source::Table(values),
             Kind::Costs => Source::Table(values.into_iter().map(|cost| -cost).collect()),
-            Kind::Points => Source::Points { coordinates: values, columns: self.columns },
+            Kind::Points => {
+                let metric = self.metric.unwrap_or_default();
+                let (coordinates, columns) = metric.embed(values, self.columns)?;
+                Source::Points(Points { coordinates, columns, metric, axes: self.axes.take() })
+            }
         };
         let empty = if self.kind == Kind::Utilities { 0.0 } else { f64::NEG_INFINITY };
-        Ok(Problem { source, customers, opening, empty, customer_names })
+        Ok(Problem {
+            source,
+            customers,
+            opening,
+            empty,
+            count: self.count,
+            weights,
+            customer_names,
+            capacities: self.capacities.take(),
+        })
     }
 
     /// The number of rows, if the table is whole and its numbers can be used.
@@ -237,6 +295,24 @@ impl Facility {
     }
 }
 
+fn check_weights(weights: &[f64], customers: usize) -> Result<()> {
+    let cause = match weights.iter().position(|&weight| weight < 0.0 || !is_usable(weight)) {
+        _ if weights.len() != customers => {
+            format!("found {} weights for {customers} customers", weights.len())
+        }
+        Some(row) => format!(
+            "row {}: found the weight {}, expected one from 0 to {LARGEST:e}",
+            row + 1,
+            weights[row]
+        ),
+        None if weights.iter().all(|&weight| weight == 0.0) => {
+            "every weight is 0, so no site is better than another".into()
+        }
+        None => return Ok(()),
+    };
+    Err(Error::input(cause))
+}
+
 fn is_usable(value: f64) -> bool {
     value.abs() <= LARGEST
 }
@@ -245,14 +321,10 @@ fn unusable(value: f64) -> Error {
     Error::input(format!("found {value:e}, expected a finite number of size at most {LARGEST:e}"))
 }
 
-fn has_many_points(problem: &Problem) -> bool {
-    matches!(problem.source, Source::Points { .. }) && problem.sites() > MOST_LISTED_POINTS
-}
-
 /// The fastest density that the problem's size and numbers allow.
 fn density(problem: Arc<Problem>) -> Box<dyn Density> {
     let (sites, size) = (problem.sites(), problem.sites().saturating_mul(problem.customers));
-    if has_many_points(&problem)
+    if problem.has_many_points()
         && let Some(nearby) = Nearby::new(&problem)
     {
         Box::new(Served::new(problem, nearby))

@@ -1,20 +1,24 @@
 //! A facility location problem as it was given, and its plain evaluation.
 
+use crate::model::Grid;
 use newton_core::internal::Isa;
 use newton_core::vectorized;
 
-use super::points::{GROUP, Groups, distance, nearest};
+use super::points::{GROUP, Groups, Points};
+
+/// The most points that get a list of all sites each, which then take 300 MB.
+const MOST_LISTED_POINTS: usize = 5000;
 
 /// What a site is worth to a customer.
 #[derive(Debug)]
 pub(crate) enum Source {
     /// Utilities, a row a customer and a column a site. Costs are negated.
     Table(Vec<f64>),
-    /// A row of coordinates for each point, which is both a customer and a site.
-    Points { coordinates: Vec<f64>, columns: usize },
+    /// Each point is both a customer and a site.
+    Points(Points),
 }
 
-/// U(S) = Σⱼ max_{i∈S} uᵢⱼ − Σ_{i∈S} openingᵢ, in the user's own numbers.
+/// U(S) = Σⱼ wⱼ max_{i∈S} uᵢⱼ − Σ_{i∈S} openingᵢ, in the user's own numbers.
 #[derive(Debug)]
 pub(crate) struct Problem {
     pub source: Source,
@@ -23,7 +27,19 @@ pub(crate) struct Problem {
     pub opening: Vec<f64>,
     /// U(∅): 0 for utilities, and −∞ for costs.
     pub empty: f64,
+    /// How many sites open, if that is given.
+    pub count: Option<usize>,
+    /// What each customer's utility is multiplied by.
+    pub weights: Option<Vec<f64>>,
     pub customer_names: Option<Vec<String>>,
+    pub capacities: Option<Capacities>,
+}
+
+/// What a file says about the sites' capacities and the customers' demands. No search respects it.
+#[derive(Clone, Debug)]
+pub(crate) struct Capacities {
+    pub of_sites: Vec<f64>,
+    pub demands: Vec<f64>,
 }
 
 impl Problem {
@@ -31,42 +47,57 @@ impl Problem {
         self.opening.len()
     }
 
-    pub fn utility(&self, site: usize, customer: usize) -> f64 {
+    pub fn points(&self) -> Option<&Points> {
+        match &self.source {
+            Source::Table(_) => None,
+            Source::Points(points) => Some(points),
+        }
+    }
+
+    pub fn has_many_points(&self) -> bool {
+        self.points().is_some() && self.sites() > MOST_LISTED_POINTS
+    }
+
+    pub fn weight(&self, customer: usize) -> f64 {
+        self.weights.as_ref().map_or(1.0, |weights| weights[customer])
+    }
+
+    fn unweighted(&self, site: usize, customer: usize) -> f64 {
         match &self.source {
             Source::Table(table) => table[customer * self.sites() + site],
-            Source::Points { .. } => -distance(self.point(site), self.point(customer)),
+            Source::Points(points) => -points.metric.distance(points.gap(site, customer)),
         }
     }
 
-    /// A point's coordinates. A table has none.
-    #[inline(always)]
-    pub fn point(&self, index: usize) -> &[f64] {
-        match &self.source {
-            Source::Table(_) => &[],
-            Source::Points { coordinates, columns } => &coordinates[index * columns..][..*columns],
-        }
-    }
-
-    /// A distance that no two points are further apart than.
-    pub fn diameter(&self) -> f64 {
-        2.0 * (0..self.customers).map(|j| -self.utility(0, j)).fold(0.0, f64::max)
+    pub fn utility(&self, site: usize, customer: usize) -> f64 {
+        self.weight(customer) * self.unweighted(site, customer)
     }
 
     /// Gives `visit` each customer's utilities, in the customers' order.
     pub fn for_each_customer(&self, mut visit: impl FnMut(&[f64])) {
-        let (coordinates, columns) = match &self.source {
-            Source::Table(table) => return table.chunks(self.sites()).for_each(visit),
-            Source::Points { coordinates, columns } => (coordinates, *columns),
+        /// Customers measured at a time, so that a group is read from memory once for all of them.
+        const TOGETHER: usize = 16;
+        let (mut weights, mut weighted) = (self.weights.iter().flatten(), Vec::new());
+        let mut visit = |row: &[f64]| match weights.next() {
+            None => visit(row),
+            Some(weight) => {
+                weighted.clear();
+                weighted.extend(row.iter().map(|utility| weight * utility));
+                visit(&weighted);
+            }
         };
-        let groups = Groups::new(coordinates.chunks(columns), columns);
+        let points = match &self.source {
+            Source::Table(table) => return table.chunks(self.sites()).for_each(visit),
+            Source::Points(points) => points,
+        };
+        let (groups, columns) = (Groups::new(points, 0..points.len()), points.columns);
         let width = self.sites().next_multiple_of(GROUP);
-        // Several customers at a time, so that a group is read from memory once for all of them.
-        let mut rows = vec![0.0; 16 * width];
-        for customers in coordinates.chunks(16 * columns) {
+        let mut rows = vec![0.0; TOGETHER * width];
+        for customers in points.coordinates.chunks(TOGETHER * columns) {
             vectorized!(Isa::best(), _ => for group in 0..width / GROUP {
                 for (point, row) in customers.chunks(columns).zip(rows.chunks_mut(width)) {
-                    let distances = groups.distances(group, point);
-                    row[group * GROUP..].iter_mut().zip(distances).for_each(|(u, d)| *u = -d);
+                    let gaps = groups.gaps(group, point);
+                    row[group * GROUP..].iter_mut().zip(gaps).for_each(|(u, gap)| *u = -points.metric.distance(gap));
                 }
             });
             let rows = rows.chunks(width).take(customers.len() / columns);
@@ -74,17 +105,18 @@ impl Problem {
         }
     }
 
-    /// Each customer's best open site, the first of equals. Empty if no site is open.
+    /// Each customer's best open site, the first of equals; an open point serves itself. Empty if no
+    /// site is open.
     pub fn assignment(&self, state: &[u8]) -> Vec<usize> {
         let open: Vec<_> = open_sites(state).collect();
         if open.is_empty() {
             return open;
         }
-        if let Source::Points { coordinates, columns } = &self.source {
-            return nearest(coordinates, *columns, open);
+        if let Some(points) = self.points() {
+            return points.nearest(open);
         }
         let best = |customer| {
-            let offers = open.iter().map(|&site| (self.utility(site, customer), site));
+            let offers = open.iter().map(|&site| (self.unweighted(site, customer), site));
             offers.reduce(|best, offer| if offer.0 > best.0 { offer } else { best })
         };
         (0..self.customers).filter_map(best).map(|(_, site)| site).collect()
@@ -103,9 +135,16 @@ impl Problem {
     /// The finest grid that holds this problem's running sums.
     pub fn grid(&self) -> Grid {
         let largest = |row: &[f64]| row.iter().fold(0.0, |most, u| u.abs().max(most));
+        let weights = (0..self.customers).map(|customer| self.weight(customer));
         let served = match &self.source {
-            Source::Table(table) => table.chunks(self.sites()).map(largest).sum(),
-            Source::Points { .. } => self.diameter() * self.customers as f64,
+            Source::Table(table) => table
+                .chunks(self.sites())
+                .zip(weights)
+                .map(|(row, weight)| weight * largest(row))
+                .sum(),
+            Source::Points(points) => {
+                points.metric.distance(points.diameter()) * weights.sum::<f64>()
+            }
         };
         Grid::holding(served + self.opening.iter().map(|cost| cost.abs()).sum::<f64>())
     }
@@ -115,38 +154,22 @@ impl Problem {
     pub fn fits_grid(&self) -> bool {
         let best = |row: &[f64]| row.iter().copied().filter(|&u| u != 0.0).reduce(f64::max);
         let mut sizes: Vec<f64> = match &self.source {
-            Source::Table(table) => table.chunks(self.sites()).filter_map(best).collect(),
-            Source::Points { .. } => (1..self.customers).map(|j| self.utility(j - 1, j)).collect(),
+            Source::Table(table) => table
+                .chunks(self.sites())
+                .enumerate()
+                .filter_map(|(j, row)| Some(self.weight(j) * best(row)?))
+                .collect(),
+            Source::Points(_) => (1..self.customers).map(|j| self.utility(j - 1, j)).collect(),
         };
         sizes.retain(|&size| size != 0.0);
-        sizes.sort_unstable_by(|a, b| a.abs().total_cmp(&b.abs()));
-        sizes.get(sizes.len() / 2).is_none_or(|usual| self.grid().step() < usual.abs() * 1e-6)
+        let middle = sizes.len() / 2;
+        sizes.is_empty() || {
+            let usual = *sizes.select_nth_unstable_by(middle, |a, b| a.abs().total_cmp(&b.abs())).1;
+            self.grid().step() < usual.abs() * 1e-6
+        }
     }
 }
 
 pub(super) fn open_sites(state: &[u8]) -> impl Iterator<Item = usize> {
     state.iter().enumerate().filter_map(|(site, &level)| (level == 1).then_some(site))
-}
-
-/// The multiples of a power of two. Their sums are exact, and so never drift.
-#[derive(Clone, Copy)]
-pub(crate) struct Grid {
-    /// A number whose last bit is one step.
-    shift: f64,
-}
-
-impl Grid {
-    /// The finest grid on which sums of a few times `total` are exact.
-    pub fn holding(total: f64) -> Self {
-        Self { shift: libm::ldexp(3.0, libm::frexp(total).1 + 1) }
-    }
-
-    pub fn step(self) -> f64 {
-        self.shift / 1.5 * f64::EPSILON
-    }
-
-    #[inline(always)]
-    pub fn round(self, value: f64) -> f64 {
-        (value + self.shift) - self.shift
-    }
 }

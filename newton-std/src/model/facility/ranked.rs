@@ -141,7 +141,7 @@ impl Ranked {
 }
 
 impl Service for Ranked {
-    const PIVOT: u8 = 1;
+    const EXCHANGE_LEVEL: u8 = 1;
 
     fn fork(&self, isa: Isa) -> Self {
         Self { isa, ..self.clone() }

@@ -6,7 +6,7 @@ use newton_core::internal::{Isa, Random};
 use newton_core::{Change, Differences, Shape, Target};
 
 use super::problem::{Problem, open_sites};
-use crate::model::Density;
+use crate::model::{Density, Sites, Structure};
 use crate::{Error, Result};
 
 /// Knows each customer's best and second-best open site, and sums on the problem's grid.
@@ -14,7 +14,7 @@ use crate::{Error, Result};
 /// While no site is open, it answers as if one were that is no better than any other.
 pub(super) trait Service: Send + Sync + 'static {
     /// The level of the sites that [`overlaps`](Self::overlaps) takes.
-    const PIVOT: u8;
+    const EXCHANGE_LEVEL: u8;
 
     fn fork(&self, isa: Isa) -> Self;
 
@@ -146,10 +146,39 @@ impl<S: Service> Density for Served<S> {
         self.service.work()
     }
 
+    fn structure(&self) -> Structure<'_> {
+        Structure::Facility(self)
+    }
+
+    fn exchanges(
+        &mut self,
+        _: &mut [u8],
+        _: f64,
+        site: usize,
+        partners: &[u32],
+        out: &mut [f64],
+    ) -> Result<()> {
+        if partners.len() * 8 > self.overlaps.len() {
+            self.overlaps.fill(0.0);
+        } else {
+            partners.iter().for_each(|&partner| self.overlaps[partner as usize] = 0.0);
+        }
+        let sign = if S::EXCHANGE_LEVEL == 1 { 1.0 } else { -1.0 };
+        let own = self.service.overlaps(site, &mut self.overlaps) + sign * self.opening[site];
+        for (out, &partner) in out.iter_mut().zip(partners) {
+            *out = own
+                + self.flip(partner as usize, S::EXCHANGE_LEVEL)
+                + self.overlaps[partner as usize];
+        }
+        Ok(())
+    }
+}
+
+impl<S: Service> Sites for Served<S> {
     /// Among many points, a random half of the sites would take long to thin out. So sites open in
     /// random order if they pay, until many in a row do not.
     fn start(&self, random: &mut Random) -> Option<Vec<u8>> {
-        if S::PIVOT == 1 {
+        if S::EXCHANGE_LEVEL == 1 {
             return None;
         }
         let (mut service, mut state) =
@@ -168,32 +197,11 @@ impl<S: Service> Density for Served<S> {
         Some(state)
     }
 
-    fn pivot(&self) -> Option<u8> {
-        Some(S::PIVOT)
+    fn exchange_level(&self) -> u8 {
+        S::EXCHANGE_LEVEL
     }
 
-    fn exchanges(
-        &mut self,
-        _: &mut [u8],
-        _: f64,
-        site: usize,
-        partners: &[u32],
-        out: &mut [f64],
-    ) -> Result<()> {
-        if partners.len() * 8 > self.overlaps.len() {
-            self.overlaps.fill(0.0);
-        } else {
-            partners.iter().for_each(|&partner| self.overlaps[partner as usize] = 0.0);
-        }
-        let sign = if S::PIVOT == 1 { 1.0 } else { -1.0 };
-        let own = self.service.overlaps(site, &mut self.overlaps) + sign * self.opening[site];
-        for (out, &partner) in out.iter_mut().zip(partners) {
-            *out = own + self.flip(partner as usize, S::PIVOT) + self.overlaps[partner as usize];
-        }
-        Ok(())
-    }
-
-    fn facility(&self) -> Option<&Arc<Problem>> {
-        Some(&self.problem)
+    fn problem(&self) -> &Arc<Problem> {
+        &self.problem
     }
 }

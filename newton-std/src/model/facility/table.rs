@@ -8,7 +8,7 @@ use newton_core::internal::fearless_simd::{f64x8, prelude::*};
 use newton_core::{Change, Differences, Shape, Target, vectorized};
 
 use super::problem::Problem;
-use crate::model::Density;
+use crate::model::{Density, Sites, Structure};
 use crate::{Error, Result};
 
 /// The vectors in a tile, which stay in registers while the open sites pass by.
@@ -183,13 +183,19 @@ impl Density for Table {
         (self.utilities.len() * 8 + self.opening.len() * 8) as u64
     }
 
+    fn structure(&self) -> Structure<'_> {
+        Structure::Facility(self)
+    }
+}
+
+impl Sites for Table {
     /// Opening comes first. Closing first could leave a customer at a cost of 10³⁰, and the digits
     /// that matter would be lost when it cancels.
-    fn pivot(&self) -> Option<u8> {
-        Some(0)
+    fn exchange_level(&self) -> u8 {
+        0
     }
 
-    fn facility(&self) -> Option<&Arc<Problem>> {
-        Some(&self.problem)
+    fn problem(&self) -> &Arc<Problem> {
+        &self.problem
     }
 }

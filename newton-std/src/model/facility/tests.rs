@@ -26,18 +26,31 @@ pub(crate) fn numbers(len: usize, values: usize, random: &mut Random) -> Vec<f64
     (0..len).map(|_| random.below(values) as f64 * 4.0 / values as f64 - 1.0).collect()
 }
 
+/// `points` under a metric drawn at random. On the globe they lie within a few km of each other.
+fn measured(points: &[f64], columns: usize, random: &mut Random) -> Facility {
+    let metric = Metric::ALL[random.below(Metric::ALL.len())];
+    let ends =
+        points.chunks(columns).flat_map(|row| [row[0] / 100.0, row[columns - 1] / 100.0 + 0.001]);
+    match metric {
+        Metric::GreatCircle | Metric::Cosine => Facility::points(ends.collect(), 2),
+        _ => Facility::points(points.to_vec(), columns),
+    }
+    .metric(metric)
+}
+
 /// Walks by flips and exchanges from a few open sites. Every exchange must equal plain evaluation,
 /// and must not differ by a bit from that of a cache built afresh.
 fn assert_exchanges(density: &dyn Density, random: &mut Random) {
     let [mut chain, mut fresh] = [Isa::best(), Isa::scalar()].map(|isa| density.fork(isa));
-    let (count, pivot) = (density.shape().variables(), density.pivot().unwrap());
+    let (count, exchange_level) =
+        (density.shape().variables(), density.structure().sites().unwrap().exchange_level());
     let mut state = vec![0; count];
     state[0] = 1;
     let mut now = chain.reset(&state).unwrap();
     for _ in 0..40 {
         assert_eq!(now, fresh.reset(&state).unwrap());
         let at = |level| Vec::from_iter((0..count as u32).filter(|&i| state[i as usize] == level));
-        let (own, partners) = (at(pivot), at(pivot ^ 1));
+        let (own, partners) = (at(exchange_level), at(exchange_level ^ 1));
         if let Some(&variable) = own.get(random.below(own.len())) {
             let [found, afresh] = [&mut chain, &mut fresh].map(|density| {
                 let mut out = vec![0.0; partners.len()];
@@ -81,19 +94,24 @@ proptest! {
         let points = numbers(columns * sites, values, random);
         let utilities = Facility::utilities(table.clone(), sites).opening_costs(opening.clone());
         let costs = Facility::costs(table, sites).opening_costs(opening.clone());
+        let weights = |count: usize| Vec::from_iter((0..count).map(|j| ((j + 1) % 3) as f64 / 2.0));
+        let weighted = costs.clone().weights(weights(costs.values.len() / sites));
+        let measured = measured(&points, columns, random).weights(weights(sites)).opening_costs(opening.clone());
         let points = Facility::points(points, columns).opening_costs(opening);
         for (facility, engines) in [
             (utilities, &[TABLE, RANKED][..]),
             (costs, &[TABLE, RANKED]),
+            (weighted, &[TABLE, RANKED]),
+            (measured, &[TABLE, RANKED, NEARBY]),
             (points, &[TABLE, RANKED, NEARBY]),
         ] {
             for &engine in engines {
                 let model = built(facility.clone(), engine);
-                assert_incremental(model.density(), seed);
+                assert_incremental(&model.reduced().unwrap(), seed);
                 assert_exchanges(model.density(), random);
                 if sites > 1 {
                     let kept = built(facility.clone().keep("1"), engine);
-                    assert_incremental(&*kept.reduced().unwrap().density, seed);
+                    assert_incremental(&kept.reduced().unwrap(), seed);
                 }
             }
         }
@@ -104,15 +122,15 @@ proptest! {
         let random = &mut stream(seed, Purpose::Pilot, 0, 0);
         let (count, columns) = (60 + random.below(400), 1 + random.below(3));
         let points = numbers(count * columns, if ties { 7 } else { 1 << 30 }, random);
-        let model = built(Facility::points(points, columns).opening_cost(0.5), NEARBY);
+        let model = built(measured(&points, columns, random).opening_cost(0.5), NEARBY);
         assert_exchanges(model.density(), random);
 
-        let problem = model.density().facility().unwrap();
+        let problem = model.density().structure().sites().unwrap().problem();
         let state = Vec::from_iter((0..count).map(|_| random.below(2) as u8));
         for (customer, site) in problem.assignment(&state).into_iter().enumerate() {
             let cost = |&site: &usize| -problem.utility(site, customer);
             let plain = problem::open_sites(&state).min_by(|a, b| cost(a).total_cmp(&cost(b)));
-            assert_eq!(Some(site), plain);
+            assert_eq!(Some(site), if state[customer] == 1 { Some(customer) } else { plain });
         }
     }
 }
@@ -123,7 +141,7 @@ fn a_placeholder_cost_leaves_the_other_digits_alone() {
     let mut table = numbers(100 * 100, 1 << 30, random);
     table[7] = 1e30;
     let model = Facility::costs(table, 100).opening_cost(1.0).build().unwrap();
-    assert_incremental(model.density(), 0);
+    assert_incremental(&model.reduced().unwrap(), 0);
 }
 
 #[test]
@@ -142,6 +160,17 @@ fn bad_settings_name_their_cause() {
         (Facility::costs(vec![1.0, f64::INFINITY], 2).count(1), "row 1, column 2: found inf"),
         (Facility::points(vec![1.0; 5], 2).count(1), "5 numbers do not fill rows of 2"),
         (Facility::points(Vec::new(), 2).count(1), "empty"),
+        (costs().count(1).weights(vec![1.0, -1.0]), "row 2: found the weight -1"),
+        (costs().count(1).weights(vec![0.0; 2]), "every weight is 0"),
+        (costs().count(1).metric(Metric::Cosine), "a metric is for points"),
+        (
+            Facility::points(vec![0.0; 2], 2).count(1).metric(Metric::Cosine),
+            "row 1: a row of zeros",
+        ),
+        (
+            Facility::points(vec![91.0, 0.0], 2).count(1).metric(Metric::GreatCircle),
+            "found 91 and 0",
+        ),
     ] {
         let message = facility.build().unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");

@@ -1,6 +1,7 @@
 //! A k-d tree whose leaves are groups of points.
 
-use super::points::{GROUP, Groups};
+use super::metric::Metric;
+use super::points::{GROUP, Groups, Points};
 
 /// Node 1 is the root, the children of node k are 2k and 2k + 1, and group g is node `leaves` + g.
 pub(super) struct Tree {
@@ -10,14 +11,15 @@ pub(super) struct Tree {
     pub order: Vec<u32>,
     pub groups: Groups,
     columns: usize,
+    metric: Metric,
     /// Each node's least and greatest coordinate in each column.
     boxes: Vec<[f64; 2]>,
 }
 
 impl Tree {
-    pub fn new(coordinates: &[f64], columns: usize) -> Self {
-        let point = |index: u32| &coordinates[index as usize * columns..][..columns];
-        let mut order: Vec<u32> = (0..(coordinates.len() / columns) as u32).collect();
+    pub fn new(points: &Points) -> Self {
+        let (columns, point) = (points.columns, |index: u32| points.get(index as usize));
+        let mut order: Vec<u32> = (0..points.len() as u32).collect();
         let leaves = order.len().div_ceil(GROUP).next_power_of_two();
         let mut boxes = vec![[f64::INFINITY, f64::NEG_INFINITY]; 2 * leaves * columns];
         for node in 1..2 * leaves {
@@ -38,8 +40,8 @@ impl Tree {
                 });
             }
         }
-        let groups = Groups::new(order.iter().map(|&index| point(index)), columns);
-        Self { leaves, order, groups, columns, boxes }
+        let groups = Groups::new(points, order.iter().map(|&index| index as usize));
+        Self { leaves, order, groups, columns, metric: points.metric, boxes }
     }
 
     /// Lists the groups whose box lies no further from `point` than the `reach` of their node,
@@ -51,7 +53,11 @@ impl Tree {
         loop {
             let sides = self.boxes[node * self.columns..].iter().zip(point);
             let gaps = sides.map(|([low, high], x)| (low - x).max(x - high).max(0.0));
-            if gaps.map(|gap| gap * gap).sum::<f64>() <= reach[node] * reach[node] {
+            let is_within = match self.metric {
+                Metric::Manhattan => gaps.sum::<f64>() <= reach[node],
+                _ => gaps.map(|gap| gap * gap).sum::<f64>() <= reach[node] * reach[node],
+            };
+            if is_within {
                 if node < self.leaves {
                     node *= 2;
                     continue;

@@ -1,10 +1,10 @@
 //! Holds the gradients against the multilinear extension, summed over every state.
 
 use newton_core::internal::{Isa, Random};
-use newton_core::{Encoding, Proposal, StepSize};
+use newton_core::{Encoding, Proposal, StepSize, Target};
 
 use super::Relaxation;
-use crate::model::Density;
+use crate::model::Reduced;
 use crate::random::{Purpose, stream};
 use crate::{Facility, FactorGraph, Model, Quadratic, Sampler, Sense};
 
@@ -40,8 +40,8 @@ pub(crate) fn facility(table: fn(Vec<f64>, usize) -> Facility) -> Facility {
 }
 
 /// Every state, with its log density.
-pub(crate) fn states(density: &dyn Density) -> Vec<(Vec<u8>, f64)> {
-    let (shape, mut plain) = (density.shape(), density.fork(Isa::best()));
+pub(crate) fn states(model: &Reduced) -> Vec<(Vec<u8>, f64)> {
+    let (shape, mut plain) = (model.shape(), model.evaluator(Isa::best()));
     let mut states = vec![Vec::new()];
     for variable in 0..shape.variables() {
         let longer = |state: &Vec<u8>, level| [&state[..], &[level as u8]].concat();
@@ -74,8 +74,8 @@ fn slope(states: &[(Vec<u8>, f64)], rho: &[Vec<f64>], variable: usize, level: us
 fn the_multilinear_gradient_gives_the_proposal_of_the_differences() {
     let alpha = StepSize::new(0.7).unwrap();
     for levels in [&[2, 2, 2, 2][..], &[3, 2, 4]] {
-        let model = tables(levels);
-        let (states, mut target) = (states(model.density()), model.density().fork(Isa::best()));
+        let model = tables(levels).reduced().unwrap();
+        let (states, mut target) = (states(&model), model.evaluator(Isa::best()));
         for (mut state, log_density) in states.clone() {
             let one_hot =
                 |(&x, &n): (&u8, &u16)| (0..n).map(|l| f64::from(l == u16::from(x))).collect();
@@ -116,12 +116,12 @@ fn closed_forms_equal_the_extension_between_the_states() {
     ];
     let random = &mut stream(4, Purpose::Pilot, 0, 0);
     for model in models {
-        let density = model.reduced().unwrap().density;
-        let (states, count) = (states(&*density), density.shape().variables());
-        let mut relaxation = Relaxation::new(Sampler::Rmala, &*density).unwrap();
+        let reduced = model.reduced().unwrap();
+        let (states, count) = (states(&reduced), reduced.variables());
+        let mut relaxation = Relaxation::new(Sampler::Rmala, &reduced).unwrap();
         let offsets = [(); 2].map(|()| {
             let (x, mut gradient) = (numbers(count, random), vec![0.0; count]);
-            let value = relaxation.evaluate(&*density, &x, &mut gradient);
+            let value = relaxation.evaluate(&reduced, &x, &mut gradient);
             let rho: Vec<_> = x.iter().map(|&x| vec![0.0, x]).collect();
             for (i, found) in gradient.iter().enumerate() {
                 assert!((found - slope(&states, &rho, i, 1)).abs() < 1e-8, "{model:?}");
@@ -136,9 +136,9 @@ fn closed_forms_equal_the_extension_between_the_states() {
 fn a_square_bends_the_gradient() {
     let x = [0.9, 0.25, 0.5];
     let [plain, bent] = [0.0, 2.0].map(|square| {
-        let (model, mut gradient) = (qubo(3, square), [0.0; 3]);
-        let mut relaxation = Relaxation::new(Sampler::Rmala, model.density()).unwrap();
-        relaxation.evaluate(model.density(), &x, &mut gradient);
+        let (model, mut gradient) = (qubo(3, square).reduced().unwrap(), [0.0; 3]);
+        let mut relaxation = Relaxation::new(Sampler::Rmala, &model).unwrap();
+        relaxation.evaluate(&model, &x, &mut gradient);
         gradient
     });
     for (i, expected) in [4.0 * x[0] - 2.0, 0.0, 4.0 * x[2] - 2.0].iter().enumerate() {

@@ -4,11 +4,13 @@ use std::borrow::Cow;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use newton_core::internal::Isa;
+
 #[cfg(feature = "images")]
 use super::pictures::{Album, Picture, Sketch, copies};
 use super::view::View;
-use crate::text::{Table, counted, quoted};
-use crate::{Error, Result};
+use crate::text::{counted, quoted};
+use crate::{Error, Reader, Result, TableReading};
 
 /// What to find matches for.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,7 +18,7 @@ use crate::{Error, Result};
 pub enum Query {
     /// An item of the collection, counting from 0.
     Item(usize),
-    /// A JPEG or PNG file, in a collection of pictures or outside it.
+    /// A picture's file, in a collection of pictures or outside it.
     Picture(PathBuf),
 }
 
@@ -25,9 +27,10 @@ pub enum Query {
 pub struct Collection {
     pub(super) views: Vec<View>,
     len: usize,
-    /// The name of the first table, for messages about the others.
-    first: String,
+    /// The names of its tables, or of its folder.
+    pub(crate) sources: Vec<String>,
     names: Option<Vec<String>>,
+    tables: Vec<TableReading>,
     warnings: Vec<String>,
     #[cfg(feature = "images")]
     album: Option<Album>,
@@ -42,11 +45,22 @@ impl Collection {
     /// A view for each of the tables at `paths`: CSV or `.npy`, with a row for each item. The
     /// first table that begins with a column of names gives the items theirs.
     pub fn read_tables(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
+        Self::read_tables_with(paths, &Reader::new())
+    }
+
+    /// The same, with the [`header`](Reader::header), [`names`](Reader::names) and
+    /// [`columns`](Reader::columns) of `reader` for every table.
+    pub fn read_tables_with(
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+        reader: &Reader,
+    ) -> Result<Self> {
         let mut collection = Self::new();
         for path in paths {
-            let (table, name) = (Table::read(path.as_ref())?, path.as_ref().display().to_string());
+            let (table, name) =
+                (reader.read_features(path.as_ref())?, path.as_ref().display().to_string());
             collection = collection.with_view(&name, &table.values, table.columns)?;
             collection.warnings.extend(table.warnings);
+            collection.tables.push(table.reading);
             if let (Some(ours), Some(theirs)) = (&collection.names, &table.row_names)
                 && let Some(row) = (0..ours.len()).find(|&row| ours[row] != theirs[row])
             {
@@ -76,13 +90,14 @@ impl Collection {
             ));
         }
         let rows = values.len() / columns;
+        self.sources.push(name.to_owned());
         if self.len == 0 {
-            (self.len, self.first) = (rows, name.to_owned());
+            self.len = rows;
         } else if rows != self.len {
             return fail(format!(
                 "found {}, but {} has {}; every table needs one row for each item",
                 counted(rows, "row"),
-                self.first,
+                self.sources[0],
                 self.len
             ));
         }
@@ -105,17 +120,34 @@ impl Collection {
         Ok(Self { names: Some(names), ..self })
     }
 
-    /// The JPEG and PNG files in `folder` and the folders within it, in the order of their names,
+    /// The JPEG, PNG, WebP, GIF, TIFF and BMP files in `folder` and the folders within it, in the order of their names,
     /// described by their colours and gradients. A file that cannot be read is left out, with a
     /// [warning](Self::warnings).
     #[cfg(feature = "images")]
     pub fn read_pictures(folder: impl AsRef<Path>, runtime: &crate::Runtime) -> Result<Self> {
-        let (folder, mut warnings) = (folder.as_ref(), Vec::new());
-        let (album, views) = runtime.install(|| Album::read(folder, runtime, &mut warnings))?;
+        Self::of_album(folder.as_ref(), None, runtime)
+    }
+
+    /// The same, but the descriptors are kept in the file `cache`, so that the next call decodes only
+    /// the pictures that are new or have changed. A file that is no such cache is refused.
+    #[cfg(feature = "images")]
+    pub fn read_pictures_cached(
+        folder: impl AsRef<Path>,
+        cache: impl AsRef<Path>,
+        runtime: &crate::Runtime,
+    ) -> Result<Self> {
+        Self::of_album(folder.as_ref(), Some(cache.as_ref()), runtime)
+    }
+
+    #[cfg(feature = "images")]
+    fn of_album(folder: &Path, cache: Option<&Path>, runtime: &crate::Runtime) -> Result<Self> {
+        let mut warnings = Vec::new();
+        let (album, views) =
+            runtime.install(|| Album::read(folder, cache, runtime, &mut warnings))?;
         let name = |path: &PathBuf| path.strip_prefix(folder).unwrap_or(path).display().to_string();
-        let (len, first) = (album.paths.len(), folder.display().to_string());
+        let (len, sources) = (album.paths.len(), vec![folder.display().to_string()]);
         let names = Some(album.paths.iter().map(name).collect());
-        Ok(Self { views, len, first, names, warnings, album: Some(album) })
+        Ok(Self { views, len, sources, names, tables: Vec::new(), warnings, album: Some(album) })
     }
 
     /// The file of an item, if the items are pictures.
@@ -138,6 +170,11 @@ impl Collection {
     /// The first item that was given `name`.
     pub fn find(&self, name: &str) -> Option<usize> {
         self.names.as_ref()?.iter().position(|given| given == name)
+    }
+
+    /// How each of its tables was read.
+    pub fn tables(&self) -> &[TableReading] {
+        &self.tables
     }
 
     /// What the user should know about how the collection was read.
@@ -174,14 +211,20 @@ impl Collection {
         }
     }
 
-    /// Those of the `items`, likeliest first, that are the query cropped, resized or darkened.
+    /// Those of the `items`, likeliest first, that are the query cropped, resized, mirrored or
+    /// darkened, each with how sure that is. `None` unless the items are pictures.
     #[cfg_attr(not(feature = "images"), expect(unused_variables))]
-    pub(super) fn copies(&self, probe: &Probe, items: &[usize]) -> Vec<usize> {
+    pub(super) fn copies(
+        &self,
+        probe: &Probe,
+        items: &[usize],
+        isa: Isa,
+    ) -> Option<Vec<(usize, f32)>> {
         #[cfg(feature = "images")]
         if let (Some(album), Some(sketch)) = (&self.album, &probe.sketch) {
-            return copies(sketch, &album.sketches, items);
+            return Some(copies(sketch, &album.sketches, items, isa));
         }
-        Vec::new()
+        None
     }
 }
 

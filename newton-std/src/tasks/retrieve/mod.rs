@@ -4,21 +4,23 @@ mod collection;
 mod graph;
 #[cfg(feature = "images")]
 pub(super) mod pictures;
+mod retrieval;
 mod score;
 mod shortlist;
 #[cfg(test)]
 mod tests;
 mod view;
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use rayon::prelude::*;
 
 pub use collection::{Collection, Query};
+pub use retrieval::{Match, Ranking, Retrieval};
 
 use super::chain::{Chain, Settings, settings_methods};
 use super::votes::{DimensionVote, state_of};
-use crate::model::{Budget, Budgeted};
+use crate::model::Constraint;
 use crate::text::counted;
 use crate::{Error, Result, Sampler};
 use collection::Probe;
@@ -51,41 +53,6 @@ const DEPTH: usize = 3;
 pub struct Retrieve {
     count: Option<usize>,
     settings: Settings,
-}
-
-/// The result of [`Retrieve::run`].
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Retrieval {
-    /// One for each query, in order. A run that was stopped has those that it finished.
-    pub rankings: Vec<Ranking>,
-    /// The time that all queries took.
-    pub elapsed: Duration,
-    /// What the user should know, the collection's warnings first.
-    pub warnings: Vec<String>,
-}
-
-/// The answer to one query.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Ranking {
-    /// The best first, without the query itself.
-    pub matches: Vec<Match>,
-    /// The score of the chain's set after each of its first 10,000 steps. It is empty if there was
-    /// nothing to choose.
-    pub trace: Vec<f64>,
-}
-
-/// An item that matches a query.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Match {
-    /// Its place in the collection, counting from 0.
-    pub index: usize,
-    /// Its [name](Collection::name).
-    pub name: String,
-    /// The share of the chain's sets that held it, after a warm-up of a fifth of the steps.
-    pub frequency: f64,
 }
 
 impl Retrieve {
@@ -124,7 +91,8 @@ impl Retrieve {
             }
             outcome => outcome?,
         }
-        Ok(Retrieval { rankings, elapsed: started.elapsed(), warnings })
+        let tables = collection.tables().to_vec();
+        Ok(Retrieval { rankings, elapsed: started.elapsed(), warnings, tables, seed: runtime.seed })
     }
 
     /// The size k of the sets, before it is held to the number of items.
@@ -171,7 +139,9 @@ impl Retrieve {
                 let (order, trace) = self.vote(shortlist, &graph, *k, collection.items())?;
                 let found = |(place, frequency): (usize, f64)| {
                     let index = shortlist.items[place];
-                    Match { index, name: collection.name(index).into_owned(), frequency }
+                    // Further digits would only show the rounding of `f32`.
+                    let score = (f64::from(shortlist.scores[place]) * 1e4).round() / 1e4;
+                    Match { index, name: collection.name(index).into_owned(), score, frequency }
                 };
                 let held = (0..shortlist.sure).map(|place| (place, 1.0));
                 let rest = (shortlist.sure + order.len()..*count).map(|place| (place, 0.0));
@@ -199,9 +169,9 @@ impl Retrieve {
         // In this order the chain starts at greedy's set, and greedy's order breaks ties.
         let free = &score.order[shortlist.sure..];
         let runtime = &self.settings.runtime;
-        let density = score.model(shortlist.sure)?.density().fork(runtime.isa());
-        let density = Budgeted::new(density, Budget::count(wanted))?;
-        let mut chain = Chain::new(&self.settings, &density, &state_of(0..wanted, free.len()))?;
+        let count = Constraint::count(free.len(), wanted);
+        let model = score.model(shortlist.sure)?.constrained(count).reduced()?;
+        let mut chain = Chain::new(&self.settings, &model, &state_of(0..wanted, free.len()))?;
 
         let steps = self.settings.steps.unwrap_or(match self.settings.sampler {
             // A step of these is an exchange for every member, where the others make about one.

@@ -9,10 +9,14 @@ use super::view::nearest;
 pub(super) const BREADTH: usize = 3;
 /// The nearest items stand out if the next is this many times as far.
 const GAP: f32 = 2.0;
+/// A picture that only looks like the query scores below this, and a copy of it above.
+const LEAST_COPY: f32 = 0.8;
 
 pub(super) struct Shortlist {
     /// The items that are sure matches, and then the others from the highest affinity down.
     pub(super) items: Vec<usize>,
+    /// How like the query each of them is, from 0 to 1.
+    pub(super) scores: Vec<f32>,
     /// How many are sure.
     pub(super) sure: usize,
     /// Those of the first 3k items.
@@ -36,12 +40,14 @@ impl Shortlist {
         let (len, own, views) = (collection.items(), probe.own, collection.views.len() as f32);
         // The mean closeness over the views, and the sum of the distances as shares of their means.
         let (mut affinities, mut fused) = (vec![0.0; len], vec![0.0; len]);
+        let mut scores = vec![0.0; len];
         for (view, point) in collection.views.iter().zip(&probe.points) {
             let squares = view.distances(isa, std::slice::from_ref(point)).concat();
             let mean = squares.iter().map(|square| square.sqrt()).sum::<f32>() / len as f32;
             for near in nearest(&squares, own, len) {
                 let item = near.item as usize;
                 affinities[item] += closeness(near.rank, k) / views;
+                scores[item] += view.likeness(squares[item].sqrt()) / views;
                 fused[item] += squares[item].sqrt() / mean.max(f32::MIN_POSITIVE);
             }
         }
@@ -55,13 +61,21 @@ impl Shortlist {
 
         let mut listed = vec![false; len];
         let mut is_new = |item: &usize| !std::mem::replace(&mut listed[*item], true);
-        let mut sure = collection.copies(probe, &items);
+        let mut sure = Vec::new();
+        if let Some(copies) = collection.copies(probe, &items, isa) {
+            scores.iter_mut().for_each(|score| *score *= LEAST_COPY);
+            for (item, sureness) in copies {
+                scores[item] = LEAST_COPY + (1.0 - LEAST_COPY) * sureness.sqrt();
+                sure.push(item);
+            }
+        }
         sure.extend(standing_out);
         sure.retain(&mut is_new);
         let items = sure.iter().copied().chain(items.into_iter().filter(is_new));
         let items: Vec<usize> = items.take(count.max(BREADTH * k)).collect();
         let affinities = items.iter().take(BREADTH * k).map(|&item| affinities[item]).collect();
-        Self { items, sure: sure.len(), affinities }
+        let scores = items.iter().map(|&item| scores[item]).collect();
+        Self { items, scores, sure: sure.len(), affinities }
     }
 
     /// The items that the score is over.

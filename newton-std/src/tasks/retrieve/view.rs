@@ -9,17 +9,20 @@ pub(super) const BATCH: usize = 8;
 
 /// A row of numbers for each item, compared by Euclidean distance.
 #[derive(Clone, Debug)]
-pub(super) struct View {
+pub(crate) struct View {
     /// Each run of `columns` vectors holds 16 items, one in each lane.
     lanes: Vec<[f32; LANES]>,
     rows: usize,
     columns: usize,
+    /// The distance between two items that have nothing in common.
+    unrelated: f32,
 }
 
 impl View {
     pub(super) fn from_fn(
         rows: usize,
         columns: usize,
+        unrelated: f32,
         value: impl Fn(usize, usize) -> f32,
     ) -> Self {
         let mut lanes = vec![[0.0; LANES]; rows.div_ceil(LANES) * columns];
@@ -28,7 +31,12 @@ impl View {
                 lanes[row / LANES * columns + column][row % LANES] = value(row, column);
             }
         }
-        Self { lanes, rows, columns }
+        Self { lanes, rows, columns, unrelated }
+    }
+
+    /// 1 for an item at a `distance` of 0, falling to 0 for one that has nothing in common with the query.
+    pub(super) fn likeness(&self, distance: f32) -> f32 {
+        (1.0 - distance / self.unrelated).max(0.0)
     }
 
     /// Finite values, row by row, with each column brought to mean 0 and variance 1 so that its
@@ -52,7 +60,9 @@ impl View {
             let c = varying[column];
             ((shifted(c, values[row * columns + c]) - means[c]) / variances[c].sqrt()) as f32
         };
-        (!varying.is_empty()).then(|| Self::from_fn(rows, varying.len(), score))
+        // The root mean square distance between two rows that are drawn at random.
+        let unrelated = (2.0 * varying.len() as f32).sqrt();
+        (!varying.is_empty()).then(|| Self::from_fn(rows, varying.len(), unrelated, score))
     }
 
     pub(super) fn row(&self, row: usize) -> Vec<f32> {
@@ -165,7 +175,7 @@ mod tests {
             rows in prop::collection::vec([0..5_u8, 0..5_u8, 0..5_u8], 2..50),
             depth in 1..60_usize,
         ) {
-            let view = View::from_fn(rows.len(), 3, |row, column| rows[row][column].into());
+            let view = View::from_fn(rows.len(), 3, 1.0, |row, column| rows[row][column].into());
             let square = |row: &[u8; 3]| (0..3).map(|c| row[c].abs_diff(rows[1][c]).pow(2)).sum::<u8>();
             let plain: Vec<f32> = rows.iter().map(|row| square(row).into()).collect();
             for isa in [Isa::scalar(), Isa::best()] {

@@ -6,72 +6,127 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::clusters::clusters;
+use super::document::Found;
+use super::merit::merits;
 use super::objective::{Candidate, Objective, REWARD_UNIT, UNIT};
-use super::terms::{Index, mean_products, tf_idf, word_set};
+use super::standing::Standing;
+use super::terms::{Index, Sparse, mean_products, tf_idf, word_set};
 use crate::{Error, Result, Runtime};
 
 /// The share of their words, |A ∩ B|/√(|A||B|), from which two sentences are near-duplicates.
 /// It is 4/5, less room for rounding.
 const SAME_WORDS: f32 = 0.7999;
-/// A sentence of fewer words is a fragment. The objective likes them, since they cost so little.
+/// A sentence of fewer words is a fragment. The paper's objective likes them, since they cost so little.
 const FEWEST_WORDS: usize = 4;
 /// The most cosines that are stored, at two bytes each: all of them up to 11,000 sentences.
 const MOST_COSINES: usize = 1 << 27;
 const SENTENCES_A_CLUSTER: usize = 5;
 /// Beyond this, clustering would take time in the square of the length.
 const MOST_CLUSTERS: usize = 2000;
+/// The default objective is a sum over few sentences, so those far down its ranking never win.
+const MOST_RANKED: usize = 2000;
 
-/// The objective over the sentences that are worth choosing, given each one's stems and cost.
-pub(super) fn objective(
-    stems: &[Vec<u32>],
-    costs: &[u64],
-    limit: u64,
-    runtime: &Runtime,
-) -> Result<Objective> {
-    let vectors = tf_idf(stems);
-    let index = Index::new(&vectors);
-    let means = mean_products(&vectors, &index);
-    let count = stems.len().div_ceil(SENTENCES_A_CLUSTER).min(MOST_CLUSTERS);
-    let clusters = clusters(&vectors, &index, count, runtime);
-
-    let mut eligible = eligible(stems, costs, limit);
-    let worth = |&i: &usize| means[i] / costs[i] as f64;
-    eligible.sort_by(|a, b| worth(b).total_cmp(&worth(a)));
-    eligible.truncate((MOST_COSINES / stems.len()).max(1));
-    eligible.sort_unstable();
-
-    let word_sets: Vec<_> = stems.iter().map(|stems| word_set(stems)).collect();
-    let word_index = Index::new(&word_sets);
-    let candidate = |sentence: usize| {
-        if runtime.is_stopped() {
-            return Err(Error::interrupted());
-        }
-        let bit = |bits: u64, &share: &f32| bits << 1 | u64::from(share >= SAME_WORDS);
-        let shares = word_index.products(&word_sets[sentence]);
-        let cosines = index.products(&vectors[sentence]);
-        Ok(Arc::new(Candidate {
-            sentence,
-            cost: costs[sentence],
-            cluster: clusters[sentence],
-            reward: (means[sentence] * REWARD_UNIT) as i64,
-            cosines: cosines.iter().map(|cosine| (cosine * UNIT as f32 + 0.5) as u16).collect(),
-            duplicates: shares.chunks(64).map(|shares| shares.iter().rfold(0, bit)).collect(),
-        }))
-    };
-    let candidates = eligible.into_par_iter().map(candidate).collect::<Result<_>>()?;
-    Ok(Objective::new(candidates, &means, runtime.isa()))
+/// The sentences' words and costs, with the budget.
+pub(super) struct Text<'a> {
+    pub(super) stems: &'a [Vec<u32>],
+    pub(super) costs: &'a [u64],
+    pub(super) limit: u64,
 }
 
-/// The sentences that fit, with only the cheapest of those that have the same words in the same
-/// order, and without fragments if the rest can fill the budget.
-fn eligible(stems: &[Vec<u32>], costs: &[u64], limit: u64) -> Vec<usize> {
-    let mut fitting: Vec<usize> = (0..stems.len()).filter(|&i| costs[i] <= limit).collect();
-    fitting.sort_by_key(|&i| costs[i]);
-    let mut seen = HashSet::new();
-    fitting.retain(|&i| seen.insert(&stems[i]));
-    let is_whole = |i: &usize| stems[*i].len() >= FEWEST_WORDS;
-    if fitting.iter().copied().filter(is_whole).map(|i| costs[i]).sum::<u64>() >= limit {
-        fitting.retain(is_whole);
+/// Coverage and diversity, over the sentences that are worth choosing.
+pub(super) fn paper(text: &Text, runtime: &Runtime) -> Result<Objective> {
+    let vectors = tf_idf(text.stems);
+    let (index, means) = (Index::new(&vectors), mean_products(&vectors));
+    let count = vectors.len().div_ceil(SENTENCES_A_CLUSTER).min(MOST_CLUSTERS);
+    let clusters = clusters(&vectors, &index, count, runtime);
+    let standing = |i: usize| {
+        if text.stems[i].len() < FEWEST_WORDS { Standing::Fragment } else { Standing::Whole }
+    };
+    let eligible = text.eligible(standing, &means, usize::MAX);
+    let mut candidates = text.candidates(eligible, &vectors, &index, runtime)?;
+    for candidate in &mut candidates {
+        candidate.cluster = clusters[candidate.sentence];
+        candidate.reward = (means[candidate.sentence] * REWARD_UNIT) as i64;
     }
-    fitting
+    Ok(Objective::new(candidates.into_iter().map(Arc::new).collect(), &means, runtime.isa()))
+}
+
+/// Merit less overlap. `documents` has the number of each sentence's document.
+pub(super) fn auto(
+    text: &Text,
+    sentences: &[Found],
+    documents: &[usize],
+    runtime: &Runtime,
+) -> Result<Objective> {
+    let vectors = tf_idf(text.stems);
+    let merits = merits(sentences, documents, &vectors);
+    let cheapest = text.costs.iter().copied().min().unwrap_or(1);
+    let most = MOST_RANKED.max((text.limit / cheapest) as usize);
+    let eligible = text.eligible(|i| sentences[i].standing, &merits, most);
+    let mut candidates = text.candidates(eligible, &vectors, &Index::new(&vectors), runtime)?;
+    for candidate in &mut candidates {
+        candidate.merit = ((merits[candidate.sentence] * REWARD_UNIT) as i64).max(1);
+    }
+    Ok(Objective::new(candidates.into_iter().map(Arc::new).collect(), &[], runtime.isa()))
+}
+
+impl Text<'_> {
+    /// At `most` so many sentences that fit, those with the highest `worth` for their cost. Of those
+    /// with the same words in the same order it keeps the cheapest. It keeps fragments only if the
+    /// rest cannot fill the budget, and clutter only if there is nothing else.
+    fn eligible(
+        &self,
+        standing: impl Fn(usize) -> Standing,
+        worth: &[f64],
+        most: usize,
+    ) -> Vec<usize> {
+        let Self { stems, costs, limit } = *self;
+        let mut fitting: Vec<usize> = (0..stems.len()).filter(|&i| costs[i] <= limit).collect();
+        fitting.sort_by_key(|&i| (standing(i), costs[i]));
+        let mut seen = HashSet::new();
+        fitting.retain(|&i| seen.insert(&stems[i]));
+        let total =
+            |kind| fitting.iter().filter(|&&i| standing(i) == kind).map(|&i| costs[i]).sum::<u64>();
+        let worst = match (total(Standing::Whole), total(Standing::Fragment)) {
+            (whole, _) if whole >= limit => Standing::Whole,
+            (0, 0) => Standing::Clutter,
+            _ => Standing::Fragment,
+        };
+        fitting.retain(|&i| standing(i) <= worst);
+        let rate = |&i: &usize| worth[i] / costs[i] as f64;
+        fitting.sort_by(|a, b| rate(b).total_cmp(&rate(a)));
+        fitting.truncate((MOST_COSINES / stems.len()).clamp(1, most));
+        fitting.sort_unstable();
+        fitting
+    }
+
+    /// The `eligible` sentences with their likeness to all others, and as yet worth nothing.
+    fn candidates(
+        &self,
+        eligible: Vec<usize>,
+        vectors: &[Sparse],
+        index: &Index,
+        runtime: &Runtime,
+    ) -> Result<Vec<Candidate>> {
+        let word_sets: Vec<_> = self.stems.iter().map(|stems| word_set(stems)).collect();
+        let word_index = Index::new(&word_sets);
+        let candidate = |sentence: usize| {
+            if runtime.is_stopped() {
+                return Err(Error::interrupted());
+            }
+            let bit = |bits: u64, &share: &f32| bits << 1 | u64::from(share >= SAME_WORDS);
+            let shares = word_index.products(&word_sets[sentence]);
+            let cosines = index.products(&vectors[sentence]);
+            Ok(Candidate {
+                sentence,
+                cost: self.costs[sentence],
+                cluster: 0,
+                reward: 0,
+                merit: 0,
+                cosines: cosines.iter().map(|cosine| (cosine * UNIT as f32 + 0.5) as u16).collect(),
+                duplicates: shares.chunks(64).map(|shares| shares.iter().rfold(0, bit)).collect(),
+            })
+        };
+        eligible.into_par_iter().map(candidate).collect()
+    }
 }

@@ -5,16 +5,19 @@ use std::path::Path;
 
 use unicode_segmentation::UnicodeSegmentation;
 
-use super::blocks::{self, Block};
-use super::sentences;
+use super::block::Block;
+use super::standing::Standing;
+use super::{html, markdown, plain, sentences};
 use crate::Result;
 use crate::text::Source;
 
-/// A named text: plain, Markdown, or one sentence a line.
+/// A named text: plain, Markdown, HTML, or one sentence a line.
 #[derive(Clone, Debug)]
 pub struct Document {
     name: String,
     text: String,
+    /// The paragraphs and the title of a web page, whose `text` is its prose alone.
+    page: Option<(Vec<Block>, String)>,
     by_line: bool,
     pub(super) warning: Option<String>,
 }
@@ -23,13 +26,36 @@ pub struct Document {
 pub(super) struct Found<'a> {
     pub(super) range: Range<usize>,
     pub(super) words: Vec<&'a str>,
+    /// As a reader sees it, on one line.
+    pub(super) plain: String,
+    pub(super) standing: Standing,
+    /// Whether it is a line that the user gave as a sentence.
+    pub(super) is_line: bool,
+    /// Whether it is the first of its paragraph.
+    pub(super) opens_block: bool,
+    /// Whether it is in a list or a block quotation.
+    pub(super) is_aside: bool,
+    /// The share of the title that it repeats.
+    pub(super) on_title: f64,
 }
 
 impl Document {
     /// A document that is read as Markdown if its name ends in `.md` or `.markdown` or its text has
-    /// a `#` heading or a code fence, and as plain text otherwise.
+    /// a `#` heading or a code fence, as HTML if its name ends in `.html` or `.htm` or it starts
+    /// like a web page, and as plain text otherwise.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { name: name.into(), text: text.into(), by_line: false, warning: None }
+        let document = Self {
+            name: name.into(),
+            text: text.into(),
+            page: None,
+            by_line: false,
+            warning: None,
+        };
+        if !document.has_extension(&["html", "htm", "xhtml"]) && !html::is_likely(&document.text) {
+            return document;
+        }
+        let (text, blocks, title) = html::prose(&document.text);
+        Self { text, page: Some((blocks, title)), ..document }
     }
 
     /// Reads a file in any common encoding, or standard input for `-`. Every line then ends in `\n`.
@@ -50,18 +76,20 @@ impl Document {
         &self.name
     }
 
-    /// The whole text.
+    /// The whole text or, of a web page, its prose without the tags.
     pub fn text(&self) -> &str {
         &self.text
     }
 
-    fn is_markdown(&self) -> bool {
-        let extension = Path::new(&self.name).extension().unwrap_or_default().to_ascii_lowercase();
-        extension == "md" || extension == "markdown" || blocks::looks_like_markdown(&self.text)
+    fn has_extension(&self, extensions: &[&str]) -> bool {
+        let extension = Path::new(&self.name).extension().unwrap_or_default();
+        extensions.iter().any(|known| extension.eq_ignore_ascii_case(known))
     }
 
     pub(super) fn why_no_sentences(&self) -> String {
-        let why = if self.text.trim().is_empty() {
+        let why = if self.page.is_some() {
+            "has no prose outside its headings, menus and scripts"
+        } else if self.text.trim().is_empty() {
             "is empty"
         } else if self.by_line {
             "has no words"
@@ -71,28 +99,81 @@ impl Document {
         format!("{} {why}", self.name)
     }
 
+    /// The words of the title: a web page's own, or else the first line of words before `prose` begins.
+    fn title(&self, prose: usize) -> Vec<&str> {
+        let is_worded =
+            |line: &&str| line.trim_start_matches(['#', ' ']).starts_with(char::is_alphanumeric);
+        let line = || {
+            self.text[..prose]
+                .lines()
+                .find(is_worded)
+                .map(|line| line.split("[!").next().unwrap_or(line))
+        };
+        self.page
+            .as_ref()
+            .map(|(_, title)| title.as_str())
+            .or_else(line)
+            .unwrap_or_default()
+            .unicode_words()
+            .collect()
+    }
+
     /// The sentences that have a word, in order.
     pub(super) fn sentences(&self) -> Vec<Found<'_>> {
         let text = self.text.as_str();
-        let blocks = if self.by_line {
-            sentences::lines(text).map(Block::plain).collect()
-        } else if self.is_markdown() {
-            blocks::markdown(text)
-        } else {
-            blocks::plain(text)
+        let blocks = match &self.page {
+            _ if self.by_line => sentences::lines(text).map(Block::plain).collect(),
+            Some((blocks, _)) => blocks.clone(),
+            None if self.has_extension(&["md", "markdown"]) || markdown::is_likely(text) => {
+                markdown::blocks(text)
+            }
+            None => plain::blocks(text),
         };
         let mut found = Vec::new();
         for block in &blocks {
-            let whole = || Vec::from([block.range.clone()]);
+            let (whole, first) = (|| Vec::from([block.range.clone()]), found.len());
             for range in if self.by_line { whole() } else { sentences::split(text, block) } {
-                let words = text[range.clone()].unicode_word_indices();
-                let words = words.filter(|(offset, _)| !block.is_markup(range.start + offset));
-                let words: Vec<_> = words.map(|(_, word)| word).collect();
-                if !words.is_empty() {
-                    found.push(Found { range, words });
+                let words = text[range.clone()]
+                    .unicode_word_indices()
+                    .map(|(offset, word)| (range.start + offset, word));
+                let (places, words): (Vec<_>, Vec<_>) =
+                    words.filter(|&(at, _)| !block.is_markup(at)).unzip();
+                if words.is_empty() {
+                    continue;
                 }
+                let (plain, linked) = (
+                    block.render(text, range.clone()),
+                    places.into_iter().filter(|&at| block.is_link(at)).count(),
+                );
+                let standing = if block.is_caption {
+                    Standing::Clutter
+                } else {
+                    Standing::of(&plain, words.len(), linked, self.by_line)
+                };
+                found.push(Found {
+                    range,
+                    words,
+                    plain,
+                    standing,
+                    is_line: self.by_line,
+                    opens_block: found.len() == first,
+                    is_aside: block.is_aside,
+                    on_title: 0.0,
+                });
             }
         }
+        let title = self.title(found.first().map_or(0, |sentence| sentence.range.start));
+        found.iter_mut().for_each(|sentence| sentence.on_title = share_of(&title, &sentence.words));
         found
     }
+}
+
+/// The share of the letters of a `title` that are in words which also occur in `words`.
+fn share_of(title: &[&str], words: &[&str]) -> f64 {
+    const LONGEST_TITLE: usize = 20;
+    let title = title.iter().take(LONGEST_TITLE);
+    let shared =
+        title.clone().filter(|own| words.iter().any(|word| word.eq_ignore_ascii_case(own)));
+    shared.map(|word| word.len()).sum::<usize>() as f64
+        / title.map(|word| word.len()).sum::<usize>().max(1) as f64
 }

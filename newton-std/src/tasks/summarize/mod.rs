@@ -1,23 +1,31 @@
 //! Extractive summaries: the sentences that best stand for a text, within a budget.
 
-mod blocks;
+mod block;
 mod candidates;
 mod clusters;
 mod document;
+mod html;
+mod markdown;
+mod merit;
 mod objective;
+mod plain;
 mod search;
 mod sentences;
+mod standing;
+mod summary;
 mod terms;
 #[cfg(test)]
 mod tests;
 
-use std::ops::Range;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 pub use document::Document;
+pub use summary::{Sentence, Summary};
 
-use super::Vote;
+use candidates::Text;
+
 use super::chain::{Settings, settings_methods};
+use super::votes::Vote;
 use crate::{Error, Result};
 
 /// What a budget counts.
@@ -38,7 +46,7 @@ impl Unit {
     }
 
     fn cost(self, sentence: &str) -> u64 {
-        let words = |run: &str| run.matches(sentences::is_unspaced).count().max(1);
+        let words = |run: &str| run.matches(block::is_unspaced).count().max(1);
         match self {
             Self::Bytes => sentence.len() as u64,
             Self::Words => sentence.split_whitespace().map(words).sum::<usize>() as u64,
@@ -47,12 +55,24 @@ impl Unit {
     }
 }
 
-/// Picks the sentences that cover most of some documents and repeat each other least.
+/// What makes one summary better than another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SummaryObjective {
+    /// Whole sentences that are central and, unless each line is a sentence, early. Captions, links
+    /// and lead-ins are left out.
+    #[default]
+    Auto,
+    /// The paper's: Lin and Bilmes's (2011) coverage plus diversity.
+    Paper,
+}
+
+/// Picks the sentences that best stand for some documents and repeat each other least.
 ///
 /// ```
 /// use newton_std::{Document, Summarize};
 ///
-/// let text = "The ferry leaves at nine. The ferry takes cars and leaves from the north pier. \
+/// let text = "Good morning. The ferry takes cars and leaves from the north pier. \
 ///             Cars wait at the north pier. Dogs travel free of charge.";
 /// let summary = Summarize::new().sentences(1).run(&[Document::new("notice", text)])?;
 /// assert_eq!(summary.sentences[0].text, "The ferry takes cars and leaves from the north pier.");
@@ -62,47 +82,20 @@ impl Unit {
 pub struct Summarize {
     unit: Unit,
     limit: u64,
+    objective: SummaryObjective,
     vote: Vote,
     settings: Settings,
 }
 
-/// The result of [`Summarize::run`].
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Summary {
-    /// The chosen sentences, in the order of the documents.
-    pub sentences: Vec<Sentence>,
-    /// How many sentences the documents have.
-    pub total_sentences: usize,
-    /// The summary's coverage plus its diversity.
-    pub objective: f64,
-    /// The objective of the greedy method's summary.
-    pub greedy_objective: f64,
-    /// The objective after each of the chain's first 10,000 steps.
-    pub trace: Vec<f64>,
-    /// The time that the run took.
-    pub elapsed: Duration,
-    /// What the user should know.
-    pub warnings: Vec<String>,
-}
-
-/// A sentence of a [`Summary`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Sentence {
-    /// Which document it is from, counting from 0.
-    pub document: usize,
-    /// Its place among that document's sentences, counting from 0.
-    pub index: usize,
-    /// Its bytes in that document's text.
-    pub range: Range<usize>,
-    /// Those bytes, with any line breaks and markup.
-    pub text: String,
-}
-
 impl Default for Summarize {
     fn default() -> Self {
-        Self { unit: Unit::Bytes, limit: 665, vote: Vote::Best, settings: Settings::default() }
+        Self {
+            unit: Unit::Bytes,
+            limit: 665,
+            objective: SummaryObjective::Auto,
+            vote: Vote::Best,
+            settings: Settings::default(),
+        }
     }
 }
 
@@ -128,6 +121,12 @@ impl Summarize {
     #[must_use]
     pub fn sentences(self, limit: u64) -> Self {
         Self { unit: Unit::Sentences, limit, ..self }
+    }
+
+    /// What to maximise.
+    #[must_use]
+    pub fn objective(self, objective: SummaryObjective) -> Self {
+        Self { objective, ..self }
     }
 
     /// Which of the summaries that the chain visits is returned.
@@ -163,17 +162,28 @@ impl Summarize {
         let runtime = &self.settings.runtime;
         let outcome = runtime.install(|| {
             let stems = terms::stems(found.iter().map(|sentence| sentence.words.as_slice()));
-            let objective = candidates::objective(&stems, &costs, self.limit, runtime)?;
+            let text = Text { stems: &stems, costs: &costs, limit: self.limit };
+            let documents: Vec<_> = places.iter().map(|&(document, _)| document).collect();
+            let objective = match self.objective {
+                SummaryObjective::Auto => candidates::auto(&text, &found, &documents, runtime)?,
+                SummaryObjective::Paper => candidates::paper(&text, runtime)?,
+            };
             search::search(&objective, self.limit, self.vote, &self.settings)
         })?;
         let chosen = outcome.sentences.len();
         if self.unit == Unit::Sentences && (chosen as u64) < self.limit.min(found.len() as u64) {
             warnings
-                .push(format!("the summary has only {chosen}: other sentences would repeat it"));
+                .push(format!("the summary has only {chosen}: other sentences would repeat it, or are captions, links or lead-ins"));
         }
         let sentence = |i: usize| {
             let ((document, index), range) = (places[i], found[i].range.clone());
-            Sentence { document, index, range, text: text(i).to_owned() }
+            Sentence {
+                document,
+                index,
+                range,
+                text: text(i).to_owned(),
+                plain: found[i].plain.clone(),
+            }
         };
         Ok(Summary {
             sentences: outcome.sentences.into_iter().map(sentence).collect(),
@@ -183,6 +193,8 @@ impl Summarize {
             trace: outcome.trace,
             elapsed: started.elapsed(),
             warnings,
+            names: documents.iter().map(|document| document.name().to_owned()).collect(),
+            seed: runtime.seed,
         })
     }
 

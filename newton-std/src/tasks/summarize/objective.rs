@@ -1,9 +1,15 @@
-//! Lin and Bilmes's (2011) score of a summary, with near-duplicates forbidden.
+//! The score of a summary, with near-duplicates forbidden.
 //!
-//! With wᵢⱼ the cosine of two of the N sentences, rⱼ = Σᵢ wᵢⱼ/N, and clusters Pₖ:
+//! With wᵢⱼ the cosine of two of the N sentences, rⱼ = Σᵢ wᵢⱼ/N, and clusters Pₖ, the paper takes Lin
+//! and Bilmes's (2011) coverage and diversity:
 //!
 //! F(S) = Σᵢ min(Σ_{j∈S} wᵢⱼ, 5 rᵢ) + 6 Σₖ √(Σ_{j∈S∩Pₖ} rⱼ)
 //!
+//! The default adds up the sentences' merits mⱼ, less what each pair has in common:
+//!
+//! F(S) = Σ_{j∈S} mⱼ − Σ_{i<j∈S} max(wᵢⱼ − ¼, 0) min(mᵢ, mⱼ)
+//!
+//! One type computes the sum of both, and the terms of the one that is not wanted are 0.
 //! Every sum is of whole numbers, so it does not depend on the order of the moves that led to S.
 
 use std::sync::Arc;
@@ -23,6 +29,8 @@ pub(super) const REWARD_UNIT: f64 = UNIT * UNIT;
 const SATURATION: f64 = 5.0;
 /// The weight λ of diversity against coverage.
 const DIVERSITY: f64 = 6.0;
+/// Sentences on one subject share this much without repeating each other.
+const USUAL_COSINE: u16 = (UNIT / 4.0) as u16;
 
 /// A sentence that the summary may hold.
 #[derive(Debug)]
@@ -32,6 +40,8 @@ pub(super) struct Candidate {
     pub(super) cost: u64,
     pub(super) cluster: usize,
     pub(super) reward: i64,
+    /// In the same unit as the reward.
+    pub(super) merit: i64,
     /// Its cosine with every sentence.
     pub(super) cosines: Vec<u16>,
     /// A bit for every sentence, set for its near-duplicates.
@@ -42,6 +52,12 @@ impl Candidate {
     fn repeats(&self, other: &Self) -> bool {
         let bit = self.duplicates[other.sentence / 64] >> (other.sentence % 64) & 1;
         bit == 1 && self.sentence != other.sentence
+    }
+
+    /// The merit that is lost by holding both.
+    fn overlap(&self, other: &Self) -> i64 {
+        let shared = self.cosines[other.sentence].saturating_sub(USUAL_COSINE);
+        i64::from(shared) * self.merit.min(other.merit) / UNIT as i64
     }
 }
 
@@ -59,12 +75,15 @@ pub(super) struct Objective {
     lacking: Vec<u16>,
     /// The rewards of the chosen, by cluster.
     rewards: Vec<i64>,
+    /// The merits of the chosen, less their overlaps.
+    merit: i64,
     /// How many pairs of the chosen are near-duplicates.
     clashes: i64,
 }
 
 impl Objective {
-    /// The objective at the empty summary. `means` holds every sentence's rᵢ.
+    /// The objective at the empty summary. `means` holds every sentence's rᵢ, or nothing if
+    /// coverage does not count.
     pub(super) fn new(candidates: Vec<Arc<Candidate>>, means: &[f64], isa: Isa) -> Self {
         let caps = means.iter().map(|mean| (SATURATION * mean * UNIT).round() as i32);
         Self::empty(candidates.into(), caps.collect(), isa)
@@ -74,7 +93,17 @@ impl Objective {
         let clusters = candidates.iter().map(|candidate| candidate.cluster + 1).max().unwrap_or(0);
         let (room, lacking) = (caps.to_vec(), caps.iter().map(|&cap| positive(cap)).collect());
         let rewards = vec![0; clusters];
-        Self { candidates, caps, isa, chosen: Vec::new(), room, lacking, rewards, clashes: 0 }
+        Self {
+            candidates,
+            caps,
+            isa,
+            chosen: Vec::new(),
+            room,
+            lacking,
+            rewards,
+            merit: 0,
+            clashes: 0,
+        }
     }
 
     /// The same objective over some of the candidates, at the empty summary.
@@ -88,7 +117,7 @@ impl Objective {
     }
 
     pub(super) fn sentences(&self) -> usize {
-        self.caps.len()
+        self.candidates.first().map_or(0, |candidate| candidate.cosines.len())
     }
 
     /// F of the chosen candidates.
@@ -100,6 +129,15 @@ impl Objective {
             self.caps.iter().zip(&self.room).map(|(cap, room)| i64::from(cap - room.max(&0)));
         covered.sum::<i64>() as f64 / UNIT
             + self.rewards.iter().map(|&sum| diversity(sum)).sum::<f64>()
+            + self.merit as f64 / REWARD_UNIT
+    }
+
+    /// The merit that candidate `i` adds to the other chosen ones.
+    fn own_merit(&self, i: usize) -> i64 {
+        let (candidate, others) =
+            (&self.candidates[i], self.chosen.iter().filter(|&&other| other != i));
+        candidate.merit
+            - others.map(|&other| self.candidates[other].overlap(candidate)).sum::<i64>()
     }
 
     fn clashes_of(&self, candidate: &Candidate) -> i64 {
@@ -116,6 +154,7 @@ impl Objective {
             vectorized!(self.isa, _ => total(&candidate.cosines, &self.lacking, u16::min));
         let sum = self.rewards[candidate.cluster];
         covered + diversity(sum + candidate.reward) - diversity(sum)
+            + self.own_merit(i) as f64 / REWARD_UNIT
     }
 
     /// What dropping a chosen candidate would lose.
@@ -125,6 +164,7 @@ impl Objective {
         let uncovered = vectorized!(self.isa, _ => total(&candidate.cosines, &self.room, lost));
         let sum = self.rewards[candidate.cluster];
         uncovered + diversity(sum) - diversity(sum - candidate.reward)
+            + self.own_merit(i) as f64 / REWARD_UNIT
     }
 
     /// Drops a candidate if it is chosen, and otherwise adds it.
@@ -136,6 +176,7 @@ impl Objective {
         }
         let (candidate, sign) = (&*self.candidates[i], if place.is_some() { -1 } else { 1 });
         self.clashes += i64::from(sign) * self.clashes_of(candidate);
+        self.merit += i64::from(sign) * self.own_merit(i);
         self.rewards[candidate.cluster] += i64::from(sign) * candidate.reward;
         let sentences = self.room.iter_mut().zip(&mut self.lacking).zip(&candidate.cosines);
         vectorized!(self.isa, _ => for ((room, lacking), &cosine) in sentences {

@@ -6,7 +6,7 @@ use newton_core::Target;
 
 use super::objective::Objective;
 use crate::Result;
-use crate::model::{Budget, Budgeted};
+use crate::model::{Constraint, Reduced};
 use crate::tasks::chain::{Chain, Settings};
 use crate::tasks::votes::{SampleVote, Vote, members, state_of};
 
@@ -84,9 +84,10 @@ pub(super) fn search(
 
     let costs = objective.candidates.iter().map(|candidate| candidate.cost).collect();
     let spent: u64 = objective.candidates[..greedy.len()].iter().map(|chosen| chosen.cost).sum();
-    let budget = Budget::cost(costs, limit).worth(greedy_objective / spent as f64);
-    let density = Budgeted::new(Box::new(objective.clone()), budget)?;
-    let mut chain = Chain::new(settings, &density, &start)?;
+    let shadow_price = greedy_objective / spent as f64;
+    let budget = Constraint { shadow_price, ..Constraint::capacity(costs, limit) };
+    let model = Reduced::new(std::sync::Arc::new(objective.clone()), &[budget]);
+    let mut chain = Chain::new(settings, &model, &start)?;
     let steps = settings.steps.unwrap_or_else(|| default_steps(&objective, greedy.len()));
     let (mut best, mut votes) = ((greedy_objective, start), SampleVote::default());
     let (runtime, scale) = (&settings.runtime, greedy.len() as f64 / greedy_objective);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::blocks::Block;
+use super::block::{Block, is_unspaced};
 
 /// Marks that end a sentence only before a space, and not always then.
 const AMBIGUOUS_STOPS: &str = ".!?…";
@@ -14,19 +14,29 @@ const CLOSERS: &str = "\"'”’»)]*_」』）】》";
 
 /// Abbreviations that lead into what follows.
 const LEADING: &str = "mr mrs ms mx dr prof rev fr hon gen col maj capt lt sgt gov sen rep pres \
-    messrs mme mlle sra dra hr e.g i.e cf vs viz approx incl esp bzw vgl z.b d.h डॉ";
+    messrs mme mlle sra dra hr e.g i.e cf vs viz approx incl esp bzw vgl inkl evtl ggf sog z.b d.h डॉ";
 /// Abbreviations that lead into a number.
 const BEFORE_NUMBER: &str = "no nos nr fig figs eq eqs sec ch chap art tab ref para pp vol ver op \
     ca est tel ext rs jan feb mar apr jun jul aug sep sept oct nov dec";
 /// Abbreviations that can also be the last word.
 const TRAILING: &str = "etc al inc ltd co corp bros jr sr st mt ft ave blvd rd dept univ assn ed \
-    eds oz lb lbs hrs usw calif fla jan feb aug sept oct nov dec";
+    eds oz lb lbs hrs usw mio mrd tsd str calif fla jan feb aug sept oct nov dec";
 /// After such an abbreviation or an initial, these words show that a new sentence has begun.
 const OPENERS: &str = "A An The This That These Those There It Its He She They We I You His Her \
     Their Our My In On At As If But And So Yet However Then When While After Before For What Why \
-    How Most Many Some All Each Both Nobody Everyone Mr Mrs Ms Dr";
+    How Most Many Some All Each Both Nobody Everyone Mr Mrs Ms Dr \
+    Der Die Das Ein Eine Er Sie Es Wir Ich Im Am Auch Aber Dann";
 /// German writes a day as an ordinal with a full stop.
 const AFTER_ORDINAL: &str = "Januar Februar März Mai Juni Juli Oktober Dezember Jahrhundert";
+/// German words after which a number with a full stop is an ordinal too.
+const BEFORE_ORDINAL: &str = "der dem den des im vom zum zur beim";
+/// Verbs that follow a quotation and its speaker.
+const SPEECH: &str = "said says asked asks shouted cried replied exclaimed whispered yelled added";
+const CHINESE_SPEECH: &str = "说說道问問喊叫答";
+/// Each Chinese or Japanese quotation mark with the one that closes it.
+const QUOTES: [(char, char); 3] = [('“', '”'), ('「', '」'), ('『', '』')];
+/// A quotation of more characters than this is cut into its sentences.
+const LONGEST_QUOTATION: usize = 80;
 
 fn listed(list: &str, word: &str) -> bool {
     list.split(' ').any(|entry| entry == word)
@@ -34,11 +44,6 @@ fn listed(list: &str, word: &str) -> bool {
 
 fn is_stop(c: char) -> bool {
     AMBIGUOUS_STOPS.contains(c) || STOPS.contains(c)
-}
-
-/// Kana and Han characters, which are written without spaces.
-pub(super) fn is_unspaced(c: char) -> bool {
-    matches!(c, '\u{3040}'..='\u{30ff}' | '\u{3400}'..='\u{9fff}')
 }
 
 pub(super) fn ends_sentence(text: &str) -> bool {
@@ -73,6 +78,15 @@ pub(super) fn split(text: &str, block: &Block) -> Vec<Range<usize>> {
             continue;
         }
         position = end_of_marks(text, block, at);
+        // Without spaces, a straight quote after a stop may open the next sentence.
+        if STOPS.contains(stop)
+            && text[..position].ends_with('"')
+            && text[start..position].matches('"').count() == 1
+            && text[position..].starts_with(is_unspaced)
+            && text[position..].contains('"')
+        {
+            position -= 1;
+        }
         if is_boundary(&text[start..at], &text[at..position], &text[position..]) {
             sentences.push(trimmed(text, start..position));
             // The `>` of a quotation's next line belongs to neither sentence.
@@ -112,9 +126,7 @@ fn end_of_marks(text: &str, block: &Block, mut position: usize) -> usize {
 /// Whether `marks`, which begin with a stop, end the sentence `before` them.
 fn is_boundary(before: &str, marks: &str, after: &str) -> bool {
     if marks.contains(|c| STOPS.contains(c)) {
-        // Japanese goes on after a quotation with a particle.
-        return !(marks.ends_with(['」', '』'])
-            && after.starts_with(['と', 'っ', 'の', 'を', 'が']));
+        return !goes_on_to_its_speaker(before, marks, after);
     }
     if !after.starts_with(char::is_whitespace) {
         return before.ends_with(is_unspaced) && after.starts_with(is_unspaced) && marks.len() == 1;
@@ -125,7 +137,14 @@ fn is_boundary(before: &str, marks: &str, after: &str) -> bool {
     // Someone who began the sentence without a capital will begin the next one so too.
     let no_capitals = before.trim_start().starts_with(char::is_lowercase);
     if !marks.starts_with('.') || marks.starts_with("..") {
-        return !goes_on || no_capitals && matches!(marks, "!" | "?");
+        let clause = after
+            .split(|c: char| !c.is_alphabetic() && !c.is_whitespace())
+            .next()
+            .unwrap_or_default();
+        let names_speaker = marks.ends_with(['"', '”', '’', '\''])
+            && clause.split_whitespace().take(3).any(|word| listed(SPEECH, word))
+            && before.trim_start().starts_with(['"', '“', '‘', '\'']);
+        return !(goes_on || names_speaker) || no_capitals && matches!(marks, "!" | "?");
     }
 
     let token = before.rsplit(char::is_whitespace).next().unwrap_or_default();
@@ -133,9 +152,16 @@ fn is_boundary(before: &str, marks: &str, after: &str) -> bool {
     let letters = |part: &str| part.chars().count() <= 2 && part.chars().all(char::is_alphabetic);
     let dotted = word.contains('.') && word.split('.').all(letters);
     let initial = word.chars().count() == 1 && word.starts_with(char::is_lowercase);
+    let is_after_article = || {
+        before
+            .split_whitespace()
+            .nth_back(1)
+            .is_some_and(|word| listed(BEFORE_ORDINAL, &word.to_lowercase()))
+    };
     if listed(LEADING, &word)
         || listed(BEFORE_NUMBER, &word) && next.starts_with(char::is_numeric)
-        || word.parse::<u8>().is_ok() && (listed(AFTER_ORDINAL, next) || before.trim() == word)
+        || word.parse::<u8>().is_ok()
+            && (listed(AFTER_ORDINAL, next) || before.trim() == word || is_after_article())
     {
         false
     } else if dotted || initial || listed(TRAILING, &word) {
@@ -145,6 +171,28 @@ fn is_boundary(before: &str, marks: &str, after: &str) -> bool {
         // Before a small letter, a short word is more likely an abbreviation that is not listed.
         !goes_on || marks == "." && (no_capitals || !(1..=5).contains(&word.chars().count()))
     }
+}
+
+/// Whether a Chinese or Japanese stop lies inside a short quotation, or between one and its speaker.
+fn goes_on_to_its_speaker(before: &str, marks: &str, after: &str) -> bool {
+    const LONGEST_SPEAKER: usize = 20;
+    let is_open = |&(opens, closes): &(char, char)| {
+        let mut inside = before.chars().rev().take(LONGEST_QUOTATION).take_while(|&c| c != closes);
+        !marks.contains(closes)
+            && inside.any(|c| c == opens)
+            && after.chars().take(LONGEST_QUOTATION).any(|c| c == closes)
+    };
+    let clause: Vec<char> =
+        after.chars().take(LONGEST_SPEAKER).take_while(|c| c.is_alphanumeric()).collect();
+    let leads_to_speech = after.chars().nth(clause.len()).is_some_and(|c| "：:“「".contains(c));
+    let names_speaker =
+        clause.iter().rev().take(2).any(|&c| CHINESE_SPEECH.contains(c)) && !leads_to_speech;
+    // Japanese goes on after a quotation with a particle.
+    let has_particle =
+        marks.ends_with(['」', '』']) && after.starts_with(['と', 'っ', 'の', 'を', 'が']);
+    QUOTES.iter().any(is_open)
+        || has_particle
+        || (marks.ends_with(['”', '"', '」', '』']) && names_speaker)
 }
 
 #[cfg(test)]
@@ -173,12 +221,17 @@ mod tests {
         cuts("Acme Inc. sells nails, bolts, etc. to Lee et al. (2020).| iPhones cost more.");
         cuts("See example.com/a.html?b=1 for v1.2.3.| It has 3.| 4 are planned.");
         cuts("Am 3. Oktober kam z. B. Herr Roth.| Er sagte: „Gut.“| Dann ging er.");
+        cuts("Sie kostet ca. 5 Mio. Euro.| Im 2. Jahr waren es 7 Mrd.| Das ist viel.");
     }
 
     #[test]
     fn quotations_and_references_stay_with_their_sentence() {
         cuts("\"Why?\" she asked.| \"Go home!\"| He waited... and left.[12]| Really?!| Yes.");
         cuts("Il a dit : « Bonjour. »| Puis il est parti.");
+        cuts("\"Get back!\" Tom shouted.| \"Why?\"| Ann ran.");
+        cuts(
+            "\"渡轮照常出发。\"船长说。|乘客在排队。|“风浪太大了！快回来！”一位老人喊道。|他走了。|\"好。\"|她说：“行。”",
+        );
     }
 
     #[test]

@@ -75,8 +75,7 @@ pub(super) struct Index {
 
 impl Index {
     pub(super) fn new(vectors: &[Sparse]) -> Self {
-        let terms = vectors.iter().filter_map(|vector| vector.last()).map(|last| last.0 + 1).max();
-        let mut by_term = vec![Sparse::new(); terms.unwrap_or(0) as usize];
+        let mut by_term = vec![Sparse::new(); terms(vectors)];
         for (number, vector) in vectors.iter().enumerate() {
             for &(term, weight) in vector {
                 by_term[term as usize].push((number as u32, weight));
@@ -98,14 +97,29 @@ impl Index {
 }
 
 /// Each vector's mean product with all of them, in linear time: its product with their mean.
-pub(super) fn mean_products(vectors: &[Sparse], index: &Index) -> Vec<f64> {
-    let sum = |entries: &Sparse| entries.iter().map(|&(_, weight)| f64::from(weight)).sum();
-    let sums: Vec<f64> = index.by_term.iter().map(sum).collect();
-    let product = |&(term, weight): &(u32, f32)| f64::from(weight) * sums[term as usize];
+pub(super) fn mean_products(vectors: &[Sparse]) -> Vec<f64> {
+    let sums = weighted_products(vectors, &vec![1.0; vectors.len()]);
+    sums.into_iter().map(|sum| sum / vectors.len() as f64).collect()
+}
+
+/// Each vector's product with the sum of all of them, each times its weight.
+pub(super) fn weighted_products(vectors: &[Sparse], weights: &[f64]) -> Vec<f64> {
+    let mut sums = vec![0.0; terms(vectors)];
+    for (vector, weight) in vectors.iter().zip(weights) {
+        vector.iter().for_each(|&(term, value)| sums[term as usize] += weight * f64::from(value));
+    }
+    let product = |&(term, value): &(u32, f32)| f64::from(value) * sums[term as usize];
+    vectors.iter().map(|vector| vector.iter().map(product).sum()).collect()
+}
+
+/// The number of terms that `vectors` are over.
+fn terms(vectors: &[Sparse]) -> usize {
     vectors
         .iter()
-        .map(|vector| vector.iter().map(product).sum::<f64>() / index.len as f64)
-        .collect()
+        .filter_map(|vector| vector.last())
+        .map(|last| last.0 as usize + 1)
+        .max()
+        .unwrap_or(0)
 }
 
 #[cfg(test)]
@@ -131,7 +145,7 @@ mod tests {
         for (found, wanted) in index.products(&vectors[0]).iter().zip([1.0, cosine, 0.0]) {
             assert!((found - wanted).abs() < 1e-6);
         }
-        let mean = mean_products(&vectors, &index)[1];
+        let mean = mean_products(&vectors)[1];
         assert!((mean - f64::from(1.0 + cosine) / 3.0).abs() < 1e-6);
     }
 }

@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 
 use newton_core::Target;
-use newton_core::internal::Random;
+use newton_core::internal::{Isa, Random};
 use proptest::prelude::*;
 
 use super::objective::Objective;
 use super::*;
 use crate::model::testing::assert_incremental;
+use crate::model::{Density, Reduced};
 use crate::random::{Purpose, stream};
 use crate::tasks::testing::seeded;
 use crate::tasks::votes::state_of;
@@ -33,7 +34,8 @@ fn stems(lines: &[String]) -> Vec<Vec<u32>> {
 
 fn objective(lines: &[String], unit: Unit, limit: u64) -> Objective {
     let costs: Vec<_> = lines.iter().map(|line| unit.cost(line)).collect();
-    candidates::objective(&stems(lines), &costs, limit, &Runtime::new()).unwrap()
+    candidates::paper(&Text { stems: &stems(lines), costs: &costs, limit }, &Runtime::new())
+        .unwrap()
 }
 
 /// The best value of any way to add candidates from `first` on for at most `left`.
@@ -61,7 +63,7 @@ proptest! {
         let mut lines = lines(29, seed);
         lines.insert(1, format!("{} again", lines[0]));
         let (stems, mut objective) = (stems(&lines), objective(&lines, Unit::Sentences, 5));
-        assert_incremental(&objective, seed);
+        assert_incremental(&Reduced::new(objective.fork(Isa::best()).into(), &[]), seed);
 
         let vectors = terms::tf_idf(&stems);
         let index = terms::Index::new(&vectors);
@@ -78,6 +80,19 @@ proptest! {
         let found = objective.log_density(&state_of(picks, objective.candidates.len())).unwrap();
         prop_assert_eq!(found == f64::NEG_INFINITY, repeats);
         prop_assert!(repeats || (found - f64::from(wanted)).abs() < 1e-3);
+    }
+
+    #[test]
+    fn the_default_objective_is_incremental_and_reaches_its_optimum(seed: u64) {
+        let mut lines = lines(14, seed);
+        lines.push(format!("{} {}", lines[0], lines[1]));
+        let (documents, stems) = (document(&lines), stems(&lines));
+        let costs: Vec<_> = lines.iter().map(|line| Unit::Words.cost(line)).collect();
+        let text = Text { stems: &stems, costs: &costs, limit: 50 };
+        let mut objective = candidates::auto(&text, &documents[0].sentences(), &[0; 15], &Runtime::new()).unwrap();
+        assert_incremental(&Reduced::new(objective.fork(Isa::best()).into(), &[]), seed);
+        let found = Summarize::new().words(50).run(&documents).unwrap().objective;
+        prop_assert!((found - enumerate(&mut objective, 0, 50)).abs() < 1e-9);
     }
 
     #[test]
@@ -108,7 +123,8 @@ fn small_documents_get_the_optimum() {
             1 => Summarize::new().words(20 + seed),
             _ => Summarize::new().sentences(1 + seed % 5),
         };
-        let summary = task.run(&document(&lines)).unwrap();
+        let summary =
+            task.clone().objective(SummaryObjective::Paper).run(&document(&lines)).unwrap();
         let optimum = enumerate(&mut objective(&lines, task.unit, task.limit), 0, task.limit);
         assert!((summary.objective - optimum).abs() < 1e-9, "seed {seed}");
         above_greedy += usize::from(summary.objective > summary.greedy_objective);
@@ -177,6 +193,57 @@ fn fragments_are_chosen_only_for_want_of_sentences() {
     assert_eq!(all.warnings, ["the budget of 9 sentences is more than the text's 4"]);
 }
 
+fn plain(name: &str, text: &str, task: Summarize) -> Vec<String> {
+    let summary = task.run(&[Document::new(name, text)]).unwrap();
+    summary.sentences.into_iter().map(|sentence| sentence.plain).collect()
+}
+
+#[test]
+fn a_readme_gives_its_prose_without_markup() {
+    let text = "# Kiln\n\n![A kiln](k.png)\n*Kiln at work on a large project of many files.*\n\n\
+        **Kiln** is a [build tool](https://a.org) that compiles only\nthe `*.c` files &amp; headers which changed.\n\n\
+        To install Kiln with Homebrew on a Mac, run:\n\n```\nbrew install kiln\n```\n\n\
+        - <https://example.org/kiln/download>\n- [How to contribute to Kiln and its tools.](#contributing)\n";
+    let opening = "Kiln is a build tool that compiles only the *.c files & headers which changed.";
+    assert_eq!(plain("a.md", text, Summarize::new()), [opening]);
+    assert_eq!(
+        plain("a.txt", "今天下雨，所以\n渡轮停航。", Summarize::new()),
+        ["今天下雨，所以渡轮停航。"]
+    );
+}
+
+#[test]
+fn a_web_page_gives_its_main_prose() {
+    let page = "<!-- saved --><!DOCTYPE html><title>Bridge</title><style>p { a: b }</style>\
+        <script>if (a <p) write('<p>Not this sentence of the script.</p>')</script>\
+        <p>This banner is no part of the article at all.<main><h1>Bridge</h1><nav><p>Go to the next page of the site.</nav>\
+        <p>The <b>bridge</b> opened in\n May &amp; June.<sup class=reference>[1]</sup><p>Traffic on it doubled by the autumn.\
+        <figure><img src=a><figcaption>The bridge is seen here at dusk.</figcaption></figure>\
+        <ul><li><a href=b>Ten other bridges that you must see.</a></ul></main>";
+    let wanted = ["The bridge opened in May & June.", "Traffic on it doubled by the autumn."];
+    assert_eq!(plain("-", page, Summarize::new()), wanted);
+}
+
+#[test]
+fn an_early_sentence_wins_unless_each_line_is_one() {
+    let text = "The harbour will close for repairs in May.\n\nThe new pier is said to be too short.\n\n\
+        Some say the new pier is too narrow.\n\nFew like the look of the new pier.";
+    let first = |document: Document| {
+        Summarize::new().sentences(1).run(&[document]).unwrap().sentences[0].index
+    };
+    assert_eq!(first(Document::new("a", text)), 0);
+    assert_ne!(first(Document::new("a", text).one_sentence_a_line()), 0);
+}
+
+#[test]
+fn the_opening_sentence_is_kept_though_its_words_do_not_recur() {
+    let text = "# Gauge\n\nA small library that shows progress in terminals.\n\n\
+        Use the log bridge to make Gauge work with the log crate.\n\n\
+        Use the trace bridge to make Gauge work alongside any tracing crate.";
+    let opening = "A small library that shows progress in terminals.";
+    assert_eq!(plain("a.md", text, Summarize::new().words(20))[0], opening);
+}
+
 #[test]
 fn words_are_runs_between_spaces_or_unspaced_characters() {
     assert_eq!(["It's a well-known\nfact .", "今天下雨。"].map(|s| Unit::Words.cost(s)), [5, 4]);
@@ -209,8 +276,14 @@ fn opinosis_summaries_are_the_optimum() {
         let found = document.sentences();
         let stems = terms::stems(found.iter().map(|sentence| sentence.words.as_slice()));
         let costs: Vec<_> = found.iter().map(|sentence| sentence.range.len() as u64).collect();
-        let mut objective = candidates::objective(&stems, &costs, 150, &Runtime::new()).unwrap();
-        let summary = Summarize::new().bytes(150).run(std::slice::from_ref(&document)).unwrap();
+        let mut objective =
+            candidates::paper(&Text { stems: &stems, costs: &costs, limit: 150 }, &Runtime::new())
+                .unwrap();
+        let summary = Summarize::new()
+            .objective(SummaryObjective::Paper)
+            .bytes(150)
+            .run(std::slice::from_ref(&document))
+            .unwrap();
         let optimum = enumerate(&mut objective, 0, 150);
         assert!((summary.objective - optimum).abs() < 1e-9, "{}", document.name());
         topics += 1;

@@ -1,4 +1,6 @@
-//! What one cell of a table holds, and what the usual headings mean.
+//! What one cell of a table holds.
+
+use std::collections::HashSet;
 
 use crate::text::number::Reading;
 
@@ -22,14 +24,6 @@ const MISSING: [&str; 15] = [
 const UNITS: [&str; 24] = [
     "%", "$", "€", "£", "¥", "°", "eur", "usd", "gbp", "km", "m", "cm", "mm", "mi", "miles", "kg",
     "g", "h", "min", "s", "ms", "deg", "unit", "units",
-];
-/// Words that head a column of labels wherever it stands.
-const IDENTIFIERS: [&str; 4] = ["id", "index", "idx", "name"];
-/// Words that head a column of labels when it is the first.
-const CORNERS: [&str; 27] = [
-    "customer", "client", "site", "facility", "store", "city", "place", "location", "point",
-    "node", "item", "row", "label", "key", "code", "zip", "postcode", "no", "nr", "number",
-    "variable", "var", "file", "image", "from", "to", "sample",
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,7 +53,7 @@ impl Kind {
     }
 }
 
-fn is_one_of(word: &str, list: &[&str]) -> bool {
+pub(super) fn is_one_of(word: &str, list: &[&str]) -> bool {
     list.iter().any(|known| word.eq_ignore_ascii_case(known))
 }
 
@@ -83,30 +77,28 @@ pub(super) fn is_unit(cell: &str) -> bool {
     cell.starts_with(['(', '[']) || cell == "-" || is_one_of(cell, &UNITS)
 }
 
-pub(super) fn is_total(name: &str) -> bool {
-    is_one_of(
-        name.trim_end_matches(':'),
-        &["total", "totals", "grand total", "sum", "average", "mean"],
-    )
-}
-
-/// Whether a column with this heading holds labels, even if they are numbers.
-pub(super) fn heads_labels(heading: &str, first: bool) -> bool {
-    let words =
-        || heading.split([' ', '_', '-', '.', '/', '\\', ':']).filter(|word| !word.is_empty());
-    let is_corner =
-        |word: &str| is_one_of(word, &CORNERS) || is_one_of(word.trim_end_matches('s'), &CORNERS);
-    let camel_case = heading.strip_suffix("ID").or(heading.strip_suffix("Id"));
-    let identifier = is_one_of(heading, &IDENTIFIERS)
-        || words().next_back().is_some_and(|word| is_one_of(word, &["id", "name"]))
-        || camel_case.is_some_and(|stem| stem.ends_with(char::is_lowercase));
-    // pandas calls a saved index "Unnamed: 0" once it has been read back.
-    let index = heading == "Unnamed: 0" || heading.starts_with("Unnamed: 0.");
-    let corner = heading == "#" || (words().next().is_some() && words().all(is_corner));
-    identifier || index || (first && corner)
-}
-
 /// Whether `values` are `start`, `start + 1`, and so on.
 pub(super) fn counts_from(start: u32, values: impl Iterator<Item = f64>) -> bool {
     values.zip(start..).all(|(value, count)| value == f64::from(count))
+}
+
+/// Whether this is written in digits alone, as a label that is a number would be.
+pub(super) fn is_digits(cell: &str) -> bool {
+    !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Whether `cells` all differ.
+pub(super) fn are_distinct<'a>(cells: impl IntoIterator<Item = &'a str>) -> bool {
+    let mut seen = HashSet::new();
+    cells.into_iter().all(|cell| seen.insert(cell))
+}
+
+/// `Text` if most of `kinds` are, `Blank` if all are, and otherwise `Number`.
+pub(super) fn usual_kind(kinds: impl Iterator<Item = Kind> + Clone) -> Kind {
+    let count = |kind| kinds.clone().filter(|&found| found == kind).count();
+    match (count(Kind::Text), count(Kind::Number) + count(Kind::Spoiled)) {
+        (0, 0) => Kind::Blank,
+        (text, numeric) if text > numeric => Kind::Text,
+        _ => Kind::Number,
+    }
 }

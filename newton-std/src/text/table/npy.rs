@@ -3,7 +3,7 @@
 //! The crates for this format allocate what a header claims and overflow on its shape, so the three
 //! fields of the header are read here and checked against the file's size first.
 
-use super::Table;
+use super::values::{Table, reserve};
 use crate::text::quoted;
 use crate::{Error, Result};
 
@@ -44,7 +44,7 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Table> {
         )));
     }
     let mut values = Vec::new();
-    super::rows::reserve(&mut values, cells)?;
+    reserve(&mut values, cells)?;
     for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
         let index = if by_column { column * rows + row } else { row * columns + column };
         let value = element.read(&data[index * element.size..][..element.size]);

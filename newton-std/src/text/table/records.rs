@@ -29,6 +29,11 @@ impl Record<'_> {
         self.cells.get(column).map_or("", |cell| cell)
     }
 
+    /// Its first `width` cells, filled up with blank ones.
+    pub(super) fn owned_cells(&self, width: usize) -> Vec<String> {
+        (0..width).map(|column| self.cell(column).into()).collect()
+    }
+
     /// The number of cells, without blank ones at the end.
     pub(super) fn used(&self) -> usize {
         self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
@@ -87,7 +92,7 @@ impl<'a> Sampled<'a> {
 /// Reads one record after another.
 #[derive(Clone)]
 pub(super) struct Records<'a> {
-    source: &'a Source,
+    pub(super) source: &'a Source,
     rest: &'a str,
     line: usize,
     pub(super) separator: char,

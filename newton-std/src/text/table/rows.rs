@@ -1,71 +1,70 @@
-//! Reads the rows of a table whose layout is known.
+//! Reads the rows of a table whose columns are known.
 
-use super::Table;
-use super::cell::{self, Kind};
+use super::cell::Kind;
+use super::columns::Columns;
 use super::decimals::Decimals;
-use super::layout::{Layout, Role};
-use super::records::{Record, Records};
-use crate::text::{Source, counted, quoted};
-use crate::{Error, Result, limits};
+use super::head::Head;
+use super::reading::TableReading;
+use super::records::Record;
+use super::values::{Table, pop_column, reserve};
+use crate::Result;
+use crate::text::{counted, quoted};
 
+/// Reads the values and weights, and shows each of their records to `visit`.
 pub(super) fn read<'a>(
-    source: &'a Source,
-    mut records: Records<'a>,
-    layout: &Layout,
+    head: &Head<'a>,
+    columns: &Columns,
+    mut visit: impl FnMut(&Record<'a>),
 ) -> Result<Table> {
-    let value_columns: Vec<_> =
-        (0..layout.roles.len()).filter(|&column| layout.roles[column] == Role::Values).collect();
-    let Some(&last_column) = value_columns.last() else {
-        return Err(
-            source.error(layout.first_line, "expected a column of numbers, found only labels")
-        );
-    };
-    let name_column = layout.roles.iter().position(|&role| role == Role::Names);
-    let mut table = Table {
-        columns: value_columns.len(),
-        warnings: layout.warnings.clone(),
-        ..Table::default()
-    };
-    let (mut names, mut decimals, mut record) =
-        (Vec::new(), Decimals::default(), Record::default());
+    let (source, first_line) = (head.source(), head.first_line());
+    if columns.values.is_empty() {
+        return Err(source.error(first_line, "expected a column of numbers, found only labels"));
+    }
+    let numeric: Vec<_> = columns.values.iter().copied().chain(columns.weight).collect();
+    let needed = numeric.iter().max().map_or(0, |last| last + 1);
+    let warnings = [&head.warnings[..], &columns.warnings].concat();
+    let mut table = Table { columns: columns.values.len(), warnings, ..Table::default() };
+    let (mut records, mut record, mut decimals) =
+        (head.records.clone(), Record::default(), Decimals::default());
     let (mut gap, mut hashed) = (None, None);
     while records.read(&mut record)? {
+        let line = record.line;
         if record.hashed {
             // "#12" is a name, if rows have names and numbers follow it.
-            let is_row = name_column == Some(0)
+            let is_row = columns.names == Some(0)
                 && record.cell(0)[record.used().min(1)..].starts_with(|c: char| !c.is_whitespace())
-                && record.used() <= layout.roles.len()
-                && value_columns
-                    .iter()
-                    .all(|&column| Kind::of(record.cell(column)) == Kind::Number);
+                && record.used() <= head.width
+                && numeric.iter().all(|&column| Kind::of(record.cell(column)) == Kind::Number);
             if !is_row {
                 continue;
             }
-            hashed.get_or_insert((record.line, quoted(record.cell(0))));
-        } else if record.line < layout.first_line {
+            hashed.get_or_insert((line, quoted(record.cell(0))));
+        } else if line < first_line {
             continue;
         } else if record.used() == 0 {
-            gap.get_or_insert((record.line, table.rows));
+            gap.get_or_insert((line, table.rows));
             continue;
         }
-        check_shape(&record, layout, last_column)
-            .map_err(|message| source.error(record.line, message))?;
-        reserve(&mut table.values, table.columns)
-            .map_err(|error| source.error(record.line, error))?;
-        for &column in &value_columns {
-            let value = decimals
-                .read(record.cell(column), record.line, table.values.len())
-                .map_err(|complaint| {
-                    Error::input(format!(
-                        "line {}, {}: {complaint}",
-                        record.line,
-                        layout.describe(column)
+        check_shape(&record, head, columns, needed)
+            .map_err(|message| source.error(line, message))?;
+        reserve(&mut table.values, numeric.len()).map_err(|error| source.error(line, error))?;
+        for &column in &numeric {
+            let value =
+                decimals.read(record.cell(column), line, table.values.len()).map_err(|complaint| {
+                    let could_be_header = line == first_line && head.header.is_none();
+                    let advice = if could_be_header {
+                        "; if this line is a header, give --header yes"
+                    } else {
+                        ""
+                    };
+                    source.refuse(format!(
+                        "line {line}, {}: {complaint}{advice}",
+                        head.describe(column)
                     ))
-                    .at(source.name())
                 });
             table.values.push(value?);
         }
-        names.extend(name_column.map(|column| or_index(record.cell(column), table.rows)));
+        visit(&record);
         table.rows += 1;
     }
     table.warnings.extend(decimals.finish(&mut table.values, records.separator, source)?);
@@ -76,58 +75,67 @@ pub(super) fn read<'a>(
         let doubt = format!("{name} was read as a name; a comment needs a space after the #");
         table.warnings.push(source.note(line, doubt));
     }
-    table.row_names = name_column.map(|_| names);
-    table.column_names = layout.header.as_ref().map(|header| {
-        value_columns
-            .iter()
-            .enumerate()
-            .map(|(index, &column)| or_index(&header[column], index))
-            .collect()
-    });
+    table.weights = columns.weight.map(|_| pop_column(&mut table.values, numeric.len()));
+    table.reading = reading(head, columns, table.rows);
     Ok(table)
 }
 
-/// Makes room for `more` values, or says why there is none.
-pub(super) fn reserve(values: &mut Vec<f64>, more: usize) -> Result<()> {
-    if values.len().saturating_add(more) > limits::TABLE_CELLS {
-        return Err(Error::input(format!(
-            "the table has more than the limit of {} numbers",
-            limits::TABLE_CELLS
-        )));
+fn reading(head: &Head, columns: &Columns, rows: usize) -> TableReading {
+    let mut is_used = vec![false; head.width];
+    columns
+        .values
+        .iter()
+        .chain(&columns.names)
+        .chain(&columns.weight)
+        .for_each(|&at| is_used[at] = true);
+    // The separators that frame a row leave blank cells at its ends, which are no columns.
+    let holds_anything = |at: usize| {
+        head.kind(at) != Kind::Blank || head.heading(at).is_some_and(|text| !text.is_empty())
+    };
+    let end = (0..head.width).rfind(|&at| holds_anything(at)).map_or(0, |last| last + 1);
+    let unused = (0..end).filter(|&at| {
+        !is_used[at] && (at >= head.corner || holds_anything(at) || head.header.is_none())
+    });
+    let label = |column: usize| head.label(column);
+    TableReading {
+        rows,
+        names: columns.names.map(label),
+        columns: columns.values.iter().copied().map(label).collect(),
+        left_out: unused
+            .map(label)
+            .chain(head.skipped.iter().map(|line| format!("line {line}")))
+            .collect(),
+        weight: columns.weight.map(label),
+        sites: None,
     }
-    values.try_reserve(more).map_err(|_| Error::input("the table does not fit in memory"))
 }
 
-fn or_index(name: &str, index: usize) -> String {
-    if name.is_empty() { index.to_string() } else { name.into() }
-}
-
-/// Checks that `record` has the table's width, and no number where it would be lost.
-fn check_shape(record: &Record, layout: &Layout, last_column: usize) -> Result<(), String> {
-    let (found, width) = (record.cells.len(), layout.roles.len());
-    if found <= last_column || record.used() > width {
-        let (width, start) = (counted(width, "cell"), quoted(record.cell(0)));
+/// Checks that `record` has the `needed` cells, no more than the table, and no number that would be lost.
+fn check_shape(
+    record: &Record,
+    head: &Head,
+    columns: &Columns,
+    needed: usize,
+) -> Result<(), String> {
+    let found = record.cells.len();
+    if found < needed || record.used() > head.width {
+        let (width, start) = (counted(head.width, "cell"), quoted(record.cell(0)));
         return Err(format!(
             "expected {width} like the other rows, found {found} in the row that starts with {start}"
         ));
     }
-    let first = layout.roles.iter().position(|&role| role != Role::Empty);
-    for (column, &role) in layout.roles.iter().enumerate() {
-        let headed = || {
-            layout.header.as_ref().is_some_and(|header| cell::heads_labels(&header[column], false))
-        };
-        let text = record.cell(column);
-        if role != Role::Values
-            && (role == Role::Empty || Some(column) != first && !headed())
-            && Kind::of(text) == Kind::Number
-        {
-            let usual = if role == Role::Empty { "blank" } else { "text" };
-            let column = layout.describe(column);
-            return Err(format!(
-                "{column} holds the number {}, but is {usual} in other rows",
-                quoted(text)
-            ));
+    match columns
+        .without_numbers
+        .iter()
+        .find(|&&column| Kind::of(record.cell(column)) == Kind::Number)
+    {
+        None => Ok(()),
+        Some(&column) => {
+            let usual = if head.kind(column) == Kind::Blank { "blank" } else { "text" };
+            let (column, number) = (head.describe(column), quoted(record.cell(column)));
+            Err(format!(
+                "{column} holds the number {number}, but is {usual} in other rows; --columns leaves it out"
+            ))
         }
     }
-    Ok(())
 }

@@ -1,9 +1,17 @@
 use super::*;
+use crate::Result;
+use crate::text::{Content, Input, Rules};
 
 const VALUES: [f64; 6] = [1.5, 2200.25, -3.0, 4.0, 5.125, 1600.0];
 
 fn parse(bytes: impl AsRef<[u8]>) -> Result<Table> {
-    Table::parse(Input::new("test", bytes.as_ref().to_vec())?)
+    let content = Content::new(Input::new("test", bytes.as_ref().to_vec())?)?;
+    Table::of(&content, &TableOptions::default(), Purpose::Features, &Rules::default())
+}
+
+/// The table without the account of its reading.
+fn bare(table: Table) -> Table {
+    Table { reading: TableReading::default(), ..table }
 }
 
 #[track_caller]
@@ -57,7 +65,7 @@ fn a_bare_table_reads_the_same_however_it_is_saved() {
     ];
     for text in files {
         let expected = Table { rows: 2, columns: 3, values: VALUES.into(), ..Table::default() };
-        assert_eq!(table(text), expected, "{text:?}");
+        assert_eq!(bare(table(text)), expected, "{text:?}");
     }
 }
 
@@ -80,7 +88,7 @@ fn labels_that_are_numbers_are_not_data() {
         ("Costs, in euros\nx,y\n7,8\n9,6\n", "x/y", ""),
         ("customer,x,y\n,7,8\n,9,6\n", "x/y", ""),
         ("store,depot\n7.0,8\n9.0,6\n", "store/depot", ""),
-        ("0,1\n7.0,8.0\n9.0,6.0\n", "", ""),
+        ("0,1\n7.0,8.0\n9.0,6.0\n", "0/1", ""),
     ];
     for (text, columns, rows) in files {
         let table = table(text);
@@ -99,12 +107,12 @@ fn a_guess_is_never_silent() {
         ("0,1,2\n5,3,4\n", 6, "was read as data"),
         ("0,1,2,3,4\n9,3,4,1,1\n", 5, "taken as a header"),
         ("101,205\n1.5,2.5\n3.5,1.5\n2.5,0.5\n", 8, "could number the columns"),
-        ("0,.7,.1\n1,.5,.2\n2,.9,.4\n3,.1,.1\n", 8, "taken as their names"),
+        ("0,.7,.1\n1,.5,.2\n2,.9,.4\n3,.1,.1\n", 8, "taken as labels"),
         (",x\n348,0.5\n118,0.25\n", 2, ""),
-        ("1,7\n2,5\n3,9\n4,1\n", 8, "counts the rows"),
+        ("1,7\n2,5\n3,9\n4,1\n", 8, "could number the rows"),
         ("1,7\n2,5\n5,9\n8,21\n", 8, "if it is a total"),
         ("x,y,kind\n1,2,a\n3,4,b\n", 4, ""),
-        ("name,x,y,kind\nAnn,1,2,a\nBob,3,4,b\n", 4, "column 4 (\"kind\")"),
+        ("name,x,y,kind\nAnn,1,2,a\nBob,3,4,b\n", 4, ""),
         ("store,depot\n1,2\n3,4\n", 2, "column 1 (\"store\") was taken as names"),
         ("Costs\n1,2\n3,4\n", 4, "taken as a title"),
         ("1,2\n,\n3,4\n", 4, "line 2: a row of blank cells"),
@@ -200,7 +208,7 @@ fn arrays_of_every_real_type_and_order_agree() {
     ];
     for array in arrays {
         assert_eq!(
-            array.unwrap(),
+            bare(array.unwrap()),
             Table { rows: 2, columns: 3, values: by_row.map(f64::from).into(), ..Table::default() }
         );
     }

@@ -91,7 +91,14 @@ fn a_state_is_a_list_or_an_earlier_result() {
     let model = guessed("test", NETWORK);
     let state = |text: &str| model.read_state(file(text));
     let shuffled = r#"{"schema": 1, "variables": ["2", "0", "1"], "state": [0, 1, 2]}"#;
-    for text in ["1 2\r\n0\r\n", "[1, 2, 0]", r#"{"state": [1, 2, 0]}"#, shuffled] {
+    for text in [
+        "1 2\r\n0\r\n",
+        "[1, 2, 0]",
+        r#"{"state": [1, 2, 0]}"#,
+        shuffled,
+        "MPE\n3 1 2 0",
+        "MPE\n1\n3 0 0 0\n-BEGIN-\n1\n3 1 2 0",
+    ] {
         assert_eq!(state(text).unwrap(), [1, 2, 0], "{text}");
     }
     assert_refused(state("1 2"), "has 3 variables, but found 2 levels");

@@ -49,6 +49,7 @@ fn each_quadratic_format_counts_its_entries_its_own_way() {
         ("q.sparse", "2 4\n1 1 -1\n1 2 3\n2 1 3\n2 2 -2\n", "biqmac"),
         ("q.txt", "c note\nP QUBO 0 2 2 1\n0 0 -1\n1 1 -2\nc more\n0 1 6\n", "qubo"),
         ("q.qubo", "p qubo unconstrained 2 2 2\n0 0 -1\n1 1 -2\n0 1 3\n1 0 3\n", "qubo"),
+        ("q.txt", "comments\np qubo 0 2 2 1\ncouplers last\n0 0 -1\n1 1 -2\n0 1 6\n", "qubo"),
         ("q.qubo", "#VarType = binary\n0 0 -1\n1 1 -2\n1 0 6\n", "dimod"),
     ];
     for (name, text, format) in files {
@@ -77,6 +78,13 @@ fn json_keeps_its_labels_and_offset() {
     assert_eq!(objectives(&model), [11.5, 7.5, 8.5, 12.5]);
     let alike = JSON.replace("\"a b\", [\"x\", 1]", "1, \"1\"");
     assert_eq!(names(&guessed("test", &alike)), ["1", "\"1\""]);
+}
+
+#[test]
+fn a_model_without_variables_is_its_offset() {
+    let empty = r#"{"variable_labels": [], "variable_type": "BINARY", "offset": 2.5, "linear_biases": [],
+        "quadratic_biases": [], "quadratic_head": [], "quadratic_tail": []}"#;
+    assert_eq!(objectives(&guessed("test", empty)), [2.5]);
 }
 
 #[test]

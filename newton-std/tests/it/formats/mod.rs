@@ -1,7 +1,12 @@
 //! Every format against objectives worked out by hand, and against files that are wrong.
 
+mod bif;
 mod companions;
+mod graphs;
+mod guesses;
 mod lists;
+mod lp;
+mod market;
 mod networks;
 mod saved;
 mod tables;
@@ -88,7 +93,7 @@ fn a_file_of_no_known_shape_names_the_flag() {
 
 #[test]
 fn an_option_for_another_format_is_refused() {
-    assert_refused(Reader::new().count(1).parse("a", "2 1\n1 2 1"), "--count is for orlib or");
+    assert_refused(Reader::new().keep("1").parse("a", "2 1\n1 2 1"), "--keep is for orlib or");
     assert_refused(
         Reader::new().penalty(1.0).parse("a", "MARKOV 1 2 0"),
         "--penalty is for facility",

@@ -22,10 +22,10 @@ fn entries_beyond_the_range_of_a_float_keep_their_logarithms() {
 }
 
 #[test]
-fn a_conditional_table_in_the_wrong_order_gets_a_warning() {
+fn a_conditional_table_whose_rows_do_not_add_up_gets_a_warning() {
     let network = |table| guessed("test", &format!("BAYES 2 2 2 2 1 0 2 0 1 2 .5 .5\n4 {table}"));
     assert_eq!(network(".9 .1 .3 .7").warnings(), [""; 0]);
-    assert_warned(&network(".9 .3 .1 .7"), "line 2: a row of factor 1 adds up to 1.200");
+    assert_warned(&network(".9 .3 .3 .7"), "line 2: a row of factor 1 adds up to 1.200");
 }
 
 #[test]
@@ -58,4 +58,38 @@ fn a_network_cut_anywhere_is_refused() {
     for length in 0..NETWORK.len() - 1 {
         assert_refused(read_as(Format::Uai, &NETWORK[..length]), "test: ");
     }
+}
+
+fn assert_same_model(text: &str, as_specified: &str, notice: &str) {
+    let model = guessed("test", text);
+    assert_eq!(objectives(&model), objectives(&guessed("test", as_specified)));
+    assert_warned(&model, notice);
+}
+
+#[test]
+fn pyagrum_exports_are_read_as_it_meant_them() {
+    let tables =
+        "\n2\n  0.9 0.1 \n\n8\n  0.9 0.1 \n  0.7 0.3 \n  0.1 0.9 \n  0.5 0.5 \n\n2\n  0.2 0.8 \n";
+    let exported = format!("BAYES\n3\n2 2 2 \n3\n1 0   # a\n3 0 2 1   # c\n1 2   # b\n{tables}");
+    assert_same_model(&exported, &format!("BAYES 3 2 2 2 3 1 0 3 2 0 1 1 2 {tables}"), "pyAgrum");
+
+    let annotated = exported.replace("BAYES\n3", "BAYES\n3 # variables");
+    assert_eq!(guessed("test", &annotated).warnings(), [""; 0]);
+
+    let markov = "MARKOV\n2 # nbr Nodes\n2 3 \n1 # nbr Factors \n2 0 1 \n\n6 # {0, 1}\n  1 2 \n  3 4 \n  5 6 \n";
+    assert_same_model(markov, "MARKOV 2 2 3 1 2 1 0 6 1 2 3 4 5 6", "pyAgrum");
+}
+
+#[test]
+fn pgmpy_exports_are_read_as_it_meant_them() {
+    // The rows add up to 1.01 and 0.99 as listed, which could pass for rounding.
+    let nearly = "BAYES\n2\n2 2\n2\n1 0\n2 0 1\n\n2\n0.9 0.1\n4\n0.99 0.02 0.01 0.98\n";
+    assert_same_model(nearly, "BAYES 2 2 2 2 1 0 2 0 1 2 .9 .1 4 .99 .01 .02 .98", "pgmpy");
+
+    // Here they add up to 1 both ways, and only the layout tells.
+    let cyclic =
+        "BAYES\n2\n3 3\n2\n1 0\n2 0 1\n\n3\n0.5 0.3 0.2\n9\n0.1 0.2 0.7 0.7 0.1 0.2 0.2 0.7 0.1";
+    let meant = "BAYES 2 3 3 2 1 0 2 0 1 3 .5 .3 .2 9 .1 .7 .2 .2 .1 .7 .7 .2 .1";
+    assert_same_model(cyclic, meant, "pgmpy");
+    assert_eq!(guessed("test", &format!("{cyclic}\n")).warnings(), [""; 0]);
 }

@@ -101,7 +101,9 @@ fn every_other_public_model_loads_in_its_own_format() {
         }
     }
     for path in public_files("mfeat", "csv") {
+        // The last of the morphological features is thousands of times as wide as the others.
+        let warnings = usize::from(path.ends_with("mor.csv"));
         let model = Reader::new().format(Format::Points).count(1).read(path).unwrap();
-        assert_eq!((model.variables(), model.warnings()), (2000, &[][..]));
+        assert_eq!((model.variables(), model.warnings().len()), (2000, warnings));
     }
 }

@@ -4,11 +4,11 @@ use std::sync::{Arc, Mutex};
 
 use newton_std::{FactorGraph, Model, Sample, Sampler, Shape};
 
-use super::{assert_near, exact, glass, ring};
+use super::{assert_near, exact, glass, no_tables, ring};
 
 #[track_caller]
 fn assert_exact(model: &Model, sample: Sample) {
-    assert_near(&sample.run(model).unwrap(), exact(model).marginals());
+    assert_near(&sample.runtime(no_tables()).run(model).unwrap(), exact(model).marginals());
 }
 
 fn closure() -> Model {
@@ -32,6 +32,27 @@ fn on_every_kind_of_model() {
 }
 
 #[test]
+fn sweeps_of_categorical_models() {
+    let mut pinned = Model::potts(3, 3, 4, -0.8, 0.3).unwrap();
+    pinned.fix(4, 2).unwrap();
+    for model in [Model::potts(3, 3, 3, 0.5, 0.3).unwrap(), pinned, super::pairwise("mixed")] {
+        assert_exact(&model, Sample::new().sampler(Sampler::Sweep).steps(5000));
+    }
+    let ordered = Model::potts(3, 3, 3, 3.0, 0.1).unwrap();
+    assert_exact(&ordered, Sample::new().sampler(Sampler::Sweep).temperatures(8).steps(40_000));
+}
+
+#[test]
+fn a_move_without_a_test_never_takes_an_impossible_level() {
+    // Every level but 0 has probability e⁻¹⁰⁰⁰. A floor of 2⁻²⁴ would show in these 6 · 10⁷ chances.
+    let model = Model::potts(32, 32, 16, 0.0, 1000.0).unwrap();
+    for (sampler, steps) in [(Sampler::Block, 1000), (Sampler::Sweep, 250)] {
+        let found = Sample::new().sampler(sampler).warmup(10).steps(steps).run(&model).unwrap();
+        assert_eq!(found.changed_per_step, Some(0.0), "{sampler}");
+    }
+}
+
+#[test]
 fn tempering_crosses_between_modes() {
     let model = Model::ising(4, 4, 1.5, 0.02).unwrap();
     for sampler in [Sampler::Sweep, Sampler::Block, Sampler::Gibbs, Sampler::Mana] {
@@ -42,7 +63,7 @@ fn tempering_crosses_between_modes() {
         &glass(14, 2.0),
         Sample::new().sampler(Sampler::Sweep).temperatures(20).steps(15_000),
     );
-    let found = Sample::new().steps(15_000).run(&model).unwrap();
+    let found = Sample::new().runtime(no_tables()).steps(15_000).run(&model).unwrap();
     assert!(found.temperatures > 1 && found.converged);
     assert_near(&found, exact(&model).marginals());
 }

@@ -16,29 +16,48 @@ struct Row {
     changed_per_step: f64,
 }
 
-#[test]
-fn every_row_is_matched() {
-    let text = std::fs::read_to_string(format!("{REFERENCE}/long-run.json")).unwrap();
-    for row in serde_json::from_str::<Vec<Row>>(&text).unwrap() {
-        let model = Model::read(format!("{REFERENCE}/{}", row.model)).unwrap();
+/// Runs each row of the `long-run.json` in `folder`, and returns how many chains each run had.
+fn assert_rows(folder: &str, steps: u64) -> Vec<usize> {
+    let text = std::fs::read_to_string(format!("{folder}/long-run.json")).unwrap();
+    let check = |row: Row| {
+        let model = Model::read(format!("{folder}/{}", row.model)).unwrap();
         let encoding = match row.encoding.as_deref() {
             Some("ordinal") => Encoding::Ordinal,
             Some("multilinear") => Encoding::Multilinear,
             _ => Encoding::OneHot,
         };
         let sample = Sample::new().sampler(row.sampler.parse().unwrap()).step_size(row.step_size);
-        let found = sample.encoding(encoding).block_size(6).steps(80_000).run(&model).unwrap();
+        let found = sample.encoding(encoding).block_size(6).steps(steps).run(&model).unwrap();
         super::assert_near(&found, row.marginals.iter().map(Vec::as_slice));
 
         // A share varies by at most 1/2, and a count by about its root, for each effective draw.
-        let root = found.ess.min.unwrap().min(320_000.0).sqrt();
+        let root = found.ess.min.unwrap().min(steps as f64 * found.chains as f64).sqrt();
         assert!((found.acceptance.unwrap() - row.acceptance).abs() < 4.0 * 0.5 / root, "{row:?}");
         let allowed = 4.0 * row.changed_per_step.sqrt() / root;
         assert!(
             (found.changed_per_step.unwrap() - row.changed_per_step).abs() < allowed,
             "{row:?}"
         );
-    }
+        found.chains
+    };
+    serde_json::from_str::<Vec<Row>>(&text).unwrap().into_iter().map(check).collect()
+}
+
+#[test]
+fn every_row_is_matched() {
+    assert!(!assert_rows(REFERENCE, 80_000).is_empty());
+}
+
+#[test]
+fn pairwise_models_are_matched_in_lanes() {
+    assert_eq!(assert_rows(super::PAIRWISE, 15_000), [16; 16]);
+}
+
+#[test]
+fn a_large_dense_model_is_not_run_in_lanes() {
+    let mana = Sample::new().sampler(Sampler::Mana).warmup(0).steps(1);
+    let chains = |spins| mana.run(&super::glass(spins, 0.05)).unwrap().chains;
+    assert_eq!([chains(64), chains(512)], [16, 4]);
 }
 
 #[test]

@@ -1,11 +1,17 @@
 //! Samplers against exact answers. Seeds are fixed, and tolerances are standard errors.
 
+mod batches;
+mod calibration;
 mod exactness;
+mod hostile;
 mod long_run;
 mod repeatable;
+mod stepping;
 mod verdicts;
 
-use newton_std::{Estimates, FactorGraph, Model, Quadratic, Sample, Sampler, Sense};
+use newton_std::{Estimates, FactorGraph, Model, Quadratic, Runtime, Sample, Sampler, Sense};
+
+const PAIRWISE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/reference");
 
 /// Weights between −1 and 1 without a pattern.
 pub fn weights(seed: u64) -> impl FnMut() -> f64 {
@@ -37,6 +43,11 @@ pub fn ring() -> Model {
     graph.build().unwrap()
 }
 
+/// With no memory for tables, `auto` has to run chains even on a narrow model.
+pub fn no_tables() -> Runtime {
+    Runtime::new().memory(0)
+}
+
 pub fn exact(model: &Model) -> Estimates {
     Sample::new().sampler(Sampler::Exact).run(model).unwrap()
 }
@@ -56,4 +67,9 @@ pub fn assert_near<'a>(found: &Estimates, expected: impl Iterator<Item = &'a [f6
             );
         }
     }
+}
+
+/// A model from `tests/reference` whose variables interact in pairs: `binary`, `mixed` or `potts`.
+pub fn pairwise(name: &str) -> Model {
+    Model::read(format!("{PAIRWISE}/{name}.uai")).unwrap()
 }

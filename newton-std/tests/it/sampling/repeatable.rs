@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use newton_std::{Model, Optimize, Runtime, Sample, Sampler, Shape};
 
-use super::{glass, ring};
+use super::{glass, no_tables, ring};
 
 fn runtimes() -> [Runtime; 3] {
-    let seeded = || Runtime::new().seed(7);
+    let seeded = || no_tables().seed(7);
     [seeded().threads(1), seeded().threads(3), seeded().threads(2).simd(false)]
 }
 
@@ -22,7 +22,19 @@ fn sampling() {
         };
         let [first, second, third] = runtimes().map(run);
         assert!(first == second && first == third, "{sampler} on {model:?}");
-        assert_ne!(first, run(Runtime::new().seed(8)));
+        assert_ne!(first, run(no_tables().seed(8)));
+    }
+}
+
+#[test]
+fn a_chain_in_a_lane_does_not_depend_on_its_neighbours() {
+    for model in [glass(12, 0.3), Model::potts(3, 3, 3, 0.4, 0.1).unwrap()] {
+        let draws = |chains| {
+            let sample = Sample::new().sampler(Sampler::Mana).step_size(0.4).chains(chains);
+            let found = sample.steps(200).keep_draws(true).run(&model).unwrap();
+            Vec::from_iter(found.draws().unwrap().of_chain(9).map(|draw| draw.state.to_vec()))
+        };
+        assert!(draws(12) == draws(32));
     }
 }
 

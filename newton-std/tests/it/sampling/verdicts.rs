@@ -1,8 +1,11 @@
 //! A run that cannot be trusted says so, and bad settings are refused.
 
 use newton_std::{
-    ErrorKind, FactorGraph, Model, Quadratic, Runtime, Sample, Sampler, Sense, Shape,
+    Convergence, ErrorKind, FactorGraph, Model, Quadratic, Runtime, Sample, Sampler, Sense, Shape,
+    WarningKind,
 };
+
+use super::no_tables;
 
 #[track_caller]
 fn assert_doubted(model: &Model, sample: Sample, reason: &str) {
@@ -26,7 +29,7 @@ fn two_hidden_modes_are_never_missed() {
     let model = terms.build(Sense::Max).unwrap();
     for seed in 0..50 {
         let sample = Sample::new().sampler(Sampler::Gibbs).warmup(20).steps(500);
-        assert_doubted(&model, sample.runtime(Runtime::new().seed(seed)), "converged");
+        assert_doubted(&model, sample.runtime(Runtime::new().seed(seed)), "disagree");
     }
 }
 
@@ -40,7 +43,7 @@ fn a_minor_mode_that_chains_leave_is_weighed_or_doubted() {
     for (seed, sampler) in (0..20).flat_map(|seed| [(seed, Sampler::Auto), (seed, Sampler::Gibbs)])
     {
         let steps = (sampler == Sampler::Gibbs).then_some(2000);
-        let sample = Sample::new().sampler(sampler).steps(steps).runtime(Runtime::new().seed(seed));
+        let sample = Sample::new().sampler(sampler).steps(steps).runtime(no_tables().seed(seed));
         let found = sample.run(&model).unwrap();
         let is_near = (found.marginal(1)[0] - expected).abs()
             < 5.0 * found.max_standard_error.unwrap() + 0.005;
@@ -52,8 +55,12 @@ fn a_minor_mode_that_chains_leave_is_weighed_or_doubted() {
 #[test]
 fn short_single_and_motionless_runs_have_not_converged() {
     let model = Model::ising(4, 4, 0.2, 0.2).unwrap();
-    assert_doubted(&model, Sample::new().steps(1), "too few steps");
-    assert_doubted(&model, Sample::new().chains(1).steps(5000), "single chain");
+    assert_doubted(&model, Sample::new().runtime(no_tables()).steps(1), "too few steps");
+    assert_doubted(
+        &model,
+        Sample::new().runtime(no_tables()).chains(1).steps(5000),
+        "single chain",
+    );
     let only_zeros = |x: &[u8]| if x.contains(&1) { f64::NEG_INFINITY } else { 0.0 };
     let model = Model::from_fn(Shape::binary(3), only_zeros).unwrap();
     assert_doubted(&model, Sample::new().steps(500), "ever moved");
@@ -61,7 +68,7 @@ fn short_single_and_motionless_runs_have_not_converged() {
 
 #[test]
 fn the_default_run_stops_once_it_is_precise() {
-    let found = Sample::new().run(&super::ring()).unwrap();
+    let found = Sample::new().runtime(no_tables()).run(&super::ring()).unwrap();
     assert!(found.converged && found.max_standard_error.unwrap() < 0.005 && found.steps < 100_000);
 }
 
@@ -96,8 +103,7 @@ fn bad_settings_are_refused() {
         (named(Sampler::Block).step_size(1.0), "below 1"),
         (named(Sampler::Auto).step_size(0.5), "name a --sampler"),
         (named(Sampler::Una).temperatures(4), "without bias"),
-        (named(Sampler::Sweep), "interact in pairs"),
-        (named(Sampler::Exact), "2^24"),
+        (named(Sampler::Exact).runtime(no_tables()), "too wide"),
         (Sample::new().chains(0), "--chains"),
     ] {
         let error = sample.run(&Model::potts(5, 5, 3, 0.2, 0.2).unwrap()).unwrap_err();
@@ -106,4 +112,55 @@ fn bad_settings_are_refused() {
             "{error}"
         );
     }
+    let refusal = named(Sampler::Sweep).run(&super::ring()).unwrap_err();
+    assert!(refusal.to_string().contains("interact in pairs"), "{refusal}");
+}
+
+#[test]
+fn weight_that_a_start_has_seen_is_never_forgotten() {
+    // One state of 2²⁰ has half the mass, and no slope leads to it.
+    let needle = |x: &[u8]| if x.contains(&0) { 0.0 } else { 20.0 * 2_f64.ln() };
+    let closure = Model::from_fn(Shape::binary(20), needle).unwrap();
+    let (mut graph, mut table) = (FactorGraph::new(vec![2; 20]), vec![0.0; 1 << 20]);
+    table[(1 << 20) - 1] = needle(&[1]);
+    graph.add(&Vec::from_iter(0..20), table).unwrap();
+    for model in [closure, graph.build().unwrap()] {
+        for sampler in [Sampler::Auto, Sampler::Mana, Sampler::Gibbs] {
+            let found = Sample::new()
+                .sampler(sampler)
+                .runtime(no_tables())
+                .steps(2000)
+                .run(&model)
+                .unwrap();
+            let of_one = found.marginal(0)[1];
+            assert!(!found.converged || (of_one - 0.75).abs() < 0.05, "{sampler}: {of_one}");
+        }
+    }
+}
+
+#[test]
+fn a_biased_sampler_says_so_although_its_chains_agree() {
+    let sample = Sample::new().sampler(Sampler::Una).step_size(2.0).steps(5000);
+    let found = sample.run(&Model::ising(2, 2, 0.2, 0.2).unwrap()).unwrap();
+    assert!(found.converged && found.verdict == Convergence::Biased);
+    assert_eq!(found.typed_warnings()[0].kind, WarningKind::Biased);
+}
+
+#[test]
+fn what_double_precision_cannot_hold_is_neither_exact_nor_converged() {
+    let mut terms = Quadratic::binary(3);
+    terms.add_linear(0, 1e17).add_linear(1, -1.0).add_linear(2, 2.0).add(1, 2, -1.5);
+    let model = terms.build(Sense::Max).unwrap();
+    let refusal = Sample::new().sampler(Sampler::Exact).run(&model).unwrap_err();
+    assert!(refusal.to_string().contains("`exact` cannot be exact"), "{refusal}");
+    assert_doubted(&model, Sample::new().temperatures(4).steps(2000), "more digits");
+
+    let coldest = Model::ising(2, 2, 0.2, 0.2).unwrap().with_beta(1e308).unwrap();
+    assert_eq!(super::exact(&coldest).marginal(0), [0.0, 1.0]);
+}
+
+#[test]
+fn an_exact_answer_without_any_spread_ends_at_once() {
+    let found = Sample::new().run(&Model::ising(2, 2, 0.2, 30.0).unwrap()).unwrap();
+    assert!(found.verdict == Convergence::Exact && found.steps <= 16_384, "{}", found.steps);
 }

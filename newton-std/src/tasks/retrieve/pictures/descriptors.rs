@@ -2,7 +2,16 @@
 
 use std::f32::consts::PI;
 
-use super::SIDE;
+use super::sketch::SIDE;
+
+const COLOUR_BINS: [usize; 3] = [7, 7, 4];
+const DIRECTIONS: usize = 8;
+/// The numbers in the histogram of colours, and in that of gradients.
+pub(super) const LENGTHS: [usize; 2] =
+    [COLOUR_BINS[0] * COLOUR_BINS[1] * COLOUR_BINS[2], 9 * (DIRECTIONS + 1)];
+
+/// The usual distances between the histograms of two unrelated photographs.
+pub(super) const UNRELATED: [f32; 2] = [1.0, 0.4];
 
 /// The two bins around `position`, from 0 to 1 across `bins`, and the share of each. Sharing keeps
 /// a small change of a value from being a jump in the histogram.
@@ -42,12 +51,11 @@ pub(super) fn colours(pixels: &[[f32; 3]]) -> Vec<f32> {
         let brightness = (r + g + b) / (2.0 * mean);
         ([0.5 + (r - g) / light, 0.5 + (0.5 * (r + g) - b) / light, brightness], 1.0)
     };
-    roots(histogram([7, 7, 4], pixels.iter().map(point)))
+    roots(histogram(COLOUR_BINS, pixels.iter().map(point)))
 }
 
 /// The directions of edges, by their strength, in each ninth of the picture.
 pub(super) fn gradients(greys: &[f32]) -> Vec<f32> {
-    const DIRECTIONS: usize = 8;
     let inner = (1..SIDE - 1).flat_map(|y| (1..SIDE - 1).map(move |x| (x, y)));
     let point = |(x, y): (usize, usize)| {
         let at = y * SIDE + x;

@@ -1,11 +1,14 @@
 //! Searches folders of generated pictures.
 
+use std::path::Path;
+
 use image::codecs::jpeg::JpegEncoder;
-use image::{ImageEncoder, Rgb, RgbImage, Rgba};
+use image::imageops::FilterType;
+use image::{DynamicImage, ImageEncoder, Rgb, RgbImage, Rgba};
 
 use super::*;
 use crate::random::{Purpose, stream};
-use crate::{Collection, Query, Retrieve};
+use crate::{Collection, Query, Retrieve, Runtime};
 
 /// Overlapping discs. All scenes have the same kinds of colours and edges.
 fn scene(seed: u64) -> DynamicImage {
@@ -43,6 +46,10 @@ fn altered_copies_rank_first_and_bad_files_are_skipped() {
         ("dark.jpg", dark.into()),
         ("grey.png", query.to_luma16().into()),
         ("alpha.png", query.to_rgba8().into()),
+        ("mirrored.webp", query.fliph()),
+        ("mirrored-corner.tif", query.fliph().crop_imm(0, 30, 100, 90)),
+        ("dithered.gif", query.clone()),
+        ("plain.bmp", query.clone()),
     ];
     copies.iter().for_each(|(name, copy)| copy.save(folder.join("copies").join(name)).unwrap());
     save_turned(&query, &folder.join("copies/turned.jpg"));
@@ -51,15 +58,20 @@ fn altered_copies_rank_first_and_bad_files_are_skipped() {
         std::fs::write(folder.join(name), "not a picture").unwrap();
     }
     query.save(root.path().join("query.png")).unwrap();
+    let whole = std::fs::read(folder.join("copies/turned.jpg")).unwrap();
+    std::fs::write(folder.join("cut.jpg"), &whole[..whole.len() * 3 / 4]).unwrap();
 
     let collection = Collection::read_pictures(&folder, &Runtime::new()).unwrap();
-    assert!(matches!(collection.warnings(), [only] if only.contains("broken.jpg")));
+    assert!(
+        matches!(collection.warnings(), [one, other] if one.contains("broken.jpg") && other.contains("cut short"))
+    );
     let queries = ["query.png", "album/copies/../copies/alpha.png"]
         .map(|q| Query::Picture(root.path().join(q)));
-    let found = Retrieve::new().run(&collection, &queries).unwrap();
-    for (ranking, wanted) in found.rankings.iter().zip([8, 7]) {
+    let found = Retrieve::new().count(15).run(&collection, &queries).unwrap();
+    for (ranking, wanted) in found.rankings.iter().zip([12, 11]) {
         let is_copy = ranking.matches.iter().map(|found| found.name.starts_with("copies"));
-        assert!(is_copy.eq((0..10).map(|rank| rank < wanted)), "{:?}", ranking.matches);
+        assert!(is_copy.clone().eq((0..15).map(|rank| rank < wanted)), "{:?}", ranking.matches);
+        assert!(is_copy.eq(ranking.matches.iter().map(|found| found.score > 0.8)));
     }
 }
 
@@ -67,7 +79,8 @@ fn altered_copies_rank_first_and_bad_files_are_skipped() {
 fn other_scenes_and_blanks_are_not_copies() {
     let mut sketches: Vec<_> = (0..12).map(|seed| Picture::of(scene(seed)).sketch).collect();
     sketches.push(Picture::of(RgbImage::from_pixel(9, 900, Rgb([200; 3])).into()).sketch);
-    assert_eq!(copies(&sketches[3], &sketches, &Vec::from_iter(0..13)), [3]);
+    let found = copies(&sketches[3], &sketches, &Vec::from_iter(0..13), Runtime::new().isa());
+    assert!(matches!(found[..], [(3, sureness)] if sureness > 0.999), "{found:?}");
 }
 
 #[test]
@@ -87,5 +100,38 @@ fn descriptors_ignore_brightness_and_hidden_colours() {
 fn a_folder_without_pictures_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     let error = Collection::read_pictures(folder.path(), &Runtime::new()).unwrap_err();
-    assert!(error.to_string().contains("found no JPEG or PNG picture"));
+    assert!(error.to_string().contains("found no JPEG, PNG"));
+}
+
+#[test]
+fn a_cache_follows_the_folder_and_replaces_no_other_file() {
+    let root = tempfile::tempdir().unwrap();
+    let (folder, cache) = (root.path(), root.path().join("cache"));
+    (0..4).for_each(|seed| scene(seed).save(folder.join(format!("{seed}.bmp"))).unwrap());
+    let read = || Collection::read_pictures_cached(folder, &cache, &Runtime::new());
+    let matches = |collection: Collection| {
+        Retrieve::new().run(&collection, &[Query::Item(0)]).unwrap().rankings.remove(0).matches
+    };
+    let fresh = || matches(Collection::read_pictures(folder, &Runtime::new()).unwrap());
+    assert_eq!([matches(read().unwrap()), matches(read().unwrap())], [fresh(), fresh()]);
+    let (stored, stamp) = (
+        cache::Cache::open(&cache, &mut Vec::new()).unwrap(),
+        cache::Stamp::of(&folder.join("2.bmp"), folder),
+    );
+    assert!(stored.get(&stamp.unwrap()).is_some());
+
+    // The new picture has the size of the old one.
+    scene(0).fliph().save(folder.join("2.bmp")).unwrap();
+    assert_eq!(matches(read().unwrap()), fresh());
+    assert_eq!(fresh()[0].name, "2.bmp");
+
+    let bytes = std::fs::read(&cache).unwrap();
+    std::fs::write(&cache, &bytes[..bytes.len() / 2]).unwrap();
+    assert!(
+        read().unwrap().warnings()[0].contains("made anew")
+            && read().unwrap().warnings().is_empty()
+    );
+    std::fs::write(&cache, "my notes").unwrap();
+    assert!(read().unwrap_err().to_string().contains("not a cache"));
+    assert_eq!(std::fs::read(&cache).unwrap(), b"my notes");
 }

@@ -1,0 +1,58 @@
+"""Holds what the Python examples print against enumeration."""
+
+import itertools
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+EXAMPLES = Path(__file__).parents[1]
+
+
+def run(name, capsys, monkeypatch):
+    """The lines that an example prints, and its global names."""
+    monkeypatch.setattr("sys.argv", [name])
+    names = runpy.run_path(str(EXAMPLES / name), run_name="__main__")
+    return capsys.readouterr().out.splitlines(), names
+
+
+def subsets(count):
+    return np.array(list(itertools.product([0, 1], repeat=count)), np.uint8)
+
+
+def assert_inclusion_probabilities(lines, states, log_densities):
+    weights = np.exp(log_densities - max(log_densities))
+    printed = [float(line.split()[1]) for line in lines]
+    # Four standard errors: the slowest variables get about 2,500 effective draws.
+    assert printed == pytest.approx(weights @ states / weights.sum(), abs=0.04)
+
+
+def test_selection_matches_every_regression_fitted_by_itself(capsys, monkeypatch):
+    x, y = pytest.importorskip("sklearn.datasets").load_diabetes(return_X_y=True)
+    n, scores = len(y), []
+    for subset in subsets(10) == 1:
+        design = np.column_stack([np.ones(n), x[:, subset]])
+        unexplained = np.var(y - design @ np.linalg.lstsq(design, y, rcond=None)[0]) / np.var(y)
+        scores.append((n - 1 - subset.sum()) * np.log1p(n) - (n - 1) * np.log1p(n * unexplained))
+    lines, _ = run("selection.py", capsys, monkeypatch)
+    assert_inclusion_probabilities(lines, subsets(10), np.array(scores) / 2)
+
+
+def test_partition_finds_the_most_even_loads(capsys, monkeypatch):
+    pytest.importorskip("dimod")
+    lines, names = run("partition.py", capsys, monkeypatch)
+    weights = names["WEIGHTS"]
+    first, second = (int(line.split()[0]) for line in lines)
+    assert first + second == sum(weights)
+    assert abs(first - second) == abs(2 * (subsets(len(weights)) @ weights) - sum(weights)).min()
+
+
+def test_keywords_match_every_subset_of_the_words(capsys, monkeypatch):
+    pytest.importorskip("onnxruntime")
+    (*lines, best), names = run("keywords.py", capsys, monkeypatch)
+    scorer = names["Subsets"](names["SENTENCE"])
+    states = subsets(len(scorer.words))
+    scores = np.concatenate([scorer.log_density(part) for part in np.array_split(states, 32)])
+    assert_inclusion_probabilities(lines, states, scores)
+    assert best == f"best: {scorer.text(states[scores.argmax()])}"

@@ -1,0 +1,119 @@
+"""What a sampling run found."""
+
+from collections.abc import Hashable
+from itertools import accumulate, pairwise
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._result import Record, Result, columns
+from ._variables import Variables
+
+_PRINTED_ROWS = 20
+
+
+class Estimates(Result):
+    """Marginal distributions, how far they can be trusted, and draws.
+
+    Every key of `newton sample --json` is an attribute. A figure that does not apply is `None`.
+
+    Attributes:
+        verdict: `"exact"`, `"converged"`, `"not_converged"` or `"biased"`.
+        marginals: For each variable, the probability of each of its levels.
+        standard_errors: Those of the marginals, or NaN if the run was too short to tell.
+        draws: States by chain, draw and variable, from every `thin`-th step after warm-up. A
+            chain keeps fewer than 2,000; the marginals use every step.
+        log_densities: Those of the draws, by chain and draw.
+        ess: Effective sample sizes: the `min` and `median` over levels, and the `log_density`'s.
+    """
+
+    verdict: Literal["exact", "converged", "not_converged", "biased"]
+    converged: bool
+    marginals: list[NDArray[np.float64]]
+    variables: list[Hashable]
+    level_names: list[list[str]] | None
+    log_z: float | None
+    ess: Record
+    max_rhat: float | None
+    max_standard_error: float | None
+    sampler: str
+    estimator: str
+    step_size: float | None
+    block_size: int | None
+    temperatures: int
+    chains: int | None
+    warmup: int | None
+    steps: int | None
+    evaluations: int
+    acceptance: float | None
+    changed_per_step: float | None
+
+    def __init__(self, answer: _native.Answer, variables: Variables) -> None:
+        super().__init__(answer)
+        self._variables = variables
+        self.variables = list(variables.names)
+        self.marginals = [np.array(marginal, np.float64) for marginal in self.marginals]
+        arrays = answer.arrays
+        errors = np.frombuffer(arrays["standard_errors"])
+        spans = pairwise(accumulate(variables.levels, initial=0))
+        self.standard_errors = [errors[first:end] for first, end in spans]
+
+        chains, thin = map(int, np.frombuffer(arrays["chains_and_thin"], np.uint64))
+        log_densities = np.frombuffer(arrays["log_densities"])
+        shape = (chains, len(log_densities) // max(chains, 1))
+        self.thin = thin
+        self.log_densities = log_densities.reshape(shape)
+        self.draws = np.frombuffer(arrays["draws"], np.uint8).reshape(*shape, len(self.variables))
+
+    def marginal(self, name: Hashable) -> NDArray[np.float64]:
+        """The probability of each level of the variable called `name`."""
+        return self.marginals[self._variables.find(name)]
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame of `variable`, `level`, `probability` and `standard_error`."""
+        import pandas
+
+        rows = [
+            (name, level, self.marginals[place][number], self.standard_errors[place][number])
+            for place, name in enumerate(self.variables)
+            for number, level in enumerate(self._variables.names_of_levels(place))
+        ]
+        return pandas.DataFrame(
+            rows, columns=["variable", "level", "probability", "standard_error"]
+        )
+
+    def to_arviz(self) -> Any:
+        """The draws as `posterior["x"]`, by chain, draw and name, with `sample_stats["lp"]`.
+
+        It is an `InferenceData` under ArviZ 0.x, and a `DataTree` from 1.0 on.
+        """
+        import arviz
+
+        # ArviZ takes differences, which would wrap around in `uint8`.
+        groups = {
+            "posterior": {"x": self.draws.astype(np.int16)},
+            "sample_stats": {"lp": self.log_densities},
+        }
+        axes = {"coords": {"name": list(map(str, self.variables))}, "dims": {"x": ["name"]}}
+        if arviz.__version__.startswith("0."):
+            return arviz.from_dict(**groups, **axes)
+        return arviz.from_dict(groups, **axes)
+
+    def __repr__(self) -> str:
+        rows: list[tuple[object, ...]] = [("variable", "probability of each level")]
+        for place, name in enumerate(self.variables[:_PRINTED_ROWS]):
+            levels = zip(self._variables.names_of_levels(place), self.marginals[place], strict=True)
+            rows.append((name, "  ".join(f"{level}: {chance:.3f}" for level, chance in levels)))
+        lines = [self._headline(), *columns(rows, len(self.variables) - _PRINTED_ROWS)]
+        return "\n".join(lines + self._warning_lines())
+
+    def _headline(self) -> str:
+        if self.verdict == "exact":
+            return "exact"
+        verdict = "converged" if self.verdict == "converged" else self.verdict.upper()
+        parts = [f"{self.chains} chains of {self.steps} steps of {self.sampler}"]
+        if self.max_standard_error is not None:
+            parts.append(f"standard errors up to {self.max_standard_error:.4f}")
+        return f"{verdict.replace('_', ' ')}: {', '.join(parts)}"

@@ -1,0 +1,56 @@
+"""What a search found."""
+
+from collections.abc import Hashable
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._result import Record, Result, printable
+from ._variables import Variables
+
+_PRINTED_LEVELS = 40
+
+
+class Optimum(Result):
+    """The best state that a search found. Every key of `newton optimize --json` is an attribute.
+
+    Attributes:
+        state: The level of each variable.
+        objective: Its score, cost or energy.
+        proven: Whether no state is better, for certain.
+        top: The best distinct states, best first, each with its `objective` and `state`.
+    """
+
+    state: NDArray[np.uint8]
+    objective: float
+    proven: bool
+    sense: Literal["min", "max"]
+    top: list[Record]
+    variables: list[Hashable]
+    sampler: str
+    seconds_to_best: float
+
+    def __init__(self, answer: _native.Answer, variables: Variables) -> None:
+        super().__init__(answer)
+        self._variables = variables
+        self.variables = list(variables.names)
+        self.state = np.array(self.state, np.uint8)
+        for solution in self.top:
+            solution["state"] = np.array(solution["state"], np.uint8)
+
+    def by_name(self) -> dict[Hashable, Hashable]:
+        """The state, from each variable's name to its level's. dimod's levels are their values."""
+        return self._variables.by_name(self.state.tolist())
+
+    def __repr__(self) -> str:
+        pairs = [f"{name}={level}" for name, level in self.by_name().items()]
+        if self._variables.names == range(len(pairs)) and self._variables.level_names is None:
+            pairs = list(map(str, self.state))
+        shown = pairs[:_PRINTED_LEVELS] + ["..."] * (len(pairs) > _PRINTED_LEVELS)
+        lines = [
+            f"objective ({self.sense}): {self.objective:.12g}{', proven' * self.proven}",
+            printable(f"state: {' '.join(shown)}"),
+        ]
+        return "\n".join(lines + self._warning_lines())

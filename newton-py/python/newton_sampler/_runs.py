@@ -1,0 +1,133 @@
+"""`sample` and `optimize`."""
+
+import os
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from . import _native
+from ._estimates import Estimates
+from ._model import Model, checked
+from ._optimum import Optimum
+from ._outcome import answer
+from ._variables import State
+
+
+def sample(
+    model: Model,
+    *,
+    evidence: Mapping[Any, Any] | None = None,
+    time_limit: float | None = None,
+    steps: int | None = None,
+    seed: int = 0,
+    beta: float | None = None,
+    count: int | None = None,
+    sampler: str = "auto",
+    chains: int | None = None,
+    warmup: int | None = None,
+    start: State | None = None,
+    temperatures: int | None = None,
+    step_size: float | None = None,
+    block_size: int | None = None,
+    encoding: str | None = None,
+    particles: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    force: bool = False,
+    thin: int | None = None,
+    memory: int | None = None,
+    threads: int | None = None,
+    simd: bool = True,
+    progress: bool | None = None,
+) -> Estimates:
+    """Estimates every variable's marginal distribution, and says whether to trust it.
+
+    Without `time_limit` or `steps` it stops once it has converged with standard errors under
+    0.005, or after 10 seconds. A run that has not converged issues a `ConvergenceWarning`. An
+    exception from the model's function, or a `KeyboardInterrupt`, carries the estimates so far as
+    `partial`, which is `None` before the first draw.
+
+    Args:
+        model: What to sample.
+        evidence: Levels to hold variables at, by name or number.
+        time_limit: The seconds to run for, tuning included.
+        steps: The steps of each chain after warm-up. With them, a seed repeats its result.
+        seed: The seed of every random number.
+        beta: Multiplies the log density.
+        count: Allows only states in which exactly this many binary variables are 1.
+        sampler: A sampler's name; `"auto"` picks one without bias, and tunes it.
+        chains: The number of chains.
+        warmup: The steps that each chain discards first; 0 also turns tuning off.
+        start: A state for all chains to start from, or several that they take in turn.
+        temperatures: The rungs of each chain's tempering ladder.
+        step_size: Alpha, or tau for `"block"` and `"sweep"`; tuned by default.
+        block_size: The most variables in a block of `"block"`.
+        encoding: `"one-hot"`, `"multilinear"` or `"ordinal"`, for the Newton proposal.
+        particles: The particles of `"dsvgd"`.
+        out: A run folder, which keeps the draws, a summary and a checkpoint.
+        resume: Whether to go on from that folder's checkpoint.
+        force: Whether to replace an earlier run in it.
+        thin: The steps between two draws in its files.
+        memory: The most bytes for the tables of exact elimination; 0 keeps `"auto"` to chains.
+        threads: All cores by default. A function only ever runs on the calling thread.
+        simd: Whether to use vector instructions, which changes no result.
+        progress: Whether to show a bar; by default in terminals and notebooks.
+    """
+    keywords = dict(locals())
+    given = _take_model(keywords)
+    if start is not None:
+        states: Any = start if np.ndim(start) == 2 else [start]  # type: ignore[arg-type]
+        keywords["start"] = [given._variables.state(state) for state in states]
+    native, wrap = given._recipe.native, partial(Estimates, variables=given._variables)
+    return answer(partial(_native.sample, native), keywords, wrap, native.warnings())
+
+
+def optimize(
+    model: Model,
+    *,
+    evidence: Mapping[Any, Any] | None = None,
+    time_limit: float | None = None,
+    steps: int | None = None,
+    seed: int = 0,
+    target: float | None = None,
+    top: int | None = None,
+    start: State | None = None,
+    beta: float | None = None,
+    count: int | None = None,
+    sampler: str = "auto",
+    step_size: float | None = None,
+    step_decay: float | None = None,
+    out: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    force: bool = False,
+    memory: int | None = None,
+    threads: int | None = None,
+    simd: bool = True,
+    progress: bool | None = None,
+) -> Optimum:
+    """Searches for the best state, for one second unless `time_limit` or `steps` says otherwise.
+
+    If no state that meets the constraints is found, a `RuntimeError` names those that the nearest
+    one breaks. Exceptions carry the best state so far as `partial`. The other keywords are those
+    of `sample`.
+
+    Args:
+        target: An objective at which to stop.
+        top: How many of the best distinct states to keep.
+        start: A state to improve on. The result is never worse.
+        step_decay: Multiplies the step size at every step.
+    """
+    keywords = dict(locals())
+    given = _take_model(keywords)
+    if start is not None:
+        keywords["start"] = given._variables.state(start)
+    native, wrap = given._recipe.native, partial(Optimum, variables=given._variables)
+    return answer(partial(_native.optimize, native), keywords, wrap, native.warnings())
+
+
+def _take_model(keywords: dict[str, Any]) -> Model:
+    """Removes the model from `keywords`, with the keywords that change it."""
+    model, *changes = (keywords.pop(name) for name in ("model", "evidence", "beta", "count"))
+    return checked(model)._given(*changes)

@@ -1,0 +1,158 @@
+"""The names of a model's variables and of their levels."""
+
+import numbers
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._checks import doubles, whole
+from ._warnings import warn
+
+MOST_LEVELS = 256
+MOST_VARIABLES = 100_000_000
+
+_TRUTH_OF_NAME = {"true": True, "yes": True, "false": False, "no": False}
+
+Levels: TypeAlias = int | Iterable[Any]
+"""A variable's number of levels, or their names."""
+
+Names: TypeAlias = int | Iterable[Hashable] | Mapping[Any, Levels]
+"""The number of variables, their names, or a dict from their names to their levels."""
+
+State: TypeAlias = ArrayLike | Mapping[Any, Any]
+"""Each variable's level in order, or a level for each variable's name."""
+
+
+@dataclass(frozen=True)
+class Variables:
+    """A name is any hashable object. The library knows it by its text."""
+
+    names: Sequence[Hashable]
+    levels: Sequence[int]
+    level_names: Sequence[Sequence[Hashable]] | None = None
+
+    @staticmethod
+    def described(names: Names, levels: int | Iterable[Levels]) -> "Variables":
+        """`levels` is one number for all variables, or the levels of each."""
+        if isinstance(names, Mapping):
+            if levels != 2:
+                raise ValueError("a dict of variables already has their levels; leave out levels")
+            return Variables.described(names.keys(), names.values())
+        if isinstance(names, str | bytes):
+            raise TypeError(f"variables must be a count or a list of names, not {names!r}")
+        if isinstance(names, Iterable):
+            listed: Sequence[Hashable] = _distinct(names, "variables")
+        else:
+            listed = range(whole(names, "variables", 1, MOST_VARIABLES))
+        if not isinstance(levels, Iterable):
+            return Variables(listed, [whole(levels, "levels", 1, MOST_LEVELS)] * len(listed))
+
+        each = [_level_names(one) for one in levels]
+        if len(each) != len(listed):
+            raise ValueError(f"found levels for {len(each)} variables, expected {len(listed)}")
+        are_numbered = all(isinstance(one, range) and one == range(len(one)) for one in each)
+        return Variables(listed, [len(one) for one in each], None if are_numbered else each)
+
+    @cached_property
+    def _places(self) -> dict[Hashable, int]:
+        # Of equal names the first wins, and a name itself wins over another's text.
+        backwards = list(enumerate(self.names))[::-1]
+        by_text: dict[Hashable, int] = {str(name): place for place, name in backwards}
+        return by_text | {name: place for place, name in backwards}
+
+    def find(self, name: Hashable) -> int:
+        """The place of the variable called `name`. A number that is no name counts from 0."""
+        place = self._places.get(name, self._places.get(str(name)))
+        if place is not None:
+            return place
+        # Among numbered variables, a number that is missing is a mistake and no position.
+        if isinstance(name, numbers.Integral) and 0 <= int(name) < len(self.names):
+            if not str(self.names[int(name)]).isdigit():
+                return int(name)
+        raise ValueError(f"no variable is called {name!r}; the names are {_some(self.names)}")
+
+    def names_of_levels(self, place: int) -> Sequence[Hashable]:
+        return self.level_names[place] if self.level_names else range(self.levels[place])
+
+    def find_level(self, place: int, level: Hashable) -> int:
+        """A level by its name or, unless the names are numbers, by its number."""
+        names = self.names_of_levels(place)
+        texts = [str(name) for name in names]
+        if level in names:
+            return names.index(level)
+        if str(level) in texts:
+            return texts.index(str(level))
+        truths = [_TRUTH_OF_NAME.get(text.lower()) for text in texts]
+        if isinstance(level, bool | np.bool_):
+            if level in truths:
+                return truths.index(bool(level))
+        elif level in range(len(names)) and not isinstance(names[0], numbers.Real):
+            number = range(len(names)).index(level)  # type: ignore[arg-type]
+            if truths == [True, False]:
+                warn(f"level {number} of {self.names[place]!r} is {names[number]!r}")
+            return number
+        raise ValueError(
+            f"variable {self.names[place]!r} has the levels {_some(names)}, not {level!r}"
+        )
+
+    def assignments(self, levels: Mapping[Any, Any], name: str) -> list[tuple[int, int]]:
+        if not hasattr(levels, "items"):
+            raise TypeError(f"{name} must be a dict from variables to levels, not {levels!r}")
+        places = [(self.find(variable), level) for variable, level in levels.items()]
+        return [(place, self.find_level(place, level)) for place, level in places]
+
+    def state(self, state: State) -> bytes:
+        if isinstance(state, Mapping):
+            given = dict(self.assignments(state, "a state"))
+            missing = [name for place, name in enumerate(self.names) if place not in given]
+            if missing:
+                raise ValueError(f"the state has no level for {_some(missing)}")
+            return bytes(given[place] for place in range(len(self.names)))
+
+        levels = doubles(state, "a state")
+        if levels.shape != (len(self.names),):
+            raise ValueError(f"a state has the shape ({len(self.names)},), not {levels.shape}")
+        is_level = (levels >= 0) & (levels < self._level_counts) & (levels == np.floor(levels))
+        if not is_level.all():
+            place = int(is_level.argmin())
+            raise ValueError(
+                f"variable {self.names[place]!r} has levels 0 to {self.levels[place] - 1}, "
+                f"not {levels[place]:g}"
+            )
+        return levels.astype(np.uint8).tobytes()
+
+    @cached_property
+    def _level_counts(self) -> Any:
+        return np.array(self.levels)
+
+    def by_name(self, state: Iterable[int]) -> dict[Hashable, Hashable]:
+        return {
+            name: self.names_of_levels(place)[level]
+            for place, (name, level) in enumerate(zip(self.names, state, strict=True))
+        }
+
+
+def _level_names(levels: Levels) -> Sequence[Hashable]:
+    if isinstance(levels, str | bytes) or not isinstance(levels, Iterable):
+        return range(whole(levels, "a variable's levels", 1, MOST_LEVELS))
+    names = levels if isinstance(levels, range) else _distinct(levels, "a variable's levels")
+    whole(len(names), "a variable's number of levels", 1, MOST_LEVELS)
+    return names
+
+
+def _distinct(names: Iterable[Hashable], what: str) -> list[Hashable]:
+    listed = [name.item() if isinstance(name, np.generic) else name for name in names]
+    for name, count in Counter(listed).items():
+        if count > 1:
+            raise ValueError(f"{what} must have different names, but {name!r} is repeated")
+    return listed
+
+
+def _some(names: Sequence[Hashable]) -> str:
+    shown = [repr(name) for name in names[:8]]
+    return ", ".join(shown if len(names) <= 8 else [*shown[:6], "...", repr(names[-1])])

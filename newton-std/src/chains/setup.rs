@@ -1,0 +1,126 @@
+//! What a run's chains are to do.
+
+use std::sync::Arc;
+
+use super::sighting::Sighting;
+use super::tempering::Rungs;
+use crate::Runtime;
+use crate::kernels::KernelSpec;
+use crate::model::Reduced;
+use crate::random::Purpose;
+use crate::stats::{Columns, Record};
+
+/// What the user and the pilot have decided. Nothing in it changes once the chains draw.
+#[derive(Clone, Debug)]
+pub(crate) struct Plan {
+    pub spec: KernelSpec,
+    /// The chains of the whole run, over all shards.
+    pub chains: usize,
+    /// Each rung's share of the model's β: only 1 without tempering.
+    pub ladder: Vec<f64>,
+    /// The steps that each chain discards.
+    pub warmup: u64,
+    /// Whether the pilot's chains failed to agree without tempering.
+    pub is_slow: bool,
+    pub starts: Arc<Starts>,
+    /// The evaluations that planning made.
+    pub evaluations: u64,
+    /// The longest autocorrelation time of the pilot's chains on the way from their starts, in
+    /// steps, or 0 if it was not measured for this kernel and ladder.
+    pub autocorrelation_time: f64,
+    /// States that the chains have to account for.
+    pub sightings: Arc<[Sighting]>,
+    /// Two scores that the user's code gave one state, if they differ.
+    pub noise: Option<[f64; 2]>,
+    /// The answer, if it is known without the chains.
+    pub exact: Option<Arc<Exact>>,
+}
+
+/// Where chains start.
+#[derive(Debug, Default)]
+pub(crate) struct Starts {
+    /// The states of the first chains.
+    pub states: Vec<Vec<u8>>,
+    /// Whether later chains take the same states again, instead of searching for their own.
+    pub repeat: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Exact {
+    /// Each free variable's distribution.
+    pub marginals: Vec<Vec<f64>>,
+    /// The logarithm of the sum of exp(β U) over all allowed states.
+    pub log_z: f64,
+}
+
+impl Plan {
+    /// Four chains without tempering, tuning or warm-up.
+    pub(crate) fn new(spec: KernelSpec) -> Self {
+        Self {
+            spec,
+            chains: 4,
+            ladder: vec![1.0],
+            warmup: 0,
+            is_slow: false,
+            starts: Arc::default(),
+            evaluations: 0,
+            autocorrelation_time: 0.0,
+            sightings: Arc::default(),
+            noise: None,
+            exact: None,
+        }
+    }
+}
+
+/// A plan on a model.
+#[derive(Clone)]
+pub(crate) struct Setup {
+    pub model: Reduced,
+    pub columns: Columns,
+    pub beta: f64,
+    pub runtime: Runtime,
+    pub purpose: Purpose,
+    pub plan: Plan,
+}
+
+impl Setup {
+    pub(crate) fn new(model: Reduced, beta: f64, runtime: Runtime, plan: Plan) -> Self {
+        Self {
+            columns: Columns::new(model.shape()),
+            model,
+            beta,
+            runtime,
+            purpose: Purpose::Chain,
+            plan,
+        }
+    }
+
+    pub(super) fn rungs(&self) -> Rungs {
+        let betas: Vec<f64> = self.plan.ladder.iter().map(|share| share * self.beta).collect();
+        Rungs { soft: betas.len() > 1 && self.beta > 0.0 && self.model.can_soften(), betas }
+    }
+
+    pub(super) fn record(&self) -> Record {
+        let conditionals = self.plan.spec.averages_conditionals(&self.model);
+        let visits = vec![0; self.plan.sightings.len()];
+        Record { visits, ..Record::new(self.columns.width(), self.plan.chains, conditionals) }
+    }
+
+    /// The steps between two fresh sums of the log density.
+    ///
+    /// Kernels add differences in single precision. A hot rung passes through the largest there are,
+    /// and a swap would carry their rounding to the target temperature.
+    pub(crate) fn refresh_interval(&self) -> u64 {
+        const LONGEST: u64 = 256;
+        /// The rounding, in nats, that a swap may see.
+        const TOLERANCE: f64 = 1e-3;
+        if self.plan.ladder.len() == 1 {
+            return LONGEST;
+        }
+        let largest = self.model.structure().largest_difference().unwrap_or(f64::INFINITY);
+        let rounding = (self.beta * largest).abs() * f64::from(f32::EPSILON) / 2.0;
+        // Roundings add up like a random walk, with one for each variable and step.
+        let steps = (TOLERANCE / rounding).powi(2) / self.model.variables() as f64;
+        (steps as u64).clamp(1, LONGEST)
+    }
+}

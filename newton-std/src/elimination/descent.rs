@@ -1,0 +1,212 @@
+//! The passes from the roots to the leaves, which read the messages: a draw, a best state, and the
+//! marginals.
+
+use newton_core::internal::Random;
+use rayon::prelude::*;
+
+use super::arithmetic::{Arithmetic, exp};
+use super::schedule::{Bucket, Input, Schedule, TILE};
+use super::stop::{Stop, Stopped};
+use super::tables::{TASK, Tables};
+use super::tiles::{Tiles, total};
+
+pub(super) const MOST_LEVELS: usize = 256;
+
+/// Entries of a clique whose probabilities are held at once.
+const BATCH: usize = 8 * TASK;
+
+impl Tables {
+    /// Gives new levels to the variables that the last pass eliminated: an exact draw after a sum,
+    /// and after a maximum a best choice, with ties broken at random. That pass must have found a
+    /// state that is allowed.
+    pub(super) fn draw(&self, schedule: &Schedule, state: &mut [u8], random: &mut Random) {
+        let mut line = [0.0; MOST_LEVELS];
+        for bucket in schedule.buckets.iter().rev() {
+            let uniform = random.fine_uniform();
+            // The usual numbers of levels get loops of their own, unrolled.
+            state[bucket.variable] = match bucket.levels {
+                2 => self.pick(schedule, bucket, state, &mut [0.0; 2], uniform),
+                3 => self.pick(schedule, bucket, state, &mut [0.0; 3], uniform),
+                4 => self.pick(schedule, bucket, state, &mut [0.0; 4], uniform),
+                levels => self.pick(schedule, bucket, state, &mut line[..levels], uniform),
+            };
+        }
+    }
+
+    /// The level at which the running sum of the conditional weights passes a `uniform` share of
+    /// their total. Counting takes no branch, and skips every level of weight 0.
+    #[inline(always)]
+    fn pick(
+        &self,
+        schedule: &Schedule,
+        bucket: &Bucket,
+        state: &[u8],
+        weights: &mut [f64],
+        uniform: f64,
+    ) -> u8 {
+        self.conditional(schedule, bucket, state, weights);
+        let mut total = 0.0;
+        for weight in weights.iter_mut() {
+            total += *weight;
+            *weight = total;
+        }
+        weights.iter().filter(|&&sum| sum <= uniform * total).count() as u8
+    }
+
+    /// Writes the product of the bucket's inputs at each level of its variable, given its separator.
+    #[inline(always)]
+    pub(super) fn combine(
+        &self,
+        schedule: &Schedule,
+        bucket: &Bucket,
+        state: &[u8],
+        weights: &mut [f64],
+    ) {
+        weights.fill(self.arithmetic.one());
+        for input in schedule.inputs(bucket) {
+            let table = &self.entries[input.start + schedule.state_offset(input, state)..];
+            for (level, weight) in weights.iter_mut().enumerate() {
+                *weight = self.arithmetic.times(*weight, table[level * input.stride as usize]);
+            }
+        }
+    }
+
+    /// The same as weights to draw by, whatever the arithmetic.
+    #[inline(always)]
+    fn conditional(&self, schedule: &Schedule, bucket: &Bucket, state: &[u8], weights: &mut [f64]) {
+        self.combine(schedule, bucket, state, weights);
+        if self.arithmetic != Arithmetic::Linear {
+            let peak = weights.iter().copied().fold(f64::MIN, f64::max);
+            let is_maximum = self.arithmetic == Arithmetic::Maximum;
+            for weight in weights {
+                *weight = if is_maximum { f64::from(*weight == peak) } else { exp(*weight - peak) };
+            }
+        }
+    }
+
+    /// After a sum that held no variable, shows each to `receive` with the probabilities of its levels.
+    pub(super) fn marginals(
+        &self,
+        schedule: &Schedule,
+        stop: Stop,
+        receive: &mut dyn FnMut(usize, &[f64]),
+    ) -> Result<(), Stopped> {
+        let factors = self.reduction.network.factors().len();
+        // The probabilities of each bucket's separator, from its parent's turn until its own.
+        let mut separators = vec![Vec::new(); schedule.buckets.len()];
+        let (mut joint, mut scratch, mut line) = (Vec::new(), [0.0; TILE], [0.0; MOST_LEVELS]);
+        let mut children: Vec<(&Input, Vec<f64>)> = Vec::new();
+        let mut unchecked = 0;
+        for (index, bucket) in schedule.buckets.iter().enumerate().rev() {
+            let own = std::mem::take(&mut separators[index]);
+            let separator = if bucket.is_root { &[1.0] } else { &own[..] };
+            let messages =
+                schedule.inputs(bucket).iter().filter(|input| input.table as usize >= factors);
+            children.extend(
+                messages.map(|input| (input, vec![0.0; bucket.levels * input.stride as usize])),
+            );
+            let tables = &self.entries;
+            let tiles = Tiles {
+                isa: self.isa,
+                arithmetic: self.arithmetic,
+                schedule,
+                bucket,
+                tables,
+                state: &[],
+                steady: &[],
+            };
+            let tiles = Tiles { steady: &tiles.steady_product(), ..tiles };
+            let marginal = &mut line[..bucket.levels];
+            marginal.fill(0.0);
+            let (rows, mut first) = (tiles.rows(), 0);
+            while first < bucket.tiles {
+                let count = if bucket.tiles == 1 {
+                    1
+                } else {
+                    BATCH.div_ceil(rows).min(bucket.tiles - first)
+                };
+                if joint.len() < count * rows {
+                    joint.resize(count * rows, 0.0);
+                }
+                let batch = Batch { tiles, first, count };
+                batch.fill(separator, &mut joint[..count * rows], &mut scratch);
+                batch.add(&joint[..count * rows], marginal, &mut children);
+                (first, unchecked) = (first + count, unchecked + count * rows);
+                if unchecked > TASK {
+                    unchecked = 0;
+                    stop.check()?;
+                }
+            }
+            receive(bucket.variable, marginal);
+            for (input, probabilities) in children.drain(..) {
+                separators[input.table as usize - factors] = probabilities;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A run of a bucket's tiles. Threads first share its tiles, and then its levels, so that no two add
+/// to one number and each sum has one order.
+struct Batch<'a> {
+    tiles: Tiles<'a>,
+    first: usize,
+    count: usize,
+}
+
+impl Batch<'_> {
+    fn is_shared(&self) -> bool {
+        self.count * self.tiles.rows() > 2 * TASK
+    }
+
+    /// Writes the clique's probabilities.
+    fn fill(&self, separator: &[f64], joint: &mut [f64], scratch: &mut [f64]) {
+        let (tiles, rows) = (self.tiles, self.tiles.rows());
+        if self.is_shared() {
+            joint.par_chunks_mut(rows).enumerate().for_each_init(
+                || [0.0; TILE],
+                |scratch, (tile, out)| tiles.joint(self.first + tile, separator, out, scratch),
+            );
+        } else {
+            for tile in 0..self.count {
+                tiles.joint(
+                    self.first + tile,
+                    separator,
+                    &mut joint[tile * rows..][..rows],
+                    scratch,
+                );
+            }
+        }
+    }
+
+    /// Adds the clique's probabilities to those of its variable and of its children's separators.
+    fn add(&self, joint: &[f64], marginal: &mut [f64], children: &mut [(&Input, Vec<f64>)]) {
+        let Bucket { levels, width, .. } = *self.tiles.bucket;
+        let row = |tile: usize, level: usize| &joint[(tile * levels + level) * width..][..width];
+        let add_to_marginal = |(level, sum): (usize, &mut f64)| {
+            (0..self.count).for_each(|tile| *sum += total(row(tile, level)));
+        };
+        let add_to_child = |input: &Input, (level, part): (usize, &mut [f64])| {
+            for tile in 0..self.count {
+                self.tiles.add_to_child(input, self.first + tile, row(tile, level), part);
+            }
+        };
+        if self.is_shared() {
+            rayon::join(
+                || marginal.par_iter_mut().enumerate().for_each(add_to_marginal),
+                || {
+                    children.par_iter_mut().for_each(|(input, separator)| {
+                        let parts = separator.par_chunks_mut(input.stride as usize).enumerate();
+                        parts.for_each(|part| add_to_child(input, part));
+                    });
+                },
+            );
+        } else {
+            marginal.iter_mut().enumerate().for_each(add_to_marginal);
+            for (input, separator) in children {
+                let parts = separator.chunks_mut(input.stride as usize).enumerate();
+                parts.for_each(|part| add_to_child(input, part));
+            }
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! Exact answers, from a tree that eliminates every variable.
+
+use std::fmt;
+use std::sync::Arc;
+
+use newton_core::internal::Random;
+
+use super::budget::Narrow;
+use super::network::Temperature;
+use super::reduction::Reduction;
+use super::refusal::Refusal;
+use super::schedule::Schedule;
+use super::stop::{Stop, Stopped};
+use super::tables::{Pass, Tables};
+use crate::clock::Clock;
+
+/// A network with all its messages. Its answers are about the variables from before the reduction.
+pub(crate) struct Eliminated {
+    reduction: Arc<Reduction>,
+    schedule: Schedule,
+    tables: Tables,
+    /// The logarithm of the sum, or the largest log density.
+    pub log_value: f64,
+    /// The entries of all cliques.
+    pub size: u64,
+}
+
+impl Narrow {
+    /// Sums exp(`beta` U) over all states. `beta` is the one that the order was found for.
+    pub(crate) fn sum(self, beta: f64, clock: Clock) -> Result<Eliminated, Refusal> {
+        let beta = beta.abs();
+        let summed =
+            self.ascend(beta, clock, |tables, pass| tables.sum(pass, Temperature::hard(beta)))?;
+        summed.reduction.check_rounding(beta, summed.log_value, 0.0).map(|()| summed)
+    }
+
+    /// Finds the largest log density.
+    pub(crate) fn maximum(self, clock: Clock) -> Result<Eliminated, Refusal> {
+        /// An objective is printed to twelve digits.
+        const RELATIVE: f64 = 1e-12;
+        let best = self.ascend(1.0, clock, Tables::maximum)?;
+        let allowance = RELATIVE * best.log_value.abs();
+        best.reduction.check_rounding(1.0, best.log_value, allowance).map(|()| best)
+    }
+
+    fn ascend(
+        self,
+        beta: f64,
+        clock: Clock,
+        pass: impl FnOnce(&mut Tables, Pass) -> Result<f64, Stopped>,
+    ) -> Result<Eliminated, Refusal> {
+        let Self { reduction, tree } = self;
+        let schedule = Schedule::new(&reduction.network, &tree);
+        let mut tables = Tables::new(&reduction, clock.runtime.isa());
+        let value =
+            pass(&mut tables, Pass { schedule: &schedule, state: &[], stop: Stop(Some(clock)) })?;
+        if value == f64::NEG_INFINITY {
+            return Err(Refusal::Impossible);
+        }
+        let log_value = value + beta * reduction.constant;
+        Ok(Eliminated { log_value, size: tree.size as u64, reduction, schedule, tables })
+    }
+}
+
+impl Eliminated {
+    /// After a sum, an independent draw.
+    pub(crate) fn draw(&self, random: &mut Random) -> Vec<u8> {
+        let mut state = vec![0; self.schedule.buckets.len()];
+        self.tables.draw(&self.schedule, &mut state, random);
+        self.reduction.expand(&state)
+    }
+
+    /// After a sum, each variable's distribution.
+    pub(crate) fn marginals(&self, clock: Clock) -> Result<Vec<Vec<f64>>, Stopped> {
+        let mut marginals = vec![Vec::new(); self.schedule.buckets.len()];
+        self.tables.marginals(&self.schedule, Stop(Some(clock)), &mut |variable, weights| {
+            // Dividing by the sum keeps rounding from making a probability larger than 1.
+            let total: f64 = weights.iter().sum();
+            marginals[variable] = weights.iter().map(|weight| weight / total).collect();
+        })?;
+        Ok(self.reduction.expand_marginals(marginals))
+    }
+
+    /// After a maximum, the `count` best states in order, or all that are allowed if there are fewer.
+    pub(crate) fn best_states(&self, count: usize) -> impl Iterator<Item = Vec<u8>> {
+        let states = self.tables.best_states(&self.schedule, count);
+        states.into_iter().map(|state| self.reduction.expand(&state))
+    }
+
+    /// The variables in the order of their elimination.
+    pub(crate) fn order(&self) -> Vec<u32> {
+        self.reduction.expand_order(self.schedule.order())
+    }
+}
+
+impl fmt::Debug for Eliminated {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Eliminated").field("log_value", &self.log_value).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,200 @@
+//! Shrinks a network before anything is eliminated: folds in the evidence, and drops the levels
+//! that some table rules out (generalised arc consistency).
+
+use std::collections::VecDeque;
+
+use super::graph::Graph;
+use super::network::{Factor, Network, Temperature};
+use super::refusal::Refusal;
+
+/// A network over the variables that still have a choice, and the way back to the original.
+#[derive(Debug)]
+pub(crate) struct Reduction {
+    pub(super) network: Network,
+    pub(super) graph: Graph,
+    /// The log density of the tables that are left with no variable, which `network` leaves out.
+    pub(super) constant: f64,
+    /// The number of levels that each original variable has, and those that it keeps, in order.
+    levels: Vec<u16>,
+    kept: Vec<Vec<u8>>,
+    /// The original number of each variable of `network`.
+    originals: Vec<usize>,
+}
+
+impl Reduction {
+    /// `None` proves that no state agrees with `evidence`, a list of variables and their levels.
+    pub(super) fn new(original: &Network, evidence: &[(usize, u8)]) -> Option<Self> {
+        let all = |&levels: &u16| (0..levels).map(|level| level as u8).collect::<Vec<_>>();
+        let mut kept: Vec<_> = original.levels().iter().map(all).collect();
+        evidence.iter().for_each(|&(variable, level)| kept[variable] = vec![level]);
+        drop_unsupported(original, &mut kept)?;
+
+        let originals: Vec<_> = (0..kept.len()).filter(|&v| kept[v].len() > 1).collect();
+        let mut numbers = vec![0; kept.len()];
+        originals.iter().enumerate().for_each(|(number, &v)| numbers[v] = number);
+        let mut network = Network::new(originals.iter().map(|&v| kept[v].len() as u16).collect());
+        let mut constant = 0.0;
+        for factor in original.factors() {
+            let (scope, table) = simplified(original, &factor, &kept);
+            if scope.is_empty() {
+                constant += table[0];
+            } else {
+                network.add_slice(
+                    scope.iter().map(|&v| numbers[v as usize]),
+                    table,
+                    Some(factor.least),
+                );
+            }
+        }
+        Some(Self {
+            graph: Graph::of(&network),
+            network,
+            constant,
+            levels: original.levels().to_vec(),
+            kept,
+            originals,
+        })
+    }
+
+    /// The state of the original variables that `reduced` stands for.
+    pub(crate) fn expand(&self, reduced: &[u8]) -> Vec<u8> {
+        let mut state: Vec<u8> = self.kept.iter().map(|kept| kept[0]).collect();
+        for (&variable, &level) in self.originals.iter().zip(reduced) {
+            state[variable] = self.kept[variable][usize::from(level)];
+        }
+        state
+    }
+
+    /// The inverse of [`expand`](Self::expand). A level that was dropped becomes the first kept.
+    pub(crate) fn contract(&self, state: &[u8]) -> Vec<u8> {
+        let place = |&v: &usize| {
+            self.kept[v].iter().position(|&level| level == state[v]).unwrap_or(0) as u8
+        };
+        self.originals.iter().map(place).collect()
+    }
+
+    pub(super) fn expand_order(&self, order: impl Iterator<Item = usize>) -> Vec<u32> {
+        order.map(|variable| self.originals[variable] as u32).collect()
+    }
+
+    /// The inverse of [`expand_order`](Self::expand_order), which skips what it cannot use.
+    pub(super) fn contract_order(&self, order: &[u32]) -> Vec<u32> {
+        let mut is_seen = vec![false; self.originals.len()];
+        let known = order.iter().filter_map(|&v| self.originals.binary_search(&(v as usize)).ok());
+        known.filter(|&v| !std::mem::replace(&mut is_seen[v], true)).map(|v| v as u32).collect()
+    }
+
+    /// That of a state of the reduced variables, with the constant.
+    pub(crate) fn log_density(&self, reduced: &[u8]) -> f64 {
+        self.constant + self.network.log_density(reduced, Temperature::TARGET)
+    }
+
+    /// Tables are held relative to their largest entries. This refuses a model whose typical
+    /// `log_weight` at `beta` lies so far below those that its rounding is both noticeable and more
+    /// than an `allowance`.
+    pub(super) fn check_rounding(
+        &self,
+        beta: f64,
+        log_weight: f64,
+        allowance: f64,
+    ) -> Result<(), Refusal> {
+        /// In nats.
+        const NOTICEABLE: f64 = 1e-6;
+        let peaks: f64 = self.network.factors().map(|factor| factor.largest()).sum();
+        let rounding = (beta * (peaks + self.constant) - log_weight) * f64::EPSILON;
+        if rounding <= NOTICEABLE.max(allowance) { Ok(()) } else { Err(Refusal::Imprecise) }
+    }
+
+    /// Turns the distributions of the reduced variables into those of the original ones.
+    pub(super) fn expand_marginals(&self, reduced: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+        let mut reduced = reduced.into_iter();
+        let expand = |(kept, &levels): (&Vec<u8>, &u16)| {
+            let probabilities = if kept.len() > 1 { reduced.next() } else { Some(vec![1.0]) };
+            let mut marginal = vec![0.0; levels.into()];
+            for (&level, probability) in kept.iter().zip(probabilities.into_iter().flatten()) {
+                marginal[usize::from(level)] = probability;
+            }
+            marginal
+        };
+        self.kept.iter().zip(&self.levels).map(expand).collect()
+    }
+}
+
+/// Drops each level at which some table has only zeros, until there is none. `None` if a table is
+/// left with nothing else.
+fn drop_unsupported(network: &Network, kept: &mut [Vec<u8>]) -> Option<()> {
+    let has_zero = |factor: Factor| factor.table.contains(&f64::NEG_INFINITY);
+    let has_zero: Vec<bool> = network.factors().map(has_zero).collect();
+    let mut queue: VecDeque<usize> = (0..has_zero.len()).filter(|&f| has_zero[f]).collect();
+    if queue.is_empty() {
+        return Some(());
+    }
+    let (memberships, mut is_queued) = (network.memberships(), has_zero.clone());
+    while let Some(index) = queue.pop_front() {
+        let factor = network.factor(index);
+        let table = sliced(network, &factor, kept);
+        if table.iter().all(|&entry| entry == f64::NEG_INFINITY) {
+            return None;
+        }
+        let mut block = table.len();
+        for &variable in factor.scope {
+            let levels = &mut kept[variable as usize];
+            let (before, stride) = (levels.len(), block / levels.len());
+            let mut supported = (0..before).map(|level| {
+                let runs = table.chunks(block).map(|block| &block[level * stride..][..stride]);
+                runs.flatten().any(|entry| entry.is_finite())
+            });
+            levels.retain(|_| supported.next() == Some(true));
+            if levels.len() < before {
+                for other in memberships[variable as usize].iter().map(|&other| other as usize) {
+                    if has_zero[other] && !std::mem::replace(&mut is_queued[other], true) {
+                        queue.push_back(other);
+                    }
+                }
+            }
+            block = stride;
+        }
+        is_queued[index] = false;
+    }
+    Some(())
+}
+
+/// The entries of `factor` at the levels that are kept.
+fn sliced(network: &Network, factor: &Factor, kept: &[Vec<u8>]) -> Vec<f64> {
+    let (mut table, mut block) = (factor.table.to_vec(), factor.table.len());
+    for &variable in factor.scope {
+        let stride = block / network.levels_of(variable);
+        if kept[variable as usize].len() < network.levels_of(variable) {
+            table = select(&table, block, stride, &kept[variable as usize]);
+        }
+        block = stride;
+    }
+    table
+}
+
+/// From each `block` of entries, the runs of `stride` that belong to `levels`.
+fn select(table: &[f64], block: usize, stride: usize, levels: &[u8]) -> Vec<f64> {
+    let mut selected = Vec::with_capacity(table.len() / block * levels.len() * stride);
+    for block in table.chunks(block) {
+        for &level in levels {
+            selected.extend_from_slice(&block[usize::from(level) * stride..][..stride]);
+        }
+    }
+    selected
+}
+
+/// The sliced table, without the variables that it does not depend on.
+fn simplified(network: &Network, factor: &Factor, kept: &[Vec<u8>]) -> (Vec<u32>, Vec<f64>) {
+    let (mut scope, mut table) = (Vec::new(), sliced(network, factor, kept));
+    let mut block = table.len();
+    for &variable in factor.scope {
+        let stride = block / kept[variable as usize].len();
+        if table.chunks(block).any(|block| block[stride..] != block[..block.len() - stride]) {
+            scope.push(variable);
+        } else if stride < block {
+            table = select(&table, block, stride, &[0]);
+        }
+        block = stride;
+    }
+    (scope, table)
+}

@@ -1,0 +1,67 @@
+//! Why elimination has no answer.
+
+use super::stop::Stopped;
+use crate::{Error, Runtime, Sampler};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Refusal {
+    /// The model is not a sum of tables, or has constraints.
+    NoTables,
+    /// The best order that was found needs `bytes`, or more if it was not followed to its end.
+    TooWide {
+        bytes: f64,
+        or_more: bool,
+    },
+    /// Rounding would hide differences that matter.
+    Imprecise,
+    /// It has proved that no state is allowed.
+    Impossible,
+    Stopped,
+}
+
+impl From<Stopped> for Refusal {
+    fn from(_: Stopped) -> Self {
+        Self::Stopped
+    }
+}
+
+impl Refusal {
+    /// What to tell a user who asked for `sampler`.
+    pub(crate) fn error(self, sampler: Sampler, runtime: &Runtime) -> Error {
+        match self {
+            Self::NoTables => Error::input(format!(
+                "`{sampler}` needs a model made of tables or pairs, without constraints; use \
+                 --sampler auto"
+            )),
+            Self::TooWide { bytes, or_more } => Error::input(format!(
+                "this model is too wide for `{sampler}`: its tables would need {}{} of memory, and \
+                 --memory allows {}; use --sampler auto",
+                if or_more { "at least " } else { "" },
+                readable(bytes),
+                readable(runtime.table_bytes()),
+            )),
+            Self::Imprecise => Error::input(format!(
+                "`{sampler}` cannot be exact here, since the weights span more digits than double \
+                 precision holds; use --sampler auto"
+            )),
+            Self::Impossible => Error::impossible(),
+            Self::Stopped if runtime.is_stopped() => Error::interrupted(),
+            Self::Stopped => Error::run(format!(
+                "`{sampler}` did not finish in time; raise --time-limit, or use --sampler auto"
+            )),
+        }
+    }
+
+    /// Ends a run that has no answer by any other method either.
+    pub(crate) fn or_go_on(self) -> Result<(), Error> {
+        if self == Self::Impossible { Err(Error::impossible()) } else { Ok(()) }
+    }
+}
+
+/// Rounded up, so that it is enough when given as `--memory`.
+fn readable(bytes: f64) -> String {
+    const UNITS: [&str; 7] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
+    let power = ((libm::log2(bytes) / 10.0) as usize).min(UNITS.len() - 1);
+    let tenths = (10.0 * libm::scalbn(bytes, -10 * power as i32)).ceil();
+    format!("{} {}", tenths / 10.0, UNITS[power])
+}

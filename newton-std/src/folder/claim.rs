@@ -1,0 +1,185 @@
+//! A folder that one run has taken, and the rules for what it may replace there.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::ops::Range;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use super::disk;
+use super::own_files::{Named, Role};
+use super::settings::Folder;
+use super::stored::{Identity, Outline};
+use crate::{Error, Model, Result};
+
+/// Checkpoints come this often at first and at last.
+const SECONDS_BETWEEN: [f64; 2] = [0.2, 3.0];
+
+/// They are this many times as far apart as one takes to write, at least.
+const SPACING: f64 = 20.0;
+
+pub(super) struct Claim {
+    pub folder: Folder,
+    pub identity: Identity,
+    pub outline: Outline,
+    pub level_names: Option<Vec<Vec<String>>>,
+    pub began: Instant,
+    /// Whether the folder had a checkpoint of this run or shard already.
+    is_rerun: bool,
+    _locks: Vec<File>,
+}
+
+impl Claim {
+    /// Takes the folder, or says why it cannot. No result in it is changed yet.
+    pub(super) fn new(folder: &Folder, flags: Vec<(&str, String)>, model: &Model) -> Result<Self> {
+        let (began, identity) = (Instant::now(), Identity::of(flags, model)?);
+        let refuse = |why| {
+            Error::input(format!("cannot make the folder {}", folder.path.display())).because(why)
+        };
+        fs::create_dir_all(&folder.path).map_err(refuse)?;
+        let claim = Self {
+            _locks: disk::lock(folder)?,
+            folder: folder.clone(),
+            identity,
+            outline: Outline::of(model),
+            level_names: model.all_level_names().map(<[_]>::to_vec),
+            began,
+            is_rerun: folder.own_file("checkpoint", "bin").exists(),
+        };
+        claim.check_shard_count()?;
+        match claim.earlier() {
+            None => claim.check_free(0..0)?,
+            // A run that goes on replaces its own summary, and not the user's.
+            Some(_) => _ = claim.replaced(0..0)?,
+        }
+        Ok(claim)
+    }
+
+    /// The checkpoint to go on from, if there is one.
+    pub(super) fn earlier(&self) -> Option<PathBuf> {
+        (self.folder.resume && self.is_rerun).then(|| self.folder.own_file("checkpoint", "bin"))
+    }
+
+    /// Refuses to go on from a checkpoint that has another model, other settings or another shard.
+    pub(super) fn check_same(
+        &self,
+        identity: &Identity,
+        outline: &Outline,
+        shard: Option<(u32, u32)>,
+    ) -> Result<()> {
+        match identity.difference(&self.identity) {
+            Some(difference) => Err(self.changed(&difference)),
+            None if !outline.has_variables_of(&self.outline) => {
+                Err(self.changed("another model, or other fixed variables"))
+            }
+            None if shard != self.folder.stored_shard() => Err(self.changed("another --shard")),
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn changed(&self, difference: &str) -> Error {
+        Error::input(format!(
+            "cannot resume {}: it was run with {difference}; repeat that command, or use another folder",
+            self.folder.path.display()
+        ))
+    }
+
+    fn named(&self) -> Result<Vec<Named>> {
+        Ok(disk::names(&self.folder.path)?.into_iter().filter_map(Named::parse).collect())
+    }
+
+    /// A scheduler that runs only some tasks again gives them other numbers, under which they would
+    /// overwrite the chains of finished shards.
+    fn check_shard_count(&self) -> Result<()> {
+        let Some((index, count)) = self.folder.shard else { return Ok(()) };
+        let other = self.named()?.into_iter().find_map(|file| match file.role {
+            Role::Checkpoint(Some((_, other))) if other != count && !file.is_scratch => Some(other),
+            _ => None,
+        });
+        other.map_or(Ok(()), |other| {
+            Err(Error::input(format!(
+                "{} holds another run, of {other} shards, and this is shard {index}/{count}; to go on \
+                 with that one give --shard I/{other}, or else use another folder",
+                self.folder.path.display()
+            )))
+        })
+    }
+
+    /// The files of an earlier run that this one replaces, given the numbers of its `chains`. A file
+    /// of the user's under a name that this run needs is an error.
+    fn replaced(&self, chains: Range<usize>) -> Result<Vec<Named>> {
+        let (path, shard, mut files) = (&self.folder.path, self.folder.shard, self.named()?);
+        let is_ours = |file: &Named| file.looks_ours(path);
+        let is_needed = |file: &Named| match file.role {
+            Role::Chain(number) => chains.contains(&number),
+            Role::Checkpoint(own) | Role::Summary(own) => own == shard,
+        };
+        if let Some(foreign) = files.iter().find(|file| is_needed(file) && !is_ours(file)) {
+            return Err(Error::input(format!(
+                "{} was not written by newton, and the run needs that name; move it, or use another folder",
+                path.join(&foreign.name).display()
+            )));
+        }
+        files.retain(|file| (shard.is_none() || is_needed(file)) && is_ours(file));
+        Ok(files)
+    }
+
+    /// Refuses to replace an earlier run's results unless it is told to.
+    pub(super) fn check_free(&self, chains: Range<usize>) -> Result<()> {
+        let replaced = self.replaced(chains)?;
+        let Some(Named { name, .. }) =
+            replaced.iter().rfind(|file| !file.is_scratch && !self.folder.force)
+        else {
+            return Ok(());
+        };
+        let what = match self.folder.shard {
+            Some((index, count)) if self.is_rerun => {
+                format!("shard {index}/{count} already; --resume goes on with it")
+            }
+            Some((index, count)) => format!(
+                "{name} of another run, which shard {index}/{count} would replace; use another folder"
+            ),
+            None if self.is_rerun => {
+                "a run already; --resume goes on with it, and --force overwrites it".into()
+            }
+            None => format!("{name}, but no checkpoint of a whole run; --force overwrites it"),
+        };
+        Err(Error::input(format!("{} holds {what}", self.folder.path.display())))
+    }
+
+    /// Removes the files of any earlier run.
+    pub(super) fn clear(&self, chains: Range<usize>) -> Result<()> {
+        let mut paths =
+            self.replaced(chains)?.into_iter().map(|file| self.folder.path.join(file.name));
+        paths.try_for_each(|path| fs::remove_file(&path).map_err(disk::failed(&path)))
+    }
+
+    pub(super) fn write_checkpoint(&self, bytes: &[u8]) -> Result<()> {
+        disk::replace(&self.folder.own_file("checkpoint", "bin"), |out| out.write_all(bytes))
+    }
+
+    /// The seconds until the next checkpoint, given those that the last one `took`.
+    pub(super) fn seconds_to_next(&self, took: f64) -> f64 {
+        let [least, most] = SECONDS_BETWEEN;
+        (self.began.elapsed().as_secs_f64() / 2.0).clamp(least, most).max(SPACING * took)
+    }
+
+    /// What the result of a shard has to say.
+    pub(super) fn shard_warning(&self) -> Option<String> {
+        let (index, count) = self.folder.shard?;
+        Some(format!("this is shard {index}/{count} alone; `newton merge` gives the whole run"))
+    }
+
+    pub(super) fn write_summary(
+        &self,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
+        // A summary that was merged from this shard's earlier results is now out of date.
+        let path = &self.folder.path;
+        if self.folder.shard.is_some() && self.is_rerun && !path.join("checkpoint.bin").exists() {
+            let merged = Named::parse("summary.json".into()).filter(|file| file.looks_ours(path));
+            let _ = merged.map(|file| fs::remove_file(path.join(file.name)));
+        }
+        disk::replace(&self.folder.own_file("summary", "json"), write)
+    }
+}

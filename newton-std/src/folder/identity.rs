@@ -1,0 +1,147 @@
+//! Tells whether two parts of a run have the same model and settings.
+//!
+//! A model is known by its file's checksum and by how it scores some fixed states, never by its
+//! tables in memory, which a later release may lay out differently.
+
+use newton_core::Shape;
+use newton_core::internal::Isa;
+use newton_core::rand_core::{Rng, SeedableRng};
+use rand_xoshiro::SplitMix64;
+
+use super::stored::{Identity, Outline};
+use crate::formats::Format;
+use crate::model::{Access, Constraint};
+use crate::{Error, Model, Result};
+
+/// In 256ths, the share of variables above level 0 in each state that is scored.
+const PROBES: [u64; 10] = [0, 256, 128, 128, 128, 128, 192, 64, 16, 4];
+
+/// The last of those, which are quick to score even where each raised variable is a site.
+const SPARSE_PROBES: usize = 2;
+
+/// Stands among the flags, from version 2 on.
+const CONSTRAINTS: &str = "constraints";
+
+/// Whether two log densities are equal but for the rounding of another machine or batch size.
+pub(super) fn agree(a: f64, b: f64) -> bool {
+    a == b || a.is_nan() && b.is_nan() || (a - b).abs() <= 1e-6 * a.abs().min(b.abs()).max(1.0)
+}
+
+impl Identity {
+    /// From the `flags` that must not change, each with its value.
+    pub(super) fn of(flags: Vec<(&str, String)>, model: &Model) -> Result<Self> {
+        let flags = flags.into_iter().chain([(CONSTRAINTS, fingerprint(model.constraints()))]);
+        let settings = flags.map(|(flag, value)| (flag.into(), value)).collect();
+        Ok(Self { settings, digest: model.digest(), probes: probe(model)? })
+    }
+
+    /// How `self` differs from the `other` part of a run, if it does.
+    pub(super) fn difference(&self, other: &Self) -> Option<String> {
+        let show = |flag: &str, value: &str| {
+            if value.is_empty() { format!("no {flag}") } else { format!("{flag} {value}") }
+        };
+        for (flag, value) in &self.settings {
+            let theirs = other.settings.iter().find(|setting| setting.0 == *flag);
+            match theirs.map(|setting| &setting.1).filter(|&theirs| theirs != value) {
+                Some(_) if flag == CONSTRAINTS => {
+                    return Some("another model, with other constraints".into());
+                }
+                Some(theirs) => {
+                    return Some(format!("{}, not {}", show(flag, value), show(flag, theirs)));
+                }
+                None => {}
+            }
+        }
+        let same_file = self.digest.zip(other.digest).is_none_or(|(ours, theirs)| ours == theirs);
+        let same_scores = self.probes.iter().zip(&other.probes).all(|(&a, &b)| agree(a, b));
+        (!(same_file && same_scores)).then(|| "another model".into())
+    }
+}
+
+fn fingerprint(constraints: &[Constraint]) -> String {
+    let mut sum = crc32fast::Hasher::new();
+    for Constraint { terms, bounds, .. } in constraints {
+        let terms =
+            terms.iter().flat_map(|&(variable, coefficient)| [variable.into(), coefficient]);
+        terms
+            .chain([*bounds.start(), *bounds.end()])
+            .for_each(|number| sum.update(&number.to_le_bytes()));
+    }
+    sum.finalize().to_string()
+}
+
+fn probe(model: &Model) -> Result<Vec<f64>> {
+    let (mut states, mut random) = (Vec::new(), SplitMix64::seed_from_u64(0));
+    for share in PROBES {
+        states.extend((0..model.variables()).map(|variable| {
+            let (bits, top) = (random.next_u64(), model.levels(variable) as u64 - 1);
+            let raised = if top > 0 && bits % 256 < share { 1 + (bits >> 8) % top } else { 0 };
+            model.fixed(variable).unwrap_or(raised as u8)
+        }));
+    }
+    let (mut scores, mut evaluator) = (vec![0.0; PROBES.len()], model.evaluator(Isa::best()));
+    evaluator.log_densities(&states, &mut scores)?;
+    // Constraints forbid nearly all of these states, which then tell no two models apart.
+    let Some(first) = model.constraints().first() else { return Ok(scores) };
+    scores.resize(PROBES.len() + SPARSE_PROBES, 0.0);
+    if model.density().structure().access() == Access::Incremental {
+        let sparse = states.len() - SPARSE_PROBES * model.variables();
+        evaluator.density.log_densities(&states[sparse..], &mut scores[PROBES.len()..])?;
+    } else {
+        // The user's code is only asked about allowed states, as these two are under a count.
+        let (count, ones) = (model.variables(), *first.bounds.end() as usize);
+        let raised = |i: usize, is_one: bool| {
+            model.fixed(i).unwrap_or(u8::from(is_one && model.levels(i) > 1))
+        };
+        let ends = (0..count)
+            .map(|i| raised(i, i < ones))
+            .chain((0..count).map(|i| raised(i, count - i <= ones)));
+        evaluator.log_densities(&Vec::from_iter(ends), &mut scores[PROBES.len()..])?;
+    }
+    Ok(scores)
+}
+
+impl Outline {
+    pub(super) fn of(model: &Model) -> Self {
+        let all = || 0..model.variables();
+        let first = model.name(0).parse().unwrap_or(0_u32);
+        let is_numbered = all().all(|i| model.name(i) == (first as usize + i).to_string());
+        Self {
+            levels: all().map(|i| model.levels(i) as u16).collect(),
+            fixed: all().filter_map(|i| Some((i as u32, model.fixed(i)?))).collect(),
+            names: all().filter(|_| !is_numbered).map(|i| model.name(i).into_owned()).collect(),
+            first_number: first,
+            format: model.format().map(String::from),
+            grid: model.grid().map(|(width, height)| (width as u32, height as u32)),
+            beta: model.beta(),
+            warnings: model.warnings().to_vec(),
+        }
+    }
+
+    pub(super) fn has_variables_of(&self, other: &Self) -> bool {
+        self.levels == other.levels && self.fixed == other.fixed
+    }
+
+    /// A model with these variables, which cannot score a state.
+    pub(super) fn model(&self, level_names: Option<Vec<Vec<String>>>) -> Result<Model> {
+        let absent =
+            |_: &[u8], _: &mut [f64]| Err(Error::run("a merged run does not hold its model"));
+        let mut model =
+            Model::from_batch_fn(Shape::mixed(&self.levels), absent)?.with_beta(self.beta)?;
+        model = model.numbered_from(self.first_number as usize);
+        model = model.on_grid(self.grid.map(|(width, height)| (width as usize, height as usize)));
+        if !self.names.is_empty() {
+            model = model.with_names(self.names.clone())?;
+        }
+        if let Some(names) = level_names {
+            model = model.with_level_names(names)?;
+        }
+        let mut formats =
+            Format::ALL.iter().map(|format| format.name()).chain(["ising", "potts", "program"]);
+        if let Some(format) = formats.find(|&name| Some(name) == self.format.as_deref()) {
+            model = model.read_as(format);
+        }
+        self.fixed.iter().try_for_each(|&(variable, level)| model.fix(variable as usize, level))?;
+        Ok(model)
+    }
+}

@@ -1,0 +1,61 @@
+//! Joins the shards of a search.
+
+use std::collections::HashSet;
+use std::io::Read;
+
+use super::envelope::Kind;
+use super::settings::Folder;
+use super::stored_search::SearchCheckpoint;
+use crate::warning::WarningKind;
+use crate::{Optimum, Result, Sense, Solution};
+
+impl Folder {
+    /// Whether the folder holds a search, and not a sampling run.
+    pub fn holds_search(&self) -> bool {
+        let tag = Kind::Search.tag();
+        let is_search = |name: &String| {
+            let mut start = vec![0; tag.len()];
+            std::fs::File::open(self.path.join(name))
+                .and_then(|mut file| file.read_exact(&mut start))
+                .is_ok()
+                && start == tag
+        };
+        self.checkpoints().is_ok_and(|names| names.iter().any(is_search))
+    }
+
+    /// The best states of all the shards of a search, finished or not. The result is also written to
+    /// `summary.json`.
+    ///
+    /// Its model has the variables and their names, but cannot score a state.
+    pub fn merge_search(&self) -> Result<Optimum> {
+        let (shards, _locks) = self.read_shards::<SearchCheckpoint>()?;
+        let mut shards: Vec<_> = shards.into_iter().map(|shard| shard.checkpoint).collect();
+        let sense = if shards[0].minimises { Sense::Min } else { Sense::Max };
+        let best_first = |a: f64, b: f64| sense.orient(b).total_cmp(&sense.orient(a));
+        // Of equally good shards, one that has ended knows its assignment.
+        let is_unfinished =
+            |shard: &SearchCheckpoint| shard.assignment.as_ref().is_some_and(Vec::is_empty);
+        shards.sort_by(|a, b| {
+            best_first(a.top[0].0, b.top[0].0).then(is_unfinished(a).cmp(&is_unfinished(b)))
+        });
+
+        let (mut seen, all) = (HashSet::new(), shards.iter().flat_map(|shard| &shard.top));
+        let distinct = all.filter(|(_, state)| seen.insert(state));
+        let mut top: Vec<_> = distinct
+            .map(|(objective, state)| Solution { objective: *objective, state: state.clone() })
+            .collect();
+        top.sort_by(|a, b| best_first(a.objective, b.objective));
+        top.truncate(shards.iter().map(|shard| shard.top.len()).fold(1, usize::max));
+
+        let best = &shards[0];
+        let model = best.outline.model(best.level_names.clone())?.standing_in(sense);
+        let mut optimum = Optimum::new(&model, top, best.sampler.parse()?, best.seed)?;
+        optimum.seconds = shards.iter().map(|shard| shard.seconds).fold(0.0, f64::max);
+        (optimum.seconds_to_best, optimum.proven) =
+            (best.seconds_to_best, shards.iter().any(|shard| shard.proven));
+        optimum.assignment =
+            best.assignment.as_ref().map(|sites| sites.iter().map(|&site| site as usize).collect());
+        WarningKind::Model.each(&best.outline.warnings).for_each(|warning| optimum.warn(warning));
+        self.write_merged(best.shard.is_some(), |out| optimum.write_json(out)).map(|()| optimum)
+    }
+}

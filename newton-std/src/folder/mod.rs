@@ -1,0 +1,22 @@
+//! Run folders: draws streamed to disk, a checkpoint to go on from, and shards to merge.
+
+mod chain_file;
+mod checkpoint;
+mod claim;
+mod disk;
+mod envelope;
+mod identity;
+mod merge;
+mod merge_search;
+mod own_files;
+mod reading;
+mod run_writer;
+mod search_writer;
+mod settings;
+mod shards;
+mod stored;
+mod stored_search;
+
+pub(crate) use run_writer::RunWriter;
+pub(crate) use search_writer::SearchWriter;
+pub use settings::Folder;

@@ -1,0 +1,173 @@
+//! Keeps a sampling run's files up to date.
+
+use std::ops::Range;
+
+use newton_core::Target;
+
+use super::chain_file::{self, ChainFile, Shared};
+use super::claim::Claim;
+use super::identity::agree;
+use super::settings::Folder;
+use super::stored::{self, Additions, Checkpoint, Extent};
+use crate::chains::Chains;
+use crate::model::Reduced;
+use crate::warning::WarningKind;
+use crate::{Estimates, Model, Result, Runtime, Sampler, plan};
+
+/// A chain's log density is a running sum, which may be off by this many nats in a stored run.
+const MOST_DRIFT: f64 = 0.5;
+
+pub(crate) struct RunWriter {
+    claim: Claim,
+    asked: Sampler,
+    files: Vec<Shared>,
+    /// The time that the run had taken before it was resumed.
+    pub earlier_seconds: f64,
+    /// When the next checkpoint is due, in seconds since the claim began.
+    due: f64,
+}
+
+impl RunWriter {
+    /// Takes the folder for a run with these `flags`, of the sampler that was `asked` for.
+    pub(crate) fn open(
+        folder: &Folder,
+        flags: Vec<(&str, String)>,
+        asked: Sampler,
+        model: &Model,
+    ) -> Result<Self> {
+        Ok(Self {
+            claim: Claim::new(folder, flags, model)?,
+            asked,
+            files: Vec::new(),
+            earlier_seconds: 0.0,
+            due: 0.0,
+        })
+    }
+
+    fn elapsed(&self) -> f64 {
+        self.claim.began.elapsed().as_secs_f64()
+    }
+
+    /// The chains of the checkpoint, if there is one to go on from.
+    pub(crate) fn resume(
+        &mut self,
+        model: &Reduced,
+        beta: f64,
+        runtime: &Runtime,
+    ) -> Result<Option<Chains>> {
+        let Some(path) = self.claim.earlier() else { return Ok(None) };
+        let earlier = Checkpoint::read(&path)?;
+        self.claim.check_same(&earlier.identity, &earlier.outline, earlier.shard)?;
+        let mut evaluator = model.evaluator(runtime.isa());
+        for cold in earlier.chains.iter().map(|chain| &chain.replicas[0]) {
+            let (fresh, kept) = (evaluator.log_density(&cold.state)?, cold.log_density);
+            if !(agree(fresh, kept) || (beta * (fresh - kept)).abs() <= MOST_DRIFT) {
+                return Err(self.claim.changed("another model"));
+            }
+        }
+
+        let (plan, scheme) = earlier.plan()?;
+        let mut chains =
+            Chains::new(plan::revive(plan, scheme, model, beta, runtime)?, earlier.numbers())?;
+        let extents: Vec<_> = earlier.chains.iter().map(|chain| chain.file).collect();
+        let numbers = earlier.numbers();
+        self.earlier_seconds = earlier.seconds;
+        chains.restore(earlier.steps, earlier.into_snapshots())?;
+        self.attach(&mut chains, numbers, &extents)?;
+        Ok(Some(chains))
+    }
+
+    /// This run's share of `chains`, if writing them would replace nothing that is to be kept.
+    pub(crate) fn share(&self, chains: usize) -> Result<Range<usize>> {
+        let numbers = self.claim.folder.share(chains)?;
+        self.claim.check_free(numbers.clone()).map(|()| numbers)
+    }
+
+    /// Clears away any earlier run, and saves chains that have just started.
+    pub(crate) fn begin(&mut self, chains: &mut Chains) -> Result<()> {
+        let numbers = self.claim.folder.share(chains.setup.plan.chains)?;
+        self.claim.clear(numbers.clone())?;
+        // The checkpoint comes first: a chain's file without one would stop a resumed run.
+        let empty = Extent {
+            interval: self.claim.folder.thin.unwrap_or(1),
+            rows: 0,
+            bytes: 0,
+            checksum: 0,
+        };
+        let extents = vec![empty; numbers.len()];
+        self.write(chains, &extents)?;
+        self.attach(chains, numbers, &extents)
+    }
+
+    fn attach(
+        &mut self,
+        chains: &mut Chains,
+        numbers: Range<usize>,
+        extents: &[Extent],
+    ) -> Result<()> {
+        let Claim { folder, outline, level_names, .. } = &self.claim;
+        let header = chain_file::header(outline, level_names.as_deref());
+        let path = |number| chain_file::path(&folder.path, number);
+        // All are checked before any is cut back.
+        let sources = numbers
+            .clone()
+            .zip(extents)
+            .map(|(number, &extent)| chain_file::verify(&path(number), extent));
+        let (sources, model) = (sources.collect::<Result<Vec<_>>>()?, chains.setup.model.clone());
+        chains.add_sinks(|number| {
+            let place = number - numbers.start;
+            let file = ChainFile::open(
+                path(number),
+                &sources[place],
+                extents[place],
+                folder.thin.is_none(),
+                &header,
+            )?;
+            let shared = Shared::new(file, model.clone());
+            self.files.push(shared.clone());
+            Ok(Box::new(shared))
+        })?;
+        self.due = self.elapsed() + self.claim.seconds_to_next(0.0);
+        Ok(())
+    }
+
+    pub(crate) fn is_due(&self) -> bool {
+        self.elapsed() >= self.due
+    }
+
+    pub(crate) fn save(&mut self, chains: &mut Chains) -> Result<()> {
+        let before = self.elapsed();
+        let extents =
+            self.files.iter().map(|file| file.lock().sync()).collect::<Result<Vec<_>>>()?;
+        self.write(chains, &extents)?;
+        self.files.iter().for_each(|file| file.lock().mark_saved());
+        self.due = self.elapsed() + self.claim.seconds_to_next(self.elapsed() - before);
+        Ok(())
+    }
+
+    fn write(&self, chains: &mut Chains, extents: &[Extent]) -> Result<()> {
+        let checkpoint = Checkpoint {
+            identity: self.claim.identity.clone(),
+            outline: self.claim.outline.clone(),
+            plan: stored::Plan::of(&chains.setup, self.asked),
+            shard: self.claim.folder.stored_shard(),
+            steps: chains.steps,
+            seconds: self.earlier_seconds + self.elapsed(),
+            simd: chains.setup.runtime.isa().name().into(),
+            additions: Additions::of(chains, self.claim.level_names.clone()),
+            chains: chains
+                .snapshots()
+                .zip(extents)
+                .map(|(one, &file)| stored::Chain::of(one, file))
+                .collect(),
+        };
+        self.claim.write_checkpoint(&checkpoint.encode()?)
+    }
+
+    pub(crate) fn summarize(&self, estimates: &mut Estimates) -> Result<()> {
+        if let Some(warning) = self.claim.shard_warning() {
+            estimates.warn(WarningKind::Incomplete.of(warning));
+        }
+        self.claim.write_summary(|out| estimates.write_json(out))
+    }
+}

@@ -1,0 +1,135 @@
+//! Reads the checkpoints of a folder's shards, and checks that they make one run.
+
+use std::fs::File;
+use std::path::Path;
+
+use super::disk;
+use super::own_files::Named;
+use super::settings::Folder;
+use super::stored::{Identity, Outline};
+use crate::{Error, Result};
+
+/// A checkpoint, as a part of a run.
+pub(super) trait Part: Sized {
+    fn read(path: &Path) -> Result<Self>;
+
+    /// What identifies the run, and this part's index and count if it is a shard.
+    fn label(&self) -> (&Identity, &Outline, Option<(u32, u32)>);
+
+    /// Whether it has the same plan as another part, if the parts share one.
+    fn has_plan_of(&self, _other: &Self) -> bool {
+        true
+    }
+}
+
+pub(super) struct Shard<T> {
+    name: String,
+    pub checkpoint: T,
+}
+
+impl<T: Part> Shard<T> {
+    fn place(&self) -> (u32, u32) {
+        self.checkpoint.label().2.unwrap_or((0, 1))
+    }
+
+    /// How it differs from a shard of another run, if it does.
+    fn difference(&self, other: &Self) -> Option<String> {
+        let ((identity, ours, _), (other_identity, theirs, _)) =
+            (self.checkpoint.label(), other.checkpoint.label());
+        identity.difference(other_identity).or_else(|| {
+            Some(match (self.place().1, other.place().1) {
+                _ if !ours.has_variables_of(theirs) || ours.format != theirs.format => {
+                    "another model".into()
+                }
+                (count, expected) if count != expected => format!("{count} shards, not {expected}"),
+                _ if !self.checkpoint.has_plan_of(&other.checkpoint) => {
+                    "other tuning, as on another model or by another release".into()
+                }
+                _ => return None,
+            })
+        })
+    }
+}
+
+impl<T: Part> std::fmt::Display for Shard<T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "shard {}/{} ({})", self.place().0, self.place().1, self.name)
+    }
+}
+
+impl Folder {
+    /// The names of the checkpoints in the folder, copies too.
+    pub(super) fn checkpoints(&self) -> Result<Vec<String>> {
+        let mut names = disk::names(&self.path)?;
+        names.retain(|name| name.starts_with("checkpoint") && name.ends_with(".bin"));
+        Ok(names)
+    }
+
+    /// All the shards in order, and the locks that keep runs out of the folder meanwhile.
+    pub(super) fn read_shards<T: Part>(&self) -> Result<(Vec<Shard<T>>, Vec<File>)> {
+        let names = self.checkpoints()?;
+        if names.is_empty() {
+            return Err(Error::input("holds no checkpoint; expected the --out folder of a run")
+                .at(self.path.display()));
+        }
+        let locks = disk::lock(&Self { shard: None, ..self.clone() })?;
+        let read = |name: String| {
+            T::read(&self.path.join(&name)).map(|checkpoint| Shard { name, checkpoint })
+        };
+        let mut shards = names.into_iter().map(read).collect::<Result<Vec<_>>>()?;
+        shards.sort_by_key(Shard::place);
+        check(&shards).map_err(|error| error.at(self.path.display()))?;
+        Ok((shards, locks))
+    }
+
+    /// Writes `summary.json`, unless a run that was not split has written its own.
+    pub(super) fn write_merged(
+        &self,
+        is_split: bool,
+        write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>,
+    ) -> Result<()> {
+        const NAME: &str = "summary.json";
+        let (path, mut summary) = (self.path.join(NAME), Vec::new());
+        write(&mut summary).map_err(disk::failed(&path))?;
+        let is_ours = Named::parse(NAME.into()).is_some_and(|file| file.looks_ours(&self.path));
+        let refuse = |what: &str| Err(Error::input(format!("{} {what}", path.display())));
+        match std::fs::read(&path) {
+            Ok(earlier) if earlier == summary || !is_split => Ok(()),
+            Ok(_) if !is_ours => refuse("was not written by newton; move it"),
+            Ok(_) if !self.force => refuse("holds another result; --force overwrites it"),
+            _ => disk::replace(&path, |out| out.write_all(&summary)),
+        }
+    }
+}
+
+/// Names a shard that is foreign, doubled or missing.
+fn check<T: Part>(shards: &[Shard<T>]) -> Result<()> {
+    let allies =
+        |one: &&Shard<T>| shards.iter().filter(|other| one.difference(other).is_none()).count();
+    // The run is the one that most shards belong to.
+    let usual = shards.iter().rev().max_by_key(allies).unwrap_or(&shards[0]);
+    if let Some((foreign, difference)) =
+        shards.iter().find_map(|one| Some((one, one.difference(usual)?)))
+    {
+        return Err(Error::input(format!(
+            "{foreign} is from another run than {usual}: it has {difference}"
+        )));
+    }
+    if let Some([first, second]) = shards.windows(2).find(|pair| pair[0].place() == pair[1].place())
+    {
+        return Err(Error::input(format!(
+            "{first} is there twice, also as {}; remove one",
+            second.name
+        )));
+    }
+    let count = usual.place().1;
+    let absent = (0..count).filter(|&index| shards.iter().all(|shard| shard.place().0 != index));
+    let missing: Vec<_> = absent.take(20).map(|index| format!("shard {index}/{count}")).collect();
+    if !missing.is_empty() {
+        return Err(Error::input(format!(
+            "missing: {}; run each with --shard",
+            missing.join(", ")
+        )));
+    }
+    Ok(())
+}

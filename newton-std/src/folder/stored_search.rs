@@ -1,0 +1,60 @@
+//! The body of a search's checkpoint, version 1. Users keep these files, so the type is frozen.
+
+use std::path::Path;
+
+use newton_core::Shape;
+use serde::{Deserialize, Serialize};
+
+use super::envelope::{Kind, damaged, decode};
+use super::shards::Part;
+use super::stored::{Identity, Outline};
+use crate::{Result, Sampler};
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct SearchCheckpoint {
+    pub identity: Identity,
+    pub outline: Outline,
+    pub level_names: Option<Vec<Vec<String>>>,
+    /// The index and the count.
+    pub shard: Option<(u32, u32)>,
+    pub minimises: bool,
+    pub sampler: String,
+    pub seed: u64,
+    /// How often the search has been resumed.
+    pub resumptions: u32,
+    pub seconds: f64,
+    pub seconds_to_best: f64,
+    pub proven: bool,
+    /// Best first: an objective, and the level of every variable.
+    pub top: Vec<(f64, Vec<u8>)>,
+    /// If the variables are sites: each customer's site in the best state, or none until the end.
+    pub assignment: Option<Vec<u32>>,
+}
+
+impl Part for SearchCheckpoint {
+    fn read(path: &Path) -> Result<Self> {
+        Kind::Search.read(path, |_, body| {
+            Some(decode(body)?)
+                .filter(Self::is_sound)
+                .ok_or_else(|| damaged("its parts do not fit"))
+        })
+    }
+
+    fn label(&self) -> (&Identity, &Outline, Option<(u32, u32)>) {
+        (&self.identity, &self.outline, self.shard)
+    }
+}
+
+impl SearchCheckpoint {
+    fn is_sound(&self) -> bool {
+        let shape = Shape::mixed(&self.outline.levels);
+        self.outline.is_sound()
+            && self.shard.is_none_or(|(index, count)| index < count)
+            && self.sampler.parse::<Sampler>().is_ok()
+            && !self.top.is_empty()
+            && self
+                .top
+                .iter()
+                .all(|(objective, state)| objective.is_finite() && shape.contains(state))
+    }
+}

@@ -1,0 +1,180 @@
+//! The punctuation of BIF: blocks in braces, statements that end in `;`, and lists.
+//!
+//! Writers put nearly any character in a name, spaces and brackets too. So the text is not cut into
+//! words, but at the marks that end each part.
+
+use std::borrow::Cow;
+use std::fmt::Display;
+
+use crate::text::{Source, quoted};
+use crate::{Error, Result};
+
+/// A file's text, with spaces in place of its comments.
+pub(super) struct Text<'a> {
+    source: &'a Source,
+    text: Cow<'a, str>,
+}
+
+/// `KEYWORD head { statements }`. Each part is a slice of the [`Text`].
+pub(super) struct Block<'a> {
+    pub keyword: &'a str,
+    pub head: &'a str,
+    /// Without their `;`, and without any `property`.
+    pub statements: Vec<&'a str>,
+}
+
+/// Whether the file opens with `network NAME {`.
+pub(in crate::formats) fn is_declared(source: &Source) -> bool {
+    /// Room for a licence in a comment.
+    const OPENING: usize = 1 << 14;
+    let end = (0..=OPENING).rfind(|&end| source.text().is_char_boundary(end)).unwrap_or(0);
+    let text = without_comments(&source.text()[..end]);
+    let head = after(text.trim_start(), "network").and_then(|rest| rest.split_once('{'));
+    head.is_some_and(|(name, _)| !name.trim().contains('\n'))
+}
+
+impl<'a> Text<'a> {
+    pub(super) fn new(source: &'a Source) -> Self {
+        Self { source, text: without_comments(source.text()) }
+    }
+
+    /// `message` with the file's name and the line of `part`, a slice of this text.
+    pub(super) fn note(&self, part: &str, message: impl Display) -> String {
+        let offset = part.as_ptr().addr() - self.text.as_ptr().addr();
+        self.source.note(1 + self.text[..offset].matches('\n').count(), message)
+    }
+
+    pub(super) fn error(&self, part: &str, message: impl Display) -> Error {
+        Error::input(self.note(part, message))
+    }
+
+    pub(super) fn expected(&self, what: impl Display, found: &str) -> Error {
+        self.error(found, format!("expected {what}, found {}", quoted(found)))
+    }
+
+    pub(super) fn blocks(&self) -> Result<Vec<Block<'_>>> {
+        const KEYWORDS: [&str; 3] = ["network", "variable", "probability"];
+        let (mut rest, mut blocks) = (self.text.trim_start(), Vec::new());
+        while !rest.is_empty() {
+            let known = KEYWORDS.into_iter().find(|keyword| after(rest, keyword).is_some());
+            let line = rest.lines().next().unwrap_or(rest);
+            let length =
+                known.ok_or_else(|| self.expected("network, variable or probability", line))?.len();
+            let (keyword, tail) = rest.split_at(length);
+            let cut_short =
+                || self.error(keyword, "the file ends within this block; is it cut short?");
+            let (head, mut body) = split_unquoted(tail, b'{').ok_or_else(cut_short)?;
+            let mut statements = Vec::new();
+            loop {
+                body = body.trim_start();
+                if let Some(later) = body.strip_prefix('}') {
+                    rest = later.trim_start_matches(|c: char| c.is_whitespace() || c == ';');
+                    break;
+                }
+                let (statement, later) = split_unquoted(body, b';').ok_or_else(cut_short)?;
+                if !statement.is_empty() && after(statement, "property").is_none() {
+                    statements.push(statement.trim_end());
+                }
+                body = later;
+            }
+            blocks.push(Block { keyword, head: head.trim(), statements });
+        }
+        Ok(blocks)
+    }
+}
+
+/// What follows `keyword`, if `text` starts with that word.
+pub(super) fn after<'a>(text: &'a str, keyword: &str) -> Option<&'a str> {
+    let (word, rest) = text.split_at_checked(keyword.len())?;
+    let is_whole = !rest.starts_with(|c: char| c.is_alphanumeric() || c == '_');
+    (word.eq_ignore_ascii_case(keyword) && is_whole).then(|| rest.trim_start())
+}
+
+/// A name without the spaces and quotes around it.
+pub(super) fn name(text: &str) -> &str {
+    let text = text.trim();
+    text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).unwrap_or(text)
+}
+
+/// Cuts `list` into `names`, in the first way that makes `is_right` true: at commas; at those outside
+/// brackets, as an interval like `(0, 5]` needs; at spaces; or not at all. Failing that, at commas.
+pub(super) fn split_names<'a>(
+    list: &'a str,
+    names: &mut Vec<&'a str>,
+    is_right: impl Fn(&[&str]) -> bool,
+) {
+    let ways: [fn(char, i32) -> bool; 5] = [
+        |c, _| c == ',',
+        |c, depth| c == ',' && depth == 0,
+        |c, _| c.is_whitespace() || c == ',',
+        |_, _| false,
+        |c, _| c == ',',
+    ];
+    for divides in ways {
+        let (mut is_quoted, mut depth) = (false, 0_i32);
+        let parts = list.split(|c| {
+            is_quoted ^= c == '"';
+            depth = depth.saturating_add(
+                i32::from(matches!(c, '(' | '[')) - i32::from(matches!(c, ')' | ']')),
+            );
+            !is_quoted && divides(c, depth)
+        });
+        names.clear();
+        names.extend(parts.filter(|part| !part.trim().is_empty()).map(name));
+        if is_right(names) {
+            return;
+        }
+    }
+}
+
+/// The words of a list of numbers.
+pub(super) fn numbers(list: &str) -> impl Iterator<Item = &str> {
+    list.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty())
+}
+
+/// The text before and after the first `mark` that is not in quotes. Quotes close on their line.
+fn split_unquoted(text: &str, mark: u8) -> Option<(&str, &str)> {
+    let mut at = 0;
+    loop {
+        at += text.as_bytes()[at..].iter().position(|&byte| byte == mark || byte == b'"')?;
+        if text.as_bytes()[at] == mark {
+            return Some((&text[..at], &text[at + 1..]));
+        }
+        at += quotation(&text.as_bytes()[at..]);
+    }
+}
+
+/// The length of the quotation that opens `bytes`, or 1 if it does not close on its line.
+fn quotation(bytes: &[u8]) -> usize {
+    let end = bytes[1..].iter().position(|&byte| byte == b'"' || byte == b'\n');
+    end.filter(|&end| bytes[end + 1] == b'"').map_or(1, |end| end + 2)
+}
+
+/// Blanks out `// …` and `/* … */`, and keeps the line ends. The slashes of an address like
+/// `https://…` start no comment.
+fn without_comments(text: &str) -> Cow<'_, str> {
+    if !text.contains("//") && !text.contains("/*") {
+        return text.into();
+    }
+    let (bytes, mut at) = (text.as_bytes(), 0);
+    let (mut cleaned, mut copied) = (String::with_capacity(text.len()), 0);
+    while at < bytes.len() {
+        let end = match bytes[at..] {
+            [b'/', b'/', ..] => text[at..].find('\n').map(|end| at + end),
+            [b'/', b'*', ..] => text[at + 2..].find("*/").map(|end| at + end + 4),
+            ref rest => {
+                at += match rest {
+                    [b'"', ..] => quotation(rest),
+                    [b':', b'/', b'/', ..] => 3,
+                    _ => 1,
+                };
+                continue;
+            }
+        };
+        let end = end.unwrap_or(text.len());
+        cleaned += &text[copied..at];
+        cleaned.extend(text[at..end].chars().map(|c| if c == '\n' { c } else { ' ' }));
+        (at, copied) = (end, end);
+    }
+    (cleaned + &text[copied..]).into()
+}

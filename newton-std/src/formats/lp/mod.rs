@@ -1,0 +1,7 @@
+//! CPLEX's LP text, as dimod, Gurobi, HiGHS and PuLP write it.
+
+mod lexer;
+mod problem;
+mod syntax;
+
+pub(super) use syntax::{is_declared, parse};

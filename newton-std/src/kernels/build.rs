@@ -1,0 +1,83 @@
+//! The one place that turns a [`KernelSpec`] into a kernel.
+
+use newton_core::Encoding;
+
+use super::blocks::Blocks;
+use super::dsvgd::Stein;
+use super::lanes::{CategoricalNewton, CategoricalSweep, Graph, LaneMove, Newton, Sweep};
+use super::lb::Balanced;
+use super::phased::Phased;
+use super::rmala::Rmala;
+use super::single::Single;
+use super::spec::{KernelSpec, Scheme};
+use super::step::Move;
+use super::tree::BlockDraws;
+use super::walker::Walker;
+use super::whole::Whole;
+use super::{dmala, exchange, gwg};
+use crate::model::{Formula, Reduced};
+use crate::{Error, Result, Sampler};
+
+impl KernelSpec {
+    /// Whether the kernel sees each variable's differences at every level once a step, and has no
+    /// bias. Marginals are then averages of conditional probabilities, and otherwise counts.
+    pub(crate) fn averages_conditionals(&self, model: &Reduced) -> bool {
+        match self.sampler {
+            _ if model.is_counted() || exchange::flips_a_few(self, model) => false,
+            Sampler::Mana => self.encoding != Encoding::Ordinal,
+            Sampler::Block | Sampler::Sweep | Sampler::Gibbs | Sampler::Lb => true,
+            // With squares, a gradient only estimates the differences.
+            _ if Formula::of(model).and_then(Formula::squares).is_some() => false,
+            Sampler::Dmala => self.encoding != Encoding::Ordinal,
+            Sampler::Gwg => true,
+            _ => false,
+        }
+    }
+
+    /// The kernel for `walker`, which is to be started before it steps.
+    pub(crate) fn mover(&self, walker: &mut Walker) -> Result<Box<dyn Move>> {
+        match &self.scheme {
+            Scheme::Enumerated(draws) => return Ok(Box::new(draws.clone())),
+            Scheme::Eliminated(whole) => return Ok(Box::new(whole.clone())),
+            Scheme::Pooled(pool) => return Ok(Box::new(BlockDraws::new(pool, walker))),
+            Scheme::Guided(guided) => return Ok(guided.mover(walker)),
+            _ => {}
+        }
+        let mut mover = exchange::mover(self, walker, |walker| self.plain(walker))?;
+        mover.set_step_size(walker, self.step_size)?;
+        Ok(mover)
+    }
+
+    /// The sampler's own kernel, without exchanges.
+    fn plain(&self, walker: &mut Walker) -> Result<Box<dyn Move>> {
+        Ok(match (self.sampler, &self.scheme) {
+            (Sampler::Mana | Sampler::Una, _) => {
+                Box::new(Whole::new(walker, self.encoding, self.test()))
+            }
+            (Sampler::Gibbs, _) => Box::new(Single::gibbs()),
+            (Sampler::Block, Scheme::Phased) => Box::new(Phased::default()),
+            (Sampler::Block, _) if self.block_size == 1 => Box::new(Single::jump(self.step_size)),
+            (Sampler::Block, Scheme::Coloured(colouring)) => {
+                Box::new(Blocks::new(walker, self.block_size, Some(colouring.clone())))
+            }
+            (Sampler::Block, _) => Box::new(Blocks::new(walker, self.block_size, None)),
+            (Sampler::Lb, _) => Box::new(Balanced::new(walker, false)),
+            (Sampler::Gwg, _) => Box::new(gwg::new(walker)?),
+            (Sampler::Dula | Sampler::Dmala, _) => dmala::new(self, walker)?,
+            (Sampler::Rmala, _) => Box::new(Rmala::new(walker)?),
+            (Sampler::Dsvgd, _) => Box::new(Stein::new(walker, self.particles)?),
+            (other, _) => return Err(Error::input(format!("`{other}` cannot run on this model"))),
+        })
+    }
+
+    /// The kernel for one vector of replicas. One that `anneals` need not be exact.
+    pub(crate) fn lane_mover(&self, graph: &Graph, anneals: bool) -> Result<Box<dyn LaneMove>> {
+        let mut mover: Box<dyn LaneMove> = match (self.sampler, graph.is_binary()) {
+            (Sampler::Sweep, true) => Box::new(Sweep::new(anneals)),
+            (Sampler::Sweep, false) => Box::new(CategoricalSweep::new(graph)),
+            (_, true) => Box::new(Newton::new(graph, self.test())),
+            (_, false) => Box::new(CategoricalNewton::new(graph, self.encoding, self.test())),
+        };
+        mover.set_step_size(self.step_size).map(|()| mover)
+    }
+}

@@ -1,0 +1,193 @@
+//! The heat-bath exchange, and the descent by exchanges.
+
+use newton_core::internal::chance;
+use newton_core::{Change, Error as Fault, Target};
+
+use super::subsets::{flip, split};
+use crate::Result;
+use crate::kernels::Walker;
+use crate::limits::SUM_ROUNDING;
+use crate::random::choose;
+
+/// The most variables in a step or a part of a descent, so that a time limit can be kept.
+pub(super) const MOST: usize = 128;
+/// A state this far below the best in log probability is never drawn.
+const NEGLIGIBLE: f64 = 24.0;
+
+/// Takes a variable at the exchange level, and draws among its exchanges with every variable at the
+/// other level, and staying, in proportion to the target. With exchange level 1 a member leaves and the
+/// subset is filled up again; with exchange level 0 an outsider joins and someone has to leave. Each of the
+/// candidates leads to the same candidates, so no test is needed.
+pub(super) struct HeatBathExchange {
+    exchange_level: u8,
+    /// Whether the descent also tries single flips.
+    flips: bool,
+    levels: [Vec<u32>; 2],
+    differences: Vec<f64>,
+    /// The partners worth weighing, each with its log weight and then its weight.
+    candidates: Vec<(Option<usize>, f64)>,
+    /// The variable that the descent tries next, and how many before it did not improve.
+    cursor: usize,
+    in_vain: usize,
+    /// Where the descent was left.
+    left_at: Vec<u8>,
+}
+
+impl HeatBathExchange {
+    pub fn new(exchange_level: u8, flips: bool) -> Self {
+        Self {
+            exchange_level,
+            flips,
+            levels: Default::default(),
+            differences: Vec::new(),
+            candidates: Vec::new(),
+            cursor: 0,
+            in_vain: 0,
+            left_at: Vec::new(),
+        }
+    }
+
+    /// Visits the variables at the exchange level in random order.
+    pub fn step(&mut self, walker: &mut Walker) -> Result<()> {
+        split(&walker.state, &mut self.levels);
+        let (own, other) = (usize::from(self.exchange_level), usize::from(self.exchange_level ^ 1));
+        let count = self.levels[own].len();
+        for slot in 0..count.min(MOST) {
+            self.levels[own].swap(slot, slot + walker.kernel.random.below(count - slot));
+            let variable = self.levels[own][slot];
+            self.evaluate(walker, variable)?;
+            walker.kernel.step.proposals += 1;
+            walker.kernel.step.accepted += 1;
+            if let Some(place) = self.draw(walker)? {
+                let partner = self.levels[other][place];
+                let changes = [variable, partner].map(|v| flip(&walker.state, v));
+                if walker.attempt(&changes, |_, _| Ok(true))? {
+                    (self.levels[own][slot], self.levels[other][place]) = (partner, variable);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Goes on round the variables, making each one's flip or best exchange if that is an
+    /// improvement. Returns false once a whole round has found none.
+    pub fn descend(&mut self, walker: &mut Walker) -> Result<bool> {
+        if self.left_at != walker.state {
+            self.in_vain = 0;
+        }
+        split(&walker.state, &mut self.levels);
+        let (count, mut tried) = (walker.state.len(), 0);
+        while self.in_vain < count && tried < MOST {
+            let variable = scattered(self.cursor, count);
+            tried += usize::from(walker.state[variable as usize] == self.exchange_level);
+            (self.cursor, self.in_vain) = ((self.cursor + 1) % count, self.in_vain + 1);
+            if self.improve(walker, variable)? {
+                self.in_vain = 0;
+            }
+        }
+        self.left_at.clone_from(&walker.state);
+        Ok(self.in_vain < count)
+    }
+
+    /// What the cheapest move of each member costs, among the exchanges of a sample of variables.
+    pub fn barriers(&mut self, walker: &mut Walker) -> Result<Vec<f64>> {
+        split(&walker.state, &mut self.levels);
+        let (count, rounding) = (walker.state.len(), SUM_ROUNDING * walker.log_density().abs());
+        let mut cheapest = vec![f64::INFINITY; count];
+        let mut note = |member: u32, difference: f64| {
+            if difference.abs() > rounding {
+                cheapest[member as usize] = cheapest[member as usize].min(difference.abs());
+            }
+        };
+        let sample = (0..count).map(|turn| scattered(turn, count));
+        let sample =
+            sample.filter(|&variable| walker.state[variable as usize] == self.exchange_level);
+        for variable in Vec::from_iter(sample.take(2 * MOST)) {
+            self.evaluate(walker, variable)?;
+            let partners = &self.levels[usize::from(self.exchange_level ^ 1)];
+            for (&partner, &difference) in partners.iter().zip(&self.differences) {
+                note(if self.exchange_level == 1 { variable } else { partner }, difference);
+            }
+        }
+        for &member in self.levels[1].iter().filter(|_| self.flips) {
+            let now = walker.log_density();
+            note(member, walker.target.difference(&mut walker.state, now, member as usize, 0)?);
+        }
+        cheapest.retain(|cost| cost.is_finite());
+        // An empty subset has only flips.
+        if cheapest.is_empty() && self.flips { walker.barriers() } else { Ok(cheapest) }
+    }
+
+    fn improve(&mut self, walker: &mut Walker, variable: u32) -> Result<bool> {
+        let (alone, now) = (flip(&walker.state, variable), walker.log_density());
+        if self.flips {
+            walker.kernel.step.evaluations += 1;
+            let (target, state) = (&mut walker.target, &mut walker.state);
+            let gain = target.difference(state, now, alone.variable(), alone.to())?;
+            if gain > 0.0 && self.keep_if_better(walker, &[alone])? {
+                return Ok(true);
+            }
+        }
+        if alone.from() != self.exchange_level {
+            return Ok(false);
+        }
+        self.evaluate(walker, variable)?;
+        let exchanges =
+            self.levels[usize::from(self.exchange_level ^ 1)].iter().zip(&self.differences);
+        match exchanges.filter(|(_, gain)| **gain > 0.0).max_by(|a, b| a.1.total_cmp(b.1)) {
+            Some((&partner, _)) => {
+                self.keep_if_better(walker, &[alone, flip(&walker.state, partner)])
+            }
+            None => Ok(false),
+        }
+    }
+
+    fn keep_if_better(&mut self, walker: &mut Walker, changes: &[Change]) -> Result<bool> {
+        let kept = walker.attempt(changes, |walker, after| Ok(after > walker.log_density()))?;
+        for change in changes.iter().filter(|_| kept) {
+            // The lists are in order during a descent.
+            let variable = change.variable() as u32;
+            let place = |list: &[u32]| list.partition_point(|&other| other < variable);
+            let from = &mut self.levels[usize::from(change.from())];
+            from.remove(place(from));
+            let to = &mut self.levels[usize::from(change.to())];
+            to.insert(place(to), variable);
+        }
+        Ok(kept)
+    }
+
+    fn evaluate(&mut self, walker: &mut Walker, variable: u32) -> Result<()> {
+        let (partners, now) =
+            (&self.levels[usize::from(self.exchange_level ^ 1)], walker.log_density());
+        self.differences.resize(partners.len(), 0.0);
+        walker.kernel.step.evaluations += partners.len() as u64;
+        let Walker { target, state, .. } = walker;
+        target.exchanges(state, now, variable as usize, partners, &mut self.differences)
+    }
+
+    /// The place of the partner that is drawn, or `None` for staying.
+    fn draw(&mut self, walker: &mut Walker) -> Result<Option<usize>> {
+        let (beta, mut top) = (walker.beta(), 0.0);
+        self.candidates.clear();
+        self.candidates.push((None, 0.0));
+        for (place, &difference) in self.differences.iter().enumerate() {
+            if beta * difference < top - NEGLIGIBLE || difference == f64::NEG_INFINITY {
+                continue;
+            }
+            let log_weight = beta * Fault::check(Ok(difference))?;
+            self.candidates.push((Some(place), log_weight));
+            top = log_weight.max(top);
+        }
+        for (_, weight) in &mut self.candidates {
+            *weight = chance((*weight - top) as f32).into();
+        }
+        Ok(self.candidates[choose(&mut walker.kernel.random, self.candidates.iter().map(|c| c.1))]
+            .0)
+    }
+}
+
+/// Each of `count` variables in turn. Files are often sorted, and a prime stride spreads even a few
+/// turns over all of one.
+fn scattered(turn: usize, count: usize) -> u32 {
+    (turn as u64 * 4_294_967_291 % count as u64) as u32
+}

@@ -1,0 +1,145 @@
+//! The sums of constraints at a state, which of them are broken, and what that costs.
+
+use crate::model::Constraints;
+
+/// How far weights may grow apart.
+const WEIGHT_SPAN: f64 = 1e4;
+
+/// Constraints with more terms share so many variables that one change may mend several.
+const SHORT: usize = 8;
+
+struct Entry {
+    sum: f64,
+    lower: f64,
+    upper: f64,
+    /// The cost of a unit of excess. At first an excess of one average coefficient costs 1.
+    weight: f64,
+    is_short: bool,
+}
+
+impl Entry {
+    #[inline(always)]
+    fn excess(&self, sum: f64) -> f64 {
+        let (below, above) = (self.lower - sum, sum - self.upper);
+        let excess = if below > above { below } else { above };
+        if excess > 0.0 { excess } else { 0.0 }
+    }
+}
+
+pub(crate) struct Ledger {
+    entries: Vec<Entry>,
+    first_weights: Vec<f64>,
+    /// The places of the constraints that are broken, in no order.
+    broken: Vec<u32>,
+    /// Where each broken constraint stands among those.
+    slots: Vec<u32>,
+    /// The terms that have been read, as a measure of work.
+    pub reads: u64,
+}
+
+impl Ledger {
+    pub(super) fn new(constraints: &Constraints) -> Self {
+        let entries = constraints.list.iter().map(|constraint| {
+            let (lower, upper) = constraint.bounds.clone().into_inner();
+            let (weight, is_short) = (constraint.unit().recip(), constraint.terms.len() <= SHORT);
+            Entry { sum: 0.0, lower, upper, weight, is_short }
+        });
+        let (entries, slots) = (Vec::from_iter(entries), vec![0; constraints.list.len()]);
+        let first_weights = entries.iter().map(|entry| entry.weight).collect();
+        Self { entries, first_weights, broken: Vec::new(), slots, reads: 0 }
+    }
+
+    pub(super) fn reset(&mut self, constraints: &Constraints, state: &[u8]) {
+        self.broken.clear();
+        for (place, constraint) in constraints.list.iter().enumerate() {
+            let entry = &mut self.entries[place];
+            entry.sum = constraint.sum(state);
+            if entry.excess(entry.sum) > 0.0 {
+                self.note(place, true);
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn broken(&self) -> &[u32] {
+        &self.broken
+    }
+
+    /// What a broken constraint's sum lacks of its nearer bound: below 0 if it is too large.
+    pub(super) fn gap(&self, place: usize) -> f64 {
+        let Entry { sum, lower, upper, .. } = self.entries[place];
+        if sum < lower { lower - sum } else { upper - sum }
+    }
+
+    /// Adds a constraint's first weight to its present one.
+    pub(crate) fn stress(&mut self, place: usize) {
+        self.entries[place].weight += self.first_weights[place];
+    }
+
+    /// Multiplies the weights of the broken constraints by `factor`. If they have grown large, it
+    /// divides all weights, though none below its first. Returns by how much.
+    pub(crate) fn raise_broken(&mut self, factor: f64) -> f64 {
+        let mut largest = 1.0;
+        for place in self.broken.iter().map(|&place| place as usize) {
+            self.entries[place].weight *= factor;
+            largest = f64::max(largest, self.entries[place].weight / self.first_weights[place]);
+        }
+        if largest < WEIGHT_SPAN {
+            return 1.0;
+        }
+        for (entry, &first) in self.entries.iter_mut().zip(&self.first_weights) {
+            entry.weight = first.max(entry.weight / 2.0);
+        }
+        2.0
+    }
+
+    /// Enters that `variable` has risen by `step`, and returns what that adds to the weighted excess.
+    #[inline]
+    pub(super) fn shift(&mut self, constraints: &Constraints, variable: usize, step: f64) -> f64 {
+        let mut added = 0.0;
+        for (place, coefficient) in constraints.of_variable(variable) {
+            let entry = &mut self.entries[place];
+            let before = entry.excess(entry.sum);
+            entry.sum += coefficient * step;
+            let after = entry.excess(entry.sum);
+            added += entry.weight * (after - before);
+            self.reads += 1;
+            if (before > 0.0) != (after > 0.0) {
+                self.note(place, after > 0.0);
+            }
+        }
+        added
+    }
+
+    /// Whether that would add to the excess of more than `most` short constraints.
+    #[inline]
+    pub(crate) fn worsens_more(
+        &mut self,
+        constraints: &Constraints,
+        (variable, step): (usize, f64),
+        most: usize,
+    ) -> bool {
+        let mut count = 0;
+        constraints.of_variable(variable).any(|(place, coefficient)| {
+            let entry = &self.entries[place];
+            let (sum, rise) = (entry.sum + coefficient * step, coefficient * step > 0.0);
+            let worsens = if rise { sum > entry.upper } else { sum < entry.lower };
+            count += usize::from(worsens & entry.is_short);
+            self.reads += 1;
+            count > most
+        })
+    }
+
+    fn note(&mut self, place: usize, is_broken: bool) {
+        if is_broken {
+            self.slots[place] = self.broken.len() as u32;
+            self.broken.push(place as u32);
+        } else {
+            let slot = self.slots[place];
+            self.broken.swap_remove(slot as usize);
+            if let Some(&moved) = self.broken.get(slot as usize) {
+                self.slots[moved as usize] = slot;
+            }
+        }
+    }
+}

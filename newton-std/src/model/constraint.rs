@@ -1,0 +1,174 @@
+//! Linear constraints on the levels of a model's variables.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use newton_core::Shape;
+
+use super::clamp::{Clamp, Place};
+use crate::{Error, Result};
+
+/// Σ coefficient · level must lie within bounds. Chains keep running sums, so the coefficients are
+/// numbers whose sums are exact, such as whole ones.
+#[derive(Clone, Debug)]
+pub(crate) struct Constraint {
+    /// Each variable at most once, with its coefficient.
+    pub terms: Vec<(u32, f64)>,
+    pub bounds: RangeInclusive<f64>,
+    /// Roughly how much log density a unit of the sum buys. Informed exchanges judge items by what
+    /// they gain beyond that, or they would only propose to trade cheap items for dear ones. The
+    /// target stays the same.
+    pub shadow_price: f64,
+    /// As messages show it. A count has none.
+    pub name: Option<Arc<str>>,
+}
+
+impl Constraint {
+    pub(crate) fn new(terms: Vec<(u32, f64)>, bounds: RangeInclusive<f64>) -> Self {
+        Self { terms, bounds, shadow_price: 0.0, name: None }
+    }
+
+    /// Exactly `count` of all the binary `variables` are 1.
+    pub(crate) fn count(variables: usize, count: usize) -> Self {
+        let terms = (0..variables as u32).map(|variable| (variable, 1.0)).collect();
+        Self::new(terms, count as f64..=count as f64)
+    }
+
+    /// The binary variables that are 1 have `costs` that add up to at most `limit`.
+    pub(crate) fn capacity(costs: Vec<u64>, limit: u64) -> Self {
+        let terms = (0..).zip(costs).map(|(variable, cost)| (variable, cost as f64)).collect();
+        Self::new(terms, f64::NEG_INFINITY..=limit as f64)
+    }
+
+    pub(crate) fn sum(&self, state: &[u8]) -> f64 {
+        let term = |&(i, coefficient): &(u32, f64)| coefficient * f64::from(state[i as usize]);
+        self.terms.iter().map(term).sum()
+    }
+
+    pub(crate) fn variables(&self) -> impl Iterator<Item = u32> {
+        self.terms.iter().map(|term| term.0)
+    }
+
+    /// The average size of its coefficients.
+    pub(crate) fn unit(&self) -> f64 {
+        let total: f64 = self.terms.iter().map(|term| term.1.abs()).sum();
+        if total > 0.0 { total / self.terms.len() as f64 } else { 1.0 }
+    }
+
+    /// If all its coefficients are equal, what the levels of its variables may add up to.
+    pub(crate) fn raised(&self) -> Option<RangeInclusive<u32>> {
+        let coefficient = self.terms.first()?.1;
+        let [a, b] = [self.bounds.start(), self.bounds.end()].map(|bound| bound / coefficient);
+        let (least, most) = if coefficient > 0.0 { (a, b) } else { (b, a) };
+        let is_uniform = self.terms.iter().all(|term| term.1 == coefficient);
+        is_uniform.then_some(least.ceil() as u32..=most.floor() as u32)
+    }
+
+    /// What a message calls it.
+    pub(crate) fn label(&self) -> String {
+        self.name.as_ref().map_or("the count".into(), |name| format!("constraint {name}"))
+    }
+
+    /// The constraint on the free variables, which share what the held ones leave of the bounds.
+    pub(super) fn conditioned(
+        &self,
+        clamp: &Clamp,
+        levels: impl Fn(usize) -> usize,
+    ) -> Result<Self> {
+        let (mut terms, mut held, mut reach) = (Vec::new(), 0.0, [0.0; 2]);
+        for &(variable, coefficient) in &self.terms {
+            match clamp.place(variable as usize) {
+                Place::Held(level) => held += coefficient * f64::from(level),
+                Place::Free(free) => {
+                    terms.push((free as u32, coefficient));
+                    let top = (levels(variable as usize) - 1) as f64;
+                    reach[usize::from(coefficient > 0.0)] += coefficient * top;
+                }
+            }
+        }
+        let ([least, most], (lower, upper)) =
+            (reach.map(|sum| held + sum), self.bounds.clone().into_inner());
+        if most < lower || least > upper {
+            if self.name.is_some() {
+                let label = self.label();
+                return Err(Error::input(format!(
+                    "{label} cannot be met with the fixed variables"
+                )));
+            }
+            let what = if self.is_uniform() { "count" } else { "total" };
+            let wanted = if most < lower { lower } else { upper };
+            return Err(Error::input(format!(
+                "the fixed variables allow a {what} from {least} to {most}, not {wanted}"
+            )));
+        }
+        Ok(Self { terms, bounds: lower - held..=upper - held, name: self.name.clone(), ..*self })
+    }
+
+    fn is_uniform(&self) -> bool {
+        self.terms.iter().all(|term| term.1 == 1.0)
+    }
+}
+
+/// A model's constraints, indexed by variable.
+#[derive(Debug)]
+pub(crate) struct Constraints {
+    pub list: Vec<Constraint>,
+    /// Where each variable's entries start, and where the last one's end.
+    starts: Vec<u32>,
+    /// A constraint's place in the list, and a coefficient.
+    entries: Vec<(u32, f64)>,
+    /// Whether they fix the number of ones and nothing else: every flip then breaks them, and no
+    /// exchange does.
+    pub is_count: bool,
+    /// Whether they are one limit on costs, under which flips lead from any allowed state to any.
+    pub is_capacity: bool,
+}
+
+impl Constraints {
+    /// `None` if there are none.
+    pub(super) fn of(list: &[Constraint], shape: Shape<'_>) -> Option<Arc<Self>> {
+        (!list.is_empty()).then(|| Arc::new(Self::new(list.to_vec(), shape)))
+    }
+
+    pub(super) fn new(list: Vec<Constraint>, shape: Shape<'_>) -> Self {
+        let variables = shape.variables();
+        let numbered = (0..).zip(&list).flat_map(|(place, constraint): (u32, _)| {
+            constraint.terms.iter().map(move |&(variable, weight)| (variable, (place, weight)))
+        });
+        let mut numbered: Vec<_> = numbered.collect();
+        numbered.sort_by_key(|entry| entry.0);
+        let start = |variable| numbered.partition_point(|entry| entry.0 < variable) as u32;
+        let is_binary = (0..variables).all(|variable| shape.levels(variable) == 2);
+        let is_count = |one: &Constraint| {
+            one.terms.len() == variables
+                && one.is_uniform()
+                && one.bounds.start() == one.bounds.end()
+        };
+        let is_capacity = |one: &Constraint| {
+            *one.bounds.start() <= 0.0 && one.terms.iter().all(|term| term.1 >= 0.0)
+        };
+        Self {
+            starts: (0..=variables as u32).map(start).collect(),
+            entries: numbered.iter().map(|entry| entry.1).collect(),
+            is_count: is_binary && list.iter().all(is_count),
+            is_capacity: is_binary && matches!(&list[..], [only] if is_capacity(only)),
+            list,
+        }
+    }
+
+    /// The places of the constraints that `variable` is in, each with its coefficient.
+    #[inline]
+    pub(crate) fn of_variable(&self, variable: usize) -> impl Iterator<Item = (usize, f64)> {
+        let span = self.starts[variable] as usize..self.starts[variable + 1] as usize;
+        self.entries[span].iter().map(|&(place, coefficient)| (place as usize, coefficient))
+    }
+
+    /// The terms of them all.
+    pub(crate) fn terms(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub(crate) fn allow(&self, state: &[u8]) -> bool {
+        self.list.iter().all(|constraint| constraint.bounds.contains(&constraint.sum(state)))
+    }
+}

@@ -1,0 +1,311 @@
+//! Models: a density with constraints, names, a sense and fixed variables.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::Arc;
+
+use newton_core::Target;
+use newton_core::internal::Isa;
+
+use super::constraint::{Constraint, Constraints};
+use super::density::Density;
+use super::evaluator::Evaluator;
+use super::sense::Sense;
+use crate::{Error, Result, TableReading};
+
+/// Something to sample or optimise. Clones share their tables.
+///
+/// ```
+/// use newton_std::Model;
+///
+/// let mut model = Model::ising(4, 4, 0.2, 0.0)?;
+/// model.fix(0, 1)?;
+/// assert!((model.objective(&[1; 16])? - 6.4).abs() < 1e-12);
+/// # Ok::<(), newton_std::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Model {
+    pub(super) density: Arc<dyn Density>,
+    constraints: Vec<Constraint>,
+    sense: Sense,
+    beta: f64,
+    names: Names,
+    level_names: Option<Arc<[Vec<String>]>>,
+    /// The value of each variable's level 0, unless all are 0.
+    lowest: Option<Arc<[i64]>>,
+    fixed: BTreeMap<usize, u8>,
+    format: Option<&'static str>,
+    grid: Option<(usize, usize)>,
+    /// The name of its file, or its program's command line.
+    origin: Option<Arc<str>>,
+    digest: Option<u32>,
+    table: Option<Arc<TableReading>>,
+    warnings: Vec<String>,
+}
+
+#[derive(Clone)]
+enum Names {
+    NumberedFrom(usize),
+    Given(Arc<[String]>),
+}
+
+impl Model {
+    pub(crate) fn of(density: impl Density + 'static, sense: Sense) -> Self {
+        Self::of_boxed(Box::new(density), sense)
+    }
+
+    pub(crate) fn of_boxed(density: Box<dyn Density>, sense: Sense) -> Self {
+        Self {
+            density: density.into(),
+            constraints: Vec::new(),
+            sense,
+            beta: 1.0,
+            names: Names::NumberedFrom(0),
+            level_names: None,
+            lowest: None,
+            fixed: BTreeMap::new(),
+            format: None,
+            grid: None,
+            origin: None,
+            digest: None,
+            table: None,
+            warnings: Vec::new(),
+        }
+    }
+
+    /// Calls the variables by their numbers in a file that counts from `first`.
+    pub(crate) fn numbered_from(self, first: usize) -> Self {
+        Self { names: Names::NumberedFrom(first), ..self }
+    }
+
+    /// Changes the sense alone, for a model whose density is absent or about to be replaced.
+    pub(crate) fn standing_in(self, sense: Sense) -> Self {
+        Self { sense, ..self }
+    }
+
+    /// Makes the levels stand for whole numbers from the `lowest` up, and names them so.
+    pub(super) fn counted_from(self, lowest: Vec<i64>) -> Self {
+        if lowest.iter().all(|&value| value == 0) {
+            return self;
+        }
+        let names = |(variable, &first): (usize, &i64)| {
+            (0..self.levels(variable) as i64).map(|level| (first + level).to_string()).collect()
+        };
+        let level_names = Some(lowest.iter().enumerate().map(names).collect());
+        Self { level_names, lowest: Some(lowest.into()), ..self }
+    }
+
+    /// The number that level 0 of `variable` stands for in a constraint.
+    pub(super) fn lowest(&self, variable: usize) -> i64 {
+        self.lowest.as_ref().map_or(0, |lowest| lowest[variable])
+    }
+
+    pub(crate) fn read_as(self, format: &'static str) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// Records how the model's table was read, and what had to be guessed.
+    pub(crate) fn read_from(mut self, table: TableReading, warnings: Vec<String>) -> Self {
+        self.warnings.extend(warnings);
+        Self { table: Some(table.into()), ..self }
+    }
+
+    pub(crate) fn on_grid(self, grid: Option<(usize, usize)>) -> Self {
+        Self { grid, ..self }
+    }
+
+    pub(crate) fn with_file(self, name: &str, digest: u32) -> Self {
+        Self { digest: Some(digest), ..self.with_origin(name) }
+    }
+
+    pub(crate) fn with_origin(self, origin: &str) -> Self {
+        Self { origin: Some(origin.into()), ..self }
+    }
+
+    /// The name of the model's file, or its program's command line.
+    #[cfg_attr(not(feature = "plots"), expect(dead_code, reason = "only reports show it"))]
+    pub(crate) fn origin(&self) -> Option<&str> {
+        self.origin.as_deref()
+    }
+
+    /// The checksum of the file that the model was read from.
+    pub(crate) fn digest(&self) -> Option<u32> {
+        self.digest
+    }
+
+    pub(crate) fn warn(&mut self, warning: impl Into<String>) {
+        self.warnings.push(warning.into());
+    }
+
+    /// Allows only the states that meet `constraint`.
+    pub(crate) fn constrained(mut self, constraint: Constraint) -> Self {
+        self.constraints.push(constraint);
+        self
+    }
+
+    pub(crate) fn constraints(&self) -> &[Constraint] {
+        &self.constraints
+    }
+
+    /// Scores states of all variables, fixed ones too.
+    pub(crate) fn evaluator(&self, isa: Isa) -> Evaluator {
+        let constraints = Constraints::of(&self.constraints, self.density.shape());
+        Evaluator::new(self.density.fork(isa), constraints, self.density.structure().access())
+    }
+
+    /// The density over all variables, fixed ones too, and without the constraints.
+    pub(crate) fn density(&self) -> &dyn Density {
+        &*self.density
+    }
+
+    /// A lattice's width and height.
+    pub(crate) fn grid(&self) -> Option<(usize, usize)> {
+        self.grid
+    }
+
+    /// Names the variables, in order.
+    pub fn with_names(self, names: Vec<String>) -> Result<Self> {
+        if names.len() != self.variables() {
+            let (found, expected) = (names.len(), self.variables());
+            return Err(Error::input(format!("found {found} names for {expected} variables")));
+        }
+        Ok(Self { names: Names::Given(names.into()), ..self })
+    }
+
+    /// Names the levels of each variable, in order.
+    pub fn with_level_names(self, names: Vec<Vec<String>>) -> Result<Self> {
+        if !names.iter().map(Vec::len).eq((0..self.variables()).map(|i| self.levels(i))) {
+            return Err(Error::input("expected one name for each level of each variable"));
+        }
+        Ok(Self { level_names: Some(names.into()), ..self })
+    }
+
+    /// Multiplies the log density by `beta`, the inverse temperature. The objective stays as it is.
+    pub fn with_beta(self, beta: f64) -> Result<Self> {
+        if beta.is_finite() {
+            Ok(Self { beta, ..self })
+        } else {
+            Err(Error::input(format!("beta must be a finite number, not {beta}")))
+        }
+    }
+
+    /// Holds `variable` at `level`.
+    pub fn fix(&mut self, variable: usize, level: u8) -> Result<()> {
+        if variable >= self.variables() {
+            let count = self.variables();
+            return Err(Error::input(format!("no variable {variable}: the model has {count}")));
+        }
+        let (name, levels) = (self.name(variable).into_owned(), self.levels(variable));
+        if usize::from(level) >= levels {
+            let top = levels - 1;
+            return Err(Error::input(format!(
+                "variable {name} has levels 0 to {top}, not {level}"
+            )));
+        }
+        match *self.fixed.entry(variable).or_insert(level) {
+            earlier if earlier == level => Ok(()),
+            earlier => {
+                let [earlier, level] =
+                    [earlier, level].map(|level| self.level_name(variable, level));
+                Err(Error::input(format!("variable {name} is fixed at both {earlier} and {level}")))
+            }
+        }
+    }
+
+    /// The level that `variable` is held at, if any.
+    pub fn fixed(&self, variable: usize) -> Option<u8> {
+        self.fixed.get(&variable).copied()
+    }
+
+    /// The number of variables, fixed ones too.
+    pub fn variables(&self) -> usize {
+        self.density.shape().variables()
+    }
+
+    /// The number of levels of `variable`, or 0 if there is no such variable.
+    pub fn levels(&self, variable: usize) -> usize {
+        self.density.shape().levels(variable)
+    }
+
+    /// The name of `variable`: the one it was given, or else its number.
+    pub fn name(&self, variable: usize) -> Cow<'_, str> {
+        match &self.names {
+            Names::Given(names) => names.get(variable).map_or("", String::as_str).into(),
+            Names::NumberedFrom(first) => (first + variable).to_string().into(),
+        }
+    }
+
+    /// The names of the levels of `variable`, if they were given any.
+    pub fn level_names(&self, variable: usize) -> Option<&[String]> {
+        self.all_level_names()?.get(variable).map(Vec::as_slice)
+    }
+
+    pub(crate) fn all_level_names(&self) -> Option<&[Vec<String>]> {
+        self.level_names.as_deref()
+    }
+
+    /// The name of a level: the one it was given, or else its number.
+    pub(crate) fn level_name(&self, variable: usize, level: u8) -> Cow<'_, str> {
+        let given = self.level_names(variable).and_then(|names| names.get(usize::from(level)));
+        given.map_or_else(|| level.to_string().into(), Into::into)
+    }
+
+    /// The first variable that is called `name`.
+    pub fn find(&self, name: &str) -> Option<usize> {
+        match &self.names {
+            Names::Given(names) => names.iter().position(|given| given == name),
+            Names::NumberedFrom(first) => {
+                let variable = name.parse::<usize>().ok()?.checked_sub(*first)?;
+                (variable < self.variables()).then_some(variable)
+            }
+        }
+    }
+
+    /// Whether the objective is minimised or maximised.
+    pub fn sense(&self) -> Sense {
+        self.sense
+    }
+
+    /// The inverse temperature.
+    pub fn beta(&self) -> f64 {
+        self.beta
+    }
+
+    /// The name of the format that the model was read in.
+    pub fn format(&self) -> Option<&'static str> {
+        self.format
+    }
+
+    /// How the model's table was read, if it came from one.
+    pub fn table(&self) -> Option<&TableReading> {
+        self.table.as_deref()
+    }
+
+    /// What the user should know about how the model was read.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The objective of `state`, computed afresh in `f64`. It is infinite for a forbidden state.
+    pub fn objective(&self, state: &[u8]) -> Result<f64> {
+        if !self.density.shape().contains(state) {
+            let count = self.variables();
+            return Err(Error::input(format!(
+                "a state needs one level for each of the {count} variables, within its range"
+            )));
+        }
+        let log_density = self.evaluator(Isa::best()).log_density(state);
+        Ok(self.sense.orient(newton_core::Error::check(log_density)?))
+    }
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Model")
+            .field("variables", &self.variables())
+            .field("sense", &self.sense)
+            .field("format", &self.format)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,227 @@
+//! A model as one chain scores it: its density, and −∞ wherever a constraint is broken.
+
+use std::sync::Arc;
+
+use newton_core::{Change, Differences, Shape, Target};
+
+use super::constraint::Constraints;
+use super::density::{Density, differences_in_a_batch};
+use super::structure::Access;
+use crate::{Error, Result};
+
+pub(crate) struct Evaluator {
+    /// The density without the constraints.
+    pub density: Box<dyn Density>,
+    sums: Option<Sums>,
+    /// The user's own code is not asked about states that break a constraint.
+    access: Access,
+}
+
+/// The left-hand side of each constraint at the chain's state.
+struct Sums {
+    constraints: Arc<Constraints>,
+    values: Vec<f64>,
+    /// How many of them are out of bounds.
+    broken: usize,
+}
+
+impl Sums {
+    fn reset(&mut self, state: &[u8]) {
+        let list = &self.constraints.list;
+        self.values = list.iter().map(|constraint| constraint.sum(state)).collect();
+        self.broken =
+            list.iter().zip(&self.values).filter(|(c, sum)| !c.bounds.contains(sum)).count();
+    }
+
+    /// How many constraints would be broken after `change`.
+    #[inline]
+    fn broken_after(&self, change: Change) -> usize {
+        let step = f64::from(change.to()) - f64::from(change.from());
+        self.constraints.of_variable(change.variable()).fold(
+            self.broken,
+            |broken, (place, weight)| {
+                let (bounds, sum) = (&self.constraints.list[place].bounds, self.values[place]);
+                broken + usize::from(bounds.contains(&sum))
+                    - usize::from(bounds.contains(&(sum + weight * step)))
+            },
+        )
+    }
+
+    fn apply(&mut self, change: Change) {
+        self.broken = self.broken_after(change);
+        let step = f64::from(change.to()) - f64::from(change.from());
+        for (place, weight) in self.constraints.of_variable(change.variable()) {
+            self.values[place] += weight * step;
+        }
+    }
+
+    fn undo(&mut self, change: Change) {
+        self.apply(Change::new(change.variable(), change.to(), change.from()));
+    }
+}
+
+impl Evaluator {
+    pub(super) fn new(
+        density: Box<dyn Density>,
+        constraints: Option<Arc<Constraints>>,
+        access: Access,
+    ) -> Self {
+        let sums =
+            constraints.map(|constraints| Sums { constraints, values: Vec::new(), broken: 0 });
+        Self { density, sums, access }
+    }
+
+    pub(crate) fn is_allowed(&mut self, state: &[u8]) -> Result<bool> {
+        Ok(newton_core::Error::check(self.log_density(state))? > f64::NEG_INFINITY)
+    }
+
+    /// See [`Density::log_densities`]. States that break a constraint are not scored.
+    pub(crate) fn log_densities(&mut self, states: &[u8], out: &mut [f64]) -> Result<()> {
+        let Some(sums) = self.sums.as_ref().filter(|_| !states.is_empty()) else {
+            return self.density.log_densities(states, out);
+        };
+        let each = || states.chunks(states.len() / out.len());
+        let allowed: Vec<bool> = each().map(|state| sums.constraints.allow(state)).collect();
+        let asked: Vec<&[u8]> =
+            each().zip(&allowed).filter(|one| *one.1).map(|one| one.0).collect();
+        self.density.log_densities(&asked.concat(), &mut out[..asked.len()])?;
+        spread_answers(out, asked.len(), |place| allowed[place]);
+        Ok(())
+    }
+
+    /// See [`Density::exchanges`].
+    pub(crate) fn exchanges(
+        &mut self,
+        state: &mut [u8],
+        now: f64,
+        variable: usize,
+        partners: &[u32],
+        out: &mut [f64],
+    ) -> Result<()> {
+        if self.access != Access::Incremental {
+            let mut states = state.repeat(partners.len());
+            for (exchanged, &partner) in states.chunks_mut(state.len()).zip(partners) {
+                exchanged.swap(variable, partner as usize);
+            }
+            self.log_densities(&states, out)?;
+            out.iter_mut().for_each(|answer| *answer -= now);
+            return Ok(());
+        }
+        let Some(sums) = self.sums.as_mut().filter(|sums| !sums.constraints.is_count) else {
+            return self.density.exchanges(state, now, variable, partners, out);
+        };
+        let level = state[variable];
+        let first = Change::new(variable, level, level ^ 1);
+        sums.apply(first);
+        let fits =
+            |partner: u32| sums.broken_after(Change::new(partner as usize, level ^ 1, level)) == 0;
+        let fitting: Vec<u32> = partners.iter().copied().filter(|&partner| fits(partner)).collect();
+        let answers = &mut out[..fitting.len()];
+        let answered = self.density.exchanges(state, now, variable, &fitting, answers);
+        spread_answers(out, fitting.len(), |place| fits(partners[place]));
+        sums.undo(first);
+        answered
+    }
+
+    /// Whether the state is one that the user's code is spared.
+    fn is_spared(&self) -> bool {
+        self.access != Access::Incremental && self.sums.as_ref().is_some_and(|sums| sums.broken > 0)
+    }
+
+    #[inline(always)]
+    fn unless_broken(&self, log_density: f64) -> f64 {
+        if self.sums.as_ref().is_some_and(|sums| sums.broken > 0) {
+            f64::NEG_INFINITY
+        } else {
+            log_density
+        }
+    }
+}
+
+/// Moves the first `count` answers to the places that are allowed, and writes −∞ in the others. It
+/// works from the back, so that no answer is overwritten before it has moved.
+fn spread_answers(out: &mut [f64], mut count: usize, is_allowed: impl Fn(usize) -> bool) {
+    for place in (0..out.len()).rev() {
+        let allowed = is_allowed(place);
+        count -= usize::from(allowed);
+        out[place] = if allowed { out[count] } else { f64::NEG_INFINITY };
+    }
+}
+
+impl Target for Evaluator {
+    type Error = Error;
+
+    #[inline]
+    fn shape(&self) -> Shape<'_> {
+        self.density.shape()
+    }
+
+    fn log_density(&mut self, state: &[u8]) -> Result<f64> {
+        let allowed = self.sums.as_ref().is_none_or(|sums| sums.constraints.allow(state));
+        if allowed { self.density.log_density(state) } else { Ok(f64::NEG_INFINITY) }
+    }
+
+    fn reset(&mut self, state: &[u8]) -> Result<f64> {
+        self.sums.iter_mut().for_each(|sums| sums.reset(state));
+        self.density.reset(state).map(|log_density| self.unless_broken(log_density))
+    }
+
+    #[inline]
+    fn difference(
+        &mut self,
+        state: &mut [u8],
+        now: f64,
+        variable: usize,
+        level: u8,
+    ) -> Result<f64> {
+        match &self.sums {
+            Some(sums) if sums.broken_after(Change::new(variable, state[variable], level)) > 0 => {
+                Ok(f64::NEG_INFINITY)
+            }
+            _ => self.density.difference(state, now, variable, level),
+        }
+    }
+
+    fn differences(&mut self, state: &mut [u8], now: f64, out: &mut Differences<'_>) -> Result<()> {
+        match self.sums {
+            None => self.density.differences(state, now, out),
+            Some(_) if self.access == Access::Batched => {
+                differences_in_a_batch(state, now, out, |all, out| self.log_densities(all, out))
+            }
+            Some(_) => out.fill(state, |state, i, level| self.difference(state, now, i, level)),
+        }
+    }
+
+    #[inline]
+    fn set(&mut self, state: &mut [u8], variable: usize, level: u8) {
+        if let Some(sums) = &mut self.sums {
+            if state[variable] == level {
+                return;
+            }
+            sums.apply(Change::new(variable, state[variable], level));
+        }
+        self.density.set(state, variable, level);
+    }
+
+    fn apply(&mut self, state: &mut [u8], now: f64, changes: &[Change]) -> Result<f64> {
+        if let Some(sums) = &mut self.sums {
+            changes.iter().for_each(|&change| sums.apply(change));
+        }
+        if self.is_spared() {
+            changes.iter().for_each(|c| self.density.set(state, c.variable(), c.to()));
+            return Ok(f64::NEG_INFINITY);
+        }
+        self.density.apply(state, now, changes).map(|log_density| self.unless_broken(log_density))
+    }
+
+    fn undo(&mut self, state: &mut [u8], changes: &[Change]) {
+        if self.is_spared() {
+            changes.iter().for_each(|c| self.density.set(state, c.variable(), c.from()));
+        } else {
+            self.density.undo(state, changes);
+        }
+        if let Some(sums) = &mut self.sums {
+            changes.iter().for_each(|&change| sums.undo(change));
+        }
+    }
+}

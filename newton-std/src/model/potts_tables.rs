@@ -1,0 +1,63 @@
+//! The weights of a Potts model.
+
+use newton_core::models;
+
+use super::clamp::{Clamp, Place};
+use super::rows::Rows;
+
+/// U(x) = `constant` + Σ_edges Wᵢⱼ \[xᵢ = xⱼ\] + Σᵢ hᵢ(xᵢ).
+pub(crate) struct PottsTables {
+    pub sites: usize,
+    pub levels: u16,
+    pub rows: Rows,
+    /// h: a row of levels for each site, or one row for them all.
+    pub(super) fields: Vec<f64>,
+    pub constant: f64,
+}
+
+impl PottsTables {
+    #[inline(always)]
+    pub(super) fn view(&self) -> models::Potts<'_, f64> {
+        models::Potts::unchecked(self.rows.graph(), self.levels, &self.fields)
+    }
+
+    /// h at each level of `site`.
+    pub(crate) fn fields_of(&self, site: usize) -> &[f64] {
+        let levels = usize::from(self.levels);
+        &self.fields[site * levels % self.fields.len()..][..levels]
+    }
+
+    pub(super) fn largest_difference(&self) -> f64 {
+        let field = self.fields.iter().fold(0.0, |largest, field| field.abs().max(largest));
+        (0..self.sites).map(|site| self.rows.bound(site, 2.0 * field)).fold(0.0, f64::max)
+    }
+
+    /// The model of the free sites, on each of which a held neighbour acts as a field.
+    pub(super) fn conditioned(&self, clamp: &Clamp) -> Self {
+        let (mut fields, mut pairs, mut constant) = (Vec::new(), Vec::new(), self.constant);
+        for site in 0..self.sites {
+            let (place, first) = (clamp.place(site), fields.len());
+            match place {
+                Place::Free(_) => fields.extend_from_slice(self.fields_of(site)),
+                Place::Held(level) => constant += self.fields_of(site)[usize::from(level)],
+            }
+            for (other, weight) in self.rows.edges(site) {
+                match (place, clamp.place(other)) {
+                    (Place::Free(i), Place::Free(j)) if i < j => {
+                        pairs.push((i as u32, j as u32, weight))
+                    }
+                    (Place::Free(_), Place::Held(level)) => {
+                        fields[first + usize::from(level)] += weight
+                    }
+                    (Place::Held(x), Place::Held(y)) if x == y && site < other => {
+                        constant += weight
+                    }
+                    _ => {}
+                }
+            }
+        }
+        let sites = clamp.free().len();
+        let rows = Rows::symmetric(sites, pairs.into_iter());
+        Self { sites, levels: self.levels, rows, fields, constant }
+    }
+}

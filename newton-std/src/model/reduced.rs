@@ -1,0 +1,201 @@
+//! A model as kernels see it, so that none has to know of fixed variables.
+
+use std::sync::{Arc, OnceLock};
+
+use newton_core::Shape;
+use newton_core::internal::Isa;
+
+use super::clamp::{Clamp, Place};
+use super::clamped::Clamped;
+use super::colouring::Colouring;
+use super::constraint::{Constraint, Constraints};
+use super::definition::Model;
+use super::density::Density;
+use super::evaluator::Evaluator;
+use super::groups::Groups;
+use super::potts::Potts;
+use super::quadratic::Quadratic;
+use super::sense::Sense;
+use super::structure::{Access, Structure};
+use crate::{Error, Result};
+
+/// The free variables, each with at least two levels, and the constraints on them.
+#[derive(Clone)]
+pub(crate) struct Reduced {
+    density: Arc<dyn Density>,
+    /// The density that knows the structure: `density` itself, or the one that it wraps.
+    source: Arc<dyn Density>,
+    constraints: Option<Arc<Constraints>>,
+    groups: Arc<OnceLock<Arc<Groups>>>,
+    /// `None` if every variable is free.
+    clamp: Option<Arc<Clamp>>,
+}
+
+impl Model {
+    pub(crate) fn reduced(&self) -> Result<Reduced> {
+        let held =
+            (0..self.variables()).map(|i| self.fixed(i).or((self.levels(i) == 1).then_some(0)));
+        if held.clone().all(|level| level.is_none()) {
+            return Ok(Reduced::new(self.density.clone(), self.constraints()));
+        }
+        let clamp = Arc::new(Clamp::new(held));
+        let conditioned = |one: &Constraint| one.conditioned(&clamp, |i| self.levels(i));
+        let constraints = self.constraints().iter().map(conditioned).collect::<Result<Vec<_>>>()?;
+        let reduced = match fold(self.density.structure(), &clamp)? {
+            Some(folded) => Reduced::new(folded.into(), &constraints),
+            None => {
+                let levels = clamp.free().iter().map(|&i| self.levels(i as usize) as u16).collect();
+                let clamped = Clamped::new(self.density.fork(Isa::best()), clamp.clone(), levels);
+                Reduced {
+                    source: self.density.clone(),
+                    ..Reduced::new(Arc::new(clamped), &constraints)
+                }
+            }
+        };
+        Ok(Reduced { clamp: Some(clamp), ..reduced })
+    }
+}
+
+/// The density of the free variables, if the structure has tables to fold the others into.
+fn fold(structure: Structure, clamp: &Clamp) -> Result<Option<Box<dyn Density>>> {
+    Ok(Some(match structure {
+        Structure::Pairwise(tables) => {
+            Quadratic::of_pairs(tables).held(clamp).density(Sense::Max)?
+        }
+        Structure::Integers(tables) => {
+            Quadratic::of_integers(tables).held(clamp).density(Sense::Max)?
+        }
+        Structure::Potts(tables) => Box::new(Potts::new(tables.conditioned(clamp))),
+        Structure::Factors(tables) => tables.graph.sliced(clamp)?.density()?,
+        Structure::Facility(_) | Structure::Opaque(_) => return Ok(None),
+    }))
+}
+
+impl Reduced {
+    /// `density` under `constraints`, with no variable held.
+    pub(crate) fn new(density: Arc<dyn Density>, constraints: &[Constraint]) -> Self {
+        let constraints = Constraints::of(constraints, density.shape());
+        Self { source: density.clone(), density, constraints, groups: Arc::default(), clamp: None }
+    }
+
+    /// The same model under other `constraints`.
+    pub(crate) fn under(&self, constraints: &[Constraint]) -> Self {
+        let constraints = Constraints::of(constraints, self.shape());
+        Self { constraints, groups: Arc::default(), ..self.clone() }
+    }
+
+    /// The same model, scored through what `wrap` makes of its density.
+    pub(crate) fn wrapped(&self, wrap: impl FnOnce(&dyn Density) -> Arc<dyn Density>) -> Self {
+        Self { density: wrap(&*self.density), ..self.clone() }
+    }
+
+    /// What one chain scores its states with.
+    pub(crate) fn evaluator(&self, isa: Isa) -> Evaluator {
+        Evaluator::new(self.density.fork(isa), self.constraints.clone(), self.access())
+    }
+
+    pub(crate) fn shape(&self) -> Shape<'_> {
+        self.density.shape()
+    }
+
+    pub(crate) fn variables(&self) -> usize {
+        self.shape().variables()
+    }
+
+    /// The differences in one pass over all variables and levels.
+    pub(crate) fn differences(&self) -> usize {
+        let shape = self.shape();
+        (0..shape.variables()).map(|i| shape.levels(i) - 1).sum()
+    }
+
+    /// See [`Density::work`].
+    pub(crate) fn work(&self) -> u64 {
+        self.density.work().max(1)
+    }
+
+    pub(crate) fn structure(&self) -> Structure<'_> {
+        self.source.structure()
+    }
+
+    pub(crate) fn access(&self) -> Access {
+        self.structure().access()
+    }
+
+    pub(crate) fn constraints(&self) -> Option<&Constraints> {
+        self.constraints.as_deref()
+    }
+
+    pub(crate) fn groups(&self) -> Arc<Groups> {
+        let list = self.constraints().map_or(&[][..], |constraints| &constraints.list);
+        self.groups.get_or_init(|| Arc::new(Groups::new(list, self.shape()))).clone()
+    }
+
+    /// See [`Constraints::is_count`].
+    pub(crate) fn is_counted(&self) -> bool {
+        self.constraints().is_some_and(|constraints| constraints.is_count)
+    }
+
+    /// Sets of variables that do not interact, if the graph is known.
+    pub(crate) fn colouring(&self) -> Option<Colouring> {
+        match self.structure() {
+            _ if self.constraints.is_some() => None,
+            Structure::Pairwise(tables) => Some(tables.rows.colouring()),
+            Structure::Potts(tables) => Some(tables.rows.colouring()),
+            Structure::Factors(tables) => Some(tables.colouring()),
+            Structure::Integers(_) | Structure::Facility(_) | Structure::Opaque(_) => None,
+        }
+    }
+
+    /// Whether [`Density::soften`] does anything.
+    pub(crate) fn can_soften(&self) -> bool {
+        matches!(self.structure(), Structure::Factors(tables) if tables.can_soften())
+    }
+
+    /// If the state is a subset whose members are worth exchanging for outsiders, the level of the
+    /// variables that [`Evaluator::exchanges`] is to be asked about.
+    pub(crate) fn exchange_level(&self) -> Option<u8> {
+        let of_sites = self.structure().sites().map(|sites| sites.exchange_level());
+        of_sites.or(self.constraints.is_some().then_some(1))
+    }
+
+    pub(super) fn clamp(&self) -> Option<&Clamp> {
+        self.clamp.as_deref()
+    }
+
+    pub(crate) fn place(&self, variable: usize) -> Place {
+        self.clamp().map_or(Place::Free(variable), |clamp| clamp.place(variable))
+    }
+
+    /// The model's variable that a free one stands for.
+    pub(crate) fn original(&self, free: usize) -> usize {
+        self.clamp().map_or(free, |clamp| clamp.free()[free] as usize)
+    }
+
+    /// The model's state, given that of the free variables.
+    pub(crate) fn expand(&self, state: &[u8]) -> Vec<u8> {
+        self.clamp().map_or_else(|| state.to_vec(), |clamp| clamp.expand(state).collect())
+    }
+
+    /// The free variables' levels in a state of the model.
+    pub(crate) fn restrict(&self, state: &[u8]) -> Vec<u8> {
+        (0..self.variables()).map(|free| state[self.original(free)]).collect()
+    }
+
+    /// The same for a user's state, which `model` must allow, with its fixed variables in place.
+    pub(crate) fn checked(&self, model: &Model, state: &[u8]) -> Result<Vec<u8>> {
+        if model.objective(state)?.is_infinite() {
+            let broken = model.constraints().iter().find(|c| !c.bounds.contains(&c.sum(state)));
+            let why = broken.map_or(String::new(), |one| format!(", which breaks {}", one.label()));
+            return Err(Error::input(format!("the model forbids that state{why}")));
+        }
+        let free = self.restrict(state);
+        match self.expand(&free).iter().zip(state).position(|(held, given)| held != given) {
+            None => Ok(free),
+            Some(variable) => Err(Error::input(format!(
+                "variable {} is at level {}, but is fixed at another",
+                model.name(variable),
+                model.level_name(variable, state[variable])
+            ))),
+        }
+    }
+}

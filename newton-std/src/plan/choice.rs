@@ -1,0 +1,128 @@
+//! From what the user asked for, and the model's structure, to a first [`KernelSpec`].
+
+use std::sync::Arc;
+
+use newton_core::Encoding;
+
+use super::lanes;
+use crate::elimination::{Refusal, has_tables};
+use crate::kernels::{KernelSpec, Scheme};
+use crate::model::{Access, Reduced};
+use crate::sampler::StepSizeKind;
+use crate::{Error, Result, Runtime, Sampler};
+
+/// Large enough to hide a block's overhead, and small enough for the first-level cache.
+const COLOURED_BLOCK: usize = 256;
+
+/// With fewer variables in a colour, vectors are mostly empty and slower than single variables.
+const LEAST_IN_A_COLOUR: usize = 6;
+
+/// The sizes of β at which single precision holds every difference that matters.
+const SINGLE_PRECISION_BETAS: std::ops::RangeInclusive<f64> = 1e-25..=1e25;
+
+/// The most bytes of states that a chain puts in one batch, unless the user asks for more.
+const BATCH_BYTES: u64 = 1 << 23;
+
+/// The user's settings for the kernel.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Choice {
+    pub sampler: Sampler,
+    pub step_size: Option<f64>,
+    pub block_size: Option<usize>,
+    pub encoding: Option<Encoding>,
+    pub particles: Option<usize>,
+}
+
+impl Choice {
+    /// Refuses settings that cannot be used, and returns warnings about doubtful ones.
+    pub(crate) fn check(&self) -> Result<Vec<String>> {
+        let (sampler, kind) = (self.sampler, self.sampler.step_size_kind());
+        if let Some(step_size) = self.step_size {
+            kind.unwrap_or(StepSizeKind::Alpha).check(step_size)?;
+            if sampler == Sampler::Auto {
+                return Err(Error::input(
+                    "`auto` tunes its own step size; with --step-size, name a --sampler such as mana",
+                ));
+            }
+        }
+        if self.block_size == Some(0) {
+            return Err(Error::input("--block-size must be at least 1"));
+        }
+        let unused = [
+            ("--step-size", self.step_size.is_some() && kind.is_none()),
+            ("--block-size", self.block_size.is_some() && sampler != Sampler::Block),
+            ("--particles", self.particles.is_some() && sampler != Sampler::Dsvgd),
+            ("--encoding", self.encoding.is_some() && !sampler.has_encoding()),
+        ];
+        let unused = unused.into_iter().filter(|flag| flag.1);
+        Ok(unused.map(|(flag, _)| format!("{flag} has no effect on `{sampler}`")).collect())
+    }
+
+    /// The kernel to sample exp(`beta` U) with or, without a `beta`, to anneal with. `replicas` is
+    /// their number, if the user has fixed it.
+    pub(crate) fn spec(
+        &self,
+        model: &Reduced,
+        beta: Option<f64>,
+        replicas: Option<usize>,
+    ) -> Result<KernelSpec> {
+        if self.sampler == Sampler::Tree && !has_tables(model) {
+            return Err(Refusal::NoTables.error(Sampler::Tree, &Runtime::new()));
+        }
+        let graph = lanes::graph_for(self.sampler, model, beta, replicas)?;
+        let is_auto = self.sampler == Sampler::Auto;
+        // Under constraints nearly every change of many variables at once is forbidden.
+        let shares_batches = model.access() == Access::Batched && model.constraints().is_none();
+        let sampler = match self.sampler {
+            Sampler::Auto if graph.is_some() => Sampler::Sweep,
+            Sampler::Auto if shares_batches && model.work() <= BATCH_BYTES => Sampler::Mana,
+            Sampler::Auto => Sampler::Block,
+            named => named,
+        };
+        let mut spec = KernelSpec::new(sampler);
+        if let Some((kind, step_size)) = sampler.step_size_kind().zip(self.step_size) {
+            spec.step_size = kind.check(step_size)?;
+        }
+        spec.encoding = self.encoding.filter(|_| self.sampler.has_encoding()).unwrap_or_default();
+        spec.particles =
+            self.particles.filter(|_| sampler == Sampler::Dsvgd).unwrap_or(spec.particles);
+        spec.exchanges = is_auto && beta.is_none();
+        if let Some(graph) = graph {
+            return Ok(KernelSpec { scheme: Scheme::Lanes(Arc::new(graph)), ..spec });
+        }
+        if beta.is_some_and(|beta| beta != 0.0 && !SINGLE_PRECISION_BETAS.contains(&beta.abs())) {
+            return Err(Error::input(format!(
+                "`{sampler}` holds differences in single precision, which this --beta is beyond; \
+                 scale the model so that it lies between 1e-25 and 1e25"
+            )));
+        }
+        let has_free_sites = model.structure().sites().is_some() && model.constraints().is_none();
+        if is_auto && beta.is_some() && has_free_sites {
+            spec.scheme = Scheme::Phased;
+        } else if sampler == Sampler::Block {
+            self.lay_out_blocks(&mut spec, model);
+        }
+        Ok(spec)
+    }
+
+    fn lay_out_blocks(&self, spec: &mut KernelSpec, model: &Reduced) {
+        let (given, variables) =
+            (self.block_size.filter(|_| self.sampler == Sampler::Block), model.variables());
+        let colouring =
+            given.is_none_or(|size| size > 1 && size < variables).then(|| model.colouring());
+        let colouring = colouring.flatten().filter(|colouring| {
+            given.is_some() || variables >= LEAST_IN_A_COLOUR * colouring.colours().len()
+        });
+        let size = match given {
+            Some(size) => size,
+            None if colouring.is_some() => COLOURED_BLOCK,
+            None if model.access() == Access::Batched && model.constraints().is_none() => {
+                (variables as u64 * BATCH_BYTES / model.work()) as usize
+            }
+            None => 1,
+        };
+        spec.block_size = size.min(variables).max(1);
+        spec.scheme =
+            colouring.map_or(Scheme::Plain, |colouring| Scheme::Coloured(Arc::new(colouring)));
+    }
+}

@@ -1,0 +1,26 @@
+//! The one place that turns a model's structure and constraints, the user's settings and some short
+//! trial runs into a plan.
+//!
+//! The trials decide by counts, on random numbers of their own, so every thread count and every
+//! shard reaches the same plan. The clock only cuts them short, and only if there is a time limit.
+//! The exception is a run on a batched target that the clock alone ends; see `batches.rs`.
+
+mod batches;
+mod choice;
+mod exact;
+mod ladder;
+mod lanes;
+mod mixing;
+mod pilot;
+mod planner;
+mod probe;
+mod scouts;
+mod settings;
+mod tree;
+mod tuning;
+
+pub(crate) use choice::Choice;
+pub(crate) use mixing::has_left_a_mode;
+pub(crate) use planner::{StoredScheme, plan, revive};
+pub(crate) use probe::Probe;
+pub(crate) use settings::Settings;

@@ -1,0 +1,212 @@
+//! The steps of planning, in order.
+
+use std::sync::Arc;
+
+use super::exact;
+use super::pilot::{Length, Pilot};
+use super::probe::Probe;
+use super::settings::{LEAST_CHAINS, Settings};
+use super::tree;
+use crate::chains::{Plan, Setup, Sighting, Starts};
+use crate::clock::Clock;
+use crate::kernels::Scheme;
+use crate::kernels::lanes::Graph;
+use crate::model::{Access, Reduced};
+use crate::random::{Purpose, stream};
+use crate::starts::StartFinder;
+use crate::{Error, Result, Runtime, Sampler, engine};
+
+/// The share of a time limit by which the trials end.
+const PILOT_SHARE: f64 = 0.3;
+
+/// The warm-up, unless a trial finds a better one.
+const WARMUP: Length = Length { operations: 1e8, least: 30, most: 1000, on_user_code: 100 };
+
+/// A ladder over more variables would need hundreds of rungs.
+const MOST_TEMPERED: usize = 30_000;
+
+/// Replicas times levels beyond which no chains are added just to keep cores busy: about 500 MB.
+const MOST_FILLING_CELLS: usize = 1 << 23;
+
+/// Plans a run on exp(`beta` U). It ends early if `clock` does.
+pub(crate) fn plan(settings: &Settings, model: &Reduced, beta: f64, clock: Clock) -> Result<Setup> {
+    let runtime = clock.runtime;
+    if settings.choice.sampler == Sampler::Exact || model.variables() == 0 {
+        let plan = exact::solve(settings, model, beta, clock)?;
+        return Ok(Setup::new(model.clone(), beta, runtime.clone(), plan));
+    }
+    let (sampler, is_tempered) = (settings.choice.sampler, settings.temperatures > Some(1));
+    let mut known = None;
+    if sampler == Sampler::Tree || sampler == Sampler::Auto && !is_tempered {
+        let seconds = exact::worthwhile_seconds(settings, model, clock);
+        match exact::attempt(settings, model, beta, seconds, clock)? {
+            Some(solved) if is_tempered => known = solved.exact,
+            Some(solved) => return Ok(Setup::new(model.clone(), beta, runtime.clone(), solved)),
+            None => {}
+        }
+    }
+    let replicas = settings.chains.map(|chains| chains * settings.temperatures.unwrap_or(1));
+    let mut plan = Plan::new(settings.choice.spec(model, Some(beta), replicas)?);
+    plan.exact = known;
+
+    // The first allowed state may take all the time there is, since nothing can be done without it.
+    let mut finder = StartFinder::new(model, runtime.isa(), clock, settings.starts.clone());
+    let first = match settings.starts.first() {
+        Some(given) => given.clone(),
+        None => finder.find(0, &mut stream(runtime.seed, Purpose::Pilot, usize::MAX, 0))?,
+    };
+    let probe = Probe::new(model, &first, clock)?;
+    (plan.noise, plan.starts) =
+        (probe.noise, Arc::new(Starts { states: vec![first], repeat: false }));
+
+    let shared = engine::spread(model, runtime.workers() / settings.least_chains());
+    let setup =
+        Setup { purpose: Purpose::Pilot, ..Setup::new(shared, beta, runtime.clone(), plan) };
+    let mut pilot =
+        Pilot { settings, setup, clock: clock.until(PILOT_SHARE), run_seconds: clock.limit, probe };
+    if pilot.sizes_batches() {
+        pilot.time_batches()?;
+    }
+    finder.set_clock(pilot.clock);
+    match pilot.run_trials(&mut finder, clock)? {
+        Some(solved) => pilot.setup.plan = solved,
+        None => pilot.size_the_run(clock),
+    }
+    Ok(Setup { purpose: Purpose::Chain, ..pilot.setup })
+}
+
+/// Rebuilds the tables of a stored plan, whose `scheme` has none yet.
+pub(crate) fn revive(
+    mut plan: Plan,
+    stored: StoredScheme,
+    model: &Reduced,
+    beta: f64,
+    runtime: &Runtime,
+) -> Result<Setup> {
+    let unfit = || Error::input("the checkpoint's sampler cannot run on this model");
+    plan.spec.scheme = match stored {
+        StoredScheme::Blocks(orders) => tree::revive(&plan, &orders, model, beta, runtime)?,
+        _ if plan.spec.sampler == Sampler::Exact => {
+            let solved = exact::enumerate(model, beta, plan.chains, Clock::start(runtime, None))?;
+            plan.exact = solved.exact;
+            solved.spec.scheme
+        }
+        StoredScheme::Plain => Scheme::Plain,
+        StoredScheme::Phased => Scheme::Phased,
+        StoredScheme::Coloured => Scheme::Coloured(Arc::new(model.colouring().ok_or_else(unfit)?)),
+        StoredScheme::Lanes => Scheme::Lanes(Arc::new(Graph::new(model).ok_or_else(unfit)?)),
+    };
+    let shared = engine::spread(model, runtime.workers() / plan.chains);
+    Ok(Setup::new(shared, beta, runtime.clone(), plan))
+}
+
+/// A [`Scheme`] without its tables.
+pub(crate) enum StoredScheme {
+    Plain,
+    Coloured,
+    Phased,
+    Lanes,
+    /// See [`KernelSpec::orders`](crate::kernels::KernelSpec::orders).
+    Blocks(Vec<Vec<u32>>),
+}
+
+impl Pilot<'_> {
+    /// Returns a plan with the exact answer, if that turns out to be worth the time of the `run`.
+    fn run_trials(&mut self, finder: &mut StartFinder, run: Clock) -> Result<Option<Plan>> {
+        let (settings, mut sightings) = (self.settings, Vec::new());
+        self.setup.plan.warmup = self.steps(WARMUP);
+        let can_temper = self.setup.model.variables() <= MOST_TEMPERED;
+        let scouted =
+            [self.scout(finder)?, if can_temper { settings.starts.clone() } else { Vec::new() }];
+        self.start_from(&mut sightings, scouted.concat(), finder)?;
+
+        let sampler = settings.choice.sampler;
+        if sampler == Sampler::Tree {
+            let ends = self.use_blocks(finder, run)?;
+            self.start_from(&mut sightings, ends.unwrap_or_default(), finder)?;
+        }
+        let decides_on_ladder =
+            matches!(sampler, Sampler::Auto | Sampler::Tree) && settings.temperatures.is_none();
+        if settings.tunes() {
+            self.choose_kernel()?;
+            // A named sampler is not tempered unasked, and is tried only to learn how slow it is.
+            let is_cheap_to_try = self.is_small()
+                && !settings.choice.sampler.is_biased()
+                && settings.temperatures <= Some(1);
+            if can_temper && (decides_on_ladder || is_cheap_to_try) && self.can_afford_ladder(run) {
+                let mut ends = self.check_mixing()?;
+                // Sites that stand in for each other are swapped far more cheaply than tempered.
+                if decides_on_ladder && self.setup.plan.is_slow && self.setup.plan.spec.is_phased()
+                {
+                    self.setup.plan.spec.exchanges = true;
+                    ends = self.check_mixing()?;
+                }
+                self.start_from(&mut sightings, ends, finder)?;
+                if sampler == Sampler::Auto && self.setup.plan.is_slow {
+                    if let Some(solved) = self.solve_after_all(run)? {
+                        return Ok(Some(solved));
+                    }
+                    if let Some(ends) = self.use_blocks(finder, run)? {
+                        self.start_from(&mut sightings, ends, finder)?;
+                        if self.can_afford_ladder(run) {
+                            let ends = self.check_mixing()?;
+                            self.start_from(&mut sightings, ends, finder)?;
+                        }
+                    }
+                }
+                self.setup.plan.is_slow &= decides_on_ladder;
+            }
+        }
+        if settings.temperatures.map_or(self.setup.plan.is_slow, |count| count > 1) {
+            let ends = self.tune_ladder()?;
+            self.start_from(&mut sightings, if can_temper { ends } else { Vec::new() }, finder)?;
+        }
+        self.setup.plan.sightings = sightings.into();
+        if !settings.starts.is_empty() {
+            self.setup.plan.starts =
+                Arc::new(Starts { states: settings.starts.clone(), repeat: true });
+        }
+        Ok(None)
+    }
+
+    /// Adds `states` to the `sightings`, at which chains start from now on.
+    fn start_from(
+        &mut self,
+        sightings: &mut Vec<Sighting>,
+        states: Vec<Vec<u8>>,
+        finder: &StartFinder,
+    ) -> Result<()> {
+        self.sight(sightings, states)?;
+        if !sightings.is_empty() {
+            let states = sightings.iter().map(|sighting| sighting.state.clone()).collect();
+            self.setup.plan.starts = Arc::new(Starts { states, repeat: finder.has_failed() });
+        }
+        Ok(())
+    }
+
+    /// Settles the chains and the warm-up of a run that ends with `clock`.
+    fn size_the_run(&mut self, clock: Clock) {
+        /// The first step of warm-up also settles the chains, and can take as long as this many.
+        const FIRST_STEP: f64 = 6.0;
+        let chains = self.settings.chains.unwrap_or_else(|| self.default_chains());
+        let (plan, workers) = (&self.setup.plan, self.setup.runtime.workers());
+        let step = self.step_seconds(&plan.spec, chains.div_ceil(workers) * plan.ladder.len());
+        let has_time = FIRST_STEP * step <= clock.until(PILOT_SHARE).limit;
+        let warmup = if has_time { self.settings.warmup.unwrap_or(plan.warmup) } else { 0 };
+        (self.setup.plan.chains, self.setup.plan.warmup) = (chains, warmup);
+    }
+
+    /// Enough to fill a vector's lanes and, if only the clock ends the run, every core.
+    fn default_chains(&self) -> usize {
+        if self.sizes_batches() {
+            return self.chains_for_batches();
+        }
+        let Setup { model, plan, columns, runtime, .. } = &self.setup;
+        let replicas = engine::capacity(model, &plan.spec).unwrap_or(1);
+        let on_one_core = (replicas / plan.ladder.len()).max(1);
+        let room = MOST_FILLING_CELLS / (on_one_core * plan.ladder.len() * columns.width());
+        let fills = self.settings.is_timed && self.access() == Access::Incremental;
+        let cores = if fills { runtime.workers().min(room).max(1) } else { 1 };
+        LEAST_CHAINS.next_multiple_of(on_one_core * cores)
+    }
+}

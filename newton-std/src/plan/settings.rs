@@ -1,0 +1,58 @@
+//! What the user asks of a plan.
+
+use super::choice::Choice;
+use crate::{Error, Result, Sampler};
+
+/// The fewest chains that can be relied on to disagree.
+pub(super) const LEAST_CHAINS: usize = 4;
+
+const MOST_CHAINS: usize = 1 << 16;
+const MOST_TEMPERATURES: usize = 1 << 10;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings {
+    pub choice: Choice,
+    pub temperatures: Option<usize>,
+    pub chains: Option<usize>,
+    pub warmup: Option<u64>,
+    /// States of the free variables.
+    pub starts: Vec<Vec<u8>>,
+    /// Whether the user gave the time limit, which then cuts short even an elimination.
+    pub has_time_limit: bool,
+    /// Whether the run ends by the clock alone, so that the plan may depend on the machine.
+    pub is_timed: bool,
+    /// Whether draws are wanted even if the marginals are exact.
+    pub needs_draws: bool,
+}
+
+impl Settings {
+    /// Refuses settings that cannot be used, and returns warnings about doubtful ones.
+    pub(crate) fn check(&self) -> Result<Vec<String>> {
+        let counts = [
+            ("--chains", self.chains, MOST_CHAINS),
+            ("--temperatures", self.temperatures, MOST_TEMPERATURES),
+        ];
+        for (flag, count, most) in counts {
+            if let Some(count) = count.filter(|count| !(1..=most).contains(count)) {
+                return Err(Error::input(format!("{flag} must be from 1 to {most}, not {count}")));
+            }
+        }
+        let sampler = self.choice.sampler;
+        if self.temperatures > Some(1) && (sampler.is_biased() || sampler == Sampler::Exact) {
+            return Err(Error::input(format!(
+                "--temperatures needs a Markov chain without bias, such as mana, and not `{sampler}`"
+            )));
+        }
+        self.choice.check()
+    }
+
+    /// The chains of a run that has no use for more.
+    pub(super) fn least_chains(&self) -> usize {
+        self.chains.unwrap_or(LEAST_CHAINS)
+    }
+
+    /// Whether trial runs may tune the kernel and the ladder.
+    pub(super) fn tunes(&self) -> bool {
+        self.warmup != Some(0)
+    }
+}

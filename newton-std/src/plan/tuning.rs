@@ -1,0 +1,185 @@
+//! Trials that choose a kernel and tune its step size.
+
+use newton_core::Step;
+use newton_core::internal::LANES;
+
+use super::pilot::{Length, Pilot};
+use crate::chains::Chains;
+use crate::kernels::{KernelSpec, Schedule};
+use crate::model::Access;
+use crate::sampler::StepSizeKind;
+use crate::{Result, Sampler};
+
+/// A trial of one step size.
+const TRIAL: Length = Length { operations: 2e6, least: 2, most: 64, on_user_code: 12 };
+/// The updates of α, and the steps between two of them.
+const UPDATES: Length = Length { operations: 3e8, least: 40, most: 100, on_user_code: 80 };
+const BETWEEN_UPDATES: Length = Length { operations: 1e5, least: 1, most: 8, on_user_code: 1 };
+
+/// Above this much work, one chain's step has changes enough to tune by.
+const WORK_FOR_ONE_CHAIN: u64 = 1 << 21;
+
+/// Without the test, the bias grows quickly with α.
+const MOST_UNTESTED_ALPHA: f32 = 0.2;
+
+/// What a round trip to a batched target costs, in states.
+const ROUND_TRIP: f64 = 32.0;
+/// What a proposal for one variable costs in operations, and one for a block as a multiple of that.
+const PROPOSAL: f64 = 60.0;
+const BLOCK_PROPOSALS: f64 = 8.0;
+
+impl Pilot<'_> {
+    /// Tunes each candidate, and keeps the one that changes the most variables for its cost.
+    pub(super) fn choose_kernel(&mut self) -> Result<()> {
+        if self.sizes_batches() && self.settings.choice.sampler == Sampler::Auto {
+            return self.choose_batched_kernel();
+        }
+        let candidates = self.candidates();
+        let first = candidates[0].sampler;
+        // The particles of `dsvgd` have no test to tune by, and scale their own steps.
+        let kind = first
+            .step_size_kind()
+            .filter(|_| first != Sampler::Dsvgd && self.settings.choice.step_size.is_none());
+        let (mut best, compared) = (-1.0, candidates.len() > 1);
+        for mut spec in candidates {
+            let count = match self.setup.model.work() {
+                _ if spec.is_in_lanes() && kind == Some(StepSizeKind::Alpha) => LANES,
+                ..=WORK_FOR_ONE_CHAIN => 4,
+                _ => 1,
+            };
+            if !(compared || kind.is_some()) || !self.has_time_for(&spec, count, self.steps(TRIAL))
+            {
+                break;
+            }
+            let mut chains = self
+                .chains(KernelSpec { sampler: spec.sampler.adjusted(), ..spec.clone() }, count)?;
+            match spec.sampler.step_size_kind().filter(|_| kind.is_some()) {
+                Some(StepSizeKind::Alpha) => {
+                    spec.step_size = self.tune_alpha(&mut chains, spec.sampler)?
+                }
+                Some(StepSizeKind::Tau) => spec.step_size = self.tune_tau(&mut chains)?,
+                None => {}
+            }
+            let merit = if compared { self.merit(&mut chains, spec.step_size)? } else { 0.0 };
+            if merit > best {
+                (best, self.setup.plan.spec) = (merit, spec);
+            }
+            // For the user's code each further trial is dear. Single variables could not do better
+            // than this even if every third one changed.
+            if self.access() == Access::Batched && merit > 0.33 / (1.0 + ROUND_TRIP) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// `spec` with its step size tuned, and the share of the variables that a step of it changes.
+    /// `None` if there is no time for that.
+    pub(super) fn tune_and_count(&mut self, spec: KernelSpec) -> Result<Option<(KernelSpec, f64)>> {
+        const CHAINS: usize = 4;
+        if !self.has_time_for(&spec, CHAINS, self.steps(TRIAL)) {
+            return Ok(None);
+        }
+        let mut chains = self.chains(spec.clone(), CHAINS)?;
+        let step_size = match spec.sampler.step_size_kind() {
+            Some(StepSizeKind::Alpha) => self.tune_alpha(&mut chains, spec.sampler)?,
+            _ => self.tune_tau(&mut chains)?,
+        };
+        let since = chains.steps;
+        let changed = self.trial(&mut chains, step_size)?.changed as f64;
+        let visits = (chains.steps - since) as f64 * (CHAINS * self.setup.model.variables()) as f64;
+        Ok((visits > 0.0).then(|| (KernelSpec { step_size, ..spec }, changed / visits)))
+    }
+
+    /// The kernels worth a trial: one, unless blocks interact and their size is open.
+    fn candidates(&self) -> Vec<KernelSpec> {
+        let (first, model, choice) =
+            (self.setup.plan.spec.clone(), &self.setup.model, &self.settings.choice);
+        let is_open = match choice.sampler {
+            Sampler::Auto => !first.is_in_lanes() && !first.is_phased(),
+            other => other == Sampler::Block && choice.block_size.is_none(),
+        };
+        let sizes: &[usize] = match self.access() {
+            _ if !is_open || first.is_coloured() || model.constraints().is_some() => &[],
+            // A tested block takes two passes over its differences, which only a batch repays.
+            Access::Evaluated => &[],
+            Access::Incremental => &[16, 64],
+            Access::Batched => &[64, 8, 1],
+        };
+        let template = if first.sampler == Sampler::Block {
+            first.clone()
+        } else {
+            KernelSpec::new(Sampler::Block)
+        };
+        let smaller = sizes.iter().filter(|&&size| size < model.variables());
+        let others = smaller.map(|&block_size| KernelSpec { block_size, ..template.clone() });
+        std::iter::once(first).chain(others).collect()
+    }
+
+    /// Changed variables for each unit of cost, where a difference costs 1.
+    fn merit(&mut self, chains: &mut Chains, step_size: f32) -> Result<f64> {
+        let totals = self.trial(chains, step_size)?;
+        let spec = &chains.setup.plan.spec;
+        let in_blocks = spec.sampler == Sampler::Block && spec.block_size > 1;
+        let difference = self.setup.model.work() as f64 / self.setup.columns.width() as f64;
+        // A block's differences are not known from the last step, and take a round trip of their own.
+        let proposal = match (self.access(), in_blocks) {
+            (Access::Batched, true) => 2.0 * ROUND_TRIP,
+            (Access::Batched, false) => ROUND_TRIP,
+            (_, true) => BLOCK_PROPOSALS * PROPOSAL / difference,
+            (_, false) => PROPOSAL / difference,
+        };
+        let cost = totals.evaluations as f64 + totals.proposals as f64 * proposal;
+        Ok(totals.changed as f64 / cost.max(1.0))
+    }
+
+    fn trial(&mut self, chains: &mut Chains, step_size: f32) -> Result<Step> {
+        chains.set_step_size(step_size)?;
+        self.take_totals(chains);
+        chains.advance_within(self.steps(TRIAL), self.clock)?;
+        Ok(self.take_totals(chains))
+    }
+
+    fn tune_alpha(&mut self, chains: &mut Chains, sampler: Sampler) -> Result<f32> {
+        let (mut schedule, first) = (Schedule::tuned(sampler), chains.setup.plan.spec.step_size);
+        for _ in 0..self.steps(UPDATES) {
+            self.take_totals(chains);
+            if !chains.advance_within(self.steps(BETWEEN_UPDATES), self.clock)? {
+                break;
+            }
+            let totals = self.take_totals(chains);
+            chains.set_step_size(schedule.next(&[totals]).unwrap_or(first))?;
+        }
+        let tuned = schedule.end_tuning().unwrap_or(first);
+        Ok(if sampler.is_biased() { tuned.min(MOST_UNTESTED_ALPHA) } else { tuned })
+    }
+
+    fn tune_tau(&mut self, chains: &mut Chains) -> Result<f32> {
+        /// Above this share of accepted blocks the test is no obstacle, and below that it is all.
+        const EASY_ACCEPTANCE: f64 = 0.6;
+        const LEAST_ACCEPTANCE: f64 = 0.2;
+        /// Variables that flip at a larger share of their visits alternate, which leaves their
+        /// products unchanged.
+        const MOST_FLIP_RATE: f64 = 0.6;
+        const MOST_TAU: f64 = 0.95;
+        const LEAST_TAU: f32 = 1e-3;
+        const SHRINKAGE: f32 = 0.6;
+        let acceptance = |totals: Step| totals.accepted as f64 / totals.proposals.max(1) as f64;
+        let (mut tau, since) = (chains.setup.plan.spec.step_size, chains.steps);
+        let mut best = self.trial(chains, tau)?;
+        if best.proposals == 0 || acceptance(best) >= EASY_ACCEPTANCE {
+            let visits = (chains.steps - since) as f64
+                * (chains.setup.plan.chains * self.setup.model.variables()) as f64;
+            let flip_rate = best.changed as f64 / (visits * f64::from(tau)).max(1.0);
+            return Ok((MOST_FLIP_RATE / flip_rate).clamp(MOST_FLIP_RATE, MOST_TAU) as f32);
+        }
+        while tau > LEAST_TAU && !self.clock.is_up() {
+            let next = self.trial(chains, tau * SHRINKAGE)?;
+            if next.changed < best.changed && acceptance(best) > LEAST_ACCEPTANCE {
+                break;
+            }
+            (tau, best) = (tau * SHRINKAGE, next);
+        }
+        Ok(tau)
+    }
+}

@@ -1,0 +1,378 @@
+//! A run that can be advanced, read, and advanced again.
+
+use std::fmt;
+use std::time::Instant;
+
+use super::draws::{DrawKeeper, Draws, Relay};
+use super::estimates::Estimates;
+use super::settings::Sample;
+use super::stop::{Stop, analysis_seconds, is_precise};
+use crate::chains::Chains;
+use crate::clock::Clock;
+use crate::elimination::name_conflict;
+use crate::folder::RunWriter;
+use crate::model::{Access, Reduced};
+use crate::stats::Record;
+use crate::warning::{Warning, WarningKind};
+use crate::{Error, ErrorKind, Folder, Model, Result, Runtime, Sampler, plan};
+
+/// The draws of each chain of `exact`, if draws are wanted and no steps are given.
+const EXACT_STEPS: u64 = 1000;
+
+/// The share of a time limit by which warm-up ends at the latest.
+const WARMUP_SHARE: f64 = 0.5;
+
+/// The most that warm-up takes if neither the user nor the pilot has asked for it.
+const PLAIN_WARMUP_SHARE: f64 = 0.15;
+
+/// The share of a given time limit that warm-up takes at least, if the model mixes slowly.
+const SLOW_WARMUP_SHARE: f64 = 0.25;
+
+/// Chains that are tuned and started, and go on when they are told to. How their steps are cut up
+/// changes no draw.
+///
+/// ```
+/// use newton_std::{Model, Sample, Sampler};
+///
+/// let sample = Sample::new().sampler(Sampler::Mana).keep_draws(true);
+/// let mut run = sample.begin(&Model::ising(4, 4, 0.2, 0.2)?)?;
+/// run.advance(100)?;
+/// while run.estimates()?.max_standard_error.is_none_or(|error| error > 0.002) {
+///     run.advance(1000)?;
+/// }
+/// let last = run.draws().of_chain(0).last().map(|draw| draw.state.len());
+/// assert_eq!(last, Some(16));
+/// # Ok::<(), newton_std::Error>(())
+/// ```
+pub struct Run {
+    settings: Sample,
+    model: Model,
+    chains: Chains,
+    writer: Option<RunWriter>,
+    draws: Vec<DrawKeeper>,
+    stop: Stop,
+    began: Instant,
+    /// What is known before any step.
+    warnings: Vec<Warning>,
+    /// What ended the run for good, leaving its chains at different steps.
+    failure: Option<Error>,
+}
+
+impl Sample {
+    /// Samples `model`. A run that does not converge is no error: its estimates say so. One that
+    /// fails part way has its [`Estimates`] so far in [`Error::partial`].
+    pub fn run(&self, model: &Model) -> Result<Estimates> {
+        let needs_draws = self.listener.is_some() || self.folder.is_some() || self.keeps_draws;
+        Run::new(self, model, needs_draws)?.finish()
+    }
+
+    /// Tunes and starts the chains, or resumes those of the folder, and leaves the steps to you.
+    pub fn begin(&self, model: &Model) -> Result<Run> {
+        Run::new(self, model, true)
+    }
+}
+
+/// Runs `work` on the threads that `model` is to have.
+fn enter<T: Send>(
+    runtime: &Runtime,
+    model: &Model,
+    work: impl FnOnce() -> Result<T> + Send,
+) -> Result<T> {
+    runtime.enter(model.density().structure().access() != Access::Incremental, work)
+}
+
+impl Run {
+    fn new(settings: &Sample, model: &Model, needs_draws: bool) -> Result<Self> {
+        let (began, unused) = (Instant::now(), settings.check(model)?);
+        let warnings = WarningKind::Model
+            .each(model.warnings())
+            .chain(WarningKind::Setting.each(&unused))
+            .collect();
+        let mut stop = Stop::new(settings.steps, settings.time_limit);
+        let (chains, writer) = enter(&settings.runtime, model, || {
+            let open = |folder| {
+                RunWriter::open(folder, settings.flags(model), settings.plan.choice.sampler, model)
+            };
+            let (reduced, mut writer) =
+                (model.reduced()?, settings.folder.as_ref().map(open).transpose()?);
+            let resumed = writer
+                .as_mut()
+                .map(|writer| writer.resume(&reduced, model.beta(), &settings.runtime));
+            let chains = match resumed.transpose()?.flatten() {
+                Some(chains) => chains,
+                None => {
+                    let clock = preparation_clock(settings, began, stop);
+                    start(settings, model, &reduced, needs_draws, clock, writer.as_mut())?
+                }
+            };
+            Ok((chains, writer))
+        })
+        .map_err(|error| name_conflict(error, model, &settings.runtime))?;
+        if chains.setup.plan.spec.sampler == Sampler::Exact && stop.when_precise {
+            stop = Stop::new(Some(EXACT_STEPS), None);
+        } else if chains.setup.plan.spec.sampler == Sampler::Tree
+            && chains.setup.plan.exact.is_some()
+        {
+            // More draws cannot improve exact marginals.
+            stop.when_precise = stop.steps.is_none();
+        }
+        let (settings, model) = (settings.clone(), model.clone());
+        let mut run = Self {
+            settings,
+            model,
+            chains,
+            writer,
+            draws: Vec::new(),
+            stop,
+            began,
+            warnings,
+            failure: None,
+        };
+        run.add_sinks().map(|()| run)
+    }
+
+    fn add_sinks(&mut self) -> Result<()> {
+        let (model, count) = (self.chains.setup.model.clone(), self.chains.each().count());
+        if let Some(listener) = &self.settings.listener {
+            self.chains.add_sinks(|chain| {
+                Ok(Box::new(Relay { listener: listener.clone(), chain, model: model.clone() }))
+            })?;
+        }
+        if self.settings.keeps_draws {
+            self.chains.add_sinks(|_| {
+                let keeper = DrawKeeper::new(model.clone(), self.model.variables(), count);
+                self.draws.push(keeper.clone());
+                Ok(Box::new(keeper))
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Takes `steps` more with every chain, after any warm-up that is left, whatever the settings'
+    /// steps and time limit. Only [`Runtime::stop_on`] ends it early.
+    pub fn advance(&mut self, steps: u64) -> Result<()> {
+        let steps = Some(self.steps().saturating_add(steps));
+        self.go_on(Stop { steps, limit: None, when_precise: false })
+    }
+
+    /// Goes on until it has taken `steps` in all, or until the settings stop it.
+    pub(crate) fn advance_to(&mut self, steps: u64) -> Result<()> {
+        let steps = Some(self.stop.steps.map_or(steps, |most| most.min(steps)));
+        self.go_on(Stop { steps, ..self.stop })
+    }
+
+    /// Goes on until the settings' steps or time limit, or by default until it is precise.
+    pub fn finish(mut self) -> Result<Estimates> {
+        if self.chains.setup.plan.chains > 0 {
+            match self.go_on(self.stop) {
+                Err(error) if error.kind() == ErrorKind::Interrupted => {
+                    return error.partial().cloned().ok_or(error);
+                }
+                result => result?,
+            }
+        }
+        let (epilogue, asked, has_draws) =
+            (self.epilogue(), self.settings.plan.choice.sampler, self.steps() > 0);
+        let (setup, records) = self.chains.finish();
+        if !has_draws && setup.plan.exact.is_none() {
+            return Err(Error::interrupted());
+        }
+        let mut estimates =
+            Estimates::new(&self.model, &setup, if has_draws { &records } else { &[] }, asked)?;
+        epilogue(&mut estimates);
+        match self.writer.map(|writer| writer.summarize(&mut estimates)) {
+            Some(Err(error)) => Err(failed(error, estimates)),
+            _ => Ok(estimates),
+        }
+    }
+
+    /// The steps that each chain has taken after warm-up.
+    pub fn steps(&self) -> u64 {
+        self.chains.recorded()
+    }
+
+    /// The estimates so far. There are none before the first step.
+    pub fn estimates(&mut self) -> Result<Estimates> {
+        if let Some(failure) = &self.failure {
+            return Err(failure.clone());
+        }
+        if self.steps() == 0 && self.chains.setup.plan.exact.is_none() {
+            return Err(Error::input("there are no estimates before the first step"));
+        }
+        let records = if self.steps() > 0 { self.chains.collected() } else { Vec::new() };
+        self.estimates_from(&records)
+    }
+
+    /// The draws so far: none without [`Sample::keep_draws`].
+    pub fn draws(&self) -> Draws {
+        Draws::of(&self.draws)
+    }
+
+    pub(crate) fn chains(&self) -> &Chains {
+        &self.chains
+    }
+
+    fn estimates_from(&self, records: &[Record]) -> Result<Estimates> {
+        let mut estimates = Estimates::new(
+            &self.model,
+            &self.chains.setup,
+            records,
+            self.settings.plan.choice.sampler,
+        )?;
+        self.epilogue()(&mut estimates);
+        Ok(estimates)
+    }
+
+    /// Adds to estimates what the run knows and its chains do not.
+    fn epilogue(&self) -> impl FnOnce(&mut Estimates) + use<> {
+        let (mut warnings, draws) =
+            (self.warnings.clone(), self.settings.keeps_draws.then(|| self.draws()));
+        let (began, interrupted, asked) =
+            (self.began, self.settings.runtime.is_stopped(), self.settings.steps);
+        let earlier_seconds = self.writer.as_ref().map_or(0.0, |writer| writer.earlier_seconds);
+        let is_resumed = earlier_seconds > 0.0;
+        move |estimates| {
+            let steps = estimates.steps;
+            warnings.extend(
+                interrupted.then(|| {
+                    WarningKind::Incomplete.of(format!("interrupted after {steps} steps"))
+                }),
+            );
+            if let Some(asked) = asked.filter(|&asked| is_resumed && asked < steps) {
+                warnings.push(
+                    WarningKind::Setting
+                        .of(format!("the folder holds {steps} steps already, more than {asked}")),
+                );
+            }
+            estimates.warn_first(warnings);
+            (estimates.interrupted, estimates.draws) = (interrupted, draws);
+            estimates.seconds = earlier_seconds + began.elapsed().as_secs_f64();
+        }
+    }
+
+    /// Warms up, draws until `stop`, and saves. A failure gets the estimates so far, and is final.
+    fn go_on(&mut self, stop: Stop) -> Result<()> {
+        if let Some(failure) = &self.failure {
+            return Err(failure.clone());
+        }
+        let (runtime, model) = (self.settings.runtime.clone(), self.model.clone());
+        let Err(error) = enter(&runtime, &model, || {
+            self.warm_up(stop)?;
+            self.draw(stop, Clock::since(self.began, &runtime, stop.limit))?;
+            self.writer.iter_mut().try_for_each(|writer| writer.save(&mut self.chains))
+        }) else {
+            return Ok(());
+        };
+        let records = self.chains.salvage();
+        let error = match (!records.is_empty()).then(|| self.estimates_from(&records)) {
+            Some(Ok(estimates)) if error.kind() == ErrorKind::Interrupted => {
+                error.with_partial(estimates)
+            }
+            Some(Ok(estimates)) => failed(error, estimates),
+            _ => error,
+        };
+        Err(self.failure.insert(error).clone())
+    }
+
+    fn round(&mut self, until: u64, seconds: f64) -> Result<()> {
+        self.chains.round(until, seconds)?;
+        let due = self.writer.as_mut().filter(|writer| writer.is_due());
+        due.map_or(Ok(()), |writer| writer.save(&mut self.chains))
+    }
+
+    /// Takes the plan's warm-up, which a time limit may shorten or, for a slow model, lengthen.
+    fn warm_up(&mut self, stop: Stop) -> Result<()> {
+        let settings = self.settings.clone();
+        let clock = preparation_clock(&settings, self.began, stop);
+        let (is_slow, is_given) = (self.chains.setup.plan.is_slow, settings.plan.warmup.is_some());
+        let stretches = is_slow && !is_given && stop.steps.is_none() && !stop.when_precise;
+        let share = if is_slow || is_given {
+            WARMUP_SHARE
+        } else {
+            clock.elapsed() / clock.limit + PLAIN_WARMUP_SHARE
+        };
+        let (earliest, latest) = (clock.until(SLOW_WARMUP_SHARE), clock.until(share));
+        while self.chains.steps < self.chains.setup.plan.warmup && !clock.runtime.is_stopped() {
+            if latest.left() <= self.chains.step_seconds() {
+                self.chains.setup.plan.warmup = self.chains.steps;
+                break;
+            }
+            self.round(self.chains.setup.plan.warmup, latest.left())?;
+            clock.runtime.report("warm-up", clock.elapsed() / clock.limit);
+            if stretches && self.chains.steps == self.chains.setup.plan.warmup && !earliest.is_up()
+            {
+                self.chains.setup.plan.warmup += self.chains.steps / 4;
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes at least one step after warm-up, unless it is stopped, and goes on until `stop`.
+    fn draw(&mut self, stop: Stop, clock: Clock) -> Result<()> {
+        let (warmup, last) = (self.chains.setup.plan.warmup, stop.steps.unwrap_or(u64::MAX));
+        while self.steps() < last && !clock.runtime.is_stopped() {
+            let taken = self.steps();
+            if stop.next_check(&self.chains, taken) == Some(taken) && is_precise(&self.chains)? {
+                break;
+            }
+            let left = clock.left() - analysis_seconds(&self.chains);
+            if taken > 0 && left < self.chains.step_seconds() {
+                break;
+            }
+            let until =
+                stop.next_check(&self.chains, taken + 1).map_or(last, |check| check.min(last));
+            self.round(until.saturating_add(warmup), left)?;
+            let by_steps = self.stop.steps.map_or(0.0, |steps| self.steps() as f64 / steps as f64);
+            clock.runtime.report("sampling", by_steps.max(clock.elapsed() / clock.limit));
+        }
+        Ok(())
+    }
+}
+
+/// Shards must agree on their plan and their warm-up, so for them no clock cuts either short.
+fn preparation_clock(settings: &Sample, began: Instant, stop: Stop) -> Clock<'_> {
+    let is_shard = settings.folder.as_ref().and_then(Folder::shards).is_some();
+    Clock::since(began, &settings.runtime, stop.limit.filter(|_| !is_shard))
+}
+
+/// New chains on a new plan.
+fn start(
+    settings: &Sample,
+    model: &Model,
+    reduced: &Reduced,
+    needs_draws: bool,
+    clock: Clock,
+    writer: Option<&mut RunWriter>,
+) -> Result<Chains> {
+    let starts = settings.plan.starts.iter().map(|state| reduced.checked(model, state));
+    let starts = starts.collect::<Result<_>>().map_err(|error| error.at("--start"))?;
+    let has_time_limit = settings.time_limit.is_some();
+    let is_timed = has_time_limit && settings.steps.is_none();
+    let asked =
+        plan::Settings { starts, has_time_limit, is_timed, needs_draws, ..settings.plan.clone() };
+    let setup = plan::plan(&asked, reduced, model.beta(), clock)?;
+    // A pilot that was stopped has made another plan than the next one will.
+    if clock.runtime.is_stopped() {
+        return Err(Error::interrupted());
+    }
+    let count = setup.plan.chains;
+    let numbers = writer.as_ref().map_or(Ok(0..count), |writer| writer.share(count))?;
+    let mut chains = Chains::new(setup, numbers)?;
+    chains.start(clock)?;
+    writer.map_or(Ok(()), |writer| writer.begin(&mut chains))?;
+    Ok(chains)
+}
+
+fn failed(error: Error, mut estimates: Estimates) -> Error {
+    estimates.warn_first([WarningKind::Incomplete.of(format!("the run failed part way: {error}"))]);
+    error.with_partial(estimates)
+}
+
+impl fmt::Debug for Run {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Run")
+            .field("settings", &self.settings)
+            .field("steps", &self.steps())
+            .finish_non_exhaustive()
+    }
+}

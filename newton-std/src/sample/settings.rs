@@ -1,0 +1,198 @@
+//! The settings of a sampling run.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
+
+use newton_core::Encoding;
+
+use super::draws::{Draw, Listener};
+use crate::{Error, Folder, Model, Result, Runtime, Sampler, plan};
+
+/// The settings of a sampling run. The defaults suit any model.
+///
+/// Without [`steps`](Self::steps) or a [`time_limit`](Self::time_limit), a run stops once it has
+/// converged with every marginal's standard error under 0.005, or after 10 seconds.
+///
+/// ```
+/// use newton_std::{Model, Sample};
+///
+/// let estimates = Sample::new().steps(2000).run(&Model::ising(4, 4, 0.2, 0.2)?)?;
+/// assert!(estimates.converged && (estimates.marginal(0)[1] - 0.74).abs() < 0.02);
+/// # Ok::<(), newton_std::Error>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct Sample {
+    /// Its starts are of all variables, until a run restricts them.
+    pub(super) plan: plan::Settings,
+    pub(super) steps: Option<u64>,
+    pub(super) time_limit: Option<Duration>,
+    pub(super) runtime: Runtime,
+    pub(super) listener: Option<Listener>,
+    pub(super) keeps_draws: bool,
+    pub(super) folder: Option<Folder>,
+}
+
+impl Sample {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The sampler; [`Sampler::Auto`] by default.
+    #[must_use]
+    pub fn sampler(mut self, sampler: Sampler) -> Self {
+        self.plan.choice.sampler = sampler;
+        self
+    }
+
+    /// α, or τ for `block` and `sweep`. By default it is tuned. `auto` refuses one.
+    #[must_use]
+    pub fn step_size(mut self, step_size: impl Into<Option<f64>>) -> Self {
+        self.plan.choice.step_size = step_size.into();
+        self
+    }
+
+    /// The most variables in a block of `block`. By default it is tuned.
+    #[must_use]
+    pub fn block_size(mut self, block_size: impl Into<Option<usize>>) -> Self {
+        self.plan.choice.block_size = block_size.into();
+        self
+    }
+
+    /// The encoding of the Newton proposal; one-hot by default.
+    #[must_use]
+    pub fn encoding(mut self, encoding: impl Into<Option<Encoding>>) -> Self {
+        self.plan.choice.encoding = encoding.into();
+        self
+    }
+
+    /// The particles of `dsvgd`; 64 by default. More have less bias, at a cost in their square.
+    #[must_use]
+    pub fn particles(mut self, particles: impl Into<Option<usize>>) -> Self {
+        self.plan.choice.particles = particles.into();
+        self
+    }
+
+    /// The rungs of each chain's tempering ladder; 1 turns tempering off. By default `auto`
+    /// decides, and a named sampler is not tempered.
+    #[must_use]
+    pub fn temperatures(mut self, temperatures: impl Into<Option<usize>>) -> Self {
+        self.plan.temperatures = temperatures.into();
+        self
+    }
+
+    /// The chains at the target temperature: by default 4, or as many as fill the lanes of a vector
+    /// and, under a time limit alone, all cores.
+    #[must_use]
+    pub fn chains(mut self, chains: impl Into<Option<usize>>) -> Self {
+        self.plan.chains = chains.into();
+        self
+    }
+
+    /// The steps that each chain discards first. 0 also turns tuning off.
+    #[must_use]
+    pub fn warmup(mut self, steps: impl Into<Option<u64>>) -> Self {
+        self.plan.warmup = steps.into();
+        self
+    }
+
+    /// The states that the chains start from, taken in turn. By default they start far apart.
+    #[must_use]
+    pub fn starts(mut self, states: impl IntoIterator<Item = Vec<u8>>) -> Self {
+        self.plan.starts = states.into_iter().collect();
+        self
+    }
+
+    /// Stops after this many steps of each chain, after warm-up.
+    #[must_use]
+    pub fn steps(self, steps: impl Into<Option<u64>>) -> Self {
+        Self { steps: steps.into(), ..self }
+    }
+
+    /// Stops after this long, tuning and warm-up included.
+    #[must_use]
+    pub fn time_limit(self, limit: impl Into<Option<Duration>>) -> Self {
+        Self { time_limit: limit.into(), ..self }
+    }
+
+    /// The seed, the threads and the like.
+    #[must_use]
+    pub fn runtime(self, runtime: Runtime) -> Self {
+        Self { runtime, ..self }
+    }
+
+    /// Calls `listener` with every draw: in order within a chain, from any thread.
+    #[must_use]
+    pub fn on_draw(self, listener: impl Fn(&Draw) + Send + Sync + 'static) -> Self {
+        Self { listener: Some(Arc::new(listener)), ..self }
+    }
+
+    /// Whether to keep [`Draws`](crate::Draws) in memory.
+    #[must_use]
+    pub fn keep_draws(self, keep: bool) -> Self {
+        Self { keeps_draws: keep, ..self }
+    }
+
+    /// Keeps the draws, a summary and a checkpoint in a folder.
+    #[must_use]
+    pub fn folder(self, folder: impl Into<Option<Folder>>) -> Self {
+        Self { folder: folder.into(), ..self }
+    }
+
+    /// Refuses settings that cannot be used, and returns warnings about doubtful ones.
+    pub(super) fn check(&self, model: &Model) -> Result<Vec<String>> {
+        /// Replicas times variables that no machine could hold, where a replica counts as 100 more.
+        const MOST_CELLS: usize = 2_000_000_000;
+        let warnings = self.plan.check()?;
+        self.folder.iter().try_for_each(Folder::check)?;
+        let shards = self.folder.as_ref().and_then(Folder::shards);
+        let replicas = self.plan.chains.unwrap_or(1).div_ceil(shards.unwrap_or(1))
+            * self.plan.temperatures.unwrap_or(1);
+        Err(Error::input(match shards {
+            _ if self.steps == Some(0) => "--steps must be at least 1".into(),
+            Some(_) if self.steps.is_none() => {
+                "--shard needs --steps, so that all shards end at the same step".into()
+            }
+            Some(_) if self.plan.choice.sampler == Sampler::Exact => {
+                "`exact` cannot be split with --shard".into()
+            }
+            _ if replicas.saturating_mul(model.variables() + 100) > MOST_CELLS => format!(
+                "{replicas} replicas of this model would not fit in memory; lower --chains or --temperatures"
+            ),
+            _ => return Ok(warnings),
+        }))
+    }
+
+    /// The settings that all parts of a run must share, as flags with their values or with nothing.
+    pub(super) fn flags(&self, model: &Model) -> Vec<(&'static str, String)> {
+        fn given(value: Option<impl ToString>) -> String {
+            value.map_or(String::new(), |value| value.to_string())
+        }
+        let plan::Settings { choice, temperatures, chains, warmup, .. } = &self.plan;
+        let encoding = choice.encoding.map(|encoding| format!("{encoding:?}").to_lowercase());
+        vec![
+            ("--sampler", choice.sampler.to_string()),
+            ("--seed", self.runtime.seed.to_string()),
+            ("--beta", model.beta().to_string()),
+            ("--step-size", given(choice.step_size)),
+            ("--block-size", given(choice.block_size)),
+            ("--particles", given(choice.particles)),
+            ("--encoding", given(encoding.filter(|name| name != "onehot"))),
+            ("--temperatures", given(*temperatures)),
+            ("--chains", given(*chains)),
+            ("--warmup", given(*warmup)),
+            ("--thin", given(self.folder.as_ref().and_then(Folder::thinning))),
+        ]
+    }
+}
+
+impl fmt::Debug for Sample {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Sample")
+            .field("sampler", &self.plan.choice.sampler)
+            .field("steps", &self.steps)
+            .field("time_limit", &self.time_limit)
+            .finish_non_exhaustive()
+    }
+}

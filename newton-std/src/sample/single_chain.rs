@@ -1,0 +1,150 @@
+//! One chain without records, for use inside another sampler.
+
+use std::fmt;
+
+use newton_core::Step;
+
+use super::settings::Sample;
+use crate::chains::{SETTLING, Setup};
+use crate::clock::Clock;
+use crate::engine::{Engine, Parts};
+use crate::model::Access;
+use crate::random::stream;
+use crate::starts::StartFinder;
+use crate::{Error, Model, Result, Sampler, plan};
+
+/// A Markov chain that you step yourself, say between updates of continuous parameters.
+///
+/// Its kernel is tuned once and then fixed, so every step leaves the model's distribution unchanged.
+/// It remembers scores: call [`start`](Self::start) whenever the model's function has changed.
+///
+/// ```
+/// use newton_std::{Model, Sample};
+///
+/// let mut chain = Sample::new().single_chain(&Model::ising(4, 4, 0.2, 20.0)?)?;
+/// chain.start(&[0; 16])?;
+/// chain.advance(50)?;
+/// assert!(chain.state().contains(&1));
+/// # Ok::<(), newton_std::Error>(())
+/// ```
+pub struct SingleChain {
+    model: Model,
+    setup: Setup,
+    engine: Box<dyn Engine>,
+    /// The free variables after the last whole step.
+    state: Vec<u8>,
+    /// Whether a failure has left the engine part way through a step.
+    is_stale: bool,
+    steps: u64,
+}
+
+impl Sample {
+    /// One chain, tuned and warmed up. It is not tempered, and the settings' chains, steps, time limit
+    /// and folder do not apply to it.
+    pub fn single_chain(&self, model: &Model) -> Result<SingleChain> {
+        let calls_user = model.density().structure().access() != Access::Incremental;
+        if calls_user && self.plan.choice.sampler == Sampler::Exact {
+            return Err(Error::input(
+                "`exact` would not see the function change; name another sampler",
+            ));
+        }
+        self.plan.check()?;
+        self.runtime.enter(calls_user, || {
+            let reduced = model.reduced()?;
+            let starts = self.plan.starts.iter().map(|state| reduced.checked(model, state));
+            let asked = plan::Settings {
+                starts: starts.collect::<Result<_>>().map_err(|error| error.at("--start"))?,
+                chains: Some(1),
+                temperatures: Some(1),
+                needs_draws: true,
+                ..self.plan.clone()
+            };
+            let setup =
+                plan::plan(&asked, &reduced, model.beta(), Clock::start(&self.runtime, None))?;
+            let mut chain = SingleChain::new(model, setup)?;
+            chain.warm_up().map(|()| chain)
+        })
+    }
+}
+
+impl SingleChain {
+    fn new(model: &Model, setup: Setup) -> Result<Self> {
+        let runtime = &setup.runtime;
+        let mut random = stream(runtime.seed, setup.purpose, 0, 0);
+        let state = match setup.plan.starts.states.first() {
+            Some(state) => state.clone(),
+            None => StartFinder::new(
+                &setup.model,
+                runtime.isa(),
+                Clock::start(runtime, None),
+                Vec::new(),
+            )
+            .find(0, &mut random)?,
+        };
+        let parts = Parts {
+            model: &setup.model,
+            spec: &setup.plan.spec,
+            isa: runtime.isa(),
+            randoms: vec![random],
+            rungs: 1,
+            columns: Some(&setup.columns),
+        };
+        let engine = parts.build()?;
+        Ok(Self { model: model.clone(), setup, engine, state, is_stale: true, steps: 0 })
+    }
+
+    fn warm_up(&mut self) -> Result<()> {
+        self.restart(self.state.clone())?;
+        for step in 0..self.setup.plan.warmup {
+            if self.setup.runtime.is_stopped() {
+                return Err(Error::interrupted());
+            }
+            if step < SETTLING {
+                self.engine.settle()?;
+            }
+            self.advance(1)?;
+        }
+        Ok(())
+    }
+
+    /// Goes on from `state`, which is scored afresh and must be allowed.
+    pub fn start(&mut self, state: &[u8]) -> Result<()> {
+        self.restart(self.setup.model.checked(&self.model, state)?)
+    }
+
+    fn restart(&mut self, state: Vec<u8>) -> Result<()> {
+        self.is_stale = true;
+        self.engine.start(&mut |_, _| Ok(state.clone()))?;
+        self.engine.set_beta(0, self.setup.beta);
+        (self.state, self.is_stale) = (state, false);
+        Ok(())
+    }
+
+    /// Takes `steps` more. After a failure the chain is where its last whole step left it.
+    pub fn advance(&mut self, steps: u64) -> Result<()> {
+        if self.is_stale {
+            self.restart(self.state.clone())?;
+        }
+        self.is_stale = true;
+        for _ in 0..steps {
+            self.engine.step(&[], &mut [Step::default()])?;
+            (self.state, self.steps) = (self.engine.state(0), self.steps + 1);
+            if self.steps.is_multiple_of(self.setup.refresh_interval()) {
+                self.engine.refresh()?;
+            }
+        }
+        self.is_stale = false;
+        Ok(())
+    }
+
+    /// The level of every variable, fixed ones too.
+    pub fn state(&self) -> Vec<u8> {
+        self.setup.model.expand(&self.state)
+    }
+}
+
+impl fmt::Debug for SingleChain {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SingleChain").field("model", &self.model).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,188 @@
+//! Where chains start: far apart, so that chains which cannot meet are found out.
+
+use newton_core::internal::{Isa, Random};
+
+use super::feasible;
+use super::mend::Mender;
+use crate::clock::Clock;
+use crate::enumeration::Enumeration;
+use crate::model::{Evaluator, Reduced, Structure};
+use crate::random::{Purpose, stream};
+use crate::{Error, Result};
+
+const ATTEMPTS: usize = 2000;
+
+/// The first attempts are made whatever the time limit, and are uniform draws.
+const PLAIN_ATTEMPTS: usize = 4;
+
+/// The lowest and the highest state are tried early by every chain, but not at once: they would
+/// otherwise be every chain's start.
+const EXTREME_ATTEMPTS: [usize; 2] = [64, 65];
+
+/// The turns that a table's zeros and the constraints take at repairing one state.
+const ROUNDS: usize = 8;
+
+/// Terms that a search for constraints may read: for a model with [`FEW_STATES`] or a known state,
+/// and where no clock ends the search (some seconds' worth). Each term of the model adds more.
+const SHORT_PATIENCE: u64 = 1 << 20;
+const LONG_PATIENCE: u64 = 1 << 28;
+const PATIENCE_FOR_A_TERM: u64 = 256;
+const FEW_STATES: usize = 1 << 10;
+
+pub(crate) struct StartFinder<'a> {
+    model: &'a Reduced,
+    evaluator: Evaluator,
+    clock: Clock<'a>,
+    /// Allowed states, which stand in once a search has failed.
+    known: Vec<Vec<u8>>,
+    has_failed: bool,
+    /// `None` without constraints.
+    mender: Option<Mender>,
+}
+
+impl<'a> StartFinder<'a> {
+    pub(crate) fn new(model: &'a Reduced, isa: Isa, clock: Clock<'a>, known: Vec<Vec<u8>>) -> Self {
+        let mender = model.constraints().map(|_| Mender::new(model));
+        Self { model, evaluator: model.evaluator(isa), clock, known, has_failed: false, mender }
+    }
+
+    /// From now on a search ends with this clock.
+    pub(crate) fn set_clock(&mut self, clock: Clock<'a>) {
+        self.clock = clock;
+    }
+
+    /// Whether a search has given up, so that more are not worth making.
+    pub(crate) fn has_failed(&self) -> bool {
+        self.has_failed
+    }
+
+    /// An allowed state for a chain. Of every four chains one starts with all variables at their
+    /// lowest level and one at their highest, which is where ordered modes lie; two start at random.
+    pub(crate) fn find(&mut self, chain: usize, random: &mut Random) -> Result<Vec<u8>> {
+        /// Enough to give chains different states.
+        const MOST_KNOWN: usize = 4;
+        if !self.has_failed
+            && let Some(state) = self.search(chain, random)?
+        {
+            if self.known.len() < MOST_KNOWN {
+                self.known.push(state.clone());
+            }
+            return Ok(state);
+        }
+        self.has_failed = true;
+        self.known.get(chain % self.known.len().max(1)).cloned().ok_or_else(|| self.failure())
+    }
+
+    /// The `error` of an exact method or, if the constraints are its cause, one that names them.
+    pub(crate) fn explain(model: &Reduced, clock: Clock, error: Error) -> Error {
+        if !error.is_impossible() || model.constraints().is_none() {
+            return error;
+        }
+        let (mut mender, mut state) = (Mender::new(model), vec![0; model.variables()]);
+        mender.search(&mut state, &mut stream(0, Purpose::Pilot, 0, 0), (clock, SHORT_PATIENCE));
+        mender.unmet().map_or(error, |unmet| Error::run("no allowed state exists").because(unmet))
+    }
+
+    fn failure(&self) -> Error {
+        if self.clock.runtime.is_stopped() {
+            return Error::interrupted();
+        }
+        if let Some(unmet) = self.mender.as_ref().and_then(Mender::unmet) {
+            return Error::run("no allowed state was found, and there may be none").because(unmet);
+        }
+        match self.model.structure() {
+            _ if self.clock.is_up() => Error::run(
+                "no allowed state was found in time, and there may be none; check any evidence and \
+                 fixed variables, or raise --time-limit",
+            ),
+            Structure::Factors(_) => {
+                Error::run("no allowed state was found, nor proof that there is none")
+            }
+            _ => Error::input(format!(
+                "no state to start from: each of {ATTEMPTS} tried has log density -inf; give one \
+                 with --start, or make the constraints a finite penalty"
+            )),
+        }
+    }
+
+    fn search(&mut self, chain: usize, random: &mut Random) -> Result<Option<Vec<u8>>> {
+        let suggested = self.model.structure().sites().and_then(|sites| sites.start(random));
+        if let Some(state) = suggested.map(|whole| self.model.restrict(&whole))
+            && self.evaluator.is_allowed(&state)?
+        {
+            return Ok(Some(state));
+        }
+        for attempt in 0..ATTEMPTS {
+            if attempt >= PLAIN_ATTEMPTS && self.clock.is_up() {
+                break;
+            }
+            // Constraints often bound a count, so later attempts try every share of raised variables.
+            let raised = match (attempt, chain % 4) {
+                (0, 1) => Some(0.0),
+                (0, 2) => Some(1.0),
+                _ if attempt == EXTREME_ATTEMPTS[0] => Some(0.0),
+                _ if attempt == EXTREME_ATTEMPTS[1] => Some(1.0),
+                (0..PLAIN_ATTEMPTS, _) => None,
+                _ => Some(random.uniform().powi(1 + attempt as i32 % 2)),
+            };
+            let mut state = self.draw(raised, random);
+            match self.repair(&mut state, random)? {
+                Some(true) => return Ok(Some(state)),
+                Some(false) => {}
+                None => break,
+            }
+        }
+        Ok(None)
+    }
+
+    /// A state with about this share of its variables above level 0, or else a uniform draw.
+    fn draw(&self, raised: Option<f32>, random: &mut Random) -> Vec<u8> {
+        let shape = self.model.shape();
+        let level = |top: usize| match raised {
+            None => random.below(top + 1),
+            Some(1.0) => top,
+            Some(share) if random.uniform() < share => top - random.below(top),
+            Some(_) => 0,
+        } as u8;
+        (0..shape.variables()).map(|variable| shape.levels(variable) - 1).map(level).collect()
+    }
+
+    /// Moves `state` to an allowed one nearby if it can, and says whether it is allowed now. `None`
+    /// means that a long search gave up, so that other states are not worth trying.
+    pub(crate) fn repair(&mut self, state: &mut [u8], random: &mut Random) -> Result<Option<bool>> {
+        if self.evaluator.is_allowed(state)? {
+            return Ok(Some(true));
+        }
+        let limits = (self.clock, self.patience());
+        for _ in 0..ROUNDS {
+            let before = state.to_vec();
+            if let Structure::Factors(tables) = self.model.structure()
+                && !feasible::search(tables, state, random, self.clock)?
+            {
+                return Ok(None);
+            }
+            if self.mender.as_mut().is_some_and(|mender| !mender.search(state, random, limits)) {
+                return Ok(None);
+            }
+            if state == before {
+                break;
+            }
+            if self.evaluator.is_allowed(state)? {
+                return Ok(Some(true));
+            }
+        }
+        Ok(Some(false))
+    }
+
+    fn patience(&self) -> u64 {
+        let terms = self.model.constraints().map_or(0, |all| all.terms() as u64);
+        let least = match () {
+            () if !self.known.is_empty() || Enumeration::fits(self.model, FEW_STATES) => {
+                SHORT_PATIENCE
+            }
+            () if self.clock.limit.is_finite() => u64::MAX,
+            () => LONG_PATIENCE,
+        };
+        least.saturating_add(PATIENCE_FOR_A_TERM * terms)
+    }
+}

@@ -1,0 +1,8 @@
+//! The search for an allowed state to start from.
+
+mod feasible;
+mod find;
+mod mend;
+
+pub(crate) use find::StartFinder;
+pub(crate) use mend::Unmet;

@@ -1,0 +1,129 @@
+//! Keeps pictures' descriptors from one run to the next.
+//!
+//! The file is a tag, a version, the pictures with their stamps in postcard's encoding, and a CRC-32
+//! of all that.
+
+use std::collections::HashMap;
+use std::io::ErrorKind::NotFound;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, UNIX_EPOCH};
+
+use serde::{Deserialize, Serialize};
+
+use super::descriptors;
+use super::picture::Picture;
+use super::sketch::SIDE;
+use crate::{Error, Result};
+
+const TAG: &[u8] = b"newton descriptors\n";
+const VERSION: u32 = 1;
+/// The file's name, if the user names a folder.
+const NAME: &str = "newton-descriptors.bin";
+
+/// What tells that a file is the one that was described, and has not changed.
+#[derive(PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(super) struct Stamp {
+    /// Its path within the folder.
+    name: Vec<u8>,
+    size: u64,
+    modified: Duration,
+    /// When the file system last changed it. Unlike `modified`, no tool sets this back.
+    changed: (i64, i64),
+}
+
+impl Stamp {
+    pub(super) fn of(path: &Path, folder: &Path) -> Option<Self> {
+        let metadata = path.metadata().ok()?;
+        #[cfg(unix)]
+        let changed = {
+            use std::os::unix::fs::MetadataExt;
+            (metadata.ctime(), metadata.ctime_nsec())
+        };
+        #[cfg(not(unix))]
+        let changed = (0, 0);
+        Some(Self {
+            name: path.strip_prefix(folder).ok()?.as_os_str().as_encoded_bytes().into(),
+            size: metadata.len(),
+            modified: metadata.modified().ok()?.duration_since(UNIX_EPOCH).unwrap_or_default(),
+            changed,
+        })
+    }
+}
+
+pub(super) struct Cache {
+    path: PathBuf,
+    pictures: HashMap<Stamp, Picture>,
+}
+
+impl Cache {
+    /// Reads the cache at `path`, if there is one. Any other file there is refused, so as not to replace it.
+    pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<Self> {
+        let path = if path.is_dir() { path.join(NAME) } else { path.into() };
+        let refuse = |cause: String| Err(Error::input(cause).at(path.display()));
+        let other_file = || {
+            refuse("this is not a cache of descriptors; name a file that does not exist yet".into())
+        };
+        let pictures = match path
+            .metadata()
+            .and_then(|metadata| metadata.is_file().then(|| std::fs::read(&path)).transpose())
+        {
+            Ok(Some(bytes)) if bytes.is_empty() => Vec::new(),
+            Ok(Some(bytes)) if bytes.starts_with(TAG) => decode(&bytes).unwrap_or_else(|| {
+                warnings.push(format!(
+                    "{}: the cache is damaged or of another version, and is made anew",
+                    path.display()
+                ));
+                Vec::new()
+            }),
+            Ok(_) => return other_file(),
+            Err(error) if error.kind() != NotFound => {
+                return refuse(format!("cannot be read: {error}"));
+            }
+            Err(_)
+                if path
+                    .parent()
+                    .is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) =>
+            {
+                return refuse("the cache's folder does not exist".into());
+            }
+            Err(_) => Vec::new(),
+        };
+        Ok(Self { path, pictures: pictures.into_iter().collect() })
+    }
+
+    pub(super) fn get(&self, stamp: &Stamp) -> Option<&Picture> {
+        self.pictures.get(stamp)
+    }
+
+    /// Replaces the file, in one step, if `pictures` are not what it holds. The error is a warning.
+    pub(super) fn save(self, pictures: Vec<(&Stamp, &Picture)>) -> Result<(), String> {
+        if pictures.len() == self.pictures.len()
+            && pictures.iter().all(|(stamp, _)| self.get(stamp).is_some())
+        {
+            return Ok(());
+        }
+        let failed = |why: &dyn std::fmt::Display| {
+            format!("cannot write the cache {}: {why}", self.path.display())
+        };
+        let mut bytes = postcard::to_extend(&pictures, [TAG, &VERSION.to_le_bytes()].concat())
+            .map_err(|why| failed(&why))?;
+        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+        let name = self.path.file_name().unwrap_or_default().display();
+        let draft = self.path.with_file_name(format!(".{name}.{}.draft", std::process::id()));
+        let written =
+            std::fs::write(&draft, bytes).and_then(|()| std::fs::rename(&draft, &self.path));
+        written.inspect_err(|_| _ = std::fs::remove_file(&draft)).map_err(|why| failed(&why))
+    }
+}
+
+fn decode(bytes: &[u8]) -> Option<Vec<(Stamp, Picture)>> {
+    let (checked, sum) = bytes.split_last_chunk()?;
+    let body = checked.strip_prefix(TAG)?.strip_prefix(&VERSION.to_le_bytes())?;
+    let pictures: Vec<(Stamp, Picture)> = (crc32fast::hash(checked) == u32::from_le_bytes(*sum))
+        .then(|| postcard::from_bytes(body).ok())??;
+    let is_whole = |picture: &Picture| {
+        picture.sketch.greys.len() == SIDE * SIDE
+            && picture.descriptors.each_ref().map(Vec::len) == descriptors::LENGTHS
+    };
+    pictures.iter().all(|(_, picture)| is_whole(picture)).then_some(pictures)
+}

@@ -1,0 +1,13 @@
+//! The verdict "converged" is seldom wrong, and is not withheld either.
+
+use super::hostile::{Family, STEPS, Tally};
+
+#[test]
+fn converged_runs_on_hostile_models_are_right() {
+    let (scratch, mut tally) = (tempfile::tempdir().unwrap(), Tally::default());
+    for family in Family::ALL {
+        tally.try_model(family, 0, STEPS, scratch.path());
+    }
+    assert!(tally.wrong.is_empty(), "{:#?}", tally.wrong);
+    assert!(tally.runs >= 100 && 3 * tally.converged >= tally.runs, "{tally:?}");
+}

@@ -1,0 +1,76 @@
+//! A run that is advanced by hand, started at given states, or fails part way.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+
+use newton_std::{Estimates, Model, Optimize, Optimum, Sample, Sampler, Sense, Shape, WarningKind};
+
+use super::{glass, ring};
+
+#[test]
+fn reading_a_run_changes_nothing() {
+    for (model, sampler) in [(glass(12, 0.3), Sampler::Mana), (ring(), Sampler::Block)] {
+        let sample = Sample::new().sampler(sampler).keep_draws(true);
+        let (whole, mut run) =
+            (sample.clone().steps(700).run(&model).unwrap(), sample.begin(&model).unwrap());
+        assert!(run.estimates().is_err());
+        for steps in [1, 299, 400] {
+            run.advance(steps).unwrap();
+            assert_eq!(run.estimates().unwrap().steps, run.steps());
+        }
+        assert!(run.estimates().unwrap().marginals().eq(whole.marginals()));
+        let (draws, expected) = (run.draws(), whole.draws().unwrap());
+        assert!(
+            draws.of_chain(3).map(|one| one.state).eq(expected.of_chain(3).map(|one| one.state))
+        );
+        for draw in draws.of_chain(3) {
+            let fresh = model.objective(draw.state).unwrap()
+                * if model.sense() == Sense::Min { -1.0 } else { 1.0 };
+            assert!((draw.log_density - fresh).abs() < 1e-9);
+        }
+    }
+}
+
+#[test]
+fn chains_start_where_they_are_told() {
+    let model = Model::ising(4, 4, 9.0, 0.0).unwrap();
+    let sample = Sample::new().sampler(Sampler::Gibbs).starts([vec![1; 16], vec![0; 16]]);
+    let found = sample.steps(20).keep_draws(true).run(&model).unwrap();
+    let last = |chain| found.draws().unwrap().of_chain(chain).last().unwrap().state[0];
+    assert_eq!([0, 1, 2, 3].map(last), [1, 0, 1, 0]);
+    assert!(Sample::new().starts([vec![2; 16]]).run(&model).is_err());
+}
+
+/// The number of ones, until it has been called `calls` times.
+fn frail(calls: usize) -> Model {
+    let count = Arc::new(AtomicUsize::new(0));
+    let score = move |state: &[u8]| match count.fetch_add(1, Ordering::Relaxed) < calls {
+        true => state.iter().map(|&bit| f64::from(bit)).sum(),
+        false => f64::NAN,
+    };
+    Model::from_fn(Shape::binary(5), score).unwrap()
+}
+
+#[test]
+fn a_failure_keeps_the_result_so_far() {
+    let sample = Sample::new().sampler(Sampler::Gibbs).steps(u64::MAX);
+    let error = sample.run(&frail(400_000)).unwrap_err();
+    let so_far: &Estimates = error.partial().unwrap();
+    assert!((so_far.marginal(0)[1] - 0.731).abs() < 1e-3);
+    assert_eq!(so_far.typed_warnings()[0].kind, WarningKind::Incomplete);
+
+    let error = Optimize::new().steps(u64::MAX).run(&frail(5000)).unwrap_err();
+    assert_eq!(error.partial::<Optimum>().unwrap().objective, 5.0);
+}
+
+#[test]
+fn progress_has_the_best_value() {
+    let seen = Arc::new(Mutex::new(None));
+    let shared = seen.clone();
+    let runtime = super::no_tables().on_progress(move |progress| {
+        let mut seen = shared.lock().unwrap();
+        *seen = progress.best.or(*seen);
+    });
+    let optimum = Optimize::new().steps(2000).runtime(runtime).run(&glass(20, 1.0)).unwrap();
+    assert!((seen.lock().unwrap().unwrap() - optimum.objective).abs() < 1e-3);
+}
