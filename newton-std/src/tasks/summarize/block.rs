@@ -18,6 +18,8 @@ pub(super) struct Block {
     pub(super) rendered: Vec<(Range<usize>, String)>,
     /// Whether it is an item of a list or a quotation, rather than a paragraph of the running text.
     pub(super) is_aside: bool,
+    /// Whether a heading stands between it and the block before.
+    pub(super) follows_heading: bool,
     /// Whether it is set as a picture's caption.
     pub(super) is_caption: bool,
 }

@@ -33,6 +33,8 @@ pub(super) struct Found<'a> {
     pub(super) is_line: bool,
     /// Whether it is the first of its paragraph.
     pub(super) opens_block: bool,
+    /// How many headings stand before it, counting those with no prose between them as one.
+    pub(super) section: usize,
     /// Whether it is in a list or a block quotation.
     pub(super) is_aside: bool,
     /// The share of the title that it repeats.
@@ -129,8 +131,9 @@ impl Document {
             }
             None => plain::blocks(text),
         };
-        let mut found = Vec::new();
+        let (mut found, mut section) = (Vec::new(), 0);
         for block in &blocks {
+            section += usize::from(block.follows_heading);
             let (whole, first) = (|| Vec::from([block.range.clone()]), found.len());
             for range in if self.by_line { whole() } else { sentences::split(text, block) } {
                 let words = text[range.clone()]
@@ -157,6 +160,7 @@ impl Document {
                     standing,
                     is_line: self.by_line,
                     opens_block: found.len() == first,
+                    section,
                     is_aside: block.is_aside,
                     on_title: 0.0,
                 });

@@ -65,6 +65,8 @@ struct Prose {
     main: Option<Open>,
     /// How many lists, tables and quotations are open.
     asides: usize,
+    /// Whether a heading has come since the last paragraph.
+    is_after_heading: bool,
 }
 
 impl Prose {
@@ -116,6 +118,7 @@ impl Prose {
             _ if is_listed(INLINE, name) => {}
             _ => self.end_paragraph(),
         }
+        self.is_after_heading |= is_listed("h1 h2 h3 h4 h5 h6", name);
         if is_listed("ul ol dl table blockquote", name) {
             self.asides = if starts { self.asides + 1 } else { self.asides.saturating_sub(1) };
         }
@@ -160,6 +163,7 @@ impl Prose {
         let mut block = std::mem::take(&mut self.paragraph);
         if end > start {
             block.links.extend(self.link_start.map(|start| start..end));
+            block.follows_heading = std::mem::take(&mut self.is_after_heading);
             self.blocks.push(Block { range: start..end, is_aside: self.asides > 0, ..block });
             self.text.truncate(end);
             self.text += "\n\n";

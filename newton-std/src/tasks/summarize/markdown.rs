@@ -25,7 +25,7 @@ pub(super) fn blocks(text: &str) -> Vec<Block> {
     // Where the last inline text and the last picture ended. From the text to the end of a link is its address.
     let (mut text_end, mut picture_end) = (0, None);
     // How many list items, quotations and footnotes are open.
-    let mut depth = 0_usize;
+    let (mut depth, mut is_after_heading) = (0_usize, false);
     while let Some((event, range)) = events.next() {
         let (markup, shown) = match &event {
             Event::Text(shown) => {
@@ -52,6 +52,7 @@ pub(super) fn blocks(text: &str) -> Vec<Block> {
                         | Tag::Table(_)
                         | Tag::MetadataBlock(_)),
                     ) => {
+                        is_after_heading |= matches!(tag, Tag::Heading { .. });
                         events.find(|(event, _)| *event == Event::End(tag.to_end()));
                     }
                     Event::Start(Tag::Item | Tag::BlockQuote(_) | Tag::FootnoteDefinition(_)) => {
@@ -68,8 +69,11 @@ pub(super) fn blocks(text: &str) -> Vec<Block> {
         };
         // The parser's range for an escaped character leaves out its backslash.
         let start = range.start - usize::from(text[..range.start].ends_with('\\'));
-        let block: &mut Block = open
-            .get_or_insert_with(|| Block { is_aside: depth > 0, ..Block::plain(start..range.end) });
+        let block: &mut Block = open.get_or_insert_with(|| Block {
+            is_aside: depth > 0,
+            follows_heading: std::mem::take(&mut is_after_heading),
+            ..Block::plain(start..range.end)
+        });
         block.range.end = block.range.end.max(range.end);
         block.rendered.extend(shown.map(|shown| (range.clone(), shown.to_owned())));
         match event {

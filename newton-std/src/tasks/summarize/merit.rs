@@ -12,6 +12,8 @@ const LONGEST: usize = 35;
 /// The weight of a place falls with its square root. In a longer text than this, half of it falls
 /// more slowly, so that later parts have a chance.
 const USUAL_SENTENCES: f64 = 40.0;
+/// Each section begins this many places later than the one before, however long that is.
+const SECTION_PLACES: f64 = 0.5;
 /// What is left of the worth of a sentence that needs its context, or that stands aside from the text.
 const DISCOUNT: f64 = 0.6;
 
@@ -54,13 +56,17 @@ fn favour_opening(sentences: &[Found], centralities: &mut [f64]) {
     }
 }
 
-/// The weight of each place in one document. Lines, such as reviews, come in no order.
+/// The weight of each place in one document. Under headings, early means early in a section, and
+/// far less so which section it is. Lines, such as reviews, come in no order.
 fn prominences(sentences: &[Found]) -> impl Iterator<Item = f64> {
     let pace = (USUAL_SENTENCES / sentences.len() as f64).min(1.0);
-    sentences.iter().scan(0.0, move |before: &mut f64, sentence| {
-        let [steep, gentle] = [1.0, pace].map(|pace| (1.0 + pace * *before).sqrt().recip());
-        *before += f64::from(sentence.standing == Standing::Whole);
-        Some(if sentence.is_line { 1.0 } else { steep.midpoint(gentle) })
+    let sections = sentences.chunk_by(|a, b| a.section == b.section).enumerate();
+    sections.flat_map(move |(number, section)| {
+        section.iter().scan(number as f64 * SECTION_PLACES, move |before: &mut f64, sentence| {
+            let [steep, gentle] = [1.0, pace].map(|pace| (1.0 + pace * *before).sqrt().recip());
+            *before += f64::from(sentence.standing == Standing::Whole);
+            Some(if sentence.is_line { 1.0 } else { steep.midpoint(gentle) })
+        })
     })
 }
 

@@ -8,7 +8,7 @@ pub(super) fn blocks(text: &str) -> Vec<Block> {
     let lines: Vec<_> = lines(text).collect();
     let line = |number: usize| lines.get(number).map_or("", |range| &text[range.clone()]);
     let (mut blocks, mut open) = (Vec::new(), None::<Block>);
-    let mut in_list = false;
+    let (mut in_list, mut is_after_title) = (false, false);
     for (number, range) in lines.iter().enumerate() {
         let (this, next) = (line(number), line(number + 1));
         // A wrapped line can begin with a dash or a number too, but not where an item could.
@@ -20,12 +20,16 @@ pub(super) fn blocks(text: &str) -> Vec<Block> {
             in_list = marker.is_some();
             open = marker.map(|marker| Block {
                 is_aside: true,
+                follows_heading: std::mem::take(&mut is_after_title),
                 ..Block::plain(range.start + marker..range.end)
             });
         } else if let Some(block) = &mut open {
             block.range.end = range.end;
-        } else if !is_title(this, next) {
-            open = Some(Block::plain(range.clone()));
+        } else if is_title(this, next) {
+            is_after_title = true;
+        } else {
+            let follows_heading = std::mem::take(&mut is_after_title);
+            open = Some(Block { follows_heading, ..Block::plain(range.clone()) });
         }
     }
     blocks.extend(open);
