@@ -36,8 +36,10 @@ impl Album {
             runtime.report("reading", done as f64 / files.len() as f64);
             // Taken first, so that a file which changes while it is read is read again next time.
             let stamp = cache.as_ref().and_then(|_| Stamp::of(path, folder));
-            let cached =
-                cache.as_ref().zip(stamp.as_ref()).and_then(|(cache, stamp)| cache.get(stamp));
+            let cached = cache
+                .as_ref()
+                .zip(stamp.as_ref())
+                .and_then(|(cache, stamp)| cache.get(stamp, path));
             let picture = match cached {
                 Some(picture) => Ok(picture.clone()),
                 None if runtime.is_stopped() => Err(Error::interrupted()),

@@ -1,7 +1,7 @@
 //! Keeps pictures' descriptors from one run to the next.
 //!
 //! The file is a tag, a version, the pictures with their stamps in postcard's encoding, and a CRC-32
-//! of all that.
+//! of all that. Version 1 has the same layout, but put every transparent picture on white.
 
 use std::collections::HashMap;
 use std::io::ErrorKind::NotFound;
@@ -10,13 +10,14 @@ use std::time::{Duration, UNIX_EPOCH};
 
 use serde::{Deserialize, Serialize};
 
+use super::decode::has_alpha;
 use super::descriptors;
 use super::picture::Picture;
 use super::sketch::SIDE;
 use crate::{Error, Result};
 
 const TAG: &[u8] = b"newton descriptors\n";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 /// The file's name, if the user names a folder.
 const NAME: &str = "newton-descriptors.bin";
 
@@ -52,6 +53,7 @@ impl Stamp {
 
 pub(super) struct Cache {
     path: PathBuf,
+    version: u32,
     pictures: HashMap<Stamp, Picture>,
 }
 
@@ -63,17 +65,17 @@ impl Cache {
         let other_file = || {
             refuse("this is not a cache of descriptors; name a file that does not exist yet".into())
         };
-        let pictures = match path
+        let (version, pictures) = match path
             .metadata()
             .and_then(|metadata| metadata.is_file().then(|| std::fs::read(&path)).transpose())
         {
-            Ok(Some(bytes)) if bytes.is_empty() => Vec::new(),
+            Ok(Some(bytes)) if bytes.is_empty() => (VERSION, Vec::new()),
             Ok(Some(bytes)) if bytes.starts_with(TAG) => decode(&bytes).unwrap_or_else(|| {
                 warnings.push(format!(
                     "{}: the cache is damaged or of another version, and is made anew",
                     path.display()
                 ));
-                Vec::new()
+                (VERSION, Vec::new())
             }),
             Ok(_) => return other_file(),
             Err(error) if error.kind() != NotFound => {
@@ -86,19 +88,21 @@ impl Cache {
             {
                 return refuse("the cache's folder does not exist".into());
             }
-            Err(_) => Vec::new(),
+            Err(_) => (VERSION, Vec::new()),
         };
-        Ok(Self { path, pictures: pictures.into_iter().collect() })
+        Ok(Self { path, version, pictures: pictures.into_iter().collect() })
     }
 
-    pub(super) fn get(&self, stamp: &Stamp) -> Option<&Picture> {
-        self.pictures.get(stamp)
+    /// What is kept of the file at `path`, if that still holds.
+    pub(super) fn get(&self, stamp: &Stamp, path: &Path) -> Option<&Picture> {
+        self.pictures.get(stamp).filter(|_| self.version == VERSION || !has_alpha(path))
     }
 
     /// Replaces the file, in one step, if `pictures` are not what it holds. The error is a warning.
     pub(super) fn save(self, pictures: Vec<(&Stamp, &Picture)>) -> Result<(), String> {
-        if pictures.len() == self.pictures.len()
-            && pictures.iter().all(|(stamp, _)| self.get(stamp).is_some())
+        if self.version == VERSION
+            && pictures.len() == self.pictures.len()
+            && pictures.iter().all(|(stamp, _)| self.pictures.contains_key(stamp))
         {
             return Ok(());
         }
@@ -116,14 +120,16 @@ impl Cache {
     }
 }
 
-fn decode(bytes: &[u8]) -> Option<Vec<(Stamp, Picture)>> {
+/// The version and the pictures.
+fn decode(bytes: &[u8]) -> Option<(u32, Vec<(Stamp, Picture)>)> {
     let (checked, sum) = bytes.split_last_chunk()?;
-    let body = checked.strip_prefix(TAG)?.strip_prefix(&VERSION.to_le_bytes())?;
+    let (version, body) = checked.strip_prefix(TAG)?.split_first_chunk()?;
+    let version = Some(u32::from_le_bytes(*version)).filter(|one| (1..=VERSION).contains(one))?;
     let pictures: Vec<(Stamp, Picture)> = (crc32fast::hash(checked) == u32::from_le_bytes(*sum))
         .then(|| postcard::from_bytes(body).ok())??;
     let is_whole = |picture: &Picture| {
         picture.sketch.greys.len() == SIDE * SIDE
             && picture.descriptors.each_ref().map(Vec::len) == descriptors::LENGTHS
     };
-    pictures.iter().all(|(_, picture)| is_whole(picture)).then_some(pictures)
+    pictures.iter().all(|(_, picture)| is_whole(picture)).then_some((version, pictures))
 }

@@ -25,6 +25,12 @@ pub(crate) fn decode(path: &Path) -> ImageResult<DynamicImage> {
     Ok(image)
 }
 
+/// Whether a picture's header allows for transparency.
+pub(super) fn has_alpha(path: &Path) -> bool {
+    let decoder = || ImageReader::open(path).ok()?.with_guessed_format().ok()?.into_decoder().ok();
+    decoder().is_some_and(|decoder| decoder.color_type().has_alpha())
+}
+
 /// Follows a JPEG's markers to its end. The decoder would fill in whatever is missing with grey.
 fn check_jpeg(bytes: &[u8]) -> Result<(), &'static str> {
     const CUT_SHORT: &str = "the file is cut short";

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use image::DynamicImage;
 use image::imageops::FilterType;
+use image::{DynamicImage, RgbaImage};
 use serde::{Deserialize, Serialize};
 
 use super::decode::decode;
@@ -35,14 +35,13 @@ impl Picture {
     pub(super) fn of(mut image: DynamicImage) -> Self {
         let aspect = image.width() as f32 / image.height() as f32;
         let (side, rough) = (SIDE as u32, 4 * SIDE as u32);
+        if image.color().has_alpha() {
+            image = flattened(image.into_rgba8()).into();
+        }
         if image.width().min(image.height()) > 2 * rough {
             image = image.thumbnail_exact(rough, rough);
         }
-        // What is transparent shows white, as on a page, whatever colour is stored beneath.
-        let mut image = image.into_rgba32f();
-        for pixel in image.pixels_mut() {
-            pixel.0 = pixel.0.map(|channel| channel * pixel[3] + 1.0 - pixel[3]);
-        }
+        let image = image.into_rgba32f();
         let small = image::imageops::resize(&image, side, side, FilterType::Triangle);
         let colours: Vec<[f32; 3]> = small.pixels().map(|p| [p[0], p[1], p[2]]).collect();
         let greys: Vec<f32> =
@@ -52,4 +51,25 @@ impl Picture {
             sketch: Sketch::new(&greys, aspect),
         }
     }
+}
+
+/// The picture on white, as on a page, or on black if it is so pale that white would hide it. Whatever
+/// colour is stored beneath a transparent pixel plays no part.
+fn flattened(mut image: RgbaImage) -> RgbaImage {
+    /// The mean of the darkest channel, from which a picture counts as pale.
+    const PALE: u64 = 200;
+    const OPAQUE: u8 = u8::MAX;
+    let (mut light, mut cover) = (0, 0);
+    for &image::Rgba([r, g, b, alpha]) in image.pixels() {
+        light += u64::from(r.min(g).min(b)) * u64::from(alpha);
+        cover += u64::from(alpha);
+    }
+    let ground = if light > PALE * cover { 0.0 } else { f32::from(OPAQUE) };
+    for pixel in image.pixels_mut() {
+        let [r, g, b, alpha] = pixel.0.map(f32::from);
+        let share = alpha / f32::from(OPAQUE);
+        let [r, g, b] = [r, g, b].map(|own| (own * share + ground * (1.0 - share)).round() as u8);
+        pixel.0 = [r, g, b, OPAQUE];
+    }
+    image
 }

@@ -118,7 +118,7 @@ fn a_cache_follows_the_folder_and_replaces_no_other_file() {
         cache::Cache::open(&cache, &mut Vec::new()).unwrap(),
         cache::Stamp::of(&folder.join("2.bmp"), folder),
     );
-    assert!(stored.get(&stamp.unwrap()).is_some());
+    assert!(stored.get(&stamp.unwrap(), &folder.join("2.bmp")).is_some());
 
     // The new picture has the size of the old one.
     scene(0).fliph().save(folder.join("2.bmp")).unwrap();
@@ -134,4 +134,27 @@ fn a_cache_follows_the_folder_and_replaces_no_other_file() {
     std::fs::write(&cache, "my notes").unwrap();
     assert!(read().unwrap_err().to_string().contains("not a cache"));
     assert_eq!(std::fs::read(&cache).unwrap(), b"my notes");
+}
+
+#[test]
+fn a_cache_of_version_1_keeps_all_but_its_transparent_pictures() {
+    let root = tempfile::tempdir().unwrap();
+    let (folder, cache) = (root.path(), root.path().join("cache"));
+    scene(0).save(folder.join("opaque.png")).unwrap();
+    scene(1).into_rgba8().save(folder.join("clear.png")).unwrap();
+    let read = || Collection::read_pictures_cached(folder, &cache, &Runtime::new()).unwrap();
+    read();
+    let latest = std::fs::read(&cache).unwrap();
+    let mut first = latest[..latest.len() - size_of::<u32>()].to_vec();
+    first["newton descriptors\n".len()] = 1;
+    first.extend(crc32fast::hash(&first).to_le_bytes());
+    std::fs::write(&cache, first).unwrap();
+
+    let stored = cache::Cache::open(&cache, &mut Vec::new()).unwrap();
+    let is_kept = |name: &str| {
+        let path = folder.join(name);
+        stored.get(&cache::Stamp::of(&path, folder).unwrap(), &path).is_some()
+    };
+    assert!(is_kept("opaque.png") && !is_kept("clear.png"));
+    assert!(read().warnings().is_empty() && std::fs::read(&cache).unwrap() == latest);
 }
