@@ -192,7 +192,15 @@ impl<'a> Network<'a> {
 
     /// The number of the row for the levels in `list`.
     fn row(&self, list: &'a str, parents: &[usize], names: &mut Vec<&'a str>) -> Result<usize> {
-        split_names(list, names, |names| names.len() == parents.len());
+        let is_level =
+            |(name, &parent): (&&str, &usize)| self.variables[parent].levels.contains(name);
+        let has_length = |names: &[&str]| names.len() == parents.len();
+        split_names(list, names, |names| {
+            has_length(names) && names.iter().zip(parents).all(is_level)
+        });
+        if !has_length(names) {
+            split_names(list, names, has_length);
+        }
         if names.len() != parents.len() {
             let what = format!("a level for each of {}", counted(parents.len(), "parent"));
             return Err(self.text.expected(what, list));

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::fmt::Display;
 
 use crate::text::{Source, quoted};
-use crate::{Error, Result};
+use crate::{Error, Result, limits};
 
 /// A file's text, with spaces in place of its comments.
 pub(super) struct Text<'a> {
@@ -71,7 +71,7 @@ impl<'a> Text<'a> {
                     rest = later.trim_start_matches(|c: char| c.is_whitespace() || c == ';');
                     break;
                 }
-                let (statement, later) = split_unquoted(body, b';').ok_or_else(cut_short)?;
+                let (statement, later) = split_statement(body).ok_or_else(cut_short)?;
                 if !statement.is_empty() && after(statement, "property").is_none() {
                     statements.push(statement.trim_end());
                 }
@@ -97,27 +97,30 @@ pub(super) fn name(text: &str) -> &str {
 }
 
 /// Cuts `list` into `names`, in the first way that makes `is_right` true: at commas; at those outside
-/// brackets, as an interval like `(0, 5]` needs; at spaces; or not at all. Failing that, at commas.
+/// brackets, as an interval like `(0, 5]` needs; at those before a space, as `over 1,000` needs; at
+/// spaces; or not at all. Failing that, at commas.
 pub(super) fn split_names<'a>(
     list: &'a str,
     names: &mut Vec<&'a str>,
     is_right: impl Fn(&[&str]) -> bool,
 ) {
-    let ways: [fn(char, i32) -> bool; 5] = [
-        |c, _| c == ',',
-        |c, depth| c == ',' && depth == 0,
-        |c, _| c.is_whitespace() || c == ',',
-        |_, _| false,
-        |c, _| c == ',',
+    // Each is given a character, the one after it, and the depth of brackets.
+    let ways: [fn(char, char, i32) -> bool; 6] = [
+        |c, _, _| c == ',',
+        |c, _, depth| c == ',' && depth == 0,
+        |c, next, _| c == ',' && next.is_whitespace(),
+        |c, _, _| c.is_whitespace() || c == ',',
+        |_, _, _| false,
+        |c, _, _| c == ',',
     ];
     for divides in ways {
-        let (mut is_quoted, mut depth) = (false, 0_i32);
+        let (mut is_quoted, mut depth, mut later) = (false, 0_i32, list.chars().skip(1));
         let parts = list.split(|c| {
             is_quoted ^= c == '"';
             depth = depth.saturating_add(
                 i32::from(matches!(c, '(' | '[')) - i32::from(matches!(c, ')' | ']')),
             );
-            !is_quoted && divides(c, depth)
+            divides(c, later.next().unwrap_or(' '), depth) && !is_quoted
         });
         names.clear();
         names.extend(parts.filter(|part| !part.trim().is_empty()).map(name));
@@ -130,6 +133,32 @@ pub(super) fn split_names<'a>(
 /// The words of a list of numbers.
 pub(super) fn numbers(list: &str) -> impl Iterator<Item = &str> {
     list.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty())
+}
+
+/// The first statement of `body`, and what follows its `;`. A level may have a `;` in its name, as
+/// pyAgrum's interval `[0;1[` does, so none ends a statement within a list of levels.
+fn split_statement(body: &str) -> Option<(&str, &str)> {
+    let is_row_end = |text: &str| {
+        let probabilities = text.rsplit_once(')').map(|(_, list)| list);
+        probabilities.is_some_and(|list| numbers(list).all(|word| word.parse::<f64>().is_ok()))
+    };
+    let is_whole = |statement: &str| match after(statement, "type") {
+        Some(_) => !statement.contains('{') || statement.contains('}'),
+        None => !statement.starts_with('(') || is_row_end(statement),
+    };
+    let first = split_unquoted(body, b';')?;
+    let (mut split, is_row) = (first, body.starts_with('('));
+    for _ in 0..limits::LEVELS {
+        if is_whole(split.0) {
+            return Some(split);
+        }
+        // A row that is malformed must not swallow the next.
+        match split_unquoted(split.1, b';').filter(|(more, _)| !(is_row && more.contains('\n'))) {
+            Some((_, rest)) => split = (&body[..body.len() - rest.len() - 1], rest),
+            None => break,
+        }
+    }
+    Some(if is_whole(split.0) { split } else { first })
 }
 
 /// The text before and after the first `mark` that is not in quotes. Quotes close on their line.

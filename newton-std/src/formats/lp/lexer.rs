@@ -1,10 +1,17 @@
 //! Splits LP text into names, numbers and signs.
 
+use std::collections::HashSet;
+
 use crate::Relation;
+
+/// What a word processor makes of a minus.
+const MINUSES: [char; 2] = ['−', '–'];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
     Name,
+    /// What stands before a colon at the start of a line, where a sign is a letter.
+    Label,
     Number(f64),
     Relation(Relation),
     /// `->`, of an indicator constraint.
@@ -36,17 +43,43 @@ pub(super) struct Lexer<'a> {
     line: usize,
     /// The line of the last lexeme.
     last_line: usize,
+    /// Words that are names although they have a sign in them.
+    names_with_signs: &'a HashSet<&'a str>,
 }
 
 impl<'a> Lexer<'a> {
-    pub(super) fn new(text: &'a str) -> Self {
-        Self { rest: text, line: 1, last_line: 0 }
+    pub(super) fn new(text: &'a str, names_with_signs: &'a HashSet<&'a str>) -> Self {
+        Self { rest: text, line: 1, last_line: 0, names_with_signs }
+    }
+
+    /// Whether `word` stands anywhere in the text that is left.
+    pub(super) fn has_later(&self, word: &str) -> bool {
+        self.rest.split_whitespace().any(|later| later == word)
+    }
+
+    /// The length of a label with a sign in it, such as `max-one`, if one starts this line.
+    fn label_length(&self) -> Option<usize> {
+        let word = (self.last_line != self.line).then(|| self.word())?;
+        let label = word.strip_suffix(':').or_else(|| Some(word.split_once(':')?.0))?;
+        let is_label = label.starts_with(|c: char| c.is_alphanumeric() || c == '_')
+            && !label.contains(['<', '>', '=', '\\']);
+        (is_label && name_length(label) < label.len()).then_some(label.len())
+    }
+
+    /// The text up to the next space, or as much of that as a name can be.
+    fn word(&self) -> &'a str {
+        const LONGEST_NAME: usize = 255;
+        let mut letters = self.rest.char_indices().enumerate();
+        let end = letters.find(|(count, (_, c))| c.is_whitespace() || *count > LONGEST_NAME);
+        &self.rest[..end.map_or(self.rest.len(), |(_, (at, _))| at)]
     }
 
     pub(super) fn next(&mut self) -> Lexeme<'a> {
         let is_indented = self.skip_blanks();
+        let label = self.label_length();
         let (kind, length) = match self.rest.as_bytes() {
             [] => (Kind::End, 0),
+            _ if label.is_some() => (Kind::Label, label.unwrap_or_default()),
             [b'-', b'>', ..] => (Kind::Implies, 2),
             [b'<', b'=', ..] | [b'=', b'<', ..] => (Kind::Relation(Relation::AtMost), 2),
             [b'>', b'=', ..] | [b'=', b'>', ..] => (Kind::Relation(Relation::AtLeast), 2),
@@ -60,6 +93,12 @@ impl<'a> Lexer<'a> {
             [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
                 let length = number_length(self.rest.as_bytes());
                 (self.rest[..length].parse().map_or(Kind::Sign('.'), Kind::Number), length)
+            }
+            _ if self.rest.starts_with(MINUSES) => (Kind::Sign('-'), MINUSES[0].len_utf8()),
+            _ if !self.names_with_signs.is_empty()
+                && self.names_with_signs.contains(self.word()) =>
+            {
+                (Kind::Name, self.word().len())
             }
             _ => (Kind::Name, name_length(self.rest)),
         };
@@ -104,7 +143,7 @@ fn name_length(text: &str) -> usize {
         match letter {
             '[' => depth += 1,
             ']' if depth > 0 => depth -= 1,
-            _ => return letter.is_whitespace() || (depth == 0 && "+-*^:<>=]\\".contains(letter)),
+            _ => return letter.is_whitespace() || (depth == 0 && "+-−*^:<>=]\\".contains(letter)),
         }
         false
     };

@@ -2,6 +2,7 @@
 
 mod lexer;
 mod problem;
+mod sections;
 mod syntax;
 
 pub(super) use syntax::{is_declared, parse};

@@ -57,6 +57,26 @@ impl<'a> Problem<'a> {
         self.places.contains_key(name)
     }
 
+    /// Whether there is such a variable, and no list has had it yet.
+    pub(super) fn is_undeclared(&self, name: &str) -> bool {
+        self.places.get(name).is_some_and(|&i| self.variables[i].domain == Domain::Continuous)
+    }
+
+    /// Fixes each continuous variable that a row of its own fixes. PuLP writes an empty sum so.
+    fn fix_by_rows(&mut self) {
+        for Row { terms, bounds, .. } in &self.rows {
+            if let [(place, coefficient)] = terms[..]
+                && bounds.start() == bounds.end()
+            {
+                let (variable, value) = (&mut self.variables[place], bounds.start() / coefficient);
+                let is_within = (variable.lower..=variable.upper).contains(&value);
+                if variable.domain == Domain::Continuous && is_within {
+                    (variable.lower, variable.upper) = (value, value);
+                }
+            }
+        }
+    }
+
     /// The place of a variable, which is added if it is new.
     pub(super) fn variable(&mut self, name: &'a str, line: usize) -> usize {
         *self.places.entry(name).or_insert_with(|| {
@@ -66,7 +86,8 @@ impl<'a> Problem<'a> {
         })
     }
 
-    pub(super) fn model(self, source: &Source, sense: Sense) -> Result<Model> {
+    pub(super) fn model(mut self, source: &Source, sense: Sense) -> Result<Model> {
+        self.fix_by_rows();
         let values = self.variables.iter().map(|variable| {
             variable.values().map_err(|why| {
                 source.error(variable.line, format!("variable {} {why}", quoted(variable.name)))

@@ -1,9 +1,12 @@
 //! The sections of an LP file.
 
+use std::collections::{BTreeMap, HashSet};
 use std::fmt::Display;
 
 use super::lexer::{Kind, Lexeme, Lexer};
 use super::problem::{Domain, Expression, Problem, Row};
+use super::sections::{HEADINGS, Section, names_with_signs};
+use crate::limits::LEVELS;
 use crate::text::{Source, quoted};
 use crate::{Error, Model, Relation, Result, Sense};
 
@@ -12,45 +15,16 @@ const INFINITE: f64 = 1e20;
 
 const INFINITY: [&str; 2] = ["inf", "infinity"];
 
-#[derive(Clone, Copy, PartialEq)]
-enum Section {
-    Constraints,
-    Bounds,
-    Declarations(Domain),
-    /// What its entries are. Writers leave such sections empty, and that is accepted.
-    Unsupported(&'static str),
-    End,
+/// From here on, a double cannot hold every whole number.
+const LARGEST_WHOLE: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
+
+/// What a file may have that a reader could take in another way.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Doubt {
+    Strict,
+    NotHalved,
+    LeftConstant,
 }
-
-const SEMI_CONTINUOUS: Section = Section::Unsupported("a semi-continuous variable");
-
-/// Each heading's lexemes. A longer one stands before any that it starts with.
-const HEADINGS: &[(&[&str], Section)] = &[
-    (&["subject", "to"], Section::Constraints),
-    (&["such", "that"], Section::Constraints),
-    (&["st"], Section::Constraints),
-    (&["st."], Section::Constraints),
-    (&["s.t."], Section::Constraints),
-    (&["lazy", "constraints"], Section::Constraints),
-    (&["user", "cuts"], Section::Constraints),
-    (&["bounds"], Section::Bounds),
-    (&["bound"], Section::Bounds),
-    (&["general", "constraints"], Section::Unsupported("a general constraint")),
-    (&["general"], Section::Declarations(Domain::Integer)),
-    (&["generals"], Section::Declarations(Domain::Integer)),
-    (&["gen"], Section::Declarations(Domain::Integer)),
-    (&["integer"], Section::Declarations(Domain::Integer)),
-    (&["integers"], Section::Declarations(Domain::Integer)),
-    (&["binary"], Section::Declarations(Domain::Binary)),
-    (&["binaries"], Section::Declarations(Domain::Binary)),
-    (&["bin"], Section::Declarations(Domain::Binary)),
-    (&["semi", "-", "continuous"], SEMI_CONTINUOUS),
-    (&["semi"], SEMI_CONTINUOUS),
-    (&["semis"], SEMI_CONTINUOUS),
-    (&["sos"], Section::Unsupported("a special ordered set")),
-    (&["pwlobj"], Section::Unsupported("a piecewise-linear term")),
-    (&["end"], Section::End),
-];
 
 fn sense_of(word: Lexeme) -> Option<Sense> {
     let is_min = word.is_any(&["min", "minimize", "minimise", "minimum"]);
@@ -60,22 +34,37 @@ fn sense_of(word: Lexeme) -> Option<Sense> {
 
 /// Whether the file starts as only an LP file does. `min` and `max` could be an edge's labels.
 pub(crate) fn is_declared(source: &Source) -> bool {
-    let mut lexer = Lexer::new(source.text());
+    let no_names = HashSet::new();
+    let mut lexer = Lexer::new(source.text(), &no_names);
     sense_of(lexer.next()).is_some() && lexer.next().starts_line
 }
 
 pub(crate) fn parse(source: &Source) -> Result<Model> {
-    let mut lexer = Lexer::new(source.text());
-    let (now, problem) = (lexer.next(), Problem::default());
-    let mut parser = Parser { source, now, lexer, problem, first_strict: None };
+    let names = names_with_signs(source.text());
+    let mut lexer = Lexer::new(source.text(), &names);
+    let (now, problem, doubts) = (lexer.next(), Problem::default(), BTreeMap::new());
+    let section = Section::Constraints;
+    let mut parser = Parser { source, now, lexer, problem, section, doubts, rounded: None };
     let sense = sense_of(parser.now).ok_or_else(|| parser.expected("Minimize or Maximize"))?;
     parser.advance();
     parser.objective()?;
     parser.sections()?;
     let mut model = parser.problem.model(source, sense)?;
-    if let Some(Lexeme { text, line, .. }) = parser.first_strict {
-        let doubt = format!("in an LP file {text} means {text}=, so the bound itself is allowed");
-        model.warn(source.note(line, doubt));
+    for (doubt, Lexeme { text, line, .. }) in parser.doubts {
+        let message = match doubt {
+            Doubt::Strict => {
+                &format!("in an LP file {text} means {text}=, so the bound itself is allowed")
+            }
+            Doubt::NotHalved => {
+                "no / 2 follows the products, so they were taken as written; other solvers may halve \
+                 or refuse them, so double the weights and write [ ... ] / 2"
+            }
+            Doubt::LeftConstant => {
+                "a number on the left of a constraint was taken as part of its sum; other solvers may \
+                 drop it or take it for a variable, so move it to the right"
+            }
+        };
+        model.warn(source.note(line, message));
     }
     Ok(model)
 }
@@ -86,8 +75,11 @@ struct Parser<'a> {
     /// Stands after `now`.
     lexer: Lexer<'a>,
     problem: Problem<'a>,
-    /// The first `<` or `>`, which the format takes for `<=` or `>=`.
-    first_strict: Option<Lexeme<'a>>,
+    section: Section,
+    /// Where each first arose.
+    doubts: BTreeMap<Doubt, Lexeme<'a>>,
+    /// A whole number of the present constraint that has too many digits for a double.
+    rounded: Option<&'a str>,
 }
 
 impl<'a> Parser<'a> {
@@ -111,6 +103,8 @@ impl<'a> Parser<'a> {
     /// or `end`, so a heading must start its line, and be alone on it or not be indented; and both
     /// if there is such a variable.
     fn heading(&self) -> Option<(Section, usize)> {
+        /// Headings of up to this many letters are also likely names.
+        const SHORT: usize = 4;
         if !self.now.starts_line || self.now.kind != Kind::Name {
             return None;
         }
@@ -126,8 +120,24 @@ impl<'a> Parser<'a> {
             let needed = 1 + usize::from(words.len() == 1 && self.problem.has(self.now.text));
             let is_term =
                 !next.starts_line && matches!(next.kind, Kind::Sign(':' | '+') | Kind::Relation(_));
-            (signs >= needed && !is_term).then_some((section, words.len()))
+            // Within a sum no name is followed by another, and no variable is called `Subject To`.
+            let opens_a_list = !next.starts_line
+                && needed == 1
+                && (matches!(next.kind, Kind::Name | Kind::Number(_)) || words.len() > 1)
+                && !next.is_any(&["free"])
+                && (words[0].len() > SHORT || !matches!(self.section, Section::Declarations(_)));
+            let is_heading = (signs >= needed || opens_a_list) && !is_term;
+            (is_heading && !self.is_at_undeclared(next)).then_some((section, words.len()))
         })
+    }
+
+    /// Whether this word, which could be a heading, is a variable's only chance to be declared. PuLP
+    /// lists each name on a line of its own, without a space before it.
+    fn is_at_undeclared(&self, next: Lexeme) -> bool {
+        matches!(self.section, Section::Declarations(_))
+            && next.kind != Kind::End
+            && self.problem.is_undeclared(self.now.text)
+            && !self.lexer.has_later(self.now.text)
     }
 
     fn is_at_name(&self) -> bool {
@@ -141,7 +151,7 @@ impl<'a> Parser<'a> {
     }
 
     fn is_at_label(&self) -> bool {
-        matches!(self.now.kind, Kind::Name | Kind::Number(_))
+        matches!(self.now.kind, Kind::Name | Kind::Label | Kind::Number(_))
             && self.lexer.clone().next().kind == Kind::Sign(':')
     }
 
@@ -169,7 +179,13 @@ impl<'a> Parser<'a> {
 
     fn number(&mut self) -> Option<f64> {
         let Kind::Number(number) = self.now.kind else { return None };
-        self.advance();
+        let text = self.advance().text;
+        if number >= LARGEST_WHOLE
+            && text.bytes().all(|byte| byte.is_ascii_digit())
+            && format!("{number:.0}") != text
+        {
+            self.rounded = Some(text);
+        }
         Some(number)
     }
 
@@ -187,7 +203,7 @@ impl<'a> Parser<'a> {
         let Kind::Relation(relation) = self.now.kind else { return None };
         let sign = self.advance();
         if matches!(sign.text, "<" | ">") {
-            self.first_strict.get_or_insert(sign);
+            self.doubts.entry(Doubt::Strict).or_insert(sign);
         }
         Some(relation)
     }
@@ -242,7 +258,7 @@ impl<'a> Parser<'a> {
 
     /// What follows a `[`: products and squares, `]`, and any divisor.
     fn products(&mut self, sign: f64, sum: &mut Expression) -> Result<()> {
-        let first = sum.quadratic.len();
+        let (first, opening) = (sum.quadratic.len(), self.now);
         while !self.take(']') {
             let own = self.signs().or((sum.quadratic.len() == first).then_some(1.0));
             let own = own.ok_or_else(|| self.expected("+, - or ]"))?;
@@ -260,6 +276,8 @@ impl<'a> Parser<'a> {
         if self.take('/') {
             let divisor = self.number().ok_or_else(|| self.expected("2"))?;
             sum.quadratic[first..].iter_mut().for_each(|term| term.2 /= divisor);
+        } else if sum.quadratic[first..].iter().any(|term| term.2 != 0.0) {
+            self.doubts.entry(Doubt::NotHalved).or_insert(opening);
         }
         Ok(())
     }
@@ -282,14 +300,18 @@ impl<'a> Parser<'a> {
     }
 
     fn sections(&mut self) -> Result<()> {
-        let mut section = Section::Constraints;
-        while section != Section::End {
+        while self.section != Section::End {
             if let Some((next, length)) = self.heading() {
+                let is_lazy = self.now.is_any(&["lazy"]);
                 (0..length).for_each(|_| _ = self.advance());
-                section = next;
+                self.section = next;
+                // Gurobi says there how lazy the constraints are.
+                if is_lazy && !self.now.starts_line && self.lexer.clone().next().starts_line {
+                    self.number();
+                }
                 continue;
             }
-            match section {
+            match self.section {
                 _ if self.now.kind == Kind::End => return Err(self.expected("End")),
                 Section::Constraints => self.constraint()?,
                 Section::Bounds => self.bounds()?,
@@ -313,7 +335,8 @@ impl<'a> Parser<'a> {
     }
 
     fn constraint(&mut self) -> Result<()> {
-        let (line, name) = (self.now.line, self.label());
+        let (opening, line, name) = (self.now, self.now.line, self.label());
+        self.rounded = None;
         let (source, number) = (self.source, self.problem.rows.len() + 1);
         let refusal = |why: &str| {
             let name = name.map_or_else(|| number.to_string(), quoted);
@@ -342,6 +365,13 @@ impl<'a> Parser<'a> {
                 return refusal("must end in one number; a comment starts with \\");
             }
             _ => return refusal("must end in one number; move its other terms to the left"),
+        }
+        let reach = LEVELS as f64 * sum.linear.iter().map(|term| term.1.abs()).sum::<f64>();
+        if let Some(number) = self.rounded.filter(|_| reach + sum.constant.abs() >= LARGEST_WHOLE) {
+            return refusal(&format!("has {}, with too many digits to be exact", quoted(number)));
+        }
+        if sum.constant != 0.0 && !sum.linear.is_empty() {
+            self.doubts.entry(Doubt::LeftConstant).or_insert(opening);
         }
         let (mut lower, mut upper) = (f64::NEG_INFINITY, f64::INFINITY);
         for bounds in left.into_iter().chain(right).map(|(relation, bound)| relation.bounds(bound))
