@@ -8,10 +8,20 @@ const LAUNCHERS: [(&str, &str); 3] = [
     ("SLURM_PROCID", "SLURM_NTASKS"),
 ];
 
+/// Slurm sets one of the first in any job, and the second only in a task that `srun` has started.
+const JOB: [&str; 2] = ["SLURM_JOB_ID", "SLURM_ARRAY_TASK_ID"];
+const STEP: [&str; 3] = ["SLURM_STEP_ID", "SLURM_STEPID", "SLURM_STEP_NUM_TASKS"];
+
 /// This process's index and the number of processes, given each variable's `number`. Each job of a
 /// Slurm array has the same number of tasks, and together they make one run.
 pub fn shard(number: impl Fn(&str) -> Option<usize>) -> Result<(usize, usize), String> {
-    let task = LAUNCHERS.iter().find_map(|(index, count)| number(index).zip(number(count)));
+    // A batch script has the variables of task 0 too, although `srun` has started no other.
+    let is_script = number("SLURM_PROCID") == Some(0)
+        && number("SLURM_NTASKS") > Some(1)
+        && STEP.iter().all(|name| number(name).is_none())
+        && JOB.iter().any(|name| number(name).is_some());
+    let launchers = LAUNCHERS.iter().filter(|(index, _)| !(is_script && *index == "SLURM_PROCID"));
+    let task = launchers.into_iter().find_map(|(index, count)| number(index).zip(number(count)));
     let Some((id, jobs)) = number("SLURM_ARRAY_TASK_ID").zip(number("SLURM_ARRAY_TASK_COUNT"))
     else {
         return task.ok_or(
@@ -55,6 +65,16 @@ mod tests {
         assert_eq!(shard(&[]), None);
         assert_eq!(shard(&[srun, mpi].concat()), Some((2, 3)));
         assert_eq!(shard(&[&srun[..], &array(&[1, 2, 3, 4], 3)].concat()), Some((2, 4)));
+    }
+
+    #[test]
+    fn a_batch_script_is_one_task_however_many_it_could_start() {
+        let script = [("SLURM_JOB_ID", 7), ("SLURM_PROCID", 0), ("SLURM_NTASKS", 2)];
+        let (array, step) = (array(&[0, 1, 2, 3], 1), [("SLURM_STEP_ID", 0)]);
+        assert_eq!(shard(&script), None);
+        assert_eq!(shard(&[&script[..], &step].concat()), Some((0, 2)));
+        assert_eq!(shard(&[&script[..], &array].concat()), Some((1, 4)));
+        assert_eq!(shard(&[&script[..], &array, &step].concat()), Some((2, 8)));
     }
 
     #[test]

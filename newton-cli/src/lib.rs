@@ -12,6 +12,7 @@
 mod commands;
 mod common;
 mod exit;
+mod fix;
 mod folder_args;
 mod help;
 mod launcher;

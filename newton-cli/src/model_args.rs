@@ -9,6 +9,7 @@ use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use newton_std::{Folder, Format, Model, Program, Reader, Sense, Shape, Vartype};
 
 use crate::common::{count, seconds, stop_flag};
+use crate::fix::fix;
 use crate::progress::show;
 use crate::table_args::{CustomerArgs, TableArgs};
 use crate::usage::usage;
@@ -67,7 +68,7 @@ pub struct ModelArgs {
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     #[arg(value_parser = PathBufValueParser::new().try_map(evidence_file))]
     evidence: Option<PathBuf>,
-    /// Fixes one variable (repeatable) at a level's name or number; for spins 0 is -1
+    /// Fixes one variable (repeatable) at a level's name, its value or else its number from 0
     #[arg(long, value_name = "NAME=LEVEL", value_parser = assignment)]
     fix: Vec<String>,
     #[command(flatten)]
@@ -174,59 +175,6 @@ impl FileArgs {
         reader = self.keep.iter().fold(reader, Reader::keep);
         evidence.into_iter().fold(reader, Reader::evidence).read(file)
     }
-}
-
-/// Names of variables and of levels may both have an equals sign in them.
-fn fix(model: &mut Model, assignment: &str) -> Result<(), String> {
-    let mut splits =
-        assignment.rmatch_indices('=').map(|(at, _)| (&assignment[..at], &assignment[at + 1..]));
-    let find =
-        |(name, level)| Some((model.find(name).or_else(|| model.find(str::trim(name)))?, level));
-    let (variable, level): (usize, &str) =
-        splits.find_map(find).ok_or_else(|| unknown_name(model, assignment))?;
-    let names = model.level_names(variable).unwrap_or_default();
-    let named = [level, level.trim()]
-        .into_iter()
-        .find_map(|level| names.iter().position(|name| name == level));
-    // The levels of an integer are named by their values, and a value outside them is no level's number.
-    let is_integer = model.format() == Some("lp") && !names.is_empty();
-    let level = named
-        .map(|level| level as u8)
-        .or_else(|| level.trim().parse().ok().filter(|_| !is_integer))
-        .ok_or_else(|| match names {
-            [] => "expected a level from 0 to 255; for spins, 0 is -1 and 1 is +1".to_owned(),
-            names => format!(
-                "expected one of the levels {}",
-                crate::output::printable(&names.join(", "))
-            ),
-        })?;
-    if let (None, Some(name)) = (named, names.get(usize::from(level)))
-        && puts_yes_first(names)
-    {
-        crate::output::warn(&[format!("--fix {assignment}: level {level} is {name:?}")]);
-    }
-    model.fix(variable, level).map_err(|error| error.to_string())
-}
-
-fn unknown_name(model: &Model, assignment: &str) -> String {
-    /// The least share of letters that a misspelt name has right.
-    const SIMILAR: f64 = 0.7;
-    let given = assignment.rsplit_once('=').map_or(assignment, |(name, _)| name).to_lowercase();
-    let likeness =
-        |name: &str| strsim::normalized_damerau_levenshtein(&given, &name.to_lowercase());
-    let names = (0..model.variables()).map(|variable| model.name(variable));
-    let words = names.filter(|name| name.contains(char::is_alphabetic));
-    let similar = words.map(|name| (likeness(&name), name)).filter(|pair| pair.0 >= SIMILAR);
-    if let Some((_, name)) = similar.max_by(|a, b| a.0.total_cmp(&b.0)) {
-        return format!("no variable has this name; the nearest is {name:?}");
-    }
-    let (first, last) = (model.name(0), model.name(model.variables().saturating_sub(1)));
-    format!("no variable has this name; the names run from {first:?} to {last:?}")
-}
-
-/// Whether level 1 means the opposite of what a 1 usually does.
-fn puts_yes_first(levels: &[String]) -> bool {
-    matches!(levels, [first, _] if ["yes", "true"].iter().any(|yes| first.eq_ignore_ascii_case(yes)))
 }
 
 fn format() -> impl TypedValueParser<Value = Format> {

@@ -74,9 +74,11 @@ pub fn check_new(path: &Path, force: bool) -> anyhow::Result<()> {
     }
 }
 
-/// Writes a file under another name and then renames it, so that it is never half written.
+/// Writes a file under another name and then renames it, so that it is never half written. Unless
+/// it `replaces` one, a file that has appeared since [`check_new`] is kept, and so is the draft.
 pub fn write_file(
     path: &Path,
+    replaces: bool,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> anyhow::Result<()> {
     let fill = |file: &std::fs::File| {
@@ -88,12 +90,33 @@ pub fn write_file(
         std::fs::File::create(path).and_then(|file| fill(&file))
     } else {
         let create = |draft: &Path| std::fs::File::create_new(draft);
-        tempfile::Builder::new().make_in(folder_of(path), create).and_then(|draft| {
-            fill(draft.as_file())?;
-            draft.persist(path).map(drop).map_err(Into::into)
-        })
+        let mut prefix = path.file_stem().unwrap_or_default().to_owned();
+        prefix.push(".draft-");
+        tempfile::Builder::new().prefix(&prefix).make_in(folder_of(path), create).and_then(
+            |draft| {
+                fill(draft.as_file())?;
+                if replaces {
+                    Ok(draft.persist(path).map(drop)?)
+                } else {
+                    rename_if_free(draft, path)
+                }
+            },
+        )
     };
     written.with_context(|| format!("cannot write {}", path.display()))
+}
+
+fn rename_if_free(draft: tempfile::NamedTempFile, path: &Path) -> io::Result<()> {
+    let Err(refusal) = draft.persist_noclobber(path) else { return Ok(()) };
+    if !path.exists() {
+        // Some file systems can only rename over whatever is there.
+        return Ok(refusal.file.persist(path).map(drop)?);
+    }
+    let (_, kept) = refusal.file.keep()?;
+    Err(io::Error::other(format!(
+        "something else wrote it during the run, and only --force overwrites; this result is in {}",
+        kept.display()
+    )))
 }
 
 /// Whether two paths name the same place, which need not exist yet.

@@ -17,6 +17,9 @@ pub struct TableArgs {
     /// The columns that hold the values [default: all that hold numbers]
     #[arg(long, value_name = "A,B,...", value_delimiter = ',')]
     columns: Vec<String>,
+    /// The sheet of an .xlsx workbook [default: the first that holds a number]
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
 }
 
 /// The flags of a table of customers.
@@ -41,7 +44,7 @@ impl TableArgs {
             .names
             .iter()
             .fold(reader, |reader, name| reader.names((name != "none").then_some(name)));
-        reader.columns(&self.columns)
+        self.sheet.iter().fold(reader, Reader::sheet).columns(&self.columns)
     }
 }
 

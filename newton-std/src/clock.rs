@@ -28,6 +28,12 @@ impl<'a> Clock<'a> {
         Self { limit: self.limit * share, ..self }
     }
 
+    /// The same clock, ending after `share` of the time that it has left.
+    pub(crate) fn for_share_of_rest(self, share: f64) -> Self {
+        let now = self.elapsed().min(self.limit);
+        Self { limit: now + (self.limit - now) * share, ..self }
+    }
+
     pub(crate) fn elapsed(&self) -> f64 {
         self.start.elapsed().as_secs_f64()
     }
@@ -39,5 +45,20 @@ impl<'a> Clock<'a> {
 
     pub(crate) fn is_up(&self) -> bool {
         self.left() == 0.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_late_trial_still_gets_its_share() {
+        let (runtime, hour) = (Runtime::new(), Duration::from_secs(3600));
+        let start = Instant::now() - Duration::from_secs(1);
+        let clock = Clock::since(start, &runtime, Some(hour));
+        let share = 1e-4;
+        assert!(clock.until(share).is_up());
+        assert!(clock.for_share_of_rest(share).limit > 1.3);
     }
 }

@@ -5,22 +5,32 @@ use rayon::prelude::*;
 
 use crate::clock::Clock;
 use crate::elimination::{Refusal, has_tables};
-use crate::model::{Access, Evaluator, Reduced};
+use crate::model::{Access, Evaluator, ExactSum, Reduced};
 use crate::{Error, Result, Runtime, Sampler};
 
 pub(crate) const MOST_STATES: usize = 1 << 24;
 
-/// States between two evaluations from scratch, which keep rounding from adding up.
+/// States between two evaluations from scratch.
 const CHUNK: usize = 2048;
 
 /// The states in a batch, if the clock has to be looked at between two.
 const TIMED_BATCH: usize = 64;
 
+/// A state's score must be known to this share of its distance from the likeliest.
+const PRECISION: f64 = 1e-9;
+
+/// Roughly how many roundings a running sum gathers in a chunk.
+const ROUNDINGS: f64 = 256.0;
+
 /// The log density of every state. The first variable runs fastest.
 #[derive(Debug)]
 pub(crate) struct Enumeration {
     levels: Vec<usize>,
-    pub log_densities: Vec<f64>,
+    /// The log density of the likeliest state, and each state's less that.
+    peak: f64,
+    offsets: Vec<f64>,
+    /// The first of the likeliest states.
+    pub likeliest: usize,
 }
 
 impl Enumeration {
@@ -39,8 +49,19 @@ impl Enumeration {
         !has_tables(model) || Self::fits(model, MOST_STATES.min(room))
     }
 
-    /// It fails if `clock` runs out.
-    pub(crate) fn new(model: &Reduced, clock: Clock) -> Result<Self> {
+    /// Whether `auto` enumerates a model of tables that it could also eliminate. Beside a huge term
+    /// only enumeration keeps every digit.
+    pub(crate) fn is_safer(model: &Reduced, runtime: &Runtime) -> bool {
+        const QUICK_STATES: usize = 1 << 16;
+        has_tables(model)
+            && Self::fits(model, QUICK_STATES)
+            && Self::is_preferred(model, runtime)
+            && model.magnitudes().has_huge_term()
+    }
+
+    /// It is most precise about the states that are likely under exp(`beta` U), and fails if `clock`
+    /// runs out.
+    pub(crate) fn new(model: &Reduced, beta: f64, clock: Clock) -> Result<Self> {
         let (shape, runtime) = (model.shape(), clock.runtime);
         if !Self::fits(model, MOST_STATES) {
             let bits: f64 =
@@ -52,7 +73,7 @@ impl Enumeration {
         }
         let levels: Vec<_> = (0..shape.variables()).map(|i| shape.levels(i)).collect();
         let mut log_densities = vec![0.0; levels.iter().product()];
-        let this = Self { levels, log_densities: Vec::new() };
+        let mut this = Self { levels, peak: 0.0, offsets: Vec::new(), likeliest: 0 };
         let mut chunks: Vec<_> = log_densities.chunks_mut(CHUNK).enumerate().collect();
         let evaluate = |chunks: &mut [(usize, &mut [f64])]| {
             let mut evaluator = model.evaluator(runtime.isa());
@@ -67,7 +88,51 @@ impl Enumeration {
         if log_densities.iter().all(|&u| u == f64::NEG_INFINITY) {
             return Err(Error::impossible());
         }
-        Ok(Self { log_densities, ..this })
+        this.offsets = log_densities;
+        this.peak = this.centre(beta);
+        if model.structure().has_terms() {
+            this.refine(model, beta, clock)?;
+        }
+        Ok(this)
+    }
+
+    /// Finds the likeliest state and makes its offset 0. Returns the offset that it had.
+    fn centre(&mut self, beta: f64) -> f64 {
+        let allowed = self.offsets.iter().copied().enumerate().filter(|(_, u)| u.is_finite());
+        let cost = |u: f64| -beta.signum() * u;
+        let best =
+            allowed.reduce(|best, next| if cost(next.1) < cost(best.1) { next } else { best });
+        let shift;
+        (self.likeliest, shift) = best.unwrap_or_default();
+        self.offsets.iter_mut().for_each(|offset| *offset -= shift);
+        shift
+    }
+
+    /// Scores again, from their terms and without rounding, the states that running sums cannot tell
+    /// from the likeliest. If another proves likelier, the same is done around that one.
+    fn refine(&mut self, model: &Reduced, beta: f64, clock: Clock) -> Result<()> {
+        let sizes = model.magnitudes();
+        let mut error = ROUNDINGS * f64::EPSILON * (sizes.above + sizes.below) + sizes.remainder;
+        while error > 0.0 {
+            let (mut peak, mut offsets) = (ExactSum::default(), std::mem::take(&mut self.offsets));
+            model.add_terms(&self.state(self.likeliest), &mut peak);
+            let rescore = |(chunk, offsets): (usize, &mut [f64])| {
+                let mut sum = ExactSum::default();
+                for (index, offset) in (chunk * CHUNK..).zip(offsets) {
+                    if offset.abs() * PRECISION <= error {
+                        sum.set_to_opposite(&peak);
+                        model.add_terms(&self.state(index), &mut sum);
+                        *offset = sum.value();
+                    }
+                }
+                go_on(clock)
+            };
+            let all = || offsets.par_chunks_mut(CHUNK).enumerate().try_for_each(rescore);
+            clock.runtime.install(all)?;
+            (self.peak, self.offsets) = (peak.value(), offsets);
+            error = f64::EPSILON * self.centre(beta).abs();
+        }
+        Ok(())
     }
 
     fn evaluate(
@@ -81,17 +146,13 @@ impl Enumeration {
         if self.levels.is_empty() {
             return density.log_density(&[]).map(|only| out.fill(only));
         }
-        let go_on = || match clock.is_up() {
-            true => Err(Refusal::Stopped.error(Sampler::Exact, clock.runtime)),
-            false => Ok(()),
-        };
         if access == Access::Batched {
             let rows = if clock.limit.is_finite() { TIMED_BATCH } else { CHUNK };
             return out.chunks_mut(rows).zip((first..).step_by(rows)).try_for_each(
                 |(out, first)| {
                     let states =
                         Vec::from_iter((first..first + out.len()).flat_map(|i| self.state(i)));
-                    go_on().and_then(|()| density.log_densities(&states, out))
+                    go_on(clock).and_then(|()| density.log_densities(&states, out))
                 },
             );
         }
@@ -99,7 +160,7 @@ impl Enumeration {
         out[0] = density.reset(&state)?;
         for next in 1..out.len() {
             if next == 1 || access == Access::Evaluated {
-                go_on()?;
+                go_on(clock)?;
             }
             changes.clear();
             for (variable, (&level, &levels)) in state.iter().zip(&self.levels).enumerate() {
@@ -112,8 +173,8 @@ impl Enumeration {
                     break;
                 }
             }
-            // A step from a huge log density would round away a small one.
-            out[next] = if out[next - 1].abs() < 1e6 {
+            // The user's own running sums may have lost any number of digits.
+            out[next] = if out[next - 1].is_finite() && access == Access::Incremental {
                 density.apply(&mut state, out[next - 1], &changes)?
             } else {
                 changes
@@ -134,21 +195,21 @@ impl Enumeration {
         self.levels.iter().map(digit).collect()
     }
 
-    /// The first of the likeliest states under exp(`beta` U).
-    pub(crate) fn likeliest(&self, beta: f64) -> usize {
-        let allowed = self.log_densities.iter().enumerate().filter(|(_, u)| u.is_finite());
-        let cost = |u: f64| -beta.signum() * u;
-        allowed.min_by(|a, b| cost(*a.1).total_cmp(&cost(*b.1))).map_or(0, |best| best.0)
+    pub(crate) fn log_density(&self, index: usize) -> f64 {
+        self.peak + self.offsets[index]
+    }
+
+    pub(crate) fn log_densities(&self) -> impl Iterator<Item = f64> {
+        (0..self.offsets.len()).map(|index| self.log_density(index))
     }
 
     /// Every state's probability under exp(`beta` U), and the logarithm of the normalising constant.
     pub(crate) fn probabilities(&self, beta: f64) -> (Vec<f64>, f64) {
-        let peak = self.log_densities[self.likeliest(beta)];
-        let weight = |&u: &f64| if u.is_finite() { libm::exp(beta * (u - peak)) } else { 0.0 };
-        let mut weights: Vec<f64> = self.log_densities.par_iter().map(weight).collect();
+        let weight = |&u: &f64| if u.is_finite() { libm::exp(beta * u) } else { 0.0 };
+        let mut weights: Vec<f64> = self.offsets.par_iter().map(weight).collect();
         let total: f64 = weights.iter().sum();
         weights.iter_mut().for_each(|weight| *weight /= total);
-        (weights, beta * peak + libm::log(total))
+        (weights, beta * self.peak + libm::log(total))
     }
 
     /// Each variable's distribution, from the `joint` one by summing out the slowest in turn.
@@ -165,4 +226,8 @@ impl Enumeration {
         marginals.reverse();
         marginals
     }
+}
+
+fn go_on(clock: Clock) -> Result<()> {
+    if clock.is_up() { Err(Refusal::Stopped.error(Sampler::Exact, clock.runtime)) } else { Ok(()) }
 }

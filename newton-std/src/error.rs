@@ -69,6 +69,12 @@ impl Error {
         self
     }
 
+    /// Puts a `remark` after the message.
+    pub(crate) fn and(mut self, remark: impl fmt::Display) -> Self {
+        self.0.message = format!("{}; {remark}", self.0.message);
+        self
+    }
+
     /// Puts `cause` after the message, and keeps it as the error's source.
     pub(crate) fn because(mut self, cause: impl std::error::Error + Send + Sync + 'static) -> Self {
         self.0.message = format!("{}: {cause}", self.0.message);

@@ -67,7 +67,7 @@ pub use formats::{Format, Reader, Vartype, write_marginals};
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub use kernels::lanes::properties::lanes_are_normalised;
-pub use model::{Facility, FactorGraph, Metric, Model, Quadratic, Relation, Sense};
+pub use model::{Facility, FactorGraph, Metric, Model, Quadratic, Relation, Sense, Value};
 pub use newton_core::{Change, Differences, Encoding, Shape, Target};
 pub use optimize::{Optimize, Optimum, Solution};
 pub use program::Program;

@@ -13,6 +13,7 @@ pub(crate) enum Purpose {
     Scout,
     Order,
     Block,
+    Trap,
 }
 
 /// The generator of one replica: a chain at a rung.

@@ -81,6 +81,11 @@ impl Runtime {
         Self { observer: Some(Arc::new(observer)), ..self }
     }
 
+    /// The same, for work on the side whose progress would only confuse.
+    pub(crate) fn unobserved(&self) -> Self {
+        Self { observer: None, ..self.clone() }
+    }
+
     pub(crate) fn table_bytes(&self) -> f64 {
         const DEFAULT: u64 = 2 << 30;
         self.memory.unwrap_or(DEFAULT) as f64

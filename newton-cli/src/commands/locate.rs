@@ -51,7 +51,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let written = args
         .assignment
         .iter()
-        .try_for_each(|path| output::write_file(path, |out| location.write_csv(out)));
+        .try_for_each(|path| args.report.write_file(path, |out| location.write_csv(out)));
     let written = written.and(args.report.write(|| Report::of_location(location)));
     let printed = output::print(|out| match args.json {
         true => location.write_json(out),

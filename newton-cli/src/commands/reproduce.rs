@@ -95,7 +95,7 @@ fn write(reproduction: &Reproduction, folder: &Path, force: bool) -> anyhow::Res
     std::fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
     reproduction.files().try_for_each(|(name, _)| output::check_new(&folder.join(name), force))?;
     reproduction.files().try_for_each(|(name, content)| {
-        output::write_file(&folder.join(name), |out| out.write_all(content))
+        output::write_file(&folder.join(name), force, |out| out.write_all(content))
     })
 }
 

@@ -135,7 +135,7 @@ impl ResultArgs {
         // A file that cannot be written must not lose the printed result, nor the other way round.
         let marginals =
             |out: &mut dyn Write| newton_std::write_marginals(out, estimates.marginals());
-        let written = self.mar.iter().try_for_each(|path| output::write_file(path, marginals));
+        let written = self.mar.iter().try_for_each(|path| self.report.write_file(path, marginals));
         let written = written.and(self.report.write(|| Report::of_estimates(estimates)));
         let printed = output::print(|out| {
             if self.json { estimates.write_json(out) } else { table(out, estimates) }

@@ -2,7 +2,9 @@
 #![cfg(unix)]
 
 mod answers;
+mod claims;
 mod constraints;
+mod dialects;
 mod docs;
 mod folders;
 mod locate;

@@ -42,7 +42,7 @@ fn a_flag_that_does_not_fit_the_model_is_refused() {
     let cases = [
         ("examples/outage.uai --fix 9=1", "--fix 9=1: no variable"),
         ("examples/outage.uai --fix 0=2", "levels 0 to 1"),
-        ("examples/triangle.json --fix a=-1", "for spins"),
+        ("examples/triangle.json --fix a=-2", "for spins"),
         ("examples/outage.uai --coupling 1", "--coupling"),
         ("examples/petersen.txt --keep 2", "--keep is for"),
         ("examples/kiosks.csv", "--input-format"),

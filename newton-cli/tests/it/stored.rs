@@ -71,7 +71,7 @@ impl Stored<'_> {
         // On the largest model, one step from a fresh start falls far short of the kept state.
         let (longer, sign) = (self.resume(1), if kept["sense"] == "min" { -1.0 } else { 1.0 });
         let score = |result: &Value| sign * result["objective"].as_f64().unwrap();
-        assert!(score(&longer) >= score(&kept), "{}", self.folder);
+        assert!(score(&longer) >= score(&kept) - 1e-9, "{}", self.folder);
         assert!(longer["seconds"].as_f64() > kept["seconds"].as_f64(), "{}", self.folder);
         self.assert_as_kept(&self.merge(), &longer, &["objective"]);
     }

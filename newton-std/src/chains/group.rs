@@ -119,6 +119,7 @@ impl Group {
                 state = match starts.repeat || chain < known {
                     true => starts.states[chain % known].clone(),
                     false => StartFinder::new(&setup.model, isa, clock, starts.states.clone())
+                        .spreading()
                         .find(chain, random)?,
                 };
             }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::caveats::Caveats;
 use super::sighting::Sighting;
 use super::tempering::Rungs;
 use crate::Runtime;
@@ -30,6 +31,7 @@ pub(crate) struct Plan {
     pub autocorrelation_time: f64,
     /// States that the chains have to account for.
     pub sightings: Arc<[Sighting]>,
+    pub caveats: Caveats,
     /// Two scores that the user's code gave one state, if they differ.
     pub noise: Option<[f64; 2]>,
     /// The answer, if it is known without the chains.
@@ -66,6 +68,7 @@ impl Plan {
             evaluations: 0,
             autocorrelation_time: 0.0,
             sightings: Arc::default(),
+            caveats: Caveats::default(),
             noise: None,
             exact: None,
         }

@@ -17,13 +17,13 @@ pub(crate) struct Sighting {
 }
 
 impl Sighting {
-    /// The variables on which two sightings differ although one holds them, and then all that differ.
-    pub(crate) fn distance(&self, other: &Self) -> (usize, usize) {
+    /// The variables on which two sightings differ although one holds them, each counted by
+    /// its `weight`, and then all that differ.
+    pub(crate) fn distance(&self, other: &Self, weights: &[u32]) -> (u64, usize) {
         let levels = self.state.iter().zip(&other.state);
-        let holds = self.held.iter().zip(&other.held);
-        levels.zip(holds).fold((0, 0), |(held, all), ((ours, theirs), (&we_hold, &they_hold))| {
-            let differs = ours != theirs;
-            (held + usize::from(differs & (we_hold | they_hold)), all + usize::from(differs))
+        let holds = self.held.iter().zip(&other.held).map(|(ours, theirs)| ours | theirs);
+        levels.zip(holds).zip(weights).fold((0, 0), |(held, all), (((a, b), is_held), &weight)| {
+            (held + u64::from((a != b) & is_held) * u64::from(weight), all + usize::from(a != b))
         })
     }
 }

@@ -9,6 +9,7 @@ use super::budget::Narrow;
 use super::network::Temperature;
 use super::reduction::Reduction;
 use super::refusal::Refusal;
+use super::rounding;
 use super::schedule::Schedule;
 use super::stop::{Stop, Stopped};
 use super::tables::{Pass, Tables};
@@ -31,16 +32,14 @@ impl Narrow {
         let beta = beta.abs();
         let summed =
             self.ascend(beta, clock, |tables, pass| tables.sum(pass, Temperature::hard(beta)))?;
-        summed.reduction.check_rounding(beta, summed.log_value, 0.0).map(|()| summed)
+        rounding::check_sum(&summed.reduction, beta, summed.tables.depth, summed.log_value)?;
+        Ok(summed)
     }
 
     /// Finds the largest log density.
     pub(crate) fn maximum(self, clock: Clock) -> Result<Eliminated, Refusal> {
-        /// An objective is printed to twelve digits.
-        const RELATIVE: f64 = 1e-12;
         let best = self.ascend(1.0, clock, Tables::maximum)?;
-        let allowance = RELATIVE * best.log_value.abs();
-        best.reduction.check_rounding(1.0, best.log_value, allowance).map(|()| best)
+        rounding::check_maximum(&best.reduction, best.tables.depth, best.log_value).map(|()| best)
     }
 
     fn ascend(

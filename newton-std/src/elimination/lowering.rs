@@ -51,7 +51,9 @@ pub(crate) fn reduce(model: &Reduced, beta: f64, bytes: f64) -> Result<Arc<Reduc
     if !(beta * extent.sum::<f64>()).is_finite() {
         return Err(Refusal::Imprecise);
     }
-    Reduction::new(&network, &[]).map(Arc::new).ok_or(Refusal::Impossible)
+    let mut reduction = Reduction::new(&network, &[]).ok_or(Refusal::Impossible)?;
+    reduction.remainder = model.magnitudes().remainder;
+    Ok(Arc::new(reduction))
 }
 
 /// The log density times `sign`.

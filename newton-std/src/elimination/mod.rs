@@ -23,6 +23,7 @@ mod pool;
 mod ranking;
 mod reduction;
 mod refusal;
+mod rounding;
 mod schedule;
 mod search;
 mod stop;

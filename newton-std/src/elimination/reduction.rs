@@ -5,7 +5,6 @@ use std::collections::VecDeque;
 
 use super::graph::Graph;
 use super::network::{Factor, Network, Temperature};
-use super::refusal::Refusal;
 
 /// A network over the variables that still have a choice, and the way back to the original.
 #[derive(Debug)]
@@ -14,6 +13,10 @@ pub(crate) struct Reduction {
     pub(super) graph: Graph,
     /// The log density of the tables that are left with no variable, which `network` leaves out.
     pub(super) constant: f64,
+    /// The sizes of the terms of that constant, added up.
+    pub(super) constant_size: f64,
+    /// The most by which the tables misjudge a difference of the model that they were made from.
+    pub(super) remainder: f64,
     /// The number of levels that each original variable has, and those that it keeps, in order.
     levels: Vec<u16>,
     kept: Vec<Vec<u8>>,
@@ -33,11 +36,12 @@ impl Reduction {
         let mut numbers = vec![0; kept.len()];
         originals.iter().enumerate().for_each(|(number, &v)| numbers[v] = number);
         let mut network = Network::new(originals.iter().map(|&v| kept[v].len() as u16).collect());
-        let mut constant = 0.0;
+        let (mut constant, mut constant_size) = (0.0, 0.0);
         for factor in original.factors() {
             let (scope, table) = simplified(original, &factor, &kept);
             if scope.is_empty() {
                 constant += table[0];
+                constant_size += table[0].abs();
             } else {
                 network.add_slice(
                     scope.iter().map(|&v| numbers[v as usize]),
@@ -50,6 +54,8 @@ impl Reduction {
             graph: Graph::of(&network),
             network,
             constant,
+            constant_size,
+            remainder: 0.0,
             levels: original.levels().to_vec(),
             kept,
             originals,
@@ -87,22 +93,6 @@ impl Reduction {
     /// That of a state of the reduced variables, with the constant.
     pub(crate) fn log_density(&self, reduced: &[u8]) -> f64 {
         self.constant + self.network.log_density(reduced, Temperature::TARGET)
-    }
-
-    /// Tables are held relative to their largest entries. This refuses a model whose typical
-    /// `log_weight` at `beta` lies so far below those that its rounding is both noticeable and more
-    /// than an `allowance`.
-    pub(super) fn check_rounding(
-        &self,
-        beta: f64,
-        log_weight: f64,
-        allowance: f64,
-    ) -> Result<(), Refusal> {
-        /// In nats.
-        const NOTICEABLE: f64 = 1e-6;
-        let peaks: f64 = self.network.factors().map(|factor| factor.largest()).sum();
-        let rounding = (beta * (peaks + self.constant) - log_weight) * f64::EPSILON;
-        if rounding <= NOTICEABLE.max(allowance) { Ok(()) } else { Err(Refusal::Imprecise) }
     }
 
     /// Turns the distributions of the reduced variables into those of the original ones.

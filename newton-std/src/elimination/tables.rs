@@ -34,6 +34,8 @@ pub(crate) struct Tables {
     /// One for each factor and then, in linear arithmetic, for each message.
     spans: Vec<Span>,
     scratch: Vec<f64>,
+    /// How far the result of the last pass lies below the sum of the peaks.
+    pub(super) depth: f64,
 }
 
 /// What a pass works on.
@@ -47,9 +49,19 @@ pub(super) struct Pass<'a> {
 
 impl Tables {
     pub(crate) fn new(reduction: &Arc<Reduction>, isa: Isa) -> Self {
-        let (entries, peaks, spans, scratch) = Default::default();
+        let (entries, peaks, spans, scratch, depth) = Default::default();
         let (reduction, arithmetic) = (reduction.clone(), Arithmetic::Linear);
-        Self { reduction, isa, arithmetic, temperature: None, entries, peaks, spans, scratch }
+        Self {
+            reduction,
+            isa,
+            arithmetic,
+            temperature: None,
+            entries,
+            peaks,
+            spans,
+            scratch,
+            depth,
+        }
     }
 
     /// Sums the density over the variables that the schedule eliminates, and returns the logarithm.
@@ -80,13 +92,13 @@ impl Tables {
         self.peaks.clear();
         self.spans.clear();
         for factor in self.reduction.network.factors() {
-            let peak = temperature.beta * factor.largest();
+            let peak = factor.largest();
             let mut lowest = 0.0;
             for (entry, &log) in self.entries[factor.place].iter_mut().zip(factor.table) {
-                *entry = temperature.apply(log, factor.least) - peak;
+                *entry = temperature.apply(log - peak, factor.least - peak);
                 lowest = if entry.is_finite() { entry.min(lowest) } else { lowest };
             }
-            self.peaks.push(peak);
+            self.peaks.push(temperature.beta * peak);
             self.spans.push(Span { low: (lowest / LN_2 - 1.0) as i32, high: 0 });
         }
         if arithmetic == Arithmetic::Linear {
@@ -100,13 +112,13 @@ impl Tables {
     fn ascend(&mut self, pass: Pass) -> Result<Option<f64>, Stopped> {
         self.spans.truncate(self.peaks.len());
         let is_linear = self.arithmetic == Arithmetic::Linear;
-        let (mut log_total, mut halvings, mut unchecked) = (0.0, 0_i64, 0);
+        let (mut peaks, mut roots, mut halvings, mut unchecked) = (0.0, 0.0, 0_i64, 0);
         for bucket in &pass.schedule.buckets {
             let inputs = pass.schedule.inputs(bucket).iter().map(|input| input.table as usize);
             if is_linear && !Span::can_multiply(inputs.clone().map(|table| self.spans[table])) {
                 return Ok(None);
             }
-            log_total += inputs.filter_map(|table| self.peaks.get(table)).sum::<f64>();
+            peaks += inputs.filter_map(|table| self.peaks.get(table)).sum::<f64>();
             let mut span = self.eliminate(pass, bucket)?;
             let message = &mut self.entries[bucket.message()];
             if span != Span::EMPTY && span.high.abs() > DRIFT {
@@ -117,7 +129,7 @@ impl Tables {
             }
             self.spans.push(span);
             if bucket.is_root {
-                log_total += if is_linear { libm::log(message[0]) } else { message[0] };
+                roots += if is_linear { libm::log(message[0]) } else { message[0] };
             }
             unchecked += bucket.levels * message.len();
             if unchecked > TASK {
@@ -125,7 +137,8 @@ impl Tables {
                 pass.stop.check()?;
             }
         }
-        Ok(Some(log_total + halvings as f64 * LN_2))
+        self.depth = -(roots + halvings as f64 * LN_2);
+        Ok(Some(peaks - self.depth))
     }
 
     /// Writes the message of `bucket`, and returns its span.

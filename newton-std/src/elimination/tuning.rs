@@ -8,6 +8,7 @@ use super::block::Builder;
 use super::network::Temperature;
 use super::pool::Pool;
 use super::refusal::Refusal;
+use super::rounding;
 use super::stop::Stopped;
 use super::tables::Tables;
 
@@ -123,7 +124,7 @@ impl<'a> Trials<'a> {
     pub(crate) fn into_states(self) -> Result<Vec<Vec<u8>>, Refusal> {
         let (reduction, beta) = (self.builder.reduction, self.temperature.beta);
         let checked = |chain: &Trial| {
-            reduction.check_rounding(beta, beta * reduction.log_density(&chain.state), 0.0)?;
+            rounding::check_state(reduction, beta, &chain.state)?;
             Ok(reduction.expand(&chain.state))
         };
         self.chains.iter().map(checked).collect()

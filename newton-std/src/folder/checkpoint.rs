@@ -9,7 +9,7 @@ use newton_core::{Encoding, Shape, Step};
 use super::envelope::{Kind, damaged, decode};
 use super::settings::share;
 use super::stored::{self, Additions, Checkpoint, Extent, Generator, Outline};
-use crate::chains::{Chains, Exact, Plan, Setup, Sighting, Snapshot};
+use crate::chains::{Caveats, Chains, CommonStart, Exact, Plan, Setup, Sighting, Snapshot, Trap};
 use crate::engine::Saved;
 use crate::kernels::KernelSpec;
 use crate::plan::StoredScheme;
@@ -17,6 +17,32 @@ use crate::stats::{Batches, Columns, Record};
 use crate::{Model, Result, Sampler};
 
 const ENCODINGS: [Encoding; 3] = [Encoding::OneHot, Encoding::Multilinear, Encoding::Ordinal];
+
+const COMMON_STARTS: [Option<CommonStart>; 3] =
+    [None, Some(CommonStart::Given), Some(CommonStart::OnlyOneKnown)];
+
+impl stored::Caveats {
+    pub(super) fn of(Caveats { blur, common_start, traps }: &Caveats) -> Self {
+        let common_start = COMMON_STARTS.iter().position(|one| one == common_start).unwrap_or(0);
+        let traps = traps.iter().map(|trap| (trap.variable as u32, trap.level, trap.steps));
+        Self { blur: *blur, common_start: common_start as u8, traps: traps.collect() }
+    }
+
+    fn revive(&self) -> Caveats {
+        let trap =
+            |&(i, level, steps): &(u32, u8, f64)| Trap { variable: i as usize, level, steps };
+        Caveats {
+            blur: self.blur,
+            common_start: COMMON_STARTS[usize::from(self.common_start)],
+            traps: self.traps.iter().map(trap).collect(),
+        }
+    }
+
+    fn is_sound(&self, shape: Shape<'_>) -> bool {
+        usize::from(self.common_start) < COMMON_STARTS.len()
+            && self.traps.iter().all(|trap| usize::from(trap.1) < shape.levels(trap.0 as usize))
+    }
+}
 
 impl stored::Plan {
     pub(super) fn of(setup: &Setup, asked: Sampler) -> Self {
@@ -235,16 +261,17 @@ impl Outline {
 
 impl Checkpoint {
     pub(super) fn encode(&self) -> Result<Vec<u8>> {
-        Kind::Sampling.seal(&(self, &self.additions))
+        Kind::Sampling.seal(&(self, &self.additions, &self.caveats))
     }
 
     pub(super) fn read(path: &Path) -> Result<Self> {
         Kind::Sampling.read(path, |version, body| {
-            let (checkpoint, additions) = match version {
-                1 => (decode(body)?, Additions::default()),
+            let (checkpoint, additions, caveats) = match version {
+                1 => (decode(body)?, Additions::default(), None),
+                2 => decode(body).map(|(checkpoint, additions)| (checkpoint, additions, None))?,
                 _ => decode(body)?,
             };
-            Some(Self { additions, ..checkpoint })
+            Some(Self { additions, caveats, ..checkpoint })
                 .filter(Self::is_sound)
                 .ok_or_else(|| damaged("its parts do not fit"))
         })
@@ -289,6 +316,7 @@ impl Checkpoint {
             evaluations: stored.evaluations,
             autocorrelation_time: stored.autocorrelation_time,
             sightings: additions.sightings.iter().map(sighting).collect(),
+            caveats: self.caveats.as_ref().map(stored::Caveats::revive).unwrap_or_default(),
             noise: additions.noise,
             exact: additions
                 .exact
@@ -333,6 +361,7 @@ impl Checkpoint {
         self.outline.is_sound()
             && self.plan.is_sound()
             && self.additions.is_sound(shape, self.chains.len())
+            && self.caveats.as_ref().is_none_or(|caveats| caveats.is_sound(shape))
             && self.shard.is_none_or(|(index, count)| index < count && count <= self.plan.chains)
             && !self.chains.is_empty()
             && self.chains.len() == self.numbers().len()

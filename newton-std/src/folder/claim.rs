@@ -47,6 +47,7 @@ impl Claim {
             is_rerun: folder.own_file("checkpoint", "bin").exists(),
         };
         claim.check_shard_count()?;
+        claim.check_split_alike()?;
         match claim.earlier() {
             None => claim.check_free(0..0)?,
             // A run that goes on replaces its own summary, and not the user's.
@@ -103,6 +104,23 @@ impl Claim {
                 self.folder.path.display()
             )))
         })
+    }
+
+    /// A shard finds no checkpoint of its own in the folder of a whole run. It would start afresh
+    /// beside that run, and the folder could then not be merged.
+    fn check_split_alike(&self) -> Result<()> {
+        let is_whole =
+            |file: &Named| matches!(file.role, Role::Checkpoint(None)) && !file.is_scratch;
+        match self.folder.shard {
+            Some((index, count)) if !self.is_rerun && self.named()?.iter().any(is_whole) => {
+                Err(Error::input(format!(
+                    "{} holds a run that is not split, and this is shard {index}/{count}; to go on \
+                     with that one leave out --shard, or else use another folder",
+                    self.folder.path.display()
+                )))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// The files of an earlier run that this one replaces, given the numbers of its `chains`. A file

@@ -27,7 +27,7 @@ impl Kind {
     /// The version that is written. All earlier ones are read.
     fn version(self) -> u32 {
         match self {
-            Self::Sampling => 2,
+            Self::Sampling => 3,
             Self::Search => 1,
         }
     }

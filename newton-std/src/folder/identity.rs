@@ -60,13 +60,7 @@ impl Identity {
 
 fn fingerprint(constraints: &[Constraint]) -> String {
     let mut sum = crc32fast::Hasher::new();
-    for Constraint { terms, bounds, .. } in constraints {
-        let terms =
-            terms.iter().flat_map(|&(variable, coefficient)| [variable.into(), coefficient]);
-        terms
-            .chain([*bounds.start(), *bounds.end()])
-            .for_each(|number| sum.update(&number.to_le_bytes()));
-    }
+    constraints.iter().for_each(|constraint| sum.combine(&constraint.checksum()));
     sum.finalize().to_string()
 }
 
@@ -89,7 +83,7 @@ fn probe(model: &Model) -> Result<Vec<f64>> {
         evaluator.density.log_densities(&states[sparse..], &mut scores[PROBES.len()..])?;
     } else {
         // The user's code is only asked about allowed states, as these two are under a count.
-        let (count, ones) = (model.variables(), *first.bounds.end() as usize);
+        let (count, ones) = (model.variables(), first.stored_upper_bound() as usize);
         let raised = |i: usize, is_one: bool| {
             model.fixed(i).unwrap_or(u8::from(is_one && model.levels(i) > 1))
         };

@@ -49,7 +49,9 @@ impl Folder {
 
         let best = &shards[0];
         let model = best.outline.model(best.level_names.clone())?.standing_in(sense);
+        let model = model.with_spins(best.has_spins() == Some(true));
         let mut optimum = Optimum::new(&model, top, best.sampler.parse()?, best.seed)?;
+        optimum.knows_values = best.has_spins().is_some();
         optimum.seconds = shards.iter().map(|shard| shard.seconds).fold(0.0, f64::max);
         (optimum.seconds_to_best, optimum.proven) =
             (best.seconds_to_best, shards.iter().any(|shard| shard.proven));

@@ -9,7 +9,7 @@ use super::claim::Claim;
 use super::identity::agree;
 use super::settings::Folder;
 use super::stored::{self, Additions, Checkpoint, Extent};
-use crate::chains::Chains;
+use crate::chains::{Chains, CommonStart};
 use crate::model::Reduced;
 use crate::warning::WarningKind;
 use crate::{Estimates, Model, Result, Runtime, Sampler, plan};
@@ -48,11 +48,13 @@ impl RunWriter {
         self.claim.began.elapsed().as_secs_f64()
     }
 
-    /// The chains of the checkpoint, if there is one to go on from.
+    /// The chains of the checkpoint, if there is one to go on from. `has_start` says whether the
+    /// user gives one.
     pub(crate) fn resume(
         &mut self,
         model: &Reduced,
         beta: f64,
+        has_start: bool,
         runtime: &Runtime,
     ) -> Result<Option<Chains>> {
         let Some(path) = self.claim.earlier() else { return Ok(None) };
@@ -66,7 +68,12 @@ impl RunWriter {
             }
         }
 
-        let (plan, scheme) = earlier.plan()?;
+        let (mut plan, scheme) = earlier.plan()?;
+        if earlier.caveats.is_none() {
+            // Up to version 2, every chain began at a given start.
+            plan.caveats.common_start = has_start.then_some(CommonStart::Given);
+            plan.caveats.blur = model.magnitudes().blur(beta);
+        }
         let mut chains =
             Chains::new(plan::revive(plan, scheme, model, beta, runtime)?, earlier.numbers())?;
         let extents: Vec<_> = earlier.chains.iter().map(|chain| chain.file).collect();
@@ -155,6 +162,7 @@ impl RunWriter {
             seconds: self.earlier_seconds + self.elapsed(),
             simd: chains.setup.runtime.isa().name().into(),
             additions: Additions::of(chains, self.claim.level_names.clone()),
+            caveats: Some(stored::Caveats::of(&chains.setup.plan.caveats)),
             chains: chains
                 .snapshots()
                 .zip(extents)

@@ -6,7 +6,7 @@ use super::claim::Claim;
 use super::envelope::Kind;
 use super::settings::Folder;
 use super::shards::Part;
-use super::stored_search::SearchCheckpoint;
+use super::stored_search::{SPINS, SearchCheckpoint, VARTYPE};
 use crate::warning::WarningKind;
 use crate::{Model, Optimum, Result, Sense};
 
@@ -24,7 +24,9 @@ pub(crate) struct SearchWriter {
 impl SearchWriter {
     /// Takes the folder. Any setting may differ from that of a search which is resumed.
     pub(crate) fn open(folder: &Folder, model: &Model) -> Result<Self> {
-        let claim = Claim::new(folder, vec![("sense", model.sense().name().into())], model)?;
+        let vartype = if model.has_spins() { SPINS } else { "other" };
+        let flags = vec![("sense", model.sense().name().into()), (VARTYPE, vartype.into())];
+        let claim = Claim::new(folder, flags, model)?;
         let mut writer = Self {
             claim,
             earlier_states: Vec::new(),

@@ -1,5 +1,5 @@
-//! The body of a sampling run's checkpoint. In version 1 it is a [`Checkpoint`], and in version 2
-//! [`Additions`] follow.
+//! The body of a sampling run's checkpoint. In version 1 it is a [`Checkpoint`], in version 2
+//! [`Additions`] follow, and in version 3 [`Caveats`] follow those.
 //!
 //! Users keep these files, so the types are frozen. A change needs a new version with types of its
 //! own, and a conversion from these.
@@ -20,6 +20,9 @@ pub(super) struct Checkpoint {
     pub chains: Vec<Chain>,
     #[serde(skip)]
     pub additions: Additions,
+    /// `None` before version 3.
+    #[serde(skip)]
+    pub caveats: Option<Caveats>,
 }
 
 /// What version 1 lacks. The default describes a run of that version.
@@ -36,6 +39,16 @@ pub(super) struct Additions {
     pub level_names: Option<Vec<Vec<String>>>,
     /// For each block that is eliminated, its free variables in order.
     pub orders: Vec<Vec<u32>>,
+}
+
+/// What version 2 lacks.
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Caveats {
+    pub blur: f64,
+    /// 0 if chains began independently, 1 if all at given starts, and 2 if at the only known state.
+    pub common_start: u8,
+    /// A free variable, its level, and the steps for which that held a chain.
+    pub traps: Vec<(u32, u8, f64)>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]

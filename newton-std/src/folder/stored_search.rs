@@ -10,6 +10,10 @@ use super::shards::Part;
 use super::stored::{Identity, Outline};
 use crate::{Result, Sampler};
 
+/// A setting of the identity, and its value if the variables are spins. Early searches lack it.
+pub(super) const VARTYPE: &str = "vartype";
+pub(super) const SPINS: &str = "spin";
+
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct SearchCheckpoint {
     pub identity: Identity,
@@ -46,6 +50,16 @@ impl Part for SearchCheckpoint {
 }
 
 impl SearchCheckpoint {
+    /// Whether its variables are spins, if that is known.
+    pub(super) fn has_spins(&self) -> Option<bool> {
+        let stored = self.identity.settings.iter().find(|setting| setting.0 == VARTYPE);
+        match (stored, self.outline.format.as_deref()) {
+            (Some((_, vartype)), _) => Some(vartype == SPINS),
+            (None, None | Some("dimod")) if self.level_names.is_none() => None,
+            (None, format) => Some(format == Some("ising")),
+        }
+    }
+
     fn is_sound(&self) -> bool {
         let shape = Shape::mixed(&self.outline.levels);
         self.outline.is_sound()

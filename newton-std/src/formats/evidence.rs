@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::text::{Source, Token, Tokens, counted};
+use crate::text::{Source, Token, Tokens, counted, quoted};
 use crate::{Model, Result};
 
 impl Model {
@@ -59,17 +59,26 @@ fn observe(model: &mut Model, source: &Source) -> Result<usize> {
             format!("expected {pairs} of a variable and its level after this count, found {found}")
         }));
     }
+    let mut doubt = None;
     while let Some((variable, level)) = words.next().zip(words.next()) {
-        fix(model, variable, level)?;
+        doubt = doubt.or(fix(model, variable, level)?);
     }
+    doubt.into_iter().for_each(|doubt| model.warn(format!("{}: {doubt}", source.name())));
     Ok(observed)
 }
 
-fn fix(model: &mut Model, variable: Token, level: Token) -> Result<()> {
+/// Returns a warning if the level could be mistaken for its name.
+fn fix(model: &mut Model, variable: Token, level: Token) -> Result<Option<String>> {
     let variable = variable.within(0..=model.variables() - 1, "an observed variable")?;
     let value = level
         .within(0..=model.levels(variable) - 1, format_args!("the level of variable {variable}"))?;
-    model.fix(variable, value as u8).map_err(|error| level.error(error))
+    model.fix(variable, value as u8).map_err(|error| level.error(error))?;
+    let name = model.level_name(variable, value as u8);
+    let is_other_number = name.parse().is_ok_and(|number: f64| number != value as f64);
+    Ok(is_other_number.then(|| {
+        let (variable, name) = (quoted(&model.name(variable)), quoted(&name));
+        format!("levels count from 0 here, so {value} fixes {variable} at {name}")
+    }))
 }
 
 /// Whether `words` are exactly `samples` counts, each with its pairs.

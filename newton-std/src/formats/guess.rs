@@ -39,9 +39,10 @@ pub(super) fn format(
     header: Option<bool>,
     rules: &Rules,
 ) -> Result<Guess> {
-    let extension = extension(content.name());
     let source = content.text().ok();
-    if let Some(format) = source.and_then(declared) {
+    let is_sheet = source.is_some_and(Source::is_sheet);
+    let extension = if is_sheet { "csv".into() } else { extension(content.name()) };
+    if let Some(format) = source.filter(|_| !is_sheet).and_then(declared) {
         return Ok(Guess::sure(format));
     }
     let format = match (extension.as_str(), source) {

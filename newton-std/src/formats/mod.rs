@@ -6,6 +6,7 @@ mod bif;
 mod dimod;
 mod entries;
 mod evidence;
+mod foreign;
 mod format;
 mod graph;
 mod guess;

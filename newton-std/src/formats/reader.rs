@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::sites::Terms;
 use super::{
-    Format, Vartype, bif, dimod, evidence, graph, guess, lp, matrix, qubo, sites, sparse, uai,
+    Format, Vartype, bif, dimod, evidence, foreign, graph, guess, lp, matrix, qubo, sites, sparse,
+    uai,
 };
 use crate::text::{Content, Input, Layout, Market, Purpose, Rules, Table, TableOptions};
 use crate::{Error, Metric, Model, Result};
@@ -27,6 +28,7 @@ pub struct Reader {
     evidence: Option<PathBuf>,
     terms: Terms,
     table: TableOptions,
+    sheet: Option<String>,
     /// The digest of the model in a run folder that is to be resumed.
     pub(crate) stored_digest: Option<u32>,
 }
@@ -115,6 +117,11 @@ impl Reader {
         self
     }
 
+    /// The sheet of an `.xlsx` workbook. By default it is the first that holds a number.
+    pub fn sheet(self, name: impl Into<String>) -> Self {
+        Self { sheet: Some(name.into()), ..self }
+    }
+
     /// The distance between [`Format::Points`]. By default it is along the globe if the headings say
     /// latitude and longitude, and otherwise Euclidean.
     pub fn metric(mut self, metric: Metric) -> Self {
@@ -144,7 +151,8 @@ impl Reader {
     }
 
     fn load(&self, input: Input) -> Result<Model> {
-        let (digest, content) = (input.digest(), Content::new(input)?);
+        let (content, digest) = Content::new(input, self.sheet.as_deref())?;
+        let explained = |error| content.text().ok().and_then(foreign::explain).unwrap_or(error);
         let hint = match (self.terms.penalty, self.vartype) {
             (Some(_), _) => Some(Format::Facility),
             (_, Some(_)) => Some(Format::Dimod),
@@ -155,12 +163,13 @@ impl Reader {
         let guess = self.format.map_or_else(
             || guess::format(&content, hint, self.table.header, &rules),
             |format| Ok(guess::Guess::sure(format)),
-        )?;
+        );
+        let guess = guess.map_err(explained)?;
         let format = guess.format;
         self.check_options(format).map_err(|error| error.at(content.name()))?;
         let mut model = self
             .parse_as(format, &content, &rules)
-            .map_err(|error| guess.qualify(error))?
+            .map_err(|error| explained(guess.qualify(error)))?
             .read_as(format.name())
             .with_file(content.name(), self.digest(digest, &rules));
         if let Some(count) =
@@ -213,7 +222,7 @@ impl Reader {
                 "a table of features has no layout, weights or metric to choose",
             ));
         }
-        let content = Content::new(Input::read(path)?)?;
+        let (content, _) = Content::new(Input::read(path)?, self.sheet.as_deref())?;
         let mut table = Table::of(&content, &self.table, Purpose::Features, &Rules::default())?;
         table.warnings.extend(content.warning().map(String::from));
         Ok(table)

@@ -32,7 +32,7 @@ impl Move for IndependentDraws {
     fn step(&mut self, walker: &mut Walker, _: Option<&mut Conditionals>) -> Result<()> {
         let index = self.index(&mut walker.kernel.random);
         walker.jump_to(self.enumeration.state(index));
-        walker.kernel.step.log_density = self.enumeration.log_densities[index];
+        walker.kernel.step.log_density = self.enumeration.log_density(index);
         Ok(())
     }
 }

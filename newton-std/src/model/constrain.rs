@@ -5,15 +5,10 @@ use std::str::FromStr;
 
 use super::constraint::Constraint;
 use super::definition::Model;
-use super::grid::Grid;
+use super::exact_sum::ExactSum;
+use super::linear::{Linear, TOO_MANY_DIGITS, Term};
 use crate::text::{counted, quoted};
 use crate::{Error, Result};
-
-/// A sum may miss its bound by this share of its least coefficient, so that 0.1 + 0.2 is 0.3.
-const TOLERANCE: f64 = 1e-9;
-
-/// No sum may be larger.
-const LARGEST_SUM: f64 = 1e300;
 
 /// How a constraint's sum compares with its bound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,6 +69,28 @@ impl Model {
         self.with_bounds(terms.into_iter().collect(), relation.bounds(bound), name)
     }
 
+    /// [`with_constraint`](Self::with_constraint), where each variable counts as its
+    /// [`value`](Self::value): a spin as −1 or 1, and a named level as the number that it spells.
+    ///
+    /// ```
+    /// use newton_std::{Model, Optimize, Relation};
+    ///
+    /// let spins = (0..4).map(|spin| (spin, 1.0));
+    /// let model = Model::ising(4, 1, 0.0, 1.0)?;
+    /// let model = model.with_constraint_on_values(spins, Relation::Equal, 0.0, None)?;
+    /// assert_eq!(Optimize::new().run(&model)?.state.iter().sum::<u8>(), 2);
+    /// # Ok::<(), newton_std::Error>(())
+    /// ```
+    pub fn with_constraint_on_values(
+        self,
+        terms: impl IntoIterator<Item = (usize, f64)>,
+        relation: Relation,
+        bound: f64,
+        name: Option<&str>,
+    ) -> Result<Self> {
+        self.with_linear(terms.into_iter().collect(), relation.bounds(bound), name, Self::on_values)
+    }
+
     /// Allows only the states of a binary model in which exactly `count` variables are at level 1.
     pub fn with_count(self, count: usize) -> Result<Self> {
         let variables = self.variables();
@@ -105,9 +122,66 @@ impl Model {
     /// [`with_constraint`](Self::with_constraint), for a sum that may have two bounds.
     pub(crate) fn with_bounds(
         self,
+        terms: Vec<(usize, f64)>,
+        bounds: RangeInclusive<f64>,
+        name: Option<&str>,
+    ) -> Result<Self> {
+        self.with_linear(terms, bounds, name, |model, linear, variable, coefficient| {
+            model.on_levels(linear, variable, coefficient);
+            Ok(())
+        })
+    }
+
+    fn on_levels(&self, linear: &mut Linear, variable: usize, coefficient: f64) {
+        let (lowest, top) = (self.lowest(variable), (self.levels(variable) - 1) as u8);
+        let term =
+            Term { variable: variable as u32, coefficient, lowest, top, is_of_a_level: false };
+        linear.terms.extend((coefficient != 0.0).then_some(term));
+    }
+
+    fn on_values(
+        &self,
+        linear: &mut Linear,
+        variable: usize,
+        coefficient: f64,
+    ) -> Result<(), String> {
+        let value = |level: usize| {
+            self.value(variable, level as u8).number().ok_or_else(|| {
+                let (name, level) = (self.name(variable), self.level_name(variable, level as u8));
+                format!(
+                    "is on values, but {} has a level {}, which is no number",
+                    quoted(&name),
+                    quoted(&level)
+                )
+            })
+        };
+        let values = (0..self.levels(variable)).map(value).collect::<Result<Vec<_>, _>>()?;
+        let rises = Vec::from_iter(values[1..].iter().map(|value| value - values[0]));
+        let step = rises.first().copied().unwrap_or(1.0);
+        let mut first = values[0];
+        if (1..).zip(&rises).all(|(level, &rise)| rise == f64::from(level) * step) {
+            self.on_levels(linear, variable, coefficient * step);
+            first -= step * self.lowest(variable) as f64;
+        } else {
+            linear.terms.extend(rises.iter().map(|rise| Term {
+                variable: variable as u32,
+                coefficient: coefficient * rise,
+                lowest: 0,
+                top: 1,
+                is_of_a_level: true,
+            }));
+        }
+        linear.take_from_bounds(coefficient * first);
+        Ok(())
+    }
+
+    /// Adds a constraint, into which `enter` puts each variable with the sum of its coefficients.
+    fn with_linear(
+        self,
         mut terms: Vec<(usize, f64)>,
         bounds: RangeInclusive<f64>,
         name: Option<&str>,
+        enter: impl Fn(&Self, &mut Linear, usize, f64) -> Result<(), String>,
     ) -> Result<Self> {
         let name = name.map_or_else(|| (self.constraints().len() + 1).to_string(), quoted);
         let refusal = |why: &str| Err(Error::input(format!("constraint {name} {why}")));
@@ -115,35 +189,28 @@ impl Model {
             return refusal(&format!("names variable {stray} of only {}", self.variables()));
         }
         terms.sort_by_key(|term| term.0);
-        let merged = |same: &[(usize, f64)]| (same[0].0, same.iter().map(|term| term.1).sum());
-        terms = terms.chunk_by(|a, b| a.0 == b.0).map(merged).filter(|t| t.1 != 0.0).collect();
-
-        let top = |variable: usize| (self.levels(variable) - 1) as f64;
-        let reach: f64 = terms.iter().map(|&(i, weight)| weight.abs() * top(i).max(1.0)).sum();
-        let least: f64 = terms.iter().map(|&(i, weight)| weight * self.lowest(i) as f64).sum();
-        let (lower, upper) = (bounds.start() - least, bounds.end() - least);
-        if !(reach + least.abs() < LARGEST_SUM
-            && lower < f64::INFINITY
-            && upper > f64::NEG_INFINITY)
-        {
-            return refusal("needs a bound and coefficients that are finite numbers");
-        }
-
-        let grid = Grid::holding(reach);
-        let is_whole = grid.step() <= 1.0 && terms.iter().all(|term| term.1.fract() == 0.0);
-        let bounds = if is_whole {
-            (lower - TOLERANCE).ceil()..=(upper + TOLERANCE).floor()
-        } else {
-            let smallest = terms.iter().map(|term| term.1.abs()).fold(reach, f64::min);
-            let rounding: f64 = terms.iter().map(|term| grid.step() * top(term.0)).sum();
-            if rounding > smallest / 2.0 {
-                return refusal("has coefficients that span too many digits to be added exactly");
+        let mut linear = Linear { terms: Vec::new(), bounds, noise: 0.0 };
+        for same in terms.chunk_by(|a, b| a.0 == b.0) {
+            let (variable, coefficient) = (same[0].0, same.iter().map(|term| term.1).sum());
+            if has_lost_a_unit(same, coefficient) {
+                return refusal(TOO_MANY_DIGITS);
             }
-            let slack = TOLERANCE * smallest + rounding + 4.0 * f64::EPSILON * least.abs();
-            lower - slack..=upper + slack
-        };
-        let terms = terms.iter().map(|&(i, weight)| (i as u32, grid.round(weight))).collect();
-        Ok(self
-            .constrained(Constraint { name: Some(name.into()), ..Constraint::new(terms, bounds) }))
+            if let Err(why) = enter(&self, &mut linear, variable, coefficient) {
+                return refusal(&why);
+            }
+        }
+        match linear.on_levels() {
+            Ok(unnamed) => Ok(self.constrained(Constraint { name: Some(name.into()), ..unnamed })),
+            Err(why) => refusal(why),
+        }
+    }
+}
+
+/// Whether `sum` is a whole number away from that of the coefficients of `terms`.
+fn has_lost_a_unit(terms: &[(usize, f64)], sum: f64) -> bool {
+    terms.len() > 1 && sum.is_finite() && {
+        let mut error = ExactSum::default();
+        terms.iter().map(|term| term.1).chain([-sum]).for_each(|term| error.add(term));
+        error.value().abs() >= 1.0
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use newton_core::Shape;
+use newton_core::{Change, Shape};
 
 use super::clamp::{Clamp, Place};
 use crate::{Error, Result};
@@ -14,6 +14,9 @@ use crate::{Error, Result};
 pub(crate) struct Constraint {
     /// Each variable at most once, with its coefficient.
     pub terms: Vec<(u32, f64)>,
+    /// For those of them whose values are unevenly spaced, in order, the term at each level. The
+    /// coefficient of such a variable only says how large an item it is.
+    pub tables: Vec<(u32, Arc<[f64]>)>,
     pub bounds: RangeInclusive<f64>,
     /// Roughly how much log density a unit of the sum buys. Informed exchanges judge items by what
     /// they gain beyond that, or they would only propose to trade cheap items for dear ones. The
@@ -21,11 +24,26 @@ pub(crate) struct Constraint {
     pub shadow_price: f64,
     /// As messages show it. A count has none.
     pub name: Option<Arc<str>>,
+    /// `None` unless it is the user's own, on all variables.
+    pub stated: Option<Arc<Stated>>,
+}
+
+/// What a constraint remembers of how the user stated it.
+#[derive(Debug)]
+pub(crate) struct Stated {
+    /// What its coefficients were multiplied by, and its bounds before that.
+    pub(super) factor: f64,
+    pub(super) bounds: RangeInclusive<f64>,
+    /// The sums that other solvers would allow.
+    pub(super) tolerated: RangeInclusive<f64>,
+    /// These two are of the form by which run folders know it.
+    pub(super) stored_upper_bound: f64,
+    pub(super) checksum: crc32fast::Hasher,
 }
 
 impl Constraint {
     pub(crate) fn new(terms: Vec<(u32, f64)>, bounds: RangeInclusive<f64>) -> Self {
-        Self { terms, bounds, shadow_price: 0.0, name: None }
+        Self { terms, tables: Vec::new(), bounds, shadow_price: 0.0, name: None, stated: None }
     }
 
     /// Exactly `count` of all the binary `variables` are 1.
@@ -40,9 +58,61 @@ impl Constraint {
         Self::new(terms, f64::NEG_INFINITY..=limit as f64)
     }
 
+    pub(crate) fn table(&self, variable: usize) -> Option<&Arc<[f64]>> {
+        let place = self.tables.binary_search_by_key(&variable, |table| table.0 as usize);
+        place.ok().map(|place| &self.tables[place].1)
+    }
+
+    /// What a `variable` with this `coefficient` adds to the sum at `level`.
+    #[inline]
+    pub(crate) fn term(&self, variable: usize, coefficient: f64, level: u8) -> f64 {
+        match self.table(variable) {
+            Some(table) => table[usize::from(level)],
+            None => coefficient * f64::from(level),
+        }
+    }
+
+    /// The least and the most that it adds at any of its `levels`.
+    pub(super) fn span(&self, variable: usize, coefficient: f64, levels: usize) -> [f64; 2] {
+        let at_top = [coefficient * (levels - 1) as f64];
+        let terms = self.table(variable).map_or(&at_top[..], |table| table);
+        terms.iter().fold([0.0; 2], |[least, most], term| [term.min(least), term.max(most)])
+    }
+
     pub(crate) fn sum(&self, state: &[u8]) -> f64 {
-        let term = |&(i, coefficient): &(u32, f64)| coefficient * f64::from(state[i as usize]);
+        let term = |&(i, weight): &(u32, f64)| self.term(i as usize, weight, state[i as usize]);
         self.terms.iter().map(term).sum()
+    }
+
+    /// By how much `state` breaks it, in the user's units, if it does.
+    pub(crate) fn miss(&self, state: &[u8]) -> Option<f64> {
+        let (sum, stated) = (self.sum(state), self.stated.as_ref()?);
+        let (lower, upper) = stated.bounds.clone().into_inner();
+        let value = sum / stated.factor;
+        (!self.bounds.contains(&sum)).then(|| (lower - value).max(value - upper))
+    }
+
+    /// The bounds that other solvers would give it, if they allow more.
+    pub(super) fn tolerated(&self) -> Option<RangeInclusive<f64>> {
+        let tolerated = self.stated.as_ref().map(|stated| stated.tolerated.clone());
+        tolerated.filter(|tolerated| *tolerated != self.bounds)
+    }
+
+    /// What a run folder knows it by.
+    pub(crate) fn checksum(&self) -> crc32fast::Hasher {
+        if let Some(stated) = &self.stated {
+            return stated.checksum.clone();
+        }
+        let terms = self.terms.iter().flat_map(|&(i, coefficient)| [i.into(), coefficient]);
+        let mut sum = crc32fast::Hasher::new();
+        let numbers = terms.chain([*self.bounds.start(), *self.bounds.end()]);
+        numbers.for_each(|number| sum.update(&number.to_le_bytes()));
+        sum
+    }
+
+    /// Likewise.
+    pub(crate) fn stored_upper_bound(&self) -> f64 {
+        self.stated.as_ref().map_or(*self.bounds.end(), |stated| stated.stored_upper_bound)
     }
 
     pub(crate) fn variables(&self) -> impl Iterator<Item = u32> {
@@ -61,7 +131,7 @@ impl Constraint {
         let [a, b] = [self.bounds.start(), self.bounds.end()].map(|bound| bound / coefficient);
         let (least, most) = if coefficient > 0.0 { (a, b) } else { (b, a) };
         let is_uniform = self.terms.iter().all(|term| term.1 == coefficient);
-        is_uniform.then_some(least.ceil() as u32..=most.floor() as u32)
+        (is_uniform && self.tables.is_empty()).then_some(least.ceil() as u32..=most.floor() as u32)
     }
 
     /// What a message calls it.
@@ -75,14 +145,15 @@ impl Constraint {
         clamp: &Clamp,
         levels: impl Fn(usize) -> usize,
     ) -> Result<Self> {
-        let (mut terms, mut held, mut reach) = (Vec::new(), 0.0, [0.0; 2]);
-        for &(variable, coefficient) in &self.terms {
-            match clamp.place(variable as usize) {
-                Place::Held(level) => held += coefficient * f64::from(level),
+        let (mut terms, mut tables, mut held, mut reach) = (Vec::new(), Vec::new(), 0.0, [0.0; 2]);
+        for (variable, coefficient) in self.terms.iter().map(|term| (term.0 as usize, term.1)) {
+            match clamp.place(variable) {
+                Place::Held(level) => held += self.term(variable, coefficient, level),
                 Place::Free(free) => {
                     terms.push((free as u32, coefficient));
-                    let top = (levels(variable as usize) - 1) as f64;
-                    reach[usize::from(coefficient > 0.0)] += coefficient * top;
+                    tables.extend(self.table(variable).map(|table| (free as u32, table.clone())));
+                    let [least, most] = self.span(variable, coefficient, levels(variable));
+                    reach = [reach[0] + least, reach[1] + most];
                 }
             }
         }
@@ -101,7 +172,8 @@ impl Constraint {
                 "the fixed variables allow a {what} from {least} to {most}, not {wanted}"
             )));
         }
-        Ok(Self { terms, bounds: lower - held..=upper - held, name: self.name.clone(), ..*self })
+        let bounds = lower - held..=upper - held;
+        Ok(Self { terms, tables, bounds, name: self.name.clone(), stated: None, ..*self })
     }
 
     fn is_uniform(&self) -> bool {
@@ -117,6 +189,7 @@ pub(crate) struct Constraints {
     starts: Vec<u32>,
     /// A constraint's place in the list, and a coefficient.
     entries: Vec<(u32, f64)>,
+    has_tables: bool,
     /// Whether they fix the number of ones and nothing else: every flip then breaks them, and no
     /// exchange does.
     pub is_count: bool,
@@ -150,6 +223,7 @@ impl Constraints {
         Self {
             starts: (0..=variables as u32).map(start).collect(),
             entries: numbered.iter().map(|entry| entry.1).collect(),
+            has_tables: list.iter().any(|constraint| !constraint.tables.is_empty()),
             is_count: is_binary && list.iter().all(is_count),
             is_capacity: is_binary && matches!(&list[..], [only] if is_capacity(only)),
             list,
@@ -161,6 +235,35 @@ impl Constraints {
     pub(crate) fn of_variable(&self, variable: usize) -> impl Iterator<Item = (usize, f64)> {
         let span = self.starts[variable] as usize..self.starts[variable + 1] as usize;
         self.entries[span].iter().map(|&(place, coefficient)| (place as usize, coefficient))
+    }
+
+    /// The places of the constraints that `change` touches, each with what it adds to that sum.
+    #[inline]
+    pub(crate) fn shifts(&self, change: Change) -> impl Iterator<Item = (usize, f64)> {
+        let (variable, step) =
+            (change.variable(), f64::from(change.to()) - f64::from(change.from()));
+        self.of_variable(variable).map(move |(place, coefficient)| {
+            let term = |level| self.list[place].term(variable, coefficient, level);
+            (
+                place,
+                if self.has_tables {
+                    term(change.to()) - term(change.from())
+                } else {
+                    coefficient * step
+                },
+            )
+        })
+    }
+
+    /// How large an item each variable is: the most average coefficients that its own is worth in any
+    /// constraint, and at least 1.
+    pub(crate) fn bulks(&self) -> Vec<f64> {
+        let units = Vec::from_iter(self.list.iter().map(Constraint::unit));
+        let bulk = |variable| {
+            let terms = self.of_variable(variable);
+            terms.map(|(place, coefficient)| coefficient.abs() / units[place]).fold(1.0, f64::max)
+        };
+        (0..self.starts.len() - 1).map(bulk).collect()
     }
 
     /// The terms of them all.

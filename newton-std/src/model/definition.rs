@@ -34,6 +34,7 @@ pub struct Model {
     level_names: Option<Arc<[Vec<String>]>>,
     /// The value of each variable's level 0, unless all are 0.
     lowest: Option<Arc<[i64]>>,
+    has_spins: bool,
     fixed: BTreeMap<usize, u8>,
     format: Option<&'static str>,
     grid: Option<(usize, usize)>,
@@ -64,6 +65,7 @@ impl Model {
             names: Names::NumberedFrom(0),
             level_names: None,
             lowest: None,
+            has_spins: false,
             fixed: BTreeMap::new(),
             format: None,
             grid: None,
@@ -99,6 +101,20 @@ impl Model {
     /// The number that level 0 of `variable` stands for in a constraint.
     pub(super) fn lowest(&self, variable: usize) -> i64 {
         self.lowest.as_ref().map_or(0, |lowest| lowest[variable])
+    }
+
+    /// Whether its levels stand for whole numbers. A merged run knows only its format.
+    pub(super) fn has_integers(&self) -> bool {
+        self.lowest.is_some() || self.format == Some("lp")
+    }
+
+    /// Says whether levels 0 and 1 stand for −1 and 1.
+    pub(crate) fn with_spins(self, has_spins: bool) -> Self {
+        Self { has_spins, ..self }
+    }
+
+    pub(crate) fn has_spins(&self) -> bool {
+        self.has_spins
     }
 
     pub(crate) fn read_as(self, format: &'static str) -> Self {
@@ -146,6 +162,16 @@ impl Model {
 
     pub(crate) fn constraints(&self) -> &[Constraint] {
         &self.constraints
+    }
+
+    /// The model as other solvers take it, if their tolerance lets more sums meet a constraint.
+    pub(crate) fn loosened(&self) -> Option<Self> {
+        self.constraints.iter().find_map(Constraint::tolerated)?;
+        let mut loosened = self.clone();
+        for constraint in &mut loosened.constraints {
+            constraint.bounds = constraint.tolerated().unwrap_or(constraint.bounds.clone());
+        }
+        Some(loosened)
     }
 
     /// Scores states of all variables, fixed ones too.
@@ -296,7 +322,8 @@ impl Model {
             )));
         }
         let log_density = self.evaluator(Isa::best()).log_density(state);
-        Ok(self.sense.orient(newton_core::Error::check(log_density)?))
+        let plain = newton_core::Error::check(log_density)?;
+        Ok(self.sense.orient(self.density.structure().corrected(state, plain)))
     }
 }
 

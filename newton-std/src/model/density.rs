@@ -4,6 +4,7 @@ use newton_core::internal::Isa;
 use newton_core::{Differences, Target};
 
 use super::structure::{Access, Structure};
+use super::terms::has_cancelled;
 use crate::{Error, Result};
 
 /// The core's [`Target`], with copies for chains and requests for many values at once.
@@ -49,14 +50,15 @@ pub(crate) trait Density: Target<Error = Error> + Send + Sync {
         let first = self.difference(state, now, variable, level ^ 1)?;
         self.set(state, variable, level ^ 1);
         let answered = out.iter_mut().zip(partners).try_for_each(|(out, &partner)| {
-            *out = if first.is_finite() {
-                first + self.difference(state, now + first, partner as usize, level)?
-            } else {
-                // There are no differences from a forbidden state.
+            // There are no differences from a forbidden state.
+            if first.is_finite() {
+                *out = first + self.difference(state, now + first, partner as usize, level)?;
+            }
+            if first.is_infinite() || has_cancelled(first, *out) {
                 let mut exchanged = state.to_vec();
                 exchanged[partner as usize] = level;
-                self.log_density(&exchanged)? - now
-            };
+                *out = self.log_density(&exchanged)? - now;
+            }
             Ok(())
         });
         self.set(state, variable, level);

@@ -7,6 +7,7 @@ use newton_core::{Change, Differences, Shape, Target};
 use super::constraint::Constraints;
 use super::density::{Density, differences_in_a_batch};
 use super::structure::Access;
+use super::terms::has_cancelled;
 use crate::{Error, Result};
 
 pub(crate) struct Evaluator {
@@ -15,6 +16,8 @@ pub(crate) struct Evaluator {
     sums: Option<Sums>,
     /// The user's own code is not asked about states that break a constraint.
     access: Access,
+    /// Whether the way from one state to another may lead through a huge term.
+    pub(super) has_huge_term: bool,
 }
 
 /// The left-hand side of each constraint at the chain's state.
@@ -36,23 +39,16 @@ impl Sums {
     /// How many constraints would be broken after `change`.
     #[inline]
     fn broken_after(&self, change: Change) -> usize {
-        let step = f64::from(change.to()) - f64::from(change.from());
-        self.constraints.of_variable(change.variable()).fold(
-            self.broken,
-            |broken, (place, weight)| {
-                let (bounds, sum) = (&self.constraints.list[place].bounds, self.values[place]);
-                broken + usize::from(bounds.contains(&sum))
-                    - usize::from(bounds.contains(&(sum + weight * step)))
-            },
-        )
+        self.constraints.shifts(change).fold(self.broken, |broken, (place, shift)| {
+            let (bounds, sum) = (&self.constraints.list[place].bounds, self.values[place]);
+            broken + usize::from(bounds.contains(&sum))
+                - usize::from(bounds.contains(&(sum + shift)))
+        })
     }
 
     fn apply(&mut self, change: Change) {
         self.broken = self.broken_after(change);
-        let step = f64::from(change.to()) - f64::from(change.from());
-        for (place, weight) in self.constraints.of_variable(change.variable()) {
-            self.values[place] += weight * step;
-        }
+        self.constraints.shifts(change).for_each(|(place, shift)| self.values[place] += shift);
     }
 
     fn undo(&mut self, change: Change) {
@@ -68,7 +64,7 @@ impl Evaluator {
     ) -> Self {
         let sums =
             constraints.map(|constraints| Sums { constraints, values: Vec::new(), broken: 0 });
-        Self { density, sums, access }
+        Self { density, sums, access, has_huge_term: false }
     }
 
     pub(crate) fn is_allowed(&mut self, state: &[u8]) -> Result<bool> {
@@ -121,6 +117,23 @@ impl Evaluator {
         spread_answers(out, fitting.len(), |place| fits(partners[place]));
         sums.undo(first);
         answered
+    }
+
+    /// Makes one change at a time, and sums afresh if any was so large that the sum has lost digits.
+    fn apply_singly(&mut self, state: &mut [u8], mut now: f64, changes: &[Change]) -> Result<f64> {
+        let mut passed = now.abs();
+        for change in changes {
+            if now.is_finite() {
+                now += self.density.difference(state, now, change.variable(), change.to())?;
+                passed = passed.max(now.abs());
+            }
+            self.density.set(state, change.variable(), change.to());
+        }
+        if now.is_finite() && !has_cancelled(passed, now) {
+            Ok(now)
+        } else {
+            self.density.log_density(state)
+        }
     }
 
     /// Whether the state is one that the user's code is spared.
@@ -211,7 +224,11 @@ impl Target for Evaluator {
             changes.iter().for_each(|c| self.density.set(state, c.variable(), c.to()));
             return Ok(f64::NEG_INFINITY);
         }
-        self.density.apply(state, now, changes).map(|log_density| self.unless_broken(log_density))
+        let after = match self.has_huge_term {
+            true => self.apply_singly(state, now, changes),
+            false => self.density.apply(state, now, changes),
+        };
+        after.map(|log_density| self.unless_broken(log_density))
     }
 
     fn undo(&mut self, state: &mut [u8], changes: &[Change]) {

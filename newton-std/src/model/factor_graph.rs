@@ -3,6 +3,10 @@
 use super::clamp::{Clamp, Place};
 use crate::{Error, Result};
 
+/// Between these, sums of entries are far from overflow.
+const LEAST_ENTRY: f64 = -1e300;
+const LARGEST_ENTRY: f64 = 1e200;
+
 /// A log density that is a sum of tables: a Markov random field or a Bayesian network.
 ///
 /// ```
@@ -35,7 +39,7 @@ impl FactorGraph {
     }
 
     /// Adds a table of logarithms, in which the last variable of `scope` runs fastest. An entry of
-    /// −∞ forbids its combination of levels.
+    /// −∞ forbids its combination of levels, and so does any below −10³⁰⁰.
     pub fn add(&mut self, scope: &[usize], log_table: Vec<f64>) -> Result<()> {
         let (mut strided, mut size) = (Vec::with_capacity(scope.len()), 1_usize);
         for &variable in scope.iter().rev() {
@@ -54,16 +58,26 @@ impl FactorGraph {
             let found = log_table.len();
             return Err(Error::input(format!("a table has {found} entries, expected {size}")));
         }
-        if !log_table.iter().all(|&entry| entry == f64::NEG_INFINITY || entry.abs() < 1e200) {
+        if !log_table.iter().all(|&entry| entry < LARGEST_ENTRY) {
             return Err(Error::input("a table's logarithms must be -inf or numbers below 1e200"));
         }
         let table = self.entries.len()..self.entries.len() + size;
         if table.end > u32::MAX as usize {
             return Err(Error::input("the tables have more than 2^32 entries"));
         }
-        self.entries.extend(log_table);
+        let floored = |entry| if entry < LEAST_ENTRY { f64::NEG_INFINITY } else { entry };
+        self.entries.extend(log_table.into_iter().map(floored));
         self.factors.push(Factor { scope: strided, table });
         Ok(())
+    }
+
+    /// Where each factor's entry for `state` lies.
+    pub(super) fn places<'a>(&'a self, state: &'a [u8]) -> impl Iterator<Item = usize> {
+        self.factors.iter().map(|Factor { scope, table }| {
+            scope
+                .iter()
+                .fold(table.start, |place, &(i, stride)| place + usize::from(state[i]) * stride)
+        })
     }
 
     /// The graph of the free variables, each table cut down to the levels of the fixed ones.

@@ -13,6 +13,7 @@ use super::factor_tables::FactorTables;
 use super::quadratic::Quadratic;
 use super::sense::Sense;
 use super::structure::Structure;
+use super::terms::HUGE;
 use crate::{Error, Result};
 
 impl FactorGraph {
@@ -25,14 +26,34 @@ impl FactorGraph {
     }
 
     pub(super) fn density(self) -> Result<Box<dyn Density>> {
-        let is_pairwise = self.levels.iter().all(|&levels| levels == 2)
-            && self.factors.iter().all(|factor| factor.scope.len() <= 2)
-            && self.entries.iter().all(|entry| entry.is_finite());
-        if is_pairwise {
+        if self.is_quadratic() && !self.spans_many_digits() {
             self.quadratic().density(Sense::Max)
         } else {
             Ok(Box::new(Factors::new(self)))
         }
+    }
+
+    /// Whether it is a quadratic function of bits.
+    pub(super) fn is_quadratic(&self) -> bool {
+        self.levels.iter().all(|&levels| levels == 2)
+            && self.factors.iter().all(|factor| factor.scope.len() <= 2)
+            && self.entries.iter().all(|entry| entry.is_finite())
+    }
+
+    /// A quadratic form has differences of entries, which cancel again in most states. A huge entry
+    /// would take the others' digits with it.
+    fn spans_many_digits(&self) -> bool {
+        /// Beyond the logarithm of any double.
+        const ORDINARY: f64 = 1e3;
+        let sizes = self.entries.iter().map(|entry| entry.abs()).filter(|&size| size > 0.0);
+        let least = sizes.clone().fold(1.0, f64::min);
+        sizes.fold(0.0, f64::max) > ORDINARY.max(HUGE * least)
+    }
+
+    /// The opposite log density, if no entry forbids anything.
+    pub(super) fn negated(&self) -> Result<Box<dyn Density>> {
+        let entries = self.entries.iter().map(|entry| -entry).collect();
+        Self { entries, ..self.clone() }.density()
     }
 
     fn quadratic(&self) -> Quadratic {
@@ -64,14 +85,6 @@ impl Factors {
         let tables = Arc::new(FactorTables::new(graph));
         Self { tables, places, line: vec![0.0; 256], soft: false }
     }
-
-    fn places_of<'a>(graph: &'a FactorGraph, state: &'a [u8]) -> impl Iterator<Item = usize> {
-        graph.factors.iter().map(|Factor { scope, table }| {
-            scope
-                .iter()
-                .fold(table.start, |place, &(i, stride)| place + usize::from(state[i]) * stride)
-        })
-    }
 }
 
 impl Target for Factors {
@@ -83,11 +96,11 @@ impl Target for Factors {
 
     fn log_density(&mut self, state: &[u8]) -> Result<f64> {
         let entries = self.tables.entries(self.soft);
-        Ok(Self::places_of(&self.tables.graph, state).fold(0.0, |sum, place| sum + entries[place]))
+        Ok(self.tables.graph.places(state).fold(0.0, |sum, place| sum + entries[place]))
     }
 
     fn reset(&mut self, state: &[u8]) -> Result<f64> {
-        let fresh = Self::places_of(&self.tables.graph, state);
+        let fresh = self.tables.graph.places(state);
         self.places.iter_mut().zip(fresh).for_each(|(place, fresh)| *place = fresh as u32);
         self.log_density(state)
     }

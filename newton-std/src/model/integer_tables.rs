@@ -1,5 +1,6 @@
 //! The weights of a quadratic function of levels.
 
+use super::remainder::Remainder;
 use super::rows::Rows;
 
 /// U(x) = `constant` + Σᵢ (`linear`ᵢ xᵢ + `squares`ᵢ xᵢ²) + Σ_{i<j} Wᵢⱼ xᵢ xⱼ, for levels x.
@@ -10,6 +11,7 @@ pub(crate) struct IntegerTables {
     pub(super) linear: Vec<f64>,
     pub(super) squares: Vec<f64>,
     pub(super) rows: Rows,
+    pub(super) remainder: Remainder,
 }
 
 impl IntegerTables {

@@ -1,9 +1,11 @@
 //! Ising and Potts models on a periodic square lattice.
 
 use super::definition::Model;
+use super::exact_sum::two_product;
 use super::potts::Potts;
 use super::potts_tables::PottsTables;
 use super::quadratic::Quadratic;
+use super::remainder::{Monomial, Remainder};
 use super::rows::Rows;
 use super::sense::Sense;
 use crate::limits::VARIABLES;
@@ -35,10 +37,13 @@ impl Model {
         // Along a side of 1 a site is its own neighbour, and always agrees.
         let loops = edges(width, height).filter(|(i, j)| i == j).count() as f64;
         let pairs = edges(width, height).filter(|(i, j)| i != j);
-        let rows = Rows::symmetric(sites, pairs.map(|(i, j)| (i as u32, j as u32, coupling)));
+        let pairs = pairs.map(|(i, j)| (i as u32, j as u32, coupling));
+        let mut remainder = Remainder::default();
+        let rows = Rows::symmetric(sites, pairs, &mut remainder);
         let fields = (0..levels).map(|level| if level == 0 { field } else { 0.0 }).collect();
-        let potts =
-            Potts::new(PottsTables { sites, levels, rows, fields, constant: loops * coupling });
+        let [constant, error] = two_product(coupling, loops);
+        remainder.note(Monomial::One, error, coupling);
+        let potts = Potts::new(PottsTables { sites, levels, rows, fields, constant, remainder });
         Ok(Self::of(potts, Sense::Max).read_as("potts").on_grid(Some((width, height))))
     }
 }

@@ -26,9 +26,13 @@ impl Model {
         if sense == self.sense() {
             return Ok(self);
         }
+        let is_network = matches!(self.format(), Some("uai" | "bif"));
         let density = match self.density.structure() {
-            Structure::Pairwise(tables) if !matches!(self.format(), Some("uai" | "bif")) => {
+            Structure::Pairwise(tables) if !is_network => {
                 Quadratic::of_pairs(tables).density(Sense::Min)?
+            }
+            Structure::Factors(tables) if !is_network && tables.graph.is_quadratic() => {
+                tables.graph.negated()?
             }
             Structure::Integers(tables) => Quadratic::of_integers(tables).density(Sense::Min)?,
             Structure::Opaque(_) => Box::new(Negated(self.density.fork(Isa::best()))),

@@ -1,6 +1,7 @@
 //! The weights of binary variables that interact in pairs.
 
 use super::grid::Grid;
+use super::remainder::{Monomial, Remainder};
 use super::rows::Rows;
 
 /// U(x) = `constant` + Σᵢ `linear`ᵢ xᵢ + Σ_{i<j} Wᵢⱼ xᵢ xⱼ, for x in {0, 1}.
@@ -15,6 +16,7 @@ pub(crate) struct PairwiseTables {
     pub(super) dense: Option<Vec<f64>>,
     /// Whether the weights span more digits than a running sum holds, so that none may be kept.
     pub is_wide: bool,
+    pub(super) remainder: Remainder,
 }
 
 impl PairwiseTables {
@@ -26,6 +28,7 @@ impl PairwiseTables {
         mut linear: Vec<f64>,
         squares: Vec<f64>,
         mut rows: Rows,
+        mut remainder: Remainder,
     ) -> Self {
         let count = linear.len();
         let grids: Vec<f64> =
@@ -39,12 +42,19 @@ impl PairwiseTables {
             (snapped(weight, i, j) - weight).abs() > (1e-7 * weight.abs()).min(1e-11 * usual)
         };
         if (0..count).any(|i| rows.edges(i).chain([(i, linear[i])]).any(|term| loses(i, term))) {
-            return Self { constant, linear, squares, rows, dense: None, is_wide: true };
+            return Self { constant, linear, squares, rows, dense: None, is_wide: true, remainder };
         }
+        let mut snap = |weight: f64, i: usize, j: usize| {
+            let rounded = snapped(weight, i, j);
+            if j <= i {
+                remainder.note(Monomial::Product(i as u32, j as u32), weight - rounded, weight);
+            }
+            rounded
+        };
         for (i, weight) in linear.iter_mut().enumerate() {
-            *weight = snapped(*weight, i, i);
+            *weight = snap(*weight, i, i);
         }
-        rows.map_weights(snapped);
+        rows.map_weights(snap);
         let dense = (count <= 32 || rows.entries() / count > count / 5).then(|| {
             let mut matrix = vec![0.0; count * count];
             for (i, row) in matrix.chunks_mut(count.max(1)).enumerate() {
@@ -52,7 +62,7 @@ impl PairwiseTables {
             }
             matrix
         });
-        Self { constant, linear, squares, rows, dense, is_wide: false }
+        Self { constant, linear, squares, rows, dense, is_wide: false, remainder }
     }
 
     /// Whether a flip updates the fields from a full row, a vector at a time.

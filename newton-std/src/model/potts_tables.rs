@@ -3,6 +3,7 @@
 use newton_core::models;
 
 use super::clamp::{Clamp, Place};
+use super::remainder::{Monomial, Remainder};
 use super::rows::Rows;
 
 /// U(x) = `constant` + Σ_edges Wᵢⱼ \[xᵢ = xⱼ\] + Σᵢ hᵢ(xᵢ).
@@ -13,6 +14,7 @@ pub(crate) struct PottsTables {
     /// h: a row of levels for each site, or one row for them all.
     pub(super) fields: Vec<f64>,
     pub constant: f64,
+    pub(super) remainder: Remainder,
 }
 
 impl PottsTables {
@@ -35,29 +37,35 @@ impl PottsTables {
     /// The model of the free sites, on each of which a held neighbour acts as a field.
     pub(super) fn conditioned(&self, clamp: &Clamp) -> Self {
         let (mut fields, mut pairs, mut constant) = (Vec::new(), Vec::new(), self.constant);
+        // A whole lattice can only have a remainder in its constant.
+        let mut remainder = self.remainder.clone();
         for site in 0..self.sites {
             let (place, first) = (clamp.place(site), fields.len());
             match place {
                 Place::Free(_) => fields.extend_from_slice(self.fields_of(site)),
-                Place::Held(level) => constant += self.fields_of(site)[usize::from(level)],
+                Place::Held(level) => {
+                    let field = self.fields_of(site)[usize::from(level)];
+                    remainder.add_to(&mut constant, field, Monomial::One);
+                }
             }
             for (other, weight) in self.rows.edges(site) {
                 match (place, clamp.place(other)) {
                     (Place::Free(i), Place::Free(j)) if i < j => {
                         pairs.push((i as u32, j as u32, weight))
                     }
-                    (Place::Free(_), Place::Held(level)) => {
-                        fields[first + usize::from(level)] += weight
+                    (Place::Free(i), Place::Held(level)) => {
+                        let field = &mut fields[first + usize::from(level)];
+                        remainder.add_to(field, weight, Monomial::Indicator(i as u32, level));
                     }
                     (Place::Held(x), Place::Held(y)) if x == y && site < other => {
-                        constant += weight
+                        remainder.add_to(&mut constant, weight, Monomial::One);
                     }
                     _ => {}
                 }
             }
         }
         let sites = clamp.free().len();
-        let rows = Rows::symmetric(sites, pairs.into_iter());
-        Self { sites, levels: self.levels, rows, fields, constant }
+        let rows = Rows::symmetric(sites, pairs.into_iter(), &mut remainder);
+        Self { sites, levels: self.levels, rows, fields, constant, remainder }
     }
 }

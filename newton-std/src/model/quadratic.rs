@@ -6,10 +6,12 @@ use std::sync::Arc;
 use super::clamp::{Clamp, Place};
 use super::definition::Model;
 use super::density::Density;
+use super::exact_sum::{ExactSum, two_product};
 use super::integer_tables::IntegerTables;
 use super::integers::Integers;
 use super::pairwise::Pairwise;
 use super::pairwise_tables::PairwiseTables;
+use super::remainder::{Monomial, Remainder};
 use super::rows::Rows;
 use super::sense::Sense;
 use super::wide::Wide;
@@ -33,10 +35,11 @@ pub struct Quadratic {
     /// For integers, each one's lowest value and its number of levels. Otherwise empty.
     integers: Vec<(i64, u16)>,
     /// The terms, rewritten for levels. A binary variable's square is also in its linear weight.
-    constant: f64,
+    constant: ExactSum,
     linear: Vec<f64>,
     squares: Vec<(u32, f64)>,
     pairs: Vec<(u32, u32, f64)>,
+    remainder: Remainder,
     /// The first variable named that does not exist.
     stray: Option<usize>,
 }
@@ -48,10 +51,11 @@ impl Quadratic {
         Self {
             spins: false,
             integers: Vec::new(),
-            constant: 0.0,
+            constant: ExactSum::default(),
             linear,
             squares,
             pairs,
+            remainder: Remainder::default(),
             stray: None,
         }
     }
@@ -97,19 +101,21 @@ impl Quadratic {
         if i.max(j) >= self.linear.len() {
             self.stray.get_or_insert(i.max(j));
         } else if i == j && self.spins {
-            self.constant += weight;
+            self.constant.add(weight);
         } else if self.spins {
-            self.constant += weight;
-            self.linear[i] -= 2.0 * weight;
-            self.linear[j] -= 2.0 * weight;
+            self.constant.add(weight);
+            self.add_to_level(i, -2.0 * weight);
+            self.add_to_level(j, -2.0 * weight);
             self.pairs.push((i as u32, j as u32, 4.0 * weight));
         } else {
+            // vᵢ vⱼ = xᵢ xⱼ + (lowest of j) xᵢ + (lowest of i) vⱼ, for levels x.
             let ((of_i, levels), (of_j, _)) = (self.range(i), self.range(j));
-            self.constant += weight * of_i * of_j;
-            self.linear[i] += weight * of_j;
-            self.linear[j] += weight * of_i;
+            if of_i != 0.0 || of_j != 0.0 {
+                two_product(weight, of_j).into_iter().for_each(|part| self.add_to_level(i, part));
+                two_product(weight, of_i).into_iter().for_each(|part| _ = self.add_linear(j, part));
+            }
             if i == j {
-                self.linear[i] += if levels == 2 { weight } else { 0.0 };
+                self.add_to_level(i, if levels == 2 { weight } else { 0.0 });
                 self.squares.push((i as u32, weight));
             } else {
                 self.pairs.push((i as u32, j as u32, weight));
@@ -120,34 +126,36 @@ impl Quadratic {
 
     /// Adds `weight` · vᵢ.
     pub fn add_linear(&mut self, i: usize, weight: f64) -> &mut Self {
-        let lowest = self.range(i).0;
-        match self.linear.get_mut(i) {
-            Some(linear) if self.spins => {
-                *linear += 2.0 * weight;
-                self.constant -= weight;
-            }
-            Some(linear) => {
-                *linear += weight;
-                self.constant += weight * lowest;
-            }
-            None => self.stray = self.stray.or(Some(i)),
+        if i >= self.linear.len() {
+            self.stray.get_or_insert(i);
+        } else if self.spins {
+            self.add_to_level(i, 2.0 * weight);
+            self.constant.add(-weight);
+        } else {
+            self.add_to_level(i, weight);
+            let lowest = two_product(weight, self.range(i).0);
+            lowest.into_iter().for_each(|part| self.constant.add(part));
         }
         self
     }
 
     /// Adds a constant.
     pub fn add_constant(&mut self, constant: f64) -> &mut Self {
-        self.constant += constant;
+        self.constant.add(constant);
         self
+    }
+
+    fn add_to_level(&mut self, i: usize, weight: f64) {
+        self.remainder.add_to(&mut self.linear[i], weight, Monomial::Level(i as u32));
     }
 
     /// Makes the model, or says which term cannot be used.
     pub fn build(self, sense: Sense) -> Result<Model> {
-        let lowest = self.integers.iter().map(|range| range.0).collect();
-        Ok(Model::of_boxed(self.density(sense)?, sense).counted_from(lowest))
+        let (lowest, spins) = (self.integers.iter().map(|range| range.0).collect(), self.spins);
+        Ok(Model::of_boxed(self.density(sense)?, sense).counted_from(lowest).with_spins(spins))
     }
 
-    pub(super) fn density(self, sense: Sense) -> Result<Box<dyn Density>> {
+    pub(super) fn density(mut self, sense: Sense) -> Result<Box<dyn Density>> {
         let count = self.linear.len();
         if let Some(stray) = self.stray {
             return Err(Error::input(format!("a term names variable {stray} of only {count}")));
@@ -157,26 +165,39 @@ impl Quadratic {
         }
         let weights = self.pairs.iter().map(|pair| &pair.2).chain(&self.linear);
         let weights = weights.chain(self.squares.iter().map(|square| &square.1));
-        let total = weights.fold(self.constant.abs(), |sum, weight| sum + weight.abs());
+        let constant = self.constant.value();
+        let total = weights.fold(constant.abs(), |sum, weight| sum + weight.abs());
         if total.is_nan() || total > 1e300 {
             return Err(Error::input("the weights must be numbers that add up to less than 1e300"));
         }
 
-        let mut squares = vec![0.0; if self.squares.is_empty() { 0 } else { count }];
-        self.squares.iter().for_each(|&(i, weight)| squares[i as usize] += sense.orient(weight));
-        let pairs = self.pairs.iter().map(|&(i, j, weight)| (i, j, sense.orient(weight)));
-        let rows = Rows::symmetric(count, pairs);
-        drop(self.pairs);
-        let mut linear = Vec::from_iter(self.linear.into_iter().map(|weight| sense.orient(weight)));
-        let constant = sense.orient(self.constant);
+        let mut remainder = self.remainder;
+        self.constant.add(-constant);
+        remainder.0.extend(self.constant.parts().map(|part| (Monomial::One, part)));
+        remainder.0.iter_mut().for_each(|term| term.1 = sense.orient(term.1));
         let levels: Vec<u16> = self.integers.iter().map(|range| range.1).collect();
-        if levels.iter().any(|&levels| levels != 2) {
+        let is_binary = |i: usize| levels.get(i).is_none_or(|&levels| levels == 2);
+        let mut squares = vec![0.0; if self.squares.is_empty() { 0 } else { count }];
+        for &(i, weight) in &self.squares {
+            let (square, weight) = (&mut squares[i as usize], sense.orient(weight));
+            if is_binary(i as usize) {
+                *square += weight;
+            } else {
+                remainder.add_to(square, weight, Monomial::Product(i, i));
+            }
+        }
+        let pairs = self.pairs.iter().map(|&(i, j, weight)| (i, j, sense.orient(weight)));
+        let rows = Rows::symmetric(count, pairs, &mut remainder);
+        drop(self.pairs);
+        let linear = Vec::from_iter(self.linear.into_iter().map(|weight| sense.orient(weight)));
+        let constant = sense.orient(constant);
+        if !(0..count).all(is_binary) {
             squares.resize(count, 0.0);
-            (0..count).filter(|&i| levels[i] == 2).for_each(|i| linear[i] -= squares[i]);
-            let tables = IntegerTables { levels, constant, linear, squares, rows };
+            (0..count).filter(|&i| is_binary(i)).for_each(|i| squares[i] = 0.0);
+            let tables = IntegerTables { levels, constant, linear, squares, rows, remainder };
             return Ok(Box::new(Integers(Arc::new(tables))));
         }
-        let tables = PairwiseTables::new(constant, linear, squares, rows);
+        let tables = PairwiseTables::new(constant, linear, squares, rows, remainder);
         Ok(match tables.is_wide {
             true => Box::new(Wide(Pairwise::new(tables))),
             false => Box::new(Pairwise::new(tables)),
@@ -185,45 +206,55 @@ impl Quadratic {
 
     /// The terms of a log density.
     pub(super) fn of_pairs(tables: &PairwiseTables) -> Self {
-        let PairwiseTables { constant, linear, squares, rows, .. } = tables;
+        let PairwiseTables { constant, linear, squares, rows, remainder, .. } = tables;
         let squares = (0..).zip(squares.iter().copied()).filter(|term| term.1 != 0.0).collect();
-        let (constant, linear, pairs) = (*constant, linear.clone(), rows.pairs());
-        Self { constant, linear, squares, pairs, ..Self::binary(0) }
+        let (linear, pairs, remainder) = (linear.clone(), rows.pairs(), remainder.clone());
+        let mut terms = Self { linear, squares, pairs, remainder, ..Self::binary(0) };
+        terms.add_constant(*constant);
+        terms
     }
 
     /// The same, over levels.
     pub(super) fn of_integers(tables: &IntegerTables) -> Self {
-        let IntegerTables { levels, constant, linear, squares, rows } = tables;
+        let IntegerTables { levels, constant, linear, squares, rows, remainder } = tables;
         let integers = levels.iter().map(|&levels| (0, levels)).collect();
-        let (constant, linear, pairs) = (*constant, linear.clone(), rows.pairs());
-        let mut terms = Self { integers, constant, linear, pairs, ..Self::binary(0) };
+        let (linear, pairs, remainder) = (linear.clone(), rows.pairs(), remainder.clone());
+        let mut terms = Self { integers, linear, pairs, remainder, ..Self::binary(0) };
+        terms.add_constant(*constant);
         squares.iter().enumerate().for_each(|(i, &weight)| _ = terms.add(i, i, weight));
         terms
     }
 
     /// The terms of the free variables, with the others folded in. Values must be levels.
-    pub(super) fn held(mut self, clamp: &Clamp) -> Self {
+    pub(super) fn held(self, clamp: &Clamp) -> Self {
         let free = clamp.free().iter().filter_map(|&i| self.integers.get(i as usize).copied());
-        let mut terms = Self { integers: free.collect(), ..Self::binary(clamp.free().len()) };
-        terms.add_constant(self.constant);
-        for &(i, weight) in &self.squares {
-            self.linear[i as usize] -= if self.range(i as usize).1 == 2 { weight } else { 0.0 };
-        }
-        let place = |i: u32| clamp.place(i as usize);
+        let (integers, constant) = (free.collect(), self.constant.clone());
+        let mut terms = Self { integers, constant, ..Self::binary(clamp.free().len()) };
         // A linear term is a product with 1.
-        let linear = (0..).zip(&self.linear).map(|(i, &weight)| (place(i), Place::Held(1), weight));
+        let (place, one) = (|i: u32| clamp.place(i as usize), Place::Held(1));
+        let linear = (0..).zip(&self.linear).map(|(i, &weight)| (place(i), one, weight));
+        let counted_twice = self.squares.iter().filter(|term| self.range(term.0 as usize).1 == 2);
+        let counted_twice = counted_twice.map(|&(i, weight)| (place(i), one, -weight));
         let squares = self.squares.iter().map(|&(i, weight)| (place(i), place(i), weight));
         let pairs = self.pairs.iter().map(|&(i, j, weight)| (place(i), place(j), weight));
-        for (i, j, weight) in linear.chain(squares).chain(pairs).filter(|term| term.2 != 0.0) {
+        let remainder = self.remainder.0.iter().map(|&(monomial, weight)| match monomial {
+            Monomial::Level(i) => (place(i), one, weight),
+            Monomial::Product(i, j) => (place(i), place(j), weight),
+            Monomial::One | Monomial::Indicator(..) => (one, one, weight),
+        });
+        let all = linear.chain(counted_twice).chain(squares).chain(pairs).chain(remainder);
+        for (i, j, weight) in all.filter(|term| term.2 != 0.0) {
             match (i, j) {
-                (Place::Free(i), Place::Free(j)) => terms.add(i, j, weight),
+                (Place::Free(i), Place::Free(j)) => _ = terms.add(i, j, weight),
                 (Place::Free(i), Place::Held(x)) | (Place::Held(x), Place::Free(i)) => {
-                    terms.add_linear(i, weight * f64::from(x))
+                    let parts = two_product(weight, x.into());
+                    parts.into_iter().for_each(|part| terms.add_to_level(i, part));
                 }
                 (Place::Held(x), Place::Held(y)) => {
-                    terms.add_constant(weight * f64::from(x) * f64::from(y))
+                    let parts = two_product(weight, f64::from(x) * f64::from(y));
+                    parts.into_iter().for_each(|part| terms.constant.add(part));
                 }
-            };
+            }
         }
         terms
     }

@@ -12,11 +12,13 @@ use super::constraint::{Constraint, Constraints};
 use super::definition::Model;
 use super::density::Density;
 use super::evaluator::Evaluator;
+use super::exact_sum::ExactSum;
 use super::groups::Groups;
 use super::potts::Potts;
 use super::quadratic::Quadratic;
 use super::sense::Sense;
 use super::structure::{Access, Structure};
+use super::terms::Magnitudes;
 use crate::{Error, Result};
 
 /// The free variables, each with at least two levels, and the constraints on them.
@@ -27,6 +29,7 @@ pub(crate) struct Reduced {
     source: Arc<dyn Density>,
     constraints: Option<Arc<Constraints>>,
     groups: Arc<OnceLock<Arc<Groups>>>,
+    magnitudes: Arc<OnceLock<Magnitudes>>,
     /// `None` if every variable is free.
     clamp: Option<Arc<Clamp>>,
 }
@@ -38,21 +41,7 @@ impl Model {
         if held.clone().all(|level| level.is_none()) {
             return Ok(Reduced::new(self.density.clone(), self.constraints()));
         }
-        let clamp = Arc::new(Clamp::new(held));
-        let conditioned = |one: &Constraint| one.conditioned(&clamp, |i| self.levels(i));
-        let constraints = self.constraints().iter().map(conditioned).collect::<Result<Vec<_>>>()?;
-        let reduced = match fold(self.density.structure(), &clamp)? {
-            Some(folded) => Reduced::new(folded.into(), &constraints),
-            None => {
-                let levels = clamp.free().iter().map(|&i| self.levels(i as usize) as u16).collect();
-                let clamped = Clamped::new(self.density.fork(Isa::best()), clamp.clone(), levels);
-                Reduced {
-                    source: self.density.clone(),
-                    ..Reduced::new(Arc::new(clamped), &constraints)
-                }
-            }
-        };
-        Ok(Reduced { clamp: Some(clamp), ..reduced })
+        Reduced::clamped(&self.density, self.constraints(), Clamp::new(held))
     }
 }
 
@@ -75,7 +64,39 @@ impl Reduced {
     /// `density` under `constraints`, with no variable held.
     pub(crate) fn new(density: Arc<dyn Density>, constraints: &[Constraint]) -> Self {
         let constraints = Constraints::of(constraints, density.shape());
-        Self { source: density.clone(), density, constraints, groups: Arc::default(), clamp: None }
+        let (groups, magnitudes) = Default::default();
+        Self { source: density.clone(), density, constraints, groups, magnitudes, clamp: None }
+    }
+
+    /// The same for the variables that `clamp` leaves free.
+    fn clamped(density: &Arc<dyn Density>, all: &[Constraint], clamp: Clamp) -> Result<Self> {
+        let (clamp, shape) = (Arc::new(clamp), density.shape());
+        let conditioned = |one: &Constraint| one.conditioned(&clamp, |i| shape.levels(i));
+        let constraints = all.iter().map(conditioned).collect::<Result<Vec<_>>>()?;
+        let reduced = match fold(density.structure(), &clamp)? {
+            Some(folded) => Self::new(folded.into(), &constraints),
+            None => {
+                let levels = clamp.free().iter().map(|&i| shape.levels(i as usize) as u16);
+                let inner = density.fork(Isa::best());
+                let clamped = Clamped::new(inner, clamp.clone(), levels.collect());
+                Self { source: density.clone(), ..Self::new(Arc::new(clamped), &constraints) }
+            }
+        };
+        Ok(Self { clamp: Some(clamp), ..reduced })
+    }
+
+    /// The model of its other variables while one is at `level`, or an error if a constraint alone
+    /// rules that out. Its states [`expand`](Self::expand) to those of this one.
+    pub(crate) fn holding(&self, variable: usize, level: u8) -> Result<Self> {
+        let clamp = Clamp::new((0..self.variables()).map(|i| (i == variable).then_some(level)));
+        let constraints = self.constraints().map_or(&[][..], |all| &all.list);
+        let held = Self::clamped(&self.density, constraints, clamp)?;
+        // A wrapper hides how dear the user's code is, and a facility's sites are numbered otherwise.
+        Ok(match self.structure() {
+            Structure::Opaque(_) => Self { source: self.source.clone(), ..held },
+            Structure::Facility(_) => Self { source: held.density.clone(), ..held },
+            _ => held,
+        })
     }
 
     /// The same model under other `constraints`.
@@ -91,7 +112,22 @@ impl Reduced {
 
     /// What one chain scores its states with.
     pub(crate) fn evaluator(&self, isa: Isa) -> Evaluator {
-        Evaluator::new(self.density.fork(isa), self.constraints.clone(), self.access())
+        let mut evaluator =
+            Evaluator::new(self.density.fork(isa), self.constraints.clone(), self.access());
+        evaluator.has_huge_term = self.magnitudes().has_huge_term();
+        evaluator
+    }
+
+    pub(crate) fn magnitudes(&self) -> Magnitudes {
+        *self.magnitudes.get_or_init(|| self.structure().magnitudes(self.source.shape()))
+    }
+
+    /// Adds the log density of an allowed `state` to `sum`, if the structure has terms.
+    pub(crate) fn add_terms(&self, state: &[u8], sum: &mut ExactSum) {
+        match self.structure() {
+            whole @ Structure::Facility(_) => whole.add_terms(&self.expand(state), sum),
+            folded => folded.add_terms(state, sum),
+        }
     }
 
     pub(crate) fn shape(&self) -> Shape<'_> {

@@ -3,6 +3,7 @@
 use newton_core::models::Graph;
 
 use super::colouring::Colouring;
+use super::remainder::{Monomial, Remainder};
 
 /// A symmetric matrix in compressed rows.
 #[derive(Debug)]
@@ -17,6 +18,7 @@ impl Rows {
     pub(super) fn symmetric(
         variables: usize,
         pairs: impl Iterator<Item = (u32, u32, f64)> + Clone,
+        remainder: &mut Remainder,
     ) -> Self {
         let both = pairs.flat_map(|(i, j, weight)| [(i, j, weight), (j, i, weight)]);
         let mut ends = vec![0_u32; variables];
@@ -31,14 +33,19 @@ impl Rows {
         }
 
         let (mut starts, mut row, mut first, mut kept) = (vec![0], Vec::new(), 0, 0);
-        for end in ends {
+        let mut mirrored = Remainder::default();
+        for (i, end) in (0..).zip(ends) {
             row.clear();
             row.extend((first..end as usize).map(|k| (neighbours[k], weights[k])));
             // Stable, so that repeats add up in the same order in both rows.
             row.sort_by_key(|entry| entry.0);
             for repeats in row.chunk_by(|a, b| a.0 == b.0) {
-                neighbours[kept] = repeats[0].0;
-                weights[kept] = repeats.iter().map(|entry| entry.1).sum();
+                let (j, mut weight) = repeats[0];
+                let remainder = if j < i { &mut *remainder } else { &mut mirrored };
+                for &(_, term) in &repeats[1..] {
+                    remainder.add_to(&mut weight, term, Monomial::Product(i, j));
+                }
+                (neighbours[kept], weights[kept]) = (j, weight);
                 kept += usize::from(weights[kept] != 0.0);
             }
             starts.push(kept as u32);
@@ -62,6 +69,11 @@ impl Rows {
             .map(|(&j, &w)| (j as usize, w))
     }
 
+    /// Those of its neighbours that come before it, so that each pair is met once.
+    pub(super) fn earlier(&self, variable: usize) -> impl Iterator<Item = (usize, f64)> {
+        self.edges(variable).take_while(move |edge| edge.0 < variable)
+    }
+
     /// The weight of a pair, which is 0 if they are not neighbours.
     pub(crate) fn weight(&self, i: usize, j: usize) -> f64 {
         let place = self.neighbours[self.span(i)].binary_search(&(j as u32));
@@ -74,7 +86,7 @@ impl Rows {
     }
 
     /// Replaces each weight by what `map` makes of it, given its row and its column.
-    pub(super) fn map_weights(&mut self, map: impl Fn(f64, usize, usize) -> f64) {
+    pub(super) fn map_weights(&mut self, mut map: impl FnMut(f64, usize, usize) -> f64) {
         for i in 0..self.starts.len() - 1 {
             for k in self.span(i) {
                 self.weights[k] = map(self.weights[k], i, self.neighbours[k] as usize);
@@ -84,9 +96,7 @@ impl Rows {
 
     /// Each pair once, with its weight.
     pub(super) fn pairs(&self) -> Vec<(u32, u32, f64)> {
-        let below = |i: usize| {
-            self.edges(i).filter(move |edge| edge.0 < i).map(move |(j, w)| (i as u32, j as u32, w))
-        };
+        let below = |i: usize| self.earlier(i).map(move |(j, w)| (i as u32, j as u32, w));
         (0..self.starts.len() - 1).flat_map(below).collect()
     }
 

@@ -25,20 +25,33 @@ const CLIQUE_BITS: std::ops::Range<f64> = 6.0..10.0;
 /// The memory is shared out as if among this many threads, so that their number changes no result.
 const TABLES_AT_ONCE: f64 = 64.0;
 
-/// Annealing reaches a target on a narrow pairwise model in about this long, so no proof may take more.
+/// Annealing reaches a target on a narrow pairwise model in about this long.
 const SECONDS_TO_A_TARGET: f64 = 0.002;
 
+/// How long a proof may take.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Haste {
+    /// Its share of the time limit.
+    None,
+    /// No longer than annealing would to reach a target.
+    ToTarget,
+}
+
 /// Puts the best states of all in `best` if elimination can find them, and says whether it did.
-pub(super) fn prove(settings: &Optimize, journal: &Journal, best: &mut Best) -> Result<bool> {
+pub(super) fn prove(
+    settings: &Optimize,
+    journal: &Journal,
+    best: &mut Best,
+    haste: Haste,
+) -> Result<bool> {
     let (sampler, clock) = (settings.choice.sampler, journal.clock);
     let limit = if clock.limit.is_finite() { clock.limit } else { UNLIMITED_SECONDS };
-    let is_pairwise = journal.reduced.structure().pairwise().is_some();
     let (seconds, clock) = match sampler {
         Sampler::Exact if settings.time_limit.is_none() => {
             (f64::INFINITY, Clock::start(clock.runtime, None))
         }
         Sampler::Exact => (f64::INFINITY, clock),
-        Sampler::Auto if settings.target.is_some() && is_pairwise => (SECONDS_TO_A_TARGET, clock),
+        Sampler::Auto if haste == Haste::ToTarget => (SECONDS_TO_A_TARGET, clock),
         Sampler::Auto | Sampler::Tree => {
             (PASSES * EXPECTED_SHARE * limit, clock.until(LATEST_SHARE))
         }

@@ -1,10 +1,12 @@
 //! Descents to local optima, before and after the annealing.
 
 use std::collections::HashSet;
+use std::time::Instant;
 
 use newton_core::internal::Isa;
 
 use super::best::Best;
+use super::range::Range;
 use crate::clock::Clock;
 use crate::kernels::{KernelSpec, Move, Walker};
 use crate::model::Reduced;
@@ -55,6 +57,28 @@ impl Climber {
         // A failure leaves the walker at the last state that it reached.
         best.offer(self.walker.log_density(), &self.walker.state, clock.elapsed());
         descends.map(drop)
+    }
+
+    /// Cools from `state` through `range` in `steps` or `seconds`, whichever end first.
+    pub(super) fn anneal(
+        &mut self,
+        state: &[u8],
+        range: Range,
+        steps: u64,
+        seconds: f64,
+    ) -> Result<()> {
+        let began = Instant::now();
+        self.walker.start(state)?;
+        self.mover.restart(&mut self.walker)?;
+        for step in 0..steps {
+            let spent = began.elapsed().as_secs_f64();
+            if spent >= seconds {
+                break;
+            }
+            self.walker.set_beta(range.beta((spent / seconds).max(step as f64 / steps as f64)));
+            self.mover.step(&mut self.walker, None)?;
+        }
+        Ok(())
     }
 
     /// What it costs to leave the state that the last climb ended in.

@@ -112,6 +112,7 @@ impl<'a> Journal<'a> {
             let state = self.reduced.expand(&entry.state);
             let fresh =
                 evaluator.as_mut().map(|evaluator| evaluator.log_density(&state)).transpose()?;
+            let fresh = fresh.map(|sum| self.model.density().structure().corrected(&state, sum));
             Ok(Solution { objective: sense.orient(fresh.unwrap_or(entry.log_density)), state })
         };
         let mut top = best.entries().iter().map(solution).collect::<Result<Vec<_>>>()?;

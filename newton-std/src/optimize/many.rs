@@ -3,19 +3,26 @@
 use std::error::Error as _;
 use std::time::Duration;
 
+use super::brief::BriefSearches;
 use super::optimum::Optimum;
 use super::search::DEFAULT_LIMIT;
 use super::settings::Optimize;
 use crate::clock::Clock;
-use crate::model::Access;
+use crate::model::{Access, Reduced};
 use crate::random::{Purpose, stream};
 use crate::starts::Unmet;
-use crate::{Error, ErrorKind, Model, Result};
+use crate::warning::{Warning, WarningKind};
+use crate::{Error, ErrorKind, Model, Result, Sampler};
+
+/// A limit counts as kept up to this multiple of it, and these seconds more.
+const MOST_OVERRUN: f64 = 1.1;
+const GRACE_SECONDS: f64 = 0.02;
 
 impl Optimize {
     /// The results of `count` independent searches, which share the threads and the time limit.
     /// [`steps`](Self::steps) are for each. There are fewer results if the run is stopped, or if
-    /// some searches find no allowed state.
+    /// some searches find no allowed state. Each search ends at a local optimum, and the results have
+    /// a warning if that overran the limit.
     ///
     /// ```
     /// use newton_std::{Model, Optimize};
@@ -25,38 +32,95 @@ impl Optimize {
     /// # Ok::<(), newton_std::Error>(())
     /// ```
     pub fn run_many(&self, model: &Model, count: usize) -> Result<Vec<Optimum>> {
-        if count == 0 || self.folder.is_some() {
+        self.run_many_from(model, vec![self.start.clone(); count])
+    }
+
+    /// [`run_many`](Self::run_many), with a search from each of the `starts`, or from a random state
+    /// where there is none. With 0 steps the results are those states.
+    pub fn run_many_from(
+        &self,
+        model: &Model,
+        starts: Vec<Option<Vec<u8>>>,
+    ) -> Result<Vec<Optimum>> {
+        if starts.is_empty() || self.folder.is_some() {
             return Err(Error::input("expected at least one search, and no folder"));
         }
-        let warnings = self.warnings(model)?;
+        let warnings = self.clone().steps(self.steps.map(|steps| steps.max(1))).warnings(model)?;
         let limit = self.time_limit.or(self.steps.is_none().then_some(DEFAULT_LIMIT));
-        let clock = Clock::start(&self.runtime, limit);
-        let search = |numbers: &mut [usize]| {
-            let mut outcomes = Vec::new();
-            for (done, &number) in numbers.iter().enumerate() {
-                let seed =
-                    stream(self.runtime.seed, Purpose::Anneal, number, usize::MAX).fine_uniform();
-                let share =
-                    Duration::try_from_secs_f64(clock.left() / (numbers.len() - done) as f64);
-                let runtime = self.runtime.clone().seed(seed.to_bits()).threads(1);
-                let one =
-                    Self { time_limit: share.ok(), runtime, always_anneals: true, ..self.clone() };
-                let outcome = one.search(model, warnings.clone());
-                let is_last = outcome.as_ref().is_err_and(is_fatal) || self.runtime.is_stopped();
-                outcomes.push(outcome);
-                if is_last {
-                    break;
-                }
-            }
-            outcomes
-        };
-        let calls_user = model.density().structure().access() != Access::Incremental;
-        let all = || Ok(self.runtime.in_parts(&mut Vec::from_iter(0..count), search).concat());
+        let (clock, reduced) = (Clock::start(&self.runtime, limit), model.reduced()?);
+        let in_turn = |part: &mut [_]| self.in_turn((model, &reduced), part, &warnings, clock);
+        let calls_user = reduced.access() != Access::Incremental;
+        let mut numbered = Vec::from_iter(starts.into_iter().enumerate());
+        let all = || Ok(self.runtime.in_parts(&mut numbered, in_turn).concat());
         let mut outcomes = self.runtime.enter(calls_user, all)?;
         if outcomes.iter().any(Result::is_ok) {
             outcomes.retain(|outcome| outcome.as_ref().err().is_none_or(is_fatal));
         }
-        outcomes.into_iter().collect()
+        let mut optima = outcomes.into_iter().collect::<Result<Vec<_>>>()?;
+        if clock.elapsed() > MOST_OVERRUN * clock.limit + GRACE_SECONDS {
+            let overrun = WarningKind::Setting.of(format!(
+                "{} searches took {:.2} s to reach local optima, which is more than --time-limit",
+                optima.len(),
+                clock.elapsed()
+            ));
+            optima.iter_mut().for_each(|optimum| optimum.warn(overrun.clone()));
+        }
+        Ok(optima)
+    }
+
+    /// The numbered `searches` of one thread, each with an equal share of the time that is left.
+    fn in_turn(
+        &self,
+        (model, reduced): (&Model, &Reduced),
+        searches: &mut [(usize, Option<Vec<u8>>)],
+        warnings: &[Warning],
+        clock: Clock,
+    ) -> Vec<Result<Optimum>> {
+        let count = searches.len();
+        let is_plain = self.choice.sampler == Sampler::Auto
+            && self.top.is_none_or(|top| top == 1)
+            && reduced.access() == Access::Incremental
+            && reduced.variables() > 0;
+        let is_rushed = clock.left() < count as f64 * BriefSearches::overhead_seconds(reduced);
+        let randoms = |number| stream(self.runtime.seed, Purpose::Anneal, number, usize::MAX);
+        let mut brief = (self.steps == Some(0) || is_plain && is_rushed).then(|| {
+            BriefSearches::new(
+                model,
+                reduced,
+                randoms(searches[0].0).fine_uniform().to_bits(),
+                clock,
+            )
+        });
+        let mut outcomes = Vec::new();
+        for (done, (number, start)) in searches.iter_mut().enumerate() {
+            let share = Duration::try_from_secs_f64(clock.left() / (count - done) as f64).ok();
+            let (mut random, start) = (randoms(*number), start.take());
+            let outcome = match &mut brief {
+                Some(Err(error)) => Err(error.clone()),
+                Some(Ok(brief)) => {
+                    let clock = Clock::start(&self.runtime, share);
+                    brief.search(start.as_deref(), self.steps, &mut random, clock).map(
+                        |mut found| {
+                            warnings.iter().for_each(|warning| found.warn(warning.clone()));
+                            found
+                        },
+                    )
+                }
+                None => {
+                    let runtime = self.runtime.clone().seed(random.fine_uniform().to_bits());
+                    let one = Self { is_one_of_many: true, ..self.clone() }.start(start);
+                    one.time_limit(share)
+                        .runtime(runtime.threads(1))
+                        .search(model, warnings.to_vec())
+                }
+            };
+            let is_last = outcome.as_ref().is_err_and(is_fatal) || self.runtime.is_stopped();
+            outcomes.push(outcome);
+            if is_last {
+                break;
+            }
+        }
+        outcomes
     }
 }
 

@@ -3,12 +3,14 @@
 mod anneal;
 mod best;
 mod blocks;
+mod brief;
 mod climb;
 mod contenders;
 mod crossover;
 mod hidden;
 mod journal;
 mod many;
+mod near_miss;
 mod optimum;
 mod points;
 mod race;

@@ -35,6 +35,8 @@ pub struct Optimum {
     /// For a folder's search of sites: each customer's site, or none until the search has ended.
     pub(crate) assignment: Option<Vec<usize>>,
     pub(crate) model: Model,
+    /// False if it was merged from a folder that does not say whether its variables are spins.
+    pub(crate) knows_values: bool,
     pub(crate) seed: u64,
     /// The seconds and the objective of each improvement.
     pub(crate) history: Vec<(f64, f64)>,
@@ -72,6 +74,7 @@ impl Optimum {
             typed_warnings: Vec::new(),
             assignment: None,
             model: model.clone(),
+            knows_values: true,
             seed,
             history: Vec::new(),
         })
@@ -94,11 +97,13 @@ impl Optimum {
 
     /// Writes what `newton optimize --json` prints. Give it a buffered writer.
     pub fn write_json(&self, out: impl Write) -> io::Result<()> {
+        let values = self.state.iter().enumerate().map(|(i, &level)| self.model.value(i, level));
         let object = Object {
             head: self.head(),
             variables: Each((0..self.model.variables()).map(|variable| self.model.name(variable))),
             level_names: self.model.all_level_names(),
             state: &self.state,
+            values: self.knows_values.then_some(Each(values)),
             sites: self.assignment.as_deref().map(|assignment| self.sites(assignment)),
             top: self
                 .top
@@ -153,12 +158,13 @@ pub(crate) struct Head<'a> {
 }
 
 #[derive(Serialize)]
-struct Object<'a, V> {
+struct Object<'a, V, W> {
     #[serde(flatten)]
     head: Head<'a>,
     variables: V,
     level_names: Option<&'a [Vec<String>]>,
     state: &'a [u8],
+    values: Option<W>,
     #[serde(flatten)]
     sites: Option<Sites<'a>>,
     top: Vec<Ranked<'a>>,

@@ -18,6 +18,8 @@ pub(super) struct Race<'a> {
     pub seed: u64,
     /// Whether there was a state to improve on.
     pub is_warm: bool,
+    /// Those of each worker, if they are counted.
+    pub steps: Option<u64>,
     pub clock: Clock<'a>,
 }
 
@@ -25,7 +27,7 @@ impl Race<'_> {
     /// Improves `best`, which has a state. A single contender needs no trial, and of equals the
     /// last wins.
     pub(super) fn run(&self, contenders: &[Contender], best: &mut Best) -> Result<()> {
-        let Self { settings, journal, seed, is_warm, clock } = *self;
+        let Self { settings, journal, seed, is_warm, mut steps, clock } = *self;
         let goal = settings.goal(journal.model);
         let anneal = |contender: &Contender, seed, steps, clock, best: &mut Best| {
             journal.set_sampler(contender.spec.sampler);
@@ -34,7 +36,7 @@ impl Race<'_> {
             }
             Annealing { settings, journal, contender, steps, seed, is_warm, clock, goal }.run(best)
         };
-        let (mut winner, mut steps) = ((f64::NEG_INFINITY, &contenders[0]), settings.steps);
+        let mut winner = (f64::NEG_INFINITY, &contenders[0]);
         let trial_steps = steps.map(|all| (TRIAL * all as f64) as u64);
         if contenders.len() > 1 && trial_steps != Some(0) {
             let before = best.clone();

@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
-use super::best::Best;
-use super::blocks;
+use super::best::{Best, exceeds};
+use super::blocks::{self, Haste};
 use super::climb::Climber;
 use super::contenders::{Contender, Entrants};
 use super::journal::Journal;
+use super::near_miss;
 use super::optimum::Optimum;
 use super::points;
 use super::race::Race;
@@ -22,7 +23,7 @@ use crate::random::{Purpose, stream};
 use crate::sampler::StepSizeKind;
 use crate::starts::StartFinder;
 use crate::warning::{Warning, WarningKind};
-use crate::{ErrorKind, Model, Result, Sampler};
+use crate::{Error, ErrorKind, Model, Result, Sampler};
 
 pub(super) const DEFAULT_LIMIT: Duration = Duration::from_secs(1);
 
@@ -35,6 +36,9 @@ const TESTED_RATE: f32 = 0.2;
 const FIRST_CLIMB: f64 = 0.1;
 const LAST_CLIMB: f64 = 1.03;
 const RUNNERS_UP: f64 = 1.05;
+
+/// The share of the time, or of the steps, for which a target is sought before a proof is.
+const BEFORE_PROOF: f64 = 0.1;
 
 /// The most of the time limit that is kept back for the last climb.
 const RESERVE: f64 = 0.05;
@@ -79,15 +83,25 @@ impl Optimize {
         let part = writer.as_ref().map_or(0, SearchWriter::part);
         let seed = self.runtime.seed ^ part.wrapping_mul(0x9e37_79b9_7f4a_7c15);
 
-        let journal = Journal::new(model, &reduced, clock, writer);
-        let best = Best::new(self.top.unwrap_or(1));
+        // A resumed search keeps as many states as it had, unless it is told another number.
+        let stored = writer.as_ref().map_or(1, |writer| writer.earlier_states.len().max(1));
+        let settings = &self.clone().top(self.top.unwrap_or(stored));
+        // The user's code is never asked about a state that breaks a constraint.
+        let is_curious = reduced.access() == Access::Incremental && self.steps != Some(0);
+        let loosened = model.loosened().filter(|_| is_curious && !self.is_one_of_many);
+        let own_clock = clock.until(if loosened.is_some() { 1.0 - near_miss::SHARE } else { 1.0 });
+
+        let journal = Journal::new(model, &reduced, own_clock, writer);
+        let best = Best::new(settings.top.unwrap_or(1));
         let mut search =
-            Search { settings: self, journal: &journal, seed, best, warnings, proven: false };
+            Search { settings, journal: &journal, seed, best, warnings, proven: false };
         let mut outcome = search.run(given);
+        let near_miss = loosened.and_then(|loosened| search.look_beyond(&loosened, clock));
         let Search { best, mut warnings, proven, .. } = search;
         if best.entries().is_empty() {
-            outcome.clone()?;
+            outcome.clone().map_err(|error| near_miss.iter().fold(error, Error::and))?;
         }
+        warnings.extend(near_miss.map(|message| WarningKind::Model.of(message)));
 
         let (mut optimum, writer) = journal.close(&best)?;
         (optimum.proven, optimum.interrupted) = (proven, self.runtime.is_stopped());
@@ -146,12 +160,17 @@ impl Search<'_> {
         }
         let is_warm = !given.is_empty();
         self.journal.offer(&mut self.best, given)?;
-        if is_exact || (settings.steps != Some(0) && !settings.always_anneals) {
-            self.proven = blocks::prove(settings, self.journal, &mut self.best)?;
+        if is_exact || (settings.steps != Some(0) && !settings.is_one_of_many) {
+            let is_auto = settings.choice.sampler == Sampler::Auto;
+            if is_auto && Enumeration::is_safer(reduced, clock.runtime) {
+                return self.enumerate();
+            }
+            let haste = if self.hurries() { Haste::ToTarget } else { Haste::None };
+            self.proven = blocks::prove(settings, self.journal, &mut self.best, haste)?;
             if self.proven {
                 return Ok(());
             }
-            if settings.choice.sampler == Sampler::Auto && self.is_quick_to_enumerate() {
+            if is_auto && self.is_quick_to_enumerate() {
                 return self.enumerate();
             }
         }
@@ -202,18 +221,80 @@ impl Search<'_> {
         } else {
             vec![plain]
         };
-        let race = Race { settings, journal, seed, is_warm, clock: annealing_clock };
+        let mut steps = settings.steps;
+        if self.hurries() {
+            let brief = steps.map(|all| (BEFORE_PROOF * all as f64) as u64);
+            let clock = clock.until(BEFORE_PROOF);
+            let race = Race {
+                settings,
+                journal,
+                seed: seed.rotate_left(32) ^ 1,
+                is_warm,
+                steps: brief,
+                clock,
+            };
+            race.run(&contenders, &mut self.best)?;
+            steps = steps.zip(brief).map(|(all, taken)| all - taken);
+            self.proven = self.best.peak() < settings.goal(journal.model)
+                && blocks::prove(settings, journal, &mut self.best, Haste::None)?;
+            if self.proven {
+                return Ok(());
+            }
+        }
+        let race = Race { settings, journal, seed, is_warm, steps, clock: annealing_clock };
         race.run(&contenders, &mut self.best)?;
 
         if let Some(entry) =
             self.best.entries().first().filter(|_| !clock.runtime.is_stopped()).cloned()
         {
-            climber.climb(&entry.state, &mut self.best, clock.until(LAST_CLIMB))?;
+            let unlimited = Clock::start(clock.runtime, None);
+            let last = if settings.is_one_of_many { unlimited } else { clock.until(LAST_CLIMB) };
+            climber.climb(&entry.state, &mut self.best, last)?;
         }
         if settings.top > Some(1) {
             climber.add_neighbours(&mut self.best, clock.until(RUNNERS_UP))?;
         }
         Ok(())
+    }
+
+    /// Whether annealing goes before any but the quickest proof. On a pairwise model it reaches most
+    /// targets sooner than an order of elimination is found.
+    fn hurries(&self) -> bool {
+        let (settings, reduced) = (self.settings, self.journal.reduced);
+        settings.choice.sampler == Sampler::Auto
+            && settings.target.is_some()
+            && !settings.is_one_of_many
+            && reduced.structure().pairwise().is_some()
+            && reduced.constraints().is_none()
+    }
+
+    /// Searches on from the best state in the `loosened` model. Describes what it finds there, if that
+    /// is better and the model itself forbids it.
+    fn look_beyond(&mut self, loosened: &Model, clock: Clock) -> Option<String> {
+        let (settings, &Journal { model, reduced, .. }) = (self.settings, self.journal);
+        if clock.runtime.is_stopped() || self.best.peak() >= settings.goal(model) {
+            return None;
+        }
+        let brief = Optimize {
+            start: self.best.entries().first().map(|best| reduced.expand(&best.state)),
+            runtime: settings.runtime.unobserved(),
+            folder: None,
+            top: None,
+            ..settings.clone()
+        };
+        let brief = match self.proven {
+            true => brief.sampler(Sampler::Exact).time_limit(None),
+            false => brief
+                .steps(settings.steps.map(|all| (near_miss::SHARE * all as f64).ceil() as u64))
+                .time_limit(Duration::try_from_secs_f64(near_miss::SHARE * clock.limit).ok()),
+        };
+        let found = brief.search(loosened, Vec::new()).ok()?;
+        if !exceeds(model.sense().orient(found.objective), self.best.peak()) {
+            return None;
+        }
+        // It is kept if it is allowed after all.
+        self.journal.offer(&mut self.best, [reduced.restrict(&found.state)]).ok()?;
+        near_miss::describe(model, &found.top[0])
     }
 
     fn is_quick_to_enumerate(&self) -> bool {
@@ -234,13 +315,13 @@ impl Search<'_> {
         // `auto` enumerates only what is quick, and a default limit is no reason to give up.
         let limit =
             self.settings.time_limit.filter(|_| self.settings.choice.sampler == Sampler::Exact);
-        let enumeration = Enumeration::new(reduced, Clock::start(clock.runtime, limit))
+        let enumeration = Enumeration::new(reduced, 1.0, Clock::start(clock.runtime, limit))
             .map_err(|error| StartFinder::explain(reduced, *clock, error))?;
         // Values within rounding count as equal there, so the very best goes in first.
-        let peak = enumeration.likeliest(1.0);
+        let peak = enumeration.likeliest;
         self.best = Best::new(self.settings.top.unwrap_or(1));
-        self.best.offer(enumeration.log_densities[peak], &enumeration.state(peak), clock.elapsed());
-        for (index, &log_density) in enumeration.log_densities.iter().enumerate() {
+        self.best.offer(enumeration.log_density(peak), &enumeration.state(peak), clock.elapsed());
+        for (index, log_density) in enumeration.log_densities().enumerate() {
             if self.best.wants(log_density) {
                 self.best.offer(log_density, &enumeration.state(index), clock.elapsed());
             }

@@ -29,8 +29,9 @@ pub struct Optimize {
     pub(super) top: Option<usize>,
     pub(super) runtime: Runtime,
     pub(super) folder: Option<Folder>,
-    /// Whether `auto` is to anneal even a model that it could solve exactly.
-    pub(super) always_anneals: bool,
+    /// Such a search anneals even a model that it could solve exactly, and ends at a local optimum
+    /// whatever the time.
+    pub(super) is_one_of_many: bool,
 }
 
 impl Optimize {

@@ -103,10 +103,11 @@ fn eliminate(
 
 /// The same from every state's probability.
 pub(super) fn enumerate(model: &Reduced, beta: f64, chains: usize, clock: Clock) -> Result<Plan> {
-    let (enumeration, runtime) = (Arc::new(Enumeration::new(model, clock)?), clock.runtime);
-    let likeliest = enumeration.likeliest(beta);
-    let rounding = enumeration.log_densities[likeliest].abs() * f64::EPSILON;
-    if model.variables() > 0 && rounding * beta.abs().min(1.0) > MOST_NOISE {
+    let (enumeration, runtime) = (Arc::new(Enumeration::new(model, beta, clock)?), clock.runtime);
+    let likeliest = enumeration.likeliest;
+    let rounding = enumeration.log_density(likeliest).abs() * f64::EPSILON;
+    let is_rounded = model.variables() > 0 && !model.structure().has_terms();
+    if is_rounded && rounding * beta.abs().min(1.0) > MOST_NOISE {
         return Err(Refusal::Imprecise.error(Sampler::Exact, runtime));
     }
     let likeliest = enumeration.state(likeliest);

@@ -36,6 +36,8 @@ pub(super) fn graph_for(
             && Formula::of(model).is_some_and(|formula| formula.squares().is_none());
     Ok(match (sampler, beta) {
         (Sampler::Sweep, _) => Some(graph_for_sweep(model, beta)?),
+        // In single precision a huge entry would hide all the others.
+        (Sampler::Auto, None) if !is_binary && model.magnitudes().has_huge_term() => None,
         (Sampler::Auto, _) if is_small() => Graph::new(model).filter(|graph| {
             beta.is_none_or(|beta| graph.is_precise(beta))
                 && (is_binary || 2.0 * lane_nanoseconds(graph) < alone_nanoseconds(graph, model))

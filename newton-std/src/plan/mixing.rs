@@ -13,7 +13,7 @@ const LONGEST_IN_LANES: Length = Length { operations: 2e8, ..LONGEST };
 /// The least warm-up of chains that agree.
 const LEAST_WARMUP: u64 = 100;
 
-/// The share of the pilot's time that a trial may take, and less if a second may follow.
+/// The share of the pilot's remaining time that a trial may take, and less if a second may follow.
 const SHARE: f64 = 0.4;
 const FIRST_OF_TWO_SHARE: f64 = 0.25;
 
@@ -46,7 +46,7 @@ impl Pilot<'_> {
             return Ok(Vec::new());
         }
         let longest = self.steps(if spec.is_in_lanes() { LONGEST_IN_LANES } else { LONGEST });
-        let clock = self.clock.until(if spec.is_phased() && !spec.exchanges {
+        let clock = self.clock.for_share_of_rest(if spec.is_phased() && !spec.exchanges {
             FIRST_OF_TWO_SHARE
         } else {
             SHARE

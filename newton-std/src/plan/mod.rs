@@ -16,6 +16,8 @@ mod planner;
 mod probe;
 mod scouts;
 mod settings;
+mod starts;
+mod traps;
 mod tree;
 mod tuning;
 

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use super::exact;
 use super::pilot::{Length, Pilot};
 use super::probe::Probe;
-use super::settings::{LEAST_CHAINS, Settings};
+use super::settings::Settings;
 use super::tree;
 use crate::chains::{Plan, Setup, Sighting, Starts};
 use crate::clock::Clock;
+use crate::enumeration::Enumeration;
 use crate::kernels::Scheme;
 use crate::kernels::lanes::Graph;
 use crate::model::{Access, Reduced};
@@ -18,6 +19,9 @@ use crate::{Error, Result, Runtime, Sampler, engine};
 
 /// The share of a time limit by which the trials end.
 const PILOT_SHARE: f64 = 0.3;
+
+/// That by which the search for traps ends, which follows them.
+const TRAPS_SHARE: f64 = 0.4;
 
 /// The warm-up, unless a trial finds a better one.
 const WARMUP: Length = Length { operations: 1e8, least: 30, most: 1000, on_user_code: 100 };
@@ -31,13 +35,15 @@ const MOST_FILLING_CELLS: usize = 1 << 23;
 /// Plans a run on exp(`beta` U). It ends early if `clock` does.
 pub(crate) fn plan(settings: &Settings, model: &Reduced, beta: f64, clock: Clock) -> Result<Setup> {
     let runtime = clock.runtime;
-    if settings.choice.sampler == Sampler::Exact || model.variables() == 0 {
+    let (sampler, is_tempered) = (settings.choice.sampler, settings.temperatures > Some(1));
+    let is_open = sampler == Sampler::Auto && !is_tempered;
+    let enumerates = model.variables() == 0 || is_open && Enumeration::is_safer(model, runtime);
+    if sampler == Sampler::Exact || enumerates {
         let plan = exact::solve(settings, model, beta, clock)?;
         return Ok(Setup::new(model.clone(), beta, runtime.clone(), plan));
     }
-    let (sampler, is_tempered) = (settings.choice.sampler, settings.temperatures > Some(1));
     let mut known = None;
-    if sampler == Sampler::Tree || sampler == Sampler::Auto && !is_tempered {
+    if sampler == Sampler::Tree || is_open {
         let seconds = exact::worthwhile_seconds(settings, model, clock);
         match exact::attempt(settings, model, beta, seconds, clock)? {
             Some(solved) if is_tempered => known = solved.exact,
@@ -50,7 +56,8 @@ pub(crate) fn plan(settings: &Settings, model: &Reduced, beta: f64, clock: Clock
     plan.exact = known;
 
     // The first allowed state may take all the time there is, since nothing can be done without it.
-    let mut finder = StartFinder::new(model, runtime.isa(), clock, settings.starts.clone());
+    let mut finder =
+        StartFinder::new(model, runtime.isa(), clock, settings.starts.clone()).spreading();
     let first = match settings.starts.first() {
         Some(given) => given.clone(),
         None => finder.find(0, &mut stream(runtime.seed, Purpose::Pilot, usize::MAX, 0))?,
@@ -70,7 +77,13 @@ pub(crate) fn plan(settings: &Settings, model: &Reduced, beta: f64, clock: Clock
     finder.set_clock(pilot.clock);
     match pilot.run_trials(&mut finder, clock)? {
         Some(solved) => pilot.setup.plan = solved,
-        None => pilot.size_the_run(clock),
+        None => {
+            pilot.size_the_run(clock);
+            finder.set_clock(clock);
+            pilot.settle_starts(&mut finder)?;
+            pilot.setup.plan.caveats.traps = pilot.find_traps(clock.until(TRAPS_SHARE))?;
+            pilot.setup.plan.caveats.blur = model.magnitudes().blur(beta);
+        }
     }
     Ok(Setup { purpose: Purpose::Chain, ..pilot.setup })
 }
@@ -162,10 +175,6 @@ impl Pilot<'_> {
             self.start_from(&mut sightings, if can_temper { ends } else { Vec::new() }, finder)?;
         }
         self.setup.plan.sightings = sightings.into();
-        if !settings.starts.is_empty() {
-            self.setup.plan.starts =
-                Arc::new(Starts { states: settings.starts.clone(), repeat: true });
-        }
         Ok(None)
     }
 
@@ -207,6 +216,6 @@ impl Pilot<'_> {
         let room = MOST_FILLING_CELLS / (on_one_core * plan.ladder.len() * columns.width());
         let fills = self.settings.is_timed && self.access() == Access::Incremental;
         let cores = if fills { runtime.workers().min(room).max(1) } else { 1 };
-        LEAST_CHAINS.next_multiple_of(on_one_core * cores)
+        self.settings.least_chains().next_multiple_of(on_one_core * cores)
     }
 }

@@ -10,7 +10,7 @@ use super::pilot::Pilot;
 use crate::chains::Sighting;
 use crate::engine::Parts;
 use crate::kernels::{KernelSpec, Walker};
-use crate::model::Access;
+use crate::model::{Access, Reduced};
 use crate::random::{Purpose, choose, stream};
 use crate::starts::StartFinder;
 use crate::{Result, Sampler};
@@ -97,7 +97,7 @@ impl Pilot<'_> {
                 self.setup.plan.evaluations += walker.kernel.take_step().evaluations;
             }
         }
-        keep_distinct(sightings);
+        keep_distinct(sightings, model);
         Ok(())
     }
 }
@@ -149,16 +149,27 @@ fn weigh(walker: &mut Walker, state: Vec<u8>, beta: f64) -> Result<Sighting> {
 
 /// Puts the heaviest sighting first, then in turn the one farthest from those before it, with modes
 /// that carry weight ahead of all others.
-fn keep_distinct(sightings: &mut Vec<Sighting>) {
+///
+/// Under constraints, states are farthest apart if they differ in large items. And a state's
+/// neighbours are then mostly forbidden, so the mass around it may be far more than was found.
+fn keep_distinct(sightings: &mut Vec<Sighting>, model: &Reduced) {
+    let (weights, unseen) = match model.constraints().filter(|all| !all.is_count) {
+        None => (vec![1; model.variables()], 0.0),
+        Some(all) => (
+            all.bulks().iter().map(|bulk| (bulk * bulk).ceil() as u32).collect(),
+            (0..model.variables()).map(|i| libm::log(model.shape().levels(i) as f64)).sum(),
+        ),
+    };
     sightings.sort_by(|a, b| b.log_mass.total_cmp(&a.log_mass));
     // Each one's distance from the nearest that has been chosen.
-    let mut nearest = vec![(usize::MAX, usize::MAX); sightings.len()];
+    let mut nearest = vec![(u64::MAX, usize::MAX); sightings.len()];
     for chosen in 1..sightings.len().min(KEPT) {
         for (nearest, one) in nearest.iter_mut().zip(&*sightings).skip(chosen) {
-            *nearest = one.distance(&sightings[chosen - 1]).min(*nearest);
+            *nearest = one.distance(&sightings[chosen - 1], &weights).min(*nearest);
         }
         let rank = |&place: &usize| {
-            let has_weight = sightings[place].log_mass > sightings[0].log_mass - NEGLIGIBLE;
+            let has_weight =
+                sightings[place].log_mass + unseen > sightings[0].log_mass - NEGLIGIBLE;
             (nearest[place].0 > 0 && has_weight, nearest[place])
         };
         let farthest = (chosen..sightings.len()).rev().max_by_key(rank).unwrap_or(chosen);

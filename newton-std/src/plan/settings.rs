@@ -48,7 +48,9 @@ impl Settings {
 
     /// The chains of a run that has no use for more.
     pub(super) fn least_chains(&self) -> usize {
-        self.chains.unwrap_or(LEAST_CHAINS)
+        // However many starts are given, as many chains start elsewhere as would beside one.
+        let further_starts = if self.tunes() { self.starts.len().saturating_sub(1) } else { 0 };
+        self.chains.unwrap_or(LEAST_CHAINS + further_starts)
     }
 
     /// Whether trial runs may tune the kernel and the ladder.

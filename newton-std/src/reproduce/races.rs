@@ -329,13 +329,13 @@ pub(super) fn ising(lab: Lab) -> Result<Findings> {
 fn gradient_gap(model: &Model, lab: Lab) -> Result<f64> {
     let model = model.reduced()?;
     let (enumeration, mut relaxation) = (
-        Enumeration::new(&model, Clock::start(lab.runtime, None))?,
+        Enumeration::new(&model, 1.0, Clock::start(lab.runtime, None))?,
         Relaxation::new(Dmala, &model)?,
     );
     let (mut evaluator, mut gradient) =
         (model.evaluator(lab.runtime.isa()), vec![0.0; model.variables()]);
     let mut gap: f64 = 0.0;
-    for (index, log_density) in enumeration.log_densities.iter().enumerate() {
+    for (index, log_density) in enumeration.log_densities().enumerate() {
         let mut state = enumeration.state(index);
         let point = Vec::from_iter(state.iter().map(|&level| f64::from(level)));
         relaxation.evaluate(&model, &point, &mut gradient);

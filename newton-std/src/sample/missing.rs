@@ -5,7 +5,7 @@
 //! they often visit gives it too. So a sighting has at least a certain share of all the mass, and its
 //! state, and every level that it holds, should come up about that often.
 
-use crate::chains::{Setup, Sighting};
+use crate::chains::{Setup, Sighting, Trap};
 use crate::stats::Record;
 
 /// Less of the mass than this changes no marginal by much.
@@ -22,6 +22,16 @@ pub(super) struct Missing {
     pub share: f64,
     /// A free variable and its level, if that is what is missing, and not just one state.
     pub level: Option<(usize, u8)>,
+}
+
+/// The trap that the chains never visit, and that would hold them longest.
+pub(super) fn deepest_trap(setup: &Setup, records: &[&Record]) -> Option<Trap> {
+    let traps = &setup.plan.caveats.traps;
+    let frequencies = (!traps.is_empty()).then(|| Frequencies::new(setup, records))?;
+    // A frequency is a sum in single precision, so less than half a visit is none.
+    let draws = (records[0].counts.steps * records.len() as u64) as f64;
+    let is_unvisited = |trap: &&Trap| frequencies.of((trap.variable, trap.level)) * draws < 0.5;
+    traps.iter().rev().filter(is_unvisited).max_by(|a, b| a.steps.total_cmp(&b.steps)).copied()
 }
 
 /// The heaviest sighting that the chains do not account for.

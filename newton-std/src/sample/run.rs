@@ -95,9 +95,10 @@ impl Run {
             };
             let (reduced, mut writer) =
                 (model.reduced()?, settings.folder.as_ref().map(open).transpose()?);
+            let has_start = !settings.plan.starts.is_empty();
             let resumed = writer
                 .as_mut()
-                .map(|writer| writer.resume(&reduced, model.beta(), &settings.runtime));
+                .map(|writer| writer.resume(&reduced, model.beta(), has_start, &settings.runtime));
             let chains = match resumed.transpose()?.flatten() {
                 Some(chains) => chains,
                 None => {

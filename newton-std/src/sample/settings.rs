@@ -97,7 +97,9 @@ impl Sample {
         self
     }
 
-    /// The states that the chains start from, taken in turn. By default they start far apart.
+    /// States that chains start from. Each gets one chain, and the others start far apart, so that
+    /// they can vouch for it. With a [`warmup`](Self::warmup) of 0 all chains take these states in
+    /// turn, and the run is then never called converged.
     #[must_use]
     pub fn starts(mut self, states: impl IntoIterator<Item = Vec<u8>>) -> Self {
         self.plan.starts = states.into_iter().collect();

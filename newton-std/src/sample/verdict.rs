@@ -3,7 +3,7 @@
 use newton_core::Encoding;
 
 use super::missing::{self, Missing};
-use crate::chains::{Setup, Sighting};
+use crate::chains::{CommonStart, Setup, Sighting, Trap};
 use crate::kernels::Scheme;
 use crate::limits::MOST_NOISE;
 use crate::plan::has_left_a_mode;
@@ -65,6 +65,7 @@ enum Doubt {
     TooShort,
     LeftAMode,
     Missing(Missing),
+    Unreached(Trap),
 }
 
 /// All that the verdict is drawn from.
@@ -105,6 +106,10 @@ impl<'a> Evidence<'a> {
         {
             return Some(Doubt::LeftAMode);
         }
+        let trap = missing::deepest_trap(self.setup, self.records);
+        if let Some(trap) = trap.filter(|trap| (draws as f64) < TIMES_TO_RETURN * trap.steps) {
+            return Some(Doubt::Unreached(trap));
+        }
         // A biased sampler is not expected to give each mode its true weight.
         missing::heaviest(self.setup, self.records)
             .filter(|_| !plan.spec.sampler.is_biased())
@@ -119,8 +124,10 @@ impl<'a> Evidence<'a> {
         self.setup.plan.exact.is_some() || is_alone && self.acceptance() > LEAST_ACCEPTANCE
     }
 
-    fn swaps_are_rounded(&self) -> bool {
-        self.setup.plan.ladder.len() > 1 && self.records[0].origin.abs() * f64::EPSILON > MOST_NOISE
+    /// Whether rounding may hide differences that matter where the chains are.
+    fn is_rounded(&self) -> bool {
+        let size = self.records.iter().map(|record| record.origin.abs()).fold(0.0, f64::max);
+        size * f64::EPSILON + self.setup.plan.caveats.blur > MOST_NOISE
     }
 
     fn acceptance(&self) -> f64 {
@@ -136,16 +143,18 @@ impl<'a> Evidence<'a> {
         let (reduced, remedy) = (&self.setup.model, self.remedy(asked));
         let noise =
             self.setup.plan.noise.map_or(0.0, |[first, second]| self.setup.beta * (first - second));
+        let named = |(free, level): (usize, u8)| {
+            let variable = reduced.original(free);
+            format!("{} = {}", model.name(variable), model.level_name(variable, level))
+        };
         let why = match self.doubt() {
             _ if noise.abs() > MOST_NOISE => "the scores are not a function of the state".into(),
-            _ if self.swaps_are_rounded() => {
-                "the log density has more digits than swaps can compare; use --temperatures 1"
+            _ if self.is_rounded() => {
+                "where the chains are, the log density has more digits than double precision holds; \
+                 make its largest terms smaller, or forbid those states outright"
                     .into()
             }
-            None if self.records.len() > 1 => return None,
-            None => {
-                "a single chain cannot show that it has found every mode; use --chains 4".into()
-            }
+            None => self.lacks_independence()?.into(),
             Some(Doubt::Motionless) if self.diagnostics.max_rhat.is_none() => {
                 format!("no chain ever moved; {remedy}")
             }
@@ -176,15 +185,17 @@ impl<'a> Evidence<'a> {
             Some(Doubt::LeftAMode) => format!(
                 "chains lingered in a mode early on and have not been back, so its weight is unknown; {LONGER}, or {remedy}"
             ),
+            Some(Doubt::Unreached(Trap { variable, level, steps })) => {
+                let advice = if steps.is_finite() { format!("{LONGER}, or {remedy}") } else { remedy };
+                format!(
+                    "some allowed states have {}, but no chain ever got to them, so their weight is \
+                     unknown; {advice}",
+                    named((variable, level))
+                )
+            }
             Some(Doubt::Missing(Missing { share, level })) => {
-                let what = level.map_or("a state".into(), |(variable, level)| {
-                    let variable = reduced.original(variable);
-                    format!(
-                        "a mode with {} = {}",
-                        model.name(variable),
-                        model.level_name(variable, level)
-                    )
-                });
+                let what =
+                    level.map_or("a state".into(), |level| format!("a mode with {}", named(level)));
                 format!(
                     "the chains seldom or never visit {what}, which was seen before they started and may \
                      hold {:.0}% of the probability; {LONGER}, or {remedy}",
@@ -193,6 +204,24 @@ impl<'a> Evidence<'a> {
             }
         };
         Some(format!("not converged: {why}"))
+    }
+
+    /// Why it shows nothing that the chains agree, if so.
+    fn lacks_independence(&self) -> Option<&'static str> {
+        Some(match self.setup.plan.caveats.common_start {
+            _ if self.records.len() == 1 => {
+                "a single chain cannot show that it has found every mode; use --chains 4"
+            }
+            None => return None,
+            Some(CommonStart::Given) => {
+                "every chain began where --start put it, so they cannot vouch for each other; with \
+                 warm-up and more --chains than starts, some begin elsewhere"
+            }
+            Some(CommonStart::OnlyOneKnown) => {
+                "only one allowed state was known to begin from, so the chains cannot vouch for each \
+                 other; make the forbidden states a finite penalty, or give the search more time"
+            }
+        })
     }
 
     /// What helps chains to get from one mode to another.

@@ -4,6 +4,7 @@ use newton_core::internal::{Isa, Random};
 
 use super::feasible;
 use super::mend::Mender;
+use super::spread;
 use crate::clock::Clock;
 use crate::enumeration::Enumeration;
 use crate::model::{Evaluator, Reduced, Structure};
@@ -33,17 +34,40 @@ pub(crate) struct StartFinder<'a> {
     model: &'a Reduced,
     evaluator: Evaluator,
     clock: Clock<'a>,
-    /// Allowed states, which stand in once a search has failed.
+    /// Different allowed states, which stand in once a search has failed.
     known: Vec<Vec<u8>>,
     has_failed: bool,
+    spreads: bool,
     /// `None` without constraints.
     mender: Option<Mender>,
 }
 
 impl<'a> StartFinder<'a> {
-    pub(crate) fn new(model: &'a Reduced, isa: Isa, clock: Clock<'a>, known: Vec<Vec<u8>>) -> Self {
+    pub(crate) fn new(model: &'a Reduced, isa: Isa, clock: Clock<'a>, given: Vec<Vec<u8>>) -> Self {
         let mender = model.constraints().map(|_| Mender::new(model));
-        Self { model, evaluator: model.evaluator(isa), clock, known, has_failed: false, mender }
+        let (evaluator, known) = (model.evaluator(isa), Vec::new());
+        let mut finder =
+            Self { model, evaluator, clock, known, has_failed: false, spreads: false, mender };
+        given.iter().for_each(|state| finder.remember(state));
+        finder
+    }
+
+    /// Makes its random starts differ in whatever constraints leave open, as a verdict needs.
+    pub(crate) fn spreading(self) -> Self {
+        Self { spreads: true, ..self }
+    }
+
+    /// How many different allowed states it was given or has found, up to a few.
+    pub(crate) fn known_states(&self) -> usize {
+        self.known.len()
+    }
+
+    fn remember(&mut self, state: &[u8]) {
+        /// Enough to give chains different states.
+        const MOST_KNOWN: usize = 4;
+        if self.known.len() < MOST_KNOWN && self.known.iter().all(|known| known != state) {
+            self.known.push(state.to_vec());
+        }
     }
 
     /// From now on a search ends with this clock.
@@ -59,14 +83,10 @@ impl<'a> StartFinder<'a> {
     /// An allowed state for a chain. Of every four chains one starts with all variables at their
     /// lowest level and one at their highest, which is where ordered modes lie; two start at random.
     pub(crate) fn find(&mut self, chain: usize, random: &mut Random) -> Result<Vec<u8>> {
-        /// Enough to give chains different states.
-        const MOST_KNOWN: usize = 4;
         if !self.has_failed
             && let Some(state) = self.search(chain, random)?
         {
-            if self.known.len() < MOST_KNOWN {
-                self.known.push(state.clone());
-            }
+            self.remember(&state);
             return Ok(state);
         }
         self.has_failed = true;
@@ -138,6 +158,9 @@ impl<'a> StartFinder<'a> {
     /// A state with about this share of its variables above level 0, or else a uniform draw.
     fn draw(&self, raised: Option<f32>, random: &mut Random) -> Vec<u8> {
         let shape = self.model.shape();
+        if let Some(all) = self.model.constraints().filter(|_| self.spreads && raised.is_none()) {
+            return spread::draw(all, shape, random);
+        }
         let level = |top: usize| match raised {
             None => random.below(top + 1),
             Some(1.0) => top,

@@ -3,6 +3,7 @@
 mod feasible;
 mod find;
 mod mend;
+mod spread;
 
 pub(crate) use find::StartFinder;
 pub(crate) use mend::Unmet;

@@ -1,6 +1,6 @@
-//! A file that may hold either text or an array.
+//! A file that may hold text, a workbook or an array.
 
-use super::{Input, Source};
+use super::{Input, Source, workbook};
 use crate::{Error, Result};
 
 pub(crate) enum Content {
@@ -9,8 +9,20 @@ pub(crate) enum Content {
 }
 
 impl Content {
-    pub(crate) fn new(input: Input) -> Result<Self> {
-        if input.is_npy() { Ok(Self::Array(input)) } else { Source::decode(input).map(Self::Text) }
+    /// Also gives the checksum that run folders know it by. A workbook has that of the `sheet` that is
+    /// read, since its own bytes change whenever it is saved.
+    pub(crate) fn new(input: Input, sheet: Option<&str>) -> Result<(Self, u32)> {
+        if workbook::is_workbook(&input.bytes) {
+            let source = Source::of_sheet(input, sheet)?;
+            let digest = crc32fast::hash(source.text().as_bytes());
+            return Ok((Self::Text(source), digest));
+        }
+        let digest = input.digest();
+        match sheet {
+            Some(_) => Err(Error::input("--sheet is for an .xlsx workbook").at(input.name)),
+            None if input.is_npy() => Ok((Self::Array(input), digest)),
+            None => Ok((Self::Text(Source::decode(input)?), digest)),
+        }
     }
 
     pub(crate) fn name(&self) -> &str {
@@ -29,7 +41,7 @@ impl Content {
         }
     }
 
-    /// A notice for the user, if the encoding had to be guessed.
+    /// A notice for the user, if the encoding or the sheet had to be guessed.
     pub(crate) fn warning(&self) -> Option<&str> {
         self.text().ok()?.warning()
     }

@@ -9,12 +9,13 @@ use flate2::read::MultiGzDecoder;
 use crate::{Error, Result, limits};
 
 /// Files that people hand over by mistake, by their first bytes, and what to do about each.
-const FOREIGN: [(&[u8], &str); 11] = [
+const FOREIGN: [(&[u8], &str); 12] = [
     (
         b"PK\x03\x04",
-        "a zip archive, such as .xlsx, .docx or .npz; unpack it, or save it as CSV or text",
+        "a zip archive, such as .xlsx, .ods, .docx or .npz; unpack it, or save it as CSV or text",
     ),
-    (b"\xD0\xCF\x11\xE0", "an Office file, such as .xls or .doc; save it as CSV or text"),
+    (b"\xD0\xCF\x11\xE0", "an Office file, such as .xls or .doc; save it as .xlsx, CSV or text"),
+    (b"PAR1\x15", "a Parquet file; save it as CSV"),
     (b"%PDF-", "a PDF file; save it as text"),
     (b"\x89PNG", "a PNG picture"),
     (b"\xFF\xD8\xFF", "a JPEG picture"),
@@ -62,7 +63,7 @@ impl Input {
     }
 
     /// The CRC-32 of the bytes, which checkpoints store.
-    pub(crate) fn digest(&self) -> u32 {
+    pub(super) fn digest(&self) -> u32 {
         crc32fast::hash(&self.bytes)
     }
 

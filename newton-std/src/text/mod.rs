@@ -12,6 +12,7 @@ mod rules;
 mod source;
 mod table;
 mod tokens;
+mod workbook;
 
 pub(crate) use content::Content;
 pub(crate) use display::{counted, csv_cell, push_levels, quoted, significant};

@@ -7,6 +7,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::Input;
+use super::workbook::{self, Sheet};
 use crate::{Error, Result, limits};
 
 /// How many leading bytes tell text from other data.
@@ -17,6 +18,8 @@ pub(crate) struct Source {
     name: String,
     text: String,
     warning: Option<String>,
+    /// Whether it is a workbook's sheet, and so a table with commas between its cells.
+    is_sheet: bool,
 }
 
 impl Source {
@@ -46,7 +49,7 @@ impl Source {
                 encoding.name()
             )
         });
-        let source = Self { name, text, warning };
+        let source = Self { name, text, warning, is_sheet: false };
         if source.text.len() > limits::LINE_BYTES
             && let Some(index) =
                 source.text.lines().position(|line| line.len() > limits::LINE_BYTES)
@@ -58,6 +61,17 @@ impl Source {
         Ok(source)
     }
 
+    /// The workbook's sheet with the name that is `wanted`, or else the likeliest.
+    pub(super) fn of_sheet(Input { name, bytes }: Input, wanted: Option<&str>) -> Result<Self> {
+        let Sheet { text, warning } = workbook::read(&bytes, wanted).map_err(|e| e.at(&name))?;
+        let warning = warning.map(|warning| format!("{name}: {warning}"));
+        Ok(Self { name, text, warning, is_sheet: true })
+    }
+
+    pub(crate) fn is_sheet(&self) -> bool {
+        self.is_sheet
+    }
+
     pub(crate) fn name(&self) -> &str {
         &self.name
     }
@@ -66,7 +80,7 @@ impl Source {
         &self.text
     }
 
-    /// A notice for the user, if the encoding had to be guessed.
+    /// A notice for the user, if the encoding or the sheet had to be guessed.
     pub(crate) fn warning(&self) -> Option<&str> {
         self.warning.as_deref()
     }

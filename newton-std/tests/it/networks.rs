@@ -134,9 +134,10 @@ fn nothing_is_called_exact_that_rounding_has_spoilt() {
     graph.add(&[0], vec![0.0, 1e20]).unwrap();
     graph.add(&[0, 1], vec![0.0, 1.0, 2.0, -2e20, -2e20, -2e20]).unwrap();
     let model = graph.build().unwrap();
-    let found = Sample::new().steps(5000).run(&model).unwrap();
-    assert!(found.log_z.is_none());
-    assert_near(&found, exact(&model).marginals());
+    let by_tree = Sample::new().sampler(Sampler::Tree).steps(10).run(&model);
+    assert!(by_tree.is_err_and(|error| error.to_string().contains("cannot be exact")));
+    let log_z = Sample::new().run(&model).unwrap().log_z.unwrap();
+    assert!((log_z - (1.0 + 1_f64.exp() + 2_f64.exp()).ln()).abs() < 1e-12);
     assert!(!Optimize::new().steps(10).run(&model).is_ok_and(|best| best.sampler == Sampler::Tree));
 }
 

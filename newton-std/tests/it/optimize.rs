@@ -76,3 +76,18 @@ fn a_proven_optimum_is_the_best_to_the_last_digit() {
     let optimum = Optimize::new().sampler(Sampler::Exact).start(vec![1, 0]).run(&model).unwrap();
     assert!(optimum.proven && optimum.state == [1, 1]);
 }
+
+#[test]
+fn every_one_of_many_searches_ends_at_a_local_optimum() {
+    let model = crate::sampling::glass(40, 1.0);
+    let rushed = Optimize::new().time_limit(std::time::Duration::from_nanos(1));
+    for search in [rushed.clone(), rushed.sampler(Sampler::Gibbs), Optimize::new().steps(1)] {
+        let optima = search.run_many(&model, 50).unwrap();
+        assert_eq!(optima.len(), 50);
+        for (found, spin) in optima.iter().flat_map(|found| (0..40).map(move |i| (found, i))) {
+            let mut flipped = found.state.clone();
+            flipped[spin] ^= 1;
+            assert!(model.objective(&flipped).unwrap() >= found.objective);
+        }
+    }
+}

@@ -100,7 +100,7 @@ impl Draft {
         if level == 1 {
             self.note_holder(variable);
         }
-        self.ledger.shift(&self.groups.rest, variable, f64::from(level) - f64::from(from))
+        self.ledger.shift(&self.groups.rest, Change::new(variable, from, level))
     }
 
     #[inline]
@@ -177,11 +177,14 @@ impl Draft {
     /// Changes a random variable of a broken constraint so that its sum moves towards its bounds.
     /// It leaves alone the variables that have changed already.
     pub(crate) fn mend(&mut self, place: usize, random: &mut Random) -> bool {
-        let (terms, gap) = (&self.groups.rest.list[place].terms, self.ledger.gap(place));
+        let (constraint, gap) = (&self.groups.rest.list[place], self.ledger.gap(place));
+        let terms = &constraint.terms;
         let can_help = |&(variable, coefficient): &(u32, f64)| {
             let (variable, rises) = (variable as usize, gap * coefficient > 0.0);
             let end = if rises { self.groups.levels[variable] - 1 } else { 0 };
-            u16::from(self.state[variable]) != end
+            let level = self.state[variable];
+            let has_way = |table: &Arc<[f64]>| helpful_levels(table, level, gap).next().is_some();
+            constraint.table(variable).map_or(u16::from(level) != end, has_way)
                 && self.changes.iter().all(|change| change.variable() != variable)
         };
         if terms.is_empty() {
@@ -195,6 +198,11 @@ impl Draft {
         });
         let Some((variable, coefficient)) = found else { return false };
         let (variable, steps) = (variable as usize, gap / coefficient);
+        if let Some(table) = constraint.table(variable) {
+            let levels = Vec::from_iter(helpful_levels(table, self.state[variable], gap));
+            self.set(variable, levels[random.below(levels.len())]);
+            return true;
+        }
         match self.groups.cells[variable] {
             Some(_) if steps > 0.0 => self.hand_to(variable),
             Some(_) => self.vary(variable, random),
@@ -219,4 +227,10 @@ impl Draft {
         });
         self.changes.retain(|change| change.from() != change.to());
     }
+}
+
+/// The levels at which a term with this `table` would move a sum in the direction of `gap`.
+fn helpful_levels(table: &[f64], present: u8, gap: f64) -> impl Iterator<Item = u8> {
+    let helps = move |&level: &usize| (table[level] - table[usize::from(present)]) * gap > 0.0;
+    (0..table.len()).filter(helps).map(|level| level as u8)
 }

@@ -1,5 +1,7 @@
 //! The sums of constraints at a state, which of them are broken, and what that costs.
 
+use newton_core::Change;
+
 use crate::model::Constraints;
 
 /// How far weights may grow apart.
@@ -93,14 +95,14 @@ impl Ledger {
         2.0
     }
 
-    /// Enters that `variable` has risen by `step`, and returns what that adds to the weighted excess.
+    /// Enters a `change`, and returns what it adds to the weighted excess.
     #[inline]
-    pub(super) fn shift(&mut self, constraints: &Constraints, variable: usize, step: f64) -> f64 {
+    pub(super) fn shift(&mut self, constraints: &Constraints, change: Change) -> f64 {
         let mut added = 0.0;
-        for (place, coefficient) in constraints.of_variable(variable) {
+        for (place, shift) in constraints.shifts(change) {
             let entry = &mut self.entries[place];
             let before = entry.excess(entry.sum);
-            entry.sum += coefficient * step;
+            entry.sum += shift;
             let after = entry.excess(entry.sum);
             added += entry.weight * (after - before);
             self.reads += 1;
@@ -116,13 +118,13 @@ impl Ledger {
     pub(crate) fn worsens_more(
         &mut self,
         constraints: &Constraints,
-        (variable, step): (usize, f64),
+        change: Change,
         most: usize,
     ) -> bool {
         let mut count = 0;
-        constraints.of_variable(variable).any(|(place, coefficient)| {
+        constraints.shifts(change).any(|(place, shift)| {
             let entry = &self.entries[place];
-            let (sum, rise) = (entry.sum + coefficient * step, coefficient * step > 0.0);
+            let (sum, rise) = (entry.sum + shift, shift > 0.0);
             let worsens = if rise { sum > entry.upper } else { sum < entry.lower };
             count += usize::from(worsens & entry.is_short);
             self.reads += 1;

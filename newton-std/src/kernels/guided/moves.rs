@@ -1,5 +1,6 @@
 //! Drafts a move of each kind.
 
+use newton_core::Change;
 use newton_core::internal::Random;
 
 use super::guide::{Guide, Kind};
@@ -44,9 +45,9 @@ fn single(draft: &mut Draft, mends: usize, random: &mut Random) -> bool {
     let (variable, broken) = (random.below(draft.state.len()), draft.ledger.broken().len());
     if draft.groups.cells[variable].is_none() {
         let Some(level) = draft.other_level(variable, random) else { return false };
-        let step = f64::from(level) - f64::from(draft.state[variable]);
+        let change = Change::new(variable, draft.state[variable], level);
         let tolerated = if most == MOST_MENDS { usize::MAX } else { most };
-        if draft.ledger.worsens_more(&draft.groups.rest, (variable, step), tolerated) {
+        if draft.ledger.worsens_more(&draft.groups.rest, change, tolerated) {
             return false;
         }
         draft.set(variable, level);

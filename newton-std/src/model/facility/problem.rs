@@ -124,16 +124,23 @@ impl Problem {
 
     /// U of `state`, from the numbers as they were given.
     pub fn log_density(&self, state: &[u8]) -> f64 {
-        let assignment = self.assignment(state);
-        if assignment.is_empty() {
-            return self.empty;
-        }
-        let served = assignment.iter().enumerate().map(|(j, &site)| self.utility(site, j));
-        served.sum::<f64>() - open_sites(state).map(|site| self.opening[site]).sum::<f64>()
+        self.terms(state).reduce(|sum, term| sum + term).unwrap_or(self.empty)
+    }
+
+    /// What each customer gains and each open site costs. The empty state has none.
+    pub fn terms(&self, state: &[u8]) -> impl Iterator<Item = f64> {
+        let served = self.assignment(state).into_iter().enumerate();
+        let paid = open_sites(state).map(|site| -self.opening[site]);
+        served.map(|(customer, site)| self.utility(site, customer)).chain(paid)
     }
 
     /// The finest grid that holds this problem's running sums.
     pub fn grid(&self) -> Grid {
+        Grid::holding(self.extent())
+    }
+
+    /// The most that the sizes of a state's terms add up to.
+    pub fn extent(&self) -> f64 {
         let largest = |row: &[f64]| row.iter().fold(0.0, |most, u| u.abs().max(most));
         let weights = (0..self.customers).map(|customer| self.weight(customer));
         let served = match &self.source {
@@ -146,10 +153,10 @@ impl Problem {
                 points.metric.distance(points.diameter()) * weights.sum::<f64>()
             }
         };
-        Grid::holding(served + self.opening.iter().map(|cost| cost.abs()).sum::<f64>())
+        served + self.opening.iter().map(|cost| cost.abs()).sum::<f64>()
     }
 
-    /// Whether that grid keeps the digits of the usual numbers. It does not when, say, 10³⁰ marks
+    /// Whether its grid keeps the digits of the usual numbers. It does not when, say, 10³⁰ marks
     /// a site that cannot serve a customer.
     pub fn fits_grid(&self) -> bool {
         let best = |row: &[f64]| row.iter().copied().filter(|&u| u != 0.0).reduce(f64::max);

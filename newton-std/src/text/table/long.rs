@@ -23,20 +23,11 @@ pub(super) fn read(head: &Head, options: &TableOptions, rules: &Rules) -> Result
         return Ok(None);
     }
     let refuse = |message: String| head.source().refuse(message);
-    let found = options
-        .choose(head.header.as_deref(), head.width)
-        .map_err(|error| refuse(error.to_string()));
-    let found = found.and_then(|chosen| {
-        keys_and_values(head, chosen).ok_or_else(|| {
-            refuse(
-                "a long table needs a column of customers, one of sites and one of values".into(),
-            )
-        })
-    });
-    let read = found.and_then(|(keys, columns)| Pairs::read(head, keys, &columns));
-    let (pairs, mut table) = match read {
-        Ok((pairs, table)) if is_told || rules.adds(pairs.look_long(head, table.columns)) => {
-            (pairs, table)
+    let (pairs, mut table) = match likeliest(head, options, is_told) {
+        Ok(Some(found)) if is_told || rules.adds(true) => found,
+        Ok(None) if is_told => {
+            let needs = "a long table needs a column of customers, one of sites and one of values";
+            return Err(refuse(needs.into()));
         }
         Err(error) if is_told => return Err(error),
         _ => return Ok(None),
@@ -60,43 +51,116 @@ pub(super) fn read(head: &Head, options: &TableOptions, rules: &Rules) -> Result
     Ok(Some(table))
 }
 
-/// The columns of the customers and of the sites, and the uses of the others.
-fn keys_and_values(head: &Head, chosen: Chosen) -> Option<([usize; 2], Columns)> {
-    let Chosen { names, mut values, weight } = chosen;
+/// How well a choice of columns fits a long table. Earlier fields weigh more.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Fit {
+    /// Whether each pair of a customer and a site has exactly one row.
+    is_grid: bool,
+    /// How many of their two columns hold text, or have a heading that labels have.
+    named: usize,
+}
+
+/// The reading that fits best, and of equals the one with the values last. Unless the table
+/// `is_told` to be long, it must look so.
+fn likeliest(head: &Head, options: &TableOptions, is_told: bool) -> Result<Option<(Pairs, Table)>> {
+    const PERFECT: Fit = Fit { is_grid: true, named: 2 };
+    let chosen = options.choose(head.header.as_deref(), head.width);
+    let chosen = chosen.map_err(|error| head.source().refuse(error))?;
+    let (mut best, mut failure) = (None::<(Fit, Pairs, Table)>, None);
+    for (rank, (keys, columns)) in readings(head, chosen).into_iter().enumerate() {
+        let named = keys.into_iter().filter(|&at| is_named(head, at)).count();
+        let are_keys = keys.into_iter().all(|at| is_key(head, at));
+        // Among several columns of numbers, some two would make a grid by chance.
+        let is_plausible = are_keys && (columns.values.len() == 1 || named == 2);
+        if !(is_plausible || rank == 0 && (is_told || are_keys)) {
+            continue;
+        }
+        let (pairs, table) = match Pairs::read(head, keys, &columns) {
+            Ok(read) => read,
+            Err(error) => {
+                failure.get_or_insert(error);
+                continue;
+            }
+        };
+        let fit = Fit { is_grid: pairs.is_grid(), named };
+        let is_long = is_told || pairs.look_long(named, table.columns);
+        let is_telling = rank == 0 || fit.is_grid || named == 2;
+        if is_long && is_telling && best.as_ref().is_none_or(|best| fit > best.0) {
+            best = Some((fit, pairs, table));
+        }
+        if is_long && fit == PERFECT {
+            break;
+        }
+    }
+    match (best, failure) {
+        (None, Some(error)) => Err(error),
+        (best, _) => Ok(best.map(|(_, pairs, table)| (pairs, table))),
+    }
+}
+
+fn is_key(head: &Head, column: usize) -> bool {
+    head.kind(column) == Kind::Text
+        || head.cells(column).all(|cell| is_digits(cell.trim_end_matches(".0")))
+}
+
+fn is_named(head: &Head, column: usize) -> bool {
+    head.kind(column) == Kind::Text || head.heading(column).is_some_and(heading::is_corner)
+}
+
+/// Each way to give the columns their uses: those of the customers and of the sites, and the others.
+fn readings(head: &Head, chosen: Chosen) -> Vec<([usize; 2], Columns)> {
+    let Chosen { names, values, weight } = chosen;
+    let reading = |keys: [usize; 2], values: Vec<usize>| {
+        (keys, Columns { values, weight, names: Some(keys[0]), ..Columns::default() })
+    };
+    let customers = names.flatten();
+    if let (None, &[customers, sites, value]) | (Some(customers), &[sites, value]) =
+        (customers, &values[..])
+    {
+        let is_value = |at: usize| head.kind(at) == Kind::Number;
+        let mut listed = [customers, sites, value];
+        // The values are the last of them that holds numbers.
+        let first = usize::from(names.flatten().is_some());
+        let place = (first..listed.len()).rfind(|&place| is_value(listed[place]));
+        place.into_iter().for_each(|place| listed[place..].rotate_left(1));
+        return vec![reading([listed[0], listed[1]], vec![listed[2]])];
+    }
+
     let is_free = |&at: &usize| {
-        ![weight, names.flatten()].contains(&Some(at))
+        ![weight, customers].contains(&Some(at))
             && !values.contains(&at)
             && head.kind(at) != Kind::Blank
     };
     let mut free: Vec<_> = (0..head.width).filter(is_free).collect();
-    let needed = usize::from(names.flatten().is_none()) + 1 + usize::from(values.is_empty());
+    let needed = usize::from(customers.is_none()) + 1 + usize::from(values.is_empty());
     if free.len() > needed
         && head.heading(free[0]).is_some_and(|text| text.is_empty() || heading::is_index(text))
     {
         free.remove(0);
     }
-    let mut free = free.into_iter();
-    let keys = match (names.flatten(), &values[..]) {
-        (None, &[customers, sites, value]) | (Some(customers), &[sites, value]) => {
-            values = vec![value];
-            [customers, sites]
-        }
-        (Some(customers), _) => [customers, free.next()?],
-        (None, _) => {
-            let (first, second) = (free.next()?, free.next()?);
-            let says = |column, words| {
-                head.heading(column).is_some_and(|text| heading::mentions(text, words))
-            };
-            let is_reversed = says(second, &["customer", "client"])
-                || says(first, &["site", "facility", "warehouse", "depot"]);
-            if is_reversed { [second, first] } else { [first, second] }
-        }
+    let candidates = &free[..free.len().min(MOST_COLUMNS)];
+    let pairs = |(place, &second): (usize, &usize)| match customers {
+        Some(customers) => vec![[customers, second]],
+        None => candidates[..place].iter().map(|&first| ordered(head, first, second)).collect(),
     };
-    if values.is_empty() {
-        values.extend(free.filter(|&at| head.kind(at) == Kind::Number));
-    }
-    (!values.is_empty())
-        .then(|| (keys, Columns { values, weight, names: Some(keys[0]), ..Columns::default() }))
+    let with_values = |keys: [usize; 2]| {
+        let is_value = |at: &usize| !keys.contains(at) && head.kind(*at) == Kind::Number;
+        let values = match values.is_empty() {
+            true => free.iter().copied().filter(is_value).collect(),
+            false => values.clone(),
+        };
+        (!values.is_empty()).then(|| reading(keys, values))
+    };
+    candidates.iter().enumerate().flat_map(pairs).filter_map(with_values).collect()
+}
+
+/// The columns of the customers and of the sites: in this order, unless their headings say otherwise.
+fn ordered(head: &Head, first: usize, second: usize) -> [usize; 2] {
+    let says =
+        |column, words| head.heading(column).is_some_and(|text| heading::mentions(text, words));
+    let is_reversed = says(second, &["customer", "client"])
+        || says(first, &["site", "facility", "warehouse", "depot"]);
+    if is_reversed { [second, first] } else { [first, second] }
 }
 
 /// The customer and the site of each row.
@@ -127,26 +191,24 @@ impl Pairs {
         Ok((pairs, table))
     }
 
-    /// Whether the first two columns repeat as a grid's labels do. `values` counts the other numeric columns.
-    fn look_long(&self, head: &Head, values: usize) -> bool {
+    fn distinct(&self) -> usize {
+        self.rows.iter().map(|(pair, _)| pair).collect::<HashSet<_>>().len()
+    }
+
+    fn is_grid(&self) -> bool {
+        let [customers, sites] = self.names.each_ref().map(Vec::len);
+        customers.saturating_mul(sites) == self.rows.len() && self.distinct() == self.rows.len()
+    }
+
+    /// Whether the two columns repeat as a grid's labels do, given how many of them are `named` and
+    /// how many others hold `values`.
+    fn look_long(&self, named: usize, values: usize) -> bool {
         let (rows, [customers, sites]) = (self.rows.len(), self.names.each_ref().map(Vec::len));
-        let is_key = |at: usize| {
-            head.kind(at) == Kind::Text
-                || head.cells(at).all(|cell| is_digits(cell.trim_end_matches(".0")))
-        };
-        let is_named = |at: usize| {
-            head.kind(at) == Kind::Text || head.heading(at).is_some_and(heading::is_corner)
-        };
-        if customers == rows
-            || sites == rows
-            || customers.min(sites) < 2
-            || !self.columns.into_iter().all(is_key)
-        {
+        if customers == rows || sites == rows || customers.min(sites) < 2 {
             return false;
         }
-        let distinct = self.rows.iter().map(|(pair, _)| pair).collect::<HashSet<_>>().len();
-        let cells = customers.saturating_mul(sites);
-        match self.columns.into_iter().filter(|&at| is_named(at)).count() {
+        let (distinct, cells) = (self.distinct(), customers.saturating_mul(sites));
+        match named {
             // Read as wide, it would have a single site.
             2 if values == 1 => true,
             0 => {

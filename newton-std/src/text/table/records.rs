@@ -102,6 +102,9 @@ impl<'a> Records<'a> {
     /// Finds the separator from Excel's `sep=` line, or else from the first rows.
     pub(super) fn new(source: &'a Source) -> Self {
         let with = |separator| Self { source, rest: source.text(), line: 1, separator };
+        if source.is_sheet() {
+            return with(',');
+        }
         if let Some((first, rest)) = source.text().split_once('\n')
             && let Some(separator) = first.trim_matches(['"', ' ']).strip_prefix("sep=")
             && let Some(separator) = separator.chars().next().filter(|c| SEPARATORS.contains(c))

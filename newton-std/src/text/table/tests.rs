@@ -5,7 +5,7 @@ use crate::text::{Content, Input, Rules};
 const VALUES: [f64; 6] = [1.5, 2200.25, -3.0, 4.0, 5.125, 1600.0];
 
 fn parse(bytes: impl AsRef<[u8]>) -> Result<Table> {
-    let content = Content::new(Input::new("test", bytes.as_ref().to_vec())?)?;
+    let (content, _) = Content::new(Input::new("test", bytes.as_ref().to_vec())?, None)?;
     Table::of(&content, &TableOptions::default(), Purpose::Features, &Rules::default())
 }
 

@@ -9,5 +9,9 @@ fn converged_runs_on_hostile_models_are_right() {
         tally.try_model(family, 0, STEPS, scratch.path());
     }
     assert!(tally.wrong.is_empty(), "{:#?}", tally.wrong);
-    assert!(tally.runs >= 100 && 3 * tally.converged >= tally.runs, "{tally:?}");
+    assert!(tally.wrongly_certain.is_empty(), "{:#?}", tally.wrongly_certain);
+    assert!(
+        tally.certain >= 30 && tally.runs >= 100 && 3 * tally.converged >= tally.runs,
+        "{tally:?}"
+    );
 }

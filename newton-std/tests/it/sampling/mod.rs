@@ -5,6 +5,7 @@ mod calibration;
 mod exactness;
 mod hostile;
 mod long_run;
+mod precision;
 mod repeatable;
 mod stepping;
 mod verdicts;

@@ -35,9 +35,11 @@ fn reading_a_run_changes_nothing() {
 fn chains_start_where_they_are_told() {
     let model = Model::ising(4, 4, 9.0, 0.0).unwrap();
     let sample = Sample::new().sampler(Sampler::Gibbs).starts([vec![1; 16], vec![0; 16]]);
-    let found = sample.steps(20).keep_draws(true).run(&model).unwrap();
-    let last = |chain| found.draws().unwrap().of_chain(chain).last().unwrap().state[0];
-    assert_eq!([0, 1, 2, 3].map(last), [1, 0, 1, 0]);
+    for (warmup, expected) in [(None, &[1, 0][..]), (Some(0), &[1, 0, 1, 0])] {
+        let found = sample.clone().warmup(warmup).steps(20).keep_draws(true).run(&model).unwrap();
+        let last = |chain| found.draws().unwrap().of_chain(chain).last().unwrap().state[0];
+        assert_eq!(Vec::from_iter((0..expected.len()).map(last)), expected);
+    }
     assert!(Sample::new().starts([vec![2; 16]]).run(&model).is_err());
 }
 

@@ -1,8 +1,8 @@
 //! A run that cannot be trusted says so, and bad settings are refused.
 
 use newton_std::{
-    Convergence, ErrorKind, FactorGraph, Model, Quadratic, Runtime, Sample, Sampler, Sense, Shape,
-    WarningKind,
+    Convergence, ErrorKind, FactorGraph, Model, Quadratic, Relation, Runtime, Sample, Sampler,
+    Sense, Shape, WarningKind,
 };
 
 use super::no_tables;
@@ -151,7 +151,8 @@ fn what_double_precision_cannot_hold_is_neither_exact_nor_converged() {
     let mut terms = Quadratic::binary(3);
     terms.add_linear(0, 1e17).add_linear(1, -1.0).add_linear(2, 2.0).add(1, 2, -1.5);
     let model = terms.build(Sense::Max).unwrap();
-    let refusal = Sample::new().sampler(Sampler::Exact).run(&model).unwrap_err();
+    let closure = Model::from_fn(Shape::binary(2), |x| 1e17 + f64::from(x[1])).unwrap();
+    let refusal = Sample::new().sampler(Sampler::Exact).run(&closure).unwrap_err();
     assert!(refusal.to_string().contains("`exact` cannot be exact"), "{refusal}");
     assert_doubted(&model, Sample::new().temperatures(4).steps(2000), "more digits");
 
@@ -163,4 +164,65 @@ fn what_double_precision_cannot_hold_is_neither_exact_nor_converged() {
 fn an_exact_answer_without_any_spread_ends_at_once() {
     let found = Sample::new().run(&Model::ising(2, 2, 0.2, 30.0).unwrap()).unwrap();
     assert!(found.verdict == Convergence::Exact && found.steps <= 16_384, "{}", found.steps);
+}
+
+#[test]
+fn chains_from_a_given_start_do_not_vouch_for_each_other() {
+    // This is too large for scouts.
+    let (model, sites) = (Model::ising(128, 128, 0.6, 0.0).unwrap(), 128 * 128);
+    for level in [0, 1] {
+        let sample = Sample::new().sampler(Sampler::Gibbs).starts([vec![level; sites]]);
+        assert_doubted(&model, sample.warmup(20).steps(50), "disagree");
+    }
+
+    let easy = Model::ising(3, 3, 0.1, 0.1).unwrap();
+    let sample = Sample::new().sampler(Sampler::Gibbs).steps(2000);
+    let four = (0..4).map(|ones| Vec::from_iter((0..9).map(|site| u8::from(site < ones))));
+    let found = sample.clone().starts(four.clone()).run(&easy).unwrap();
+    assert!(found.converged && found.chains == 7, "{found:?}");
+    assert_doubted(&easy, sample.clone().starts(four).chains(4), "cannot vouch");
+    assert_doubted(&easy, sample.starts([vec![0; 9]]).warmup(0), "cannot vouch");
+}
+
+#[test]
+fn a_start_that_no_search_can_match_is_not_enough() {
+    // Two islands, in which the first 40 bits alternate. No search by chance finds either.
+    let islands = |x: &[u8]| match x[..40].windows(2).all(|pair| pair[0] != pair[1]) {
+        true => 0.0,
+        false => f64::NEG_INFINITY,
+    };
+    let model = Model::from_fn(Shape::binary(43), islands).unwrap();
+    let start = Vec::from_iter((0..43).map(|bit| bit % 2));
+    assert_doubted(&model, Sample::new().steps(1000).starts([start]), "only one allowed state");
+}
+
+/// Forty items of size 1, and one of size 30 that is worth 16, fill a load of 31.
+fn bus() -> Model {
+    let mut terms = Quadratic::binary(41);
+    terms.add_linear(0, 16.0);
+    let sizes = (0..41).map(|item| (item, if item == 0 { 30.0 } else { 1.0 }));
+    terms.build(Sense::Max).unwrap().with_constraint(sizes, Relation::Equal, 31.0, None).unwrap()
+}
+
+#[test]
+fn a_large_item_is_not_settled_by_repair_alone() {
+    for seed in 0..3 {
+        let sample = Sample::new().steps(1000).temperatures(1).runtime(Runtime::new().seed(seed));
+        assert_doubted(&bus(), sample, "disagree");
+    }
+}
+
+#[test]
+fn a_level_that_no_chain_can_get_to_is_a_doubt() {
+    // The first three bits choose one of three parts, and every chain starts in the same.
+    let mut model = Quadratic::binary(93).build(Sense::Max).unwrap();
+    model = model.with_constraint((0..3).map(|i| (i, 1.0)), Relation::Equal, 1.0, None).unwrap();
+    for bit in 3..90 {
+        model = model
+            .with_constraint([(bit % 3, 1.0), (bit, -1.0)], Relation::Equal, 0.0, None)
+            .unwrap();
+    }
+    let start = Vec::from_iter((0..93).map(|bit| u8::from(bit % 3 == 0)));
+    let sample = Sample::new().sampler(Sampler::Gibbs).starts([start]).warmup(0);
+    assert_doubted(&model, sample.steps(1000), "no chain ever got to them");
 }

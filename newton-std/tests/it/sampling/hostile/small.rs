@@ -1,111 +1,16 @@
-//! Small models that are made to fool a sampler, and trials of the verdict on them. The test
-//! `calibration` and the benchmark of that name share this file.
+//! Models whose truth comes from enumeration.
 
 use std::fmt::Write;
 use std::path::Path;
 
-use newton_std::{ErrorKind, Estimates, Model, Runtime, Sample, Sampler, Shape};
-use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
+use newton_std::{FactorGraph, Model, Shape};
 
-/// A marginal is wrong if it is this many standard errors, and this far, from the truth.
-const WRONG_ERRORS: f64 = 5.0;
-const WRONG_DISTANCE: f64 = 0.02;
-
-/// The steps of a run: enough that the easier models converge with room to spare.
-pub const STEPS: u64 = 3000;
-
-const RUNGS: usize = 8;
-
-#[derive(Clone, Copy, Debug)]
-pub enum Family {
-    /// One-hot groups and tied pairs, under a penalty from 1 to 10⁹.
-    Penalties,
-    /// Tables with zeros, which may split the allowed states.
-    Zeros,
-    /// Spins that pull towards one pattern or its opposite.
-    MirroredModes,
-    /// A class that many sharp features depend on.
-    HiddenClass,
-    /// Rare causes, of which one must explain what was observed.
-    RareEvidence,
-}
-
-impl Family {
-    pub const ALL: [Self; 5] =
-        [Self::Penalties, Self::Zeros, Self::MirroredModes, Self::HiddenClass, Self::RareEvidence];
-}
-
-#[derive(Debug, Default)]
-pub struct Tally {
-    pub runs: usize,
-    pub converged: usize,
-    /// A line for each converged run with a wrong marginal.
-    pub wrong: Vec<String>,
-}
-
-impl Tally {
-    /// Draws a model, and runs every sampler without bias on it: as a file and as a closure, with and
-    /// without a ladder.
-    pub fn try_model(&mut self, family: Family, seed: u64, steps: u64, scratch: &Path) {
-        let case = Case::draw(family, &mut Dice(SplitMix64::seed_from_u64(seed)));
-        let truth = case.marginals();
-        for (form, model) in [("file", case.through_file(scratch)), ("closure", case.closure())] {
-            let is_chain = |sampler: &&Sampler| !sampler.is_biased() && **sampler != Sampler::Exact;
-            for &sampler in Sampler::ALL.iter().filter(is_chain) {
-                for rungs in [None, Some(RUNGS)] {
-                    let sample = Sample::new().sampler(sampler).temperatures(rungs).steps(steps);
-                    let found = match sample
-                        .runtime(Runtime::new().seed(seed).threads(1).memory(0))
-                        .run(&model)
-                    {
-                        // A sampler that cannot run on a model refuses it by name.
-                        Err(error)
-                            if error.kind() == ErrorKind::Input
-                                && error.to_string().contains(&format!("`{sampler}`")) =>
-                        {
-                            continue;
-                        }
-                        result => result.unwrap(),
-                    };
-                    self.runs += 1;
-                    self.converged += usize::from(found.converged);
-                    let miss = first_miss(&found, &truth).filter(|_| found.converged);
-                    self.wrong.extend(miss.map(|miss| {
-                        format!("{family:?} {seed} as a {form}, {sampler}, rungs {rungs:?}: {miss}")
-                    }));
-                }
-            }
-        }
-    }
-}
-
-fn first_miss(found: &Estimates, truth: &[Vec<f64>]) -> Option<String> {
-    let mut levels =
-        truth.iter().enumerate().flat_map(|(i, all)| (0..all.len()).map(move |level| (i, level)));
-    levels.find_map(|(i, level)| {
-        let (estimate, truth) = (found.marginal(i)[level], truth[i][level]);
-        let error = found.standard_error(i, level).unwrap_or(0.0);
-        ((estimate - truth).abs() > WRONG_DISTANCE.max(WRONG_ERRORS * error))
-            .then(|| format!("P(x{i} = {level}) is {truth:.4}, not {estimate:.4} ± {error:.4}"))
-    })
-}
-
-struct Dice(SplitMix64);
-
-impl Dice {
-    fn between(&mut self, low: f64, high: f64) -> f64 {
-        low + (high - low) * self.0.next_u32() as f64 / 2_f64.powi(32)
-    }
-
-    fn below(&mut self, count: usize) -> usize {
-        self.0.next_u32() as usize % count
-    }
-}
+use super::dice::Dice;
+use super::problem::Problem;
 
 /// Tables of log densities, in which the last variable of a scope runs fastest.
 #[derive(Clone)]
-struct Case {
+pub struct Case {
     levels: Vec<u16>,
     tables: Vec<(Vec<usize>, Vec<f64>)>,
     /// Whether each table is a weight on a product of bits, and so a term of a QUBO.
@@ -114,14 +19,27 @@ struct Case {
 }
 
 impl Case {
-    fn draw(family: Family, dice: &mut Dice) -> Self {
-        match family {
-            Family::Penalties => Self::penalties(dice),
-            Family::Zeros => Self::zeros(dice),
-            Family::MirroredModes => Self::mirrored_modes(dice),
-            Family::HiddenClass => Self::hidden_class(dice),
-            Family::RareEvidence => Self::rare_evidence(dice),
+    /// The model as a file and as a closure.
+    pub fn problem(&self, scratch: &Path) -> Problem {
+        self.in_forms(vec![("file", self.through_file(scratch)), ("closure", self.closure())])
+    }
+
+    /// The same with a huge finite entry in place of each zero, which no file can hold.
+    pub fn masked(mut self, dice: &mut Dice) -> Problem {
+        let mask = -(10_f64.powi([8, 12, 16, 30, 100, 300][dice.below(6)]));
+        let mut graph = FactorGraph::new(self.levels.clone());
+        for (scope, table) in &mut self.tables {
+            table.iter_mut().for_each(|entry| *entry = entry.max(mask));
+            graph.add(scope, table.clone()).unwrap();
         }
+        self.in_forms(vec![("graph", graph.build().unwrap()), ("closure", self.closure())])
+    }
+
+    fn in_forms(&self, forms: Vec<(&'static str, Model)>) -> Problem {
+        let by_score =
+            |a: &Vec<u8>, b: &Vec<u8>| self.log_density(a).total_cmp(&self.log_density(b));
+        let best = self.observed_states().into_iter().max_by(by_score).unwrap();
+        Problem { forms, marginals: self.marginals(), best, start: None }
     }
 
     fn new(levels: Vec<u16>, is_qubo: bool) -> Self {
@@ -139,7 +57,7 @@ impl Case {
         self.tables.push((scope, table.into_iter().map(f64::ln).collect()));
     }
 
-    fn penalties(dice: &mut Dice) -> Self {
+    pub fn penalties(dice: &mut Dice) -> Self {
         let (size, groups) = (2 + dice.below(2), 2 + dice.below(2));
         let (penalty, bits) = (10_f64.powi(dice.below(10) as i32), size * groups);
         let (mut case, is_tied) = (Self::new(vec![2; bits], true), size == 2 && dice.below(2) == 0);
@@ -152,7 +70,7 @@ impl Case {
         case
     }
 
-    fn zeros(dice: &mut Dice) -> Self {
+    pub fn zeros(dice: &mut Dice) -> Self {
         let count = 4 + dice.below(4);
         let mut case = Self::new((0..count).map(|_| 2 + dice.below(2) as u16).collect(), false);
         let allowed = Vec::from_iter(case.levels.iter().map(|&all| dice.below(all.into()) as u8));
@@ -169,7 +87,7 @@ impl Case {
         case
     }
 
-    fn mirrored_modes(dice: &mut Dice) -> Self {
+    pub fn mirrored_modes(dice: &mut Dice) -> Self {
         let spins = 5 + dice.below(6);
         let pattern = Vec::from_iter((0..spins).map(|_| [-1.0, 1.0][dice.below(2)]));
         let strength = dice.between(1.0, 8.0) / spins as f64;
@@ -183,7 +101,7 @@ impl Case {
         case
     }
 
-    fn hidden_class(dice: &mut Dice) -> Self {
+    pub fn hidden_class(dice: &mut Dice) -> Self {
         let (classes, features) = (2 + dice.below(2), 5 + dice.below(5));
         let mut case = Self::new([vec![classes as u16], vec![2; features]].concat(), false);
         let noise = 10_f64.powf(dice.between(-4.0, -0.7));
@@ -196,7 +114,7 @@ impl Case {
         case
     }
 
-    fn rare_evidence(dice: &mut Dice) -> Self {
+    pub fn rare_evidence(dice: &mut Dice) -> Self {
         let (causes, rarity) = (2 + dice.below(3), 10_f64.powf(dice.between(-8.0, -1.0)));
         let mut case = Self::new(vec![2; 2 * causes + 1], false);
         for cause in 0..causes {
@@ -240,10 +158,15 @@ impl Case {
         states
     }
 
-    /// By enumeration, without the library.
-    fn marginals(&self) -> Vec<Vec<f64>> {
+    fn observed_states(&self) -> Vec<Vec<u8>> {
         let mut states = self.states();
         states.retain(|state| self.evidence.is_none_or(|(i, level)| state[i] == level));
+        states
+    }
+
+    /// By enumeration, without the library.
+    fn marginals(&self) -> Vec<Vec<f64>> {
+        let states = self.observed_states();
         let peak = states.iter().map(|state| self.log_density(state)).fold(f64::MIN, f64::max);
         let weight = |state: &Vec<u8>| (self.log_density(state) - peak).exp();
         let total: f64 = states.iter().map(weight).sum();
