@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use newton_std::{FactorGraph, Quadratic, Sense, Shape};
+use newton_std::{FactorGraph, Quadratic, Sense, Shape, Value};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyDict;
@@ -152,6 +152,13 @@ impl Model {
         })
     }
 
+    fn with_constraint_on_values(&self, constraint: Constraint) -> PyResult<Self> {
+        let (terms, relation, bound, name) = constraint;
+        self.changed(|model| {
+            model.with_constraint_on_values(terms, relation.parse()?, bound, name.as_deref())
+        })
+    }
+
     fn with_fixed(&self, levels: Vec<(usize, u8)>) -> PyResult<Self> {
         self.changed(|mut model| {
             levels
@@ -175,6 +182,11 @@ impl Model {
 
     fn level_names(&self) -> Option<Vec<&[String]>> {
         (0..self.inner.variables()).map(|variable| self.inner.level_names(variable)).collect()
+    }
+
+    /// Whether levels 0 and 1 stand for −1 and 1, although they have no names.
+    fn has_spins(&self) -> bool {
+        self.inner.level_names(0).is_none() && self.inner.value(0, 0) == Value::Number(-1)
     }
 
     fn fixed(&self) -> BTreeMap<usize, u8> {

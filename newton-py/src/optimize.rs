@@ -40,12 +40,12 @@ pub fn optimize(py: Python<'_>, model: &Model, keywords: &Bound<'_, PyDict>) -> 
     })
 }
 
-/// The best states of `count` independent searches, end to end, and any exception that ended them.
+/// The best states of independent searches from these `starts`, end to end, and any exception that ended them.
 #[pyfunction]
 pub fn optimize_many<'py>(
     py: Python<'py>,
     model: &Model,
-    count: usize,
+    starts: Vec<Option<Vec<u8>>>,
     keywords: &Bound<'py, PyDict>,
 ) -> PyResult<Outcome<Bound<'py, PyByteArray>>> {
     let keywords = Keywords::new(keywords)?;
@@ -53,7 +53,7 @@ pub fn optimize_many<'py>(
         (search_settings(&keywords)?, Supervisor::new(&keywords, model.calls_python)?);
     keywords.finish()?;
     let (optima, raised) =
-        supervisor.run(py, |runtime| search.runtime(runtime).run_many(&model.inner, count));
+        supervisor.run(py, |runtime| search.runtime(runtime).run_many_from(&model.inner, starts));
     let states =
         optima.map(|optima| Vec::from_iter(optima.into_iter().flat_map(|optimum| optimum.state)));
     Ok((states.map(|states| PyByteArray::new(py, &states)), raised))

@@ -22,5 +22,6 @@ pub fn reader(keywords: &Keywords<'_>) -> PyResult<Reader> {
     reader = keywords.choice("layout", &LAYOUTS)?.into_iter().fold(reader, Reader::layout);
     reader = keywords.text("names")?.into_iter().fold(reader, names);
     reader = keywords.text("weight")?.into_iter().fold(reader, Reader::weight);
+    reader = keywords.text("sheet")?.into_iter().fold(reader, Reader::sheet);
     Ok(keywords.parsed("metric")?.into_iter().fold(reader, Reader::metric))
 }

@@ -98,3 +98,35 @@ def test_a_cqm_that_cannot_be_solved_names_the_cause(change, words):
     change(cqm)
     with pytest.raises((ValueError, RuntimeError), match=words):
         NewtonSampler().sample_cqm(cqm, time_limit=0.2)
+
+
+def test_reads_are_local_optima_however_little_time_they_have():
+    bqm = dimod.generators.ran_r(1, 100, seed=1)
+    with pytest.warns(UserWarning, match="more than time_limit"):
+        reads = NewtonSampler().sample(bqm, num_reads=5000, time_limit=1e-6, seed=0)
+    couplings = np.zeros((100, 100))
+    for (i, j), weight in bqm.quadratic.items():
+        couplings[reads.variables.index(i), reads.variables.index(j)] = weight
+    spins = reads.record.sample.astype(float)
+    assert len(reads) == 5000 and (spins * (spins @ (couplings + couplings.T)) <= 0).all()
+    assert len(reads.aggregate()) > 1000
+
+
+def test_reads_start_from_initial_states():
+    bqm, sampler = dimod.generators.ran_r(1, 60, seed=2), NewtonSampler()
+    best = sampler.sample(bqm, num_reads=3, seed=0)
+    for states in [best, best.change_vartype("BINARY", inplace=False)]:
+        unmoved = sampler.sample(bqm, initial_states=states, num_sweeps=0)
+        assert (unmoved.record.sample == best.record.sample).all()
+    again = sampler.sample(bqm, 5, initial_states=best, num_sweeps=1)
+    assert len(again) == 5 and (again.record.energy[:3] <= best.record.energy).all()
+    tiled = sampler.sample(
+        bqm, 4, initial_states=best.first.sample, initial_states_generator="tile", num_sweeps=0
+    )
+    assert (tiled.record.energy == best.first.energy).all()
+    assert len(sampler.sample(bqm, 4, seed=0, num_sweeps=0).aggregate()) == 4
+    assert len(sampler.sample(dimod.BQM("SPIN"), 2, num_sweeps=0)) == 2
+    with pytest.raises(ValueError, match="as many initial_states"):
+        sampler.sample(bqm, 4, initial_states=best, initial_states_generator="none")
+    with pytest.raises(ValueError, match="variables"):
+        sampler.sample(bqm, initial_states={0: 1})

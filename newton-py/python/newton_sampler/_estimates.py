@@ -87,19 +87,40 @@ class Estimates(Result):
     def to_arviz(self) -> Any:
         """The draws as `posterior["x"]`, by chain, draw and name, with `sample_stats["lp"]`.
 
+        `x` holds levels, from 0. If they stand for other numbers, `posterior["values"]` has those,
+        with NaN for a name that is no number. `constant_data["level_names"]` says what each level
+        is called, if levels have names.
+
         It is an `InferenceData` under ArviZ 0.x, and a `DataTree` from 1.0 on.
         """
         import arviz
 
         # ArviZ takes differences, which would wrap around in `uint8`.
-        groups = {
+        groups: dict[str, dict[str, Any]] = {
             "posterior": {"x": self.draws.astype(np.int16)},
             "sample_stats": {"lp": self.log_densities},
         }
-        axes = {"coords": {"name": list(map(str, self.variables))}, "dims": {"x": ["name"]}}
+        coords: dict[str, Any] = {"name": list(map(str, self.variables))}
+        dims = {"x": ["name"], "values": ["name"], "level_names": ["name", "level"]}
+        if self._variables.level_names is not None or self._variables.has_spins:
+            names, numbers = self._levels_as_arrays()
+            coords["level"] = np.arange(names.shape[1])
+            groups["constant_data"] = {"level_names": names}
+            if (np.isfinite(numbers) & (numbers != coords["level"])).any():
+                groups["posterior"]["values"] = numbers[np.arange(len(numbers)), self.draws]
+        axes = {"coords": coords, "dims": dims}
         if arviz.__version__.startswith("0."):
             return arviz.from_dict(**groups, **axes)
         return arviz.from_dict(groups, **axes)
+
+    def _levels_as_arrays(self) -> tuple[NDArray[np.str_], NDArray[np.float64]]:
+        """The name and the number of each level by variable, filled up with blanks and NaN."""
+        shape = len(self.variables), max(self._variables.levels)
+        names, numbers = np.full(shape, "", object), np.full(shape, np.nan)
+        for place, levels in enumerate(self._variables.levels):
+            names[place, :levels] = list(map(str, self._variables.values_of_levels(place)))
+            numbers[place, :levels] = np.array(self._variables.numbers_of_levels(place), float)
+        return names.astype(str), numbers
 
     def __repr__(self) -> str:
         rows: list[tuple[object, ...]] = [("variable", "probability of each level")]

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _labels
 from ._checks import doubles
 from ._recipe import Recipe
 from ._variables import Levels, Variables
@@ -33,6 +34,7 @@ def _log_table(
         raise TypeError(f"a scope is a list of variables, not {scope!r}")
     places = [variables.find(name) for name in scope]
     what = f"the table over {list(scope)}"
+    table = _labels.aligned(table, [variables.names_of_levels(place) for place in places], what)
     entries, shape = doubles(table, what), tuple(variables.levels[place] for place in places)
     if entries.shape not in (shape, (math.prod(shape),)):
         raise ValueError(f"{what} has the shape {entries.shape}, expected {shape}")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, Literal
 
-from . import _factors, _quadratic
+from . import _constraints, _factors, _quadratic
 from ._checks import whole
 from ._recipe import Recipe
 from ._scorer import Scorer
@@ -67,8 +67,8 @@ class Model:
 
         The keywords are the command's flags: `input_format`, `vartype`, `evidence` (a file),
         `fix` (a dict), `beta`, `minimize`, `maximize`, `count`, `penalty`, `open_cost`, `keep`,
-        `header`, `layout`, `names`, `columns`, `weight` and `metric`. Whatever had to be guessed
-        is issued as a warning.
+        `header`, `layout`, `names`, `columns`, `weight`, `sheet` and `metric`. Whatever had to be
+        guessed is issued as a warning.
         """
         file = Path(path)
         try:
@@ -98,7 +98,7 @@ class Model:
         level_names: Any = native.level_names()
         if level_names is not None and native.input_format() == "lp":
             level_names = [list(map(int, values)) for values in level_names]
-        variables = Variables(native.names(), native.levels(), level_names)
+        variables = Variables(native.names(), native.levels(), level_names, native.has_spins())
         return Model(recipe, variables)._given(fix, beta)
 
     @staticmethod
@@ -107,7 +107,8 @@ class Model:
 
         `qubo` is a square array, a SciPy sparse matrix, or a dict from pairs of variables to
         weights. A dict's variables come in the order of their first mention, or sorted if all are
-        integers. The log density is the negative of the energy.
+        integers. A DataFrame's labels name the variables, and match its columns to its rows. The
+        log density is the negative of the energy.
         """
         return Model(*_quadratic.from_qubo(qubo, offset))
 
@@ -152,17 +153,22 @@ class Model:
         relation: Literal["<=", "=", "==", ">="],
         bound: float,
         name: str | None = None,
+        on: Literal["levels", "values"] | None = None,
     ) -> Model:
         """A copy that allows only the states in which a weighted sum of variables meets `bound`.
 
-        A variable counts as its level, so a spin as 0 or 1; but an integer of an LP file or of
-        dimod counts as its value. Messages call the constraint `name`.
+        With `on="values"` a variable counts as its value: a spin as -1 or 1, and a named level as
+        the number that it is. With `on="levels"` it counts as its level, from 0; but an integer of
+        an LP file or of dimod still counts as its value. That is the default, with a warning where
+        the two differ. Messages call the constraint `name`.
         """
         if not hasattr(coefficients, "items"):
             raise TypeError(f"expected a dict from variables to coefficients, not {coefficients!r}")
         terms = [(self._variables.find(one), weight) for one, weight in coefficients.items()]
-        recipe = self._recipe.then("with_constraints", [(terms, relation, bound, name)])
-        return Model(recipe, self._variables)
+        constraint = (terms, relation, bound, name)
+        return Model(
+            _constraints.add(self._recipe, self._variables, constraint, on), self._variables
+        )
 
     def _given(
         self, evidence: Mapping[Any, Any] | None, beta: float | None, count: int | None = None

@@ -18,12 +18,14 @@ class Optimum(Result):
 
     Attributes:
         state: The level of each variable.
+        values: What each of those levels stands for: its name, or an integer's or a spin's value.
         objective: Its score, cost or energy.
         proven: Whether no state is better, for certain.
         top: The best distinct states, best first, each with its `objective` and `state`.
     """
 
     state: NDArray[np.uint8]
+    values: list[Hashable]
     objective: float
     proven: bool
     sense: Literal["min", "max"]
@@ -37,6 +39,8 @@ class Optimum(Result):
         self._variables = variables
         self.variables = list(variables.names)
         self.state = np.array(self.state, np.uint8)
+        if variables.level_names is not None:
+            self.values = list(self.by_name().values())
         for solution in self.top:
             solution["state"] = np.array(solution["state"], np.uint8)
 

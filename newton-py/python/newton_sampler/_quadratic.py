@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _labels
 from ._checks import doubles
 from ._recipe import Recipe
-from ._variables import MOST_LEVELS, Variables
-
-SPIN_VALUES = (-1, 1)
+from ._variables import MOST_LEVELS, SPIN_VALUES, Variables
 
 
 def _quadratic(
@@ -30,7 +29,15 @@ def from_qubo(qubo: Any, offset: float) -> tuple[Recipe, Variables]:
     if isinstance(qubo, Mapping) and not hasattr(qubo, "tocoo"):
         names, pairs = _terms_of_dict(qubo)
     else:
-        names, pairs = _terms_of_matrix(qubo)
+        # The labels of a DataFrame name the variables, and match its columns to its rows.
+        labels = next(filter(None, _labels.axes(qubo)), None)
+        if labels is not None and len(set(labels)) < len(labels):
+            raise ValueError("the labels of a QUBO's rows and columns must be different names")
+        if labels is not None and _labels.order(labels, range(len(labels))):
+            labels = list(range(len(labels)))
+        matrix = qubo if labels is None else _labels.aligned(qubo, [labels] * 2, "the QUBO")
+        numbered, pairs = _terms_of_matrix(matrix)
+        names = numbered if labels is None or labels == list(numbered) else labels
     variables = Variables(names, [2] * len(names))
     return _quadratic(False, offset, np.zeros(len(names)), pairs).named(variables), variables
 

@@ -60,7 +60,8 @@ def sample(
         sampler: A sampler's name; `"auto"` picks one without bias, and tunes it.
         chains: The number of chains.
         warmup: The steps that each chain discards first; 0 also turns tuning off.
-        start: A state for all chains to start from, or several that they take in turn.
+        start: A state for one chain to start from, or several. Other chains start elsewhere, so
+            that they can vouch for it; with `warmup=0` all take these states in turn.
         temperatures: The rungs of each chain's tempering ladder.
         step_size: Alpha, or tau for `"block"` and `"sweep"`; tuned by default.
         block_size: The most variables in a block of `"block"`.
@@ -79,6 +80,7 @@ def sample(
     given = _take_model(keywords)
     if start is not None:
         states: Any = start if np.ndim(start) == 2 else [start]  # type: ignore[arg-type]
+        states = [row for _, row in states.iterrows()] if hasattr(states, "iterrows") else states
         keywords["start"] = [given._variables.state(state) for state in states]
     native, wrap = given._recipe.native, partial(Estimates, variables=given._variables)
     return answer(partial(_native.sample, native), keywords, wrap, native.warnings())

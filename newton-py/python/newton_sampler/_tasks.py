@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _native
+from . import _labels, _native
 from ._checks import doubles, whole
 from ._model import Model
 from ._outcome import answer
@@ -140,9 +140,9 @@ def retrieve(
     for name in ("features", "query", "names"):
         del keywords[name]
     tables = _views(features)
-    views = [_view(name, table) for name, table in tables.items()]
-    if names is None:
-        names = next(filter(None, map(_row_names, tables.values())), None)
+    index = next(filter(None, map(_row_names, tables.values())), None)
+    views = [_view(name, _in_order(table, index, name)) for name, table in tables.items()]
+    names = index if names is None else names
     texts = None if names is None else [str(name) for name in names]
     queries = query if isinstance(query, Iterable) and not isinstance(query, str) else [query]
     rows = [_row(one, texts or []) for one in queries]
@@ -155,6 +155,13 @@ def _views(features: Any) -> dict[str, Any]:
     if isinstance(features, list | tuple) and all(np.ndim(table) == 2 for table in features):
         return {f"view {number}": table for number, table in enumerate(features)}
     return {"features": features}
+
+
+def _in_order(table: Any, index: list[Hashable] | None, name: str) -> Any:
+    """A view with its rows in the order of the first view's `index`."""
+    if index is None or _row_names(table) in (None, index):
+        return table
+    return _labels.aligned(table, [index, *table.axes[1:]], name)
 
 
 def _view(name: str, table: Any) -> tuple[str, bytes, int]:

@@ -1,5 +1,6 @@
 """The names of a model's variables and of their levels."""
 
+import math
 import numbers
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -10,11 +11,13 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _labels
 from ._checks import doubles, whole
 from ._warnings import warn
 
 MOST_LEVELS = 256
 MOST_VARIABLES = 100_000_000
+SPIN_VALUES = (-1, 1)
 
 _TRUTH_OF_NAME = {"true": True, "yes": True, "false": False, "no": False}
 
@@ -35,6 +38,8 @@ class Variables:
     names: Sequence[Hashable]
     levels: Sequence[int]
     level_names: Sequence[Sequence[Hashable]] | None = None
+    has_spins: bool = False
+    """Whether levels without names stand for -1 and 1."""
 
     @staticmethod
     def described(names: Names, levels: int | Iterable[Levels]) -> "Variables":
@@ -79,8 +84,15 @@ class Variables:
     def names_of_levels(self, place: int) -> Sequence[Hashable]:
         return self.level_names[place] if self.level_names else range(self.levels[place])
 
+    def values_of_levels(self, place: int) -> Sequence[Hashable]:
+        return SPIN_VALUES if self.has_spins else self.names_of_levels(place)
+
+    def numbers_of_levels(self, place: int) -> list[float | None]:
+        """The number that each level is or spells, if any."""
+        return [_number(value) for value in self.values_of_levels(place)]
+
     def find_level(self, place: int, level: Hashable) -> int:
-        """A level by its name or, unless the names are numbers, by its number."""
+        """A level by its name, by its value or, unless the names are numbers, by its place."""
         names = self.names_of_levels(place)
         texts = [str(name) for name in names]
         if level in names:
@@ -88,13 +100,18 @@ class Variables:
         if str(level) in texts:
             return texts.index(str(level))
         truths = [_TRUTH_OF_NAME.get(text.lower()) for text in texts]
+        values = self.numbers_of_levels(place)
         if isinstance(level, bool | np.bool_):
             if level in truths:
                 return truths.index(bool(level))
+        elif _number(level) is not None and _number(level) in values:
+            return values.index(_number(level))
         elif level in range(len(names)) and not isinstance(names[0], numbers.Real):
             number = range(len(names)).index(level)  # type: ignore[arg-type]
-            if truths == [True, False]:
-                warn(f"level {number} of {self.names[place]!r} is {names[number]!r}")
+            if truths == [True, False] or any(value is not None for value in values):
+                warn(
+                    f"counting from 0, level {number} of {self.names[place]!r} is {names[number]!r}"
+                )
             return number
         raise ValueError(
             f"variable {self.names[place]!r} has the levels {_some(names)}, not {level!r}"
@@ -114,7 +131,7 @@ class Variables:
                 raise ValueError(f"the state has no level for {_some(missing)}")
             return bytes(given[place] for place in range(len(self.names)))
 
-        levels = doubles(state, "a state")
+        levels = doubles(_labels.aligned(state, [self.names], "a state"), "a state")
         if levels.shape != (len(self.names),):
             raise ValueError(f"a state has the shape ({len(self.names)},), not {levels.shape}")
         is_level = (levels >= 0) & (levels < self._level_counts) & (levels == np.floor(levels))
@@ -135,6 +152,14 @@ class Variables:
             name: self.names_of_levels(place)[level]
             for place, (name, level) in enumerate(zip(self.names, state, strict=True))
         }
+
+
+def _number(value: Any) -> float | None:
+    try:
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return number if math.isfinite(number) else None
 
 
 def _level_names(levels: Levels) -> Sequence[Hashable]:
