@@ -41,3 +41,6 @@ pub(crate) const MOST_NOISE: f64 = 0.01;
 
 /// The share of a log density by which the rounding of a long sum may change it.
 pub(crate) const SUM_ROUNDING: f64 = 1e-13;
+
+/// The sizes of β at which single precision holds every difference that matters.
+pub(crate) const SINGLE_PRECISION_BETAS: std::ops::RangeInclusive<f64> = 1e-25..=1e25;

@@ -7,6 +7,7 @@ use super::sighting::Sighting;
 use super::tempering::Rungs;
 use crate::Runtime;
 use crate::kernels::KernelSpec;
+use crate::limits::SINGLE_PRECISION_BETAS;
 use crate::model::Reduced;
 use crate::random::Purpose;
 use crate::stats::{Columns, Record};
@@ -99,7 +100,15 @@ impl Setup {
     }
 
     pub(super) fn rungs(&self) -> Rungs {
-        let betas: Vec<f64> = self.plan.ladder.iter().map(|share| share * self.beta).collect();
+        // On a hotter rung a kernel would pay a cost that it had cut down to fit single precision, and
+        // a swap the whole cost. Lanes scale their weights instead.
+        let least =
+            if self.plan.spec.is_in_lanes() { 0.0 } else { *SINGLE_PRECISION_BETAS.start() };
+        let beta = |share: &f64| match share * self.beta {
+            0.0 => 0.0,
+            beta => beta.abs().max(least).copysign(beta),
+        };
+        let betas = Vec::from_iter(self.plan.ladder.iter().map(beta));
         Rungs { soft: betas.len() > 1 && self.beta > 0.0 && self.model.can_soften(), betas }
     }
 

@@ -7,6 +7,7 @@ use newton_core::Encoding;
 use super::lanes;
 use crate::elimination::{Refusal, has_tables};
 use crate::kernels::{KernelSpec, Scheme};
+use crate::limits::SINGLE_PRECISION_BETAS;
 use crate::model::{Access, Reduced};
 use crate::sampler::StepSizeKind;
 use crate::{Error, Result, Runtime, Sampler};
@@ -16,9 +17,6 @@ const COLOURED_BLOCK: usize = 256;
 
 /// With fewer variables in a colour, vectors are mostly empty and slower than single variables.
 const LEAST_IN_A_COLOUR: usize = 6;
-
-/// The sizes of β at which single precision holds every difference that matters.
-const SINGLE_PRECISION_BETAS: std::ops::RangeInclusive<f64> = 1e-25..=1e25;
 
 /// The most bytes of states that a chain puts in one batch, unless the user asks for more.
 const BATCH_BYTES: u64 = 1 << 23;

@@ -6,6 +6,7 @@ use super::pilot::{Length, Pilot};
 use crate::Result;
 use crate::chains::{Setup, first_shares, respace};
 use crate::kernels::Walker;
+use crate::limits::SINGLE_PRECISION_BETAS;
 use crate::model::Access;
 use crate::sampler::StepSizeKind;
 
@@ -79,6 +80,8 @@ impl Pilot<'_> {
         }
         let mut walker = Walker::new(model, runtime.isa(), Random::UNSEEDED);
         walker.start(&plan.starts.states[0])?;
-        Ok(beta.abs() * walker.barriers()?.into_iter().fold(0.0, f64::max))
+        // No rung but the last is hot enough for a higher one.
+        let highest = SINGLE_PRECISION_BETAS.start().recip();
+        Ok(beta.abs() * walker.barriers()?.into_iter().fold(0.0, f64::max).min(highest))
     }
 }

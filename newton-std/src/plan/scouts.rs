@@ -18,6 +18,10 @@ use crate::{Result, Sampler};
 /// The passes that a scout takes to settle.
 const PASSES: u64 = 6;
 
+/// This many scouts start as chains do, half of them at the lowest or the highest state. More of those
+/// would find little that is new.
+const LIKE_CHAINS: usize = 8;
+
 /// The sightings that a plan keeps.
 const KEPT: usize = 16;
 
@@ -38,8 +42,10 @@ impl Pilot<'_> {
         const MODERATE_WORK: u64 = 1 << 16;
         /// The user's code gets a few even so, since its pilot has few chains.
         const MOST_USER_WORK: u64 = 1 << 23;
+        /// With no more neighbours than this, even the user's code is soon through with a pass.
+        const FEW_DIFFERENCES: usize = 16;
         match self.setup.model.work() {
-            _ if self.is_small() => 64,
+            _ if self.is_small() || self.setup.model.differences() <= FEW_DIFFERENCES => 64,
             ..=MODERATE_WORK => 24,
             ..=MOST_USER_WORK if self.access() != Access::Incremental => 8,
             _ => 0,
@@ -64,7 +70,10 @@ impl Pilot<'_> {
         let mut engine =
             Parts { model, spec: &spec, isa: runtime.isa(), randoms, rungs: 1, columns: None }
                 .build()?;
-        engine.start(&mut |scout, random| finder.find(scout, random))?;
+        engine.start(&mut |scout, random| match scout < LIKE_CHAINS {
+            true => finder.find(scout, random),
+            false => finder.find_at_random(scout, random),
+        })?;
         (0..count).for_each(|scout| engine.set_beta(scout, self.setup.beta));
         for _ in (0..PASSES).take_while(|_| !self.clock.is_up()) {
             engine.settle()?;

@@ -83,8 +83,23 @@ impl<'a> StartFinder<'a> {
     /// An allowed state for a chain. Of every four chains one starts with all variables at their
     /// lowest level and one at their highest, which is where ordered modes lie; two start at random.
     pub(crate) fn find(&mut self, chain: usize, random: &mut Random) -> Result<Vec<u8>> {
+        self.find_from([None, Some(0.0), Some(1.0), None][chain % 4], chain, random)
+    }
+
+    /// The same for a chain that is to start at random.
+    pub(crate) fn find_at_random(&mut self, chain: usize, random: &mut Random) -> Result<Vec<u8>> {
+        self.find_from(None, chain, random)
+    }
+
+    /// `first` is what the first attempt gives to [`draw`](Self::draw).
+    fn find_from(
+        &mut self,
+        first: Option<f32>,
+        chain: usize,
+        random: &mut Random,
+    ) -> Result<Vec<u8>> {
         if !self.has_failed
-            && let Some(state) = self.search(chain, random)?
+            && let Some(state) = self.search(first, random)?
         {
             self.remember(&state);
             return Ok(state);
@@ -125,7 +140,7 @@ impl<'a> StartFinder<'a> {
         }
     }
 
-    fn search(&mut self, chain: usize, random: &mut Random) -> Result<Option<Vec<u8>>> {
+    fn search(&mut self, first: Option<f32>, random: &mut Random) -> Result<Option<Vec<u8>>> {
         let suggested = self.model.structure().sites().and_then(|sites| sites.start(random));
         if let Some(state) = suggested.map(|whole| self.model.restrict(&whole))
             && self.evaluator.is_allowed(&state)?
@@ -137,12 +152,11 @@ impl<'a> StartFinder<'a> {
                 break;
             }
             // Constraints often bound a count, so later attempts try every share of raised variables.
-            let raised = match (attempt, chain % 4) {
-                (0, 1) => Some(0.0),
-                (0, 2) => Some(1.0),
+            let raised = match attempt {
+                0 => first,
                 _ if attempt == EXTREME_ATTEMPTS[0] => Some(0.0),
                 _ if attempt == EXTREME_ATTEMPTS[1] => Some(1.0),
-                (0..PLAIN_ATTEMPTS, _) => None,
+                1..PLAIN_ATTEMPTS => None,
                 _ => Some(random.uniform().powi(1 + attempt as i32 % 2)),
             };
             let mut state = self.draw(raised, random);

@@ -15,3 +15,10 @@ fn converged_runs_on_hostile_models_are_right() {
         "{tally:?}"
     );
 }
+
+#[test]
+fn a_ladder_has_no_bias_beside_entries_beyond_single_precision() {
+    let (scratch, mut tally) = (tempfile::tempdir().unwrap(), Tally::default());
+    tally.try_model(Family::HugeEntries, 113, 4 * STEPS, scratch.path());
+    assert!(tally.wrong.is_empty() && tally.converged > 0, "{tally:?}");
+}

@@ -58,8 +58,9 @@ pub fn large_items(relation: Relation, dice: &mut Dice) -> Problem {
     let mut case =
         Items { items, relation, load: (dice.between(0.3, 0.9) * sizes as f64) as usize };
     for large in 0..1 + dice.below(3) {
-        let size = (dice.between(0.1, 1.0) * case.load as f64) as usize;
-        case.items.insert(0, (size.max(2), 0.0));
+        // From those that exchanges can just replace to those that they never can.
+        let size = (case.load as f64).powf(dice.between(0.3, 1.0)) as usize;
+        case.items.insert(0, (size, 0.0));
         case.items[0].1 = dice.between(-2.0, 2.0) - case.log_odds(0);
         case.items.swap(0, large + dice.below(count));
     }

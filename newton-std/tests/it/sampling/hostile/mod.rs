@@ -169,10 +169,13 @@ impl Tally {
     }
 }
 
-/// A sampler that cannot run on a model refuses it by name.
+/// A sampler that cannot run on a model refuses it by name. A closure may also forbid too much for
+/// a start to be found.
 fn unless_refused<T>(result: newton_std::Result<T>, sampler: Sampler) -> Option<T> {
     let is_refusal = |error: &newton_std::Error| {
-        error.kind() == ErrorKind::Input && error.to_string().contains(&format!("`{sampler}`"))
+        let signs = [&format!("`{sampler}`"), "no state to start from"];
+        error.kind() == ErrorKind::Input
+            && signs.iter().any(|sign| error.to_string().contains(sign))
     };
     if result.as_ref().is_err_and(is_refusal) { None } else { Some(result.unwrap()) }
 }
