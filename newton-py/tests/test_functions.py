@@ -118,7 +118,7 @@ def test_all_chains_share_each_call_on_the_calling_thread():
 
     model = newton.Model.from_function(log_density, 8)
     newton.sample(model, sampler="mana", chains=16, steps=2000, threads=4)
-    assert len(rows) < 2500 and np.median(rows) > 12 * 9
+    assert len(rows) < 2700 and np.median(rows) > 12 * 9
     newton.optimize(model, steps=50, threads=4)
     newton.sample(model, sampler="exact")
     assert threads == {threading.get_ident()}

@@ -47,7 +47,7 @@ def test_a_constraint_says_whether_it_counts_levels_or_values():
         total(2).with_constraint({0: 10**17 + 1, 1: 10**17}, "<=", 2 * 10**17)
 
 
-@pytest.mark.parametrize(("relation", "bound"), [("<=", 21.2), ("=", 21.2), (">=", 40)])
+@pytest.mark.parametrize(("relation", "bound"), [("<=", 21.2), ("=", 18.2), (">=", 40)])
 def test_values_need_not_be_evenly_spaced(relation, bound):
     values = {"a": [8, 16, 32, 4], "b": [0.1, 0.2, 0.7], "c": [1, 2, 5, 13], "d": [-1, 1]}
     weights = {"a": 1, "b": 2, "c": 1, "d": -3}

@@ -107,6 +107,14 @@ fn runs_of_version_2_go_on() {
 }
 
 #[test]
+fn runs_of_version_3_go_on() {
+    check_folders("version-3", 2, |run| {
+        assert_eq!(run.merge()["warnings"], run.summary()["warnings"]);
+        run.assert_run_goes_on();
+    });
+}
+
+#[test]
 fn searches_of_version_1_go_on() {
     check_folders("search-version-1", 3, |search| search.assert_search_goes_on());
 }

@@ -29,11 +29,15 @@ pub(crate) struct Eliminated {
 impl Narrow {
     /// Sums exp(`beta` U) over all states. `beta` is the one that the order was found for.
     pub(crate) fn sum(self, beta: f64, clock: Clock) -> Result<Eliminated, Refusal> {
-        let beta = beta.abs();
-        let summed =
-            self.ascend(beta, clock, |tables, pass| tables.sum(pass, Temperature::hard(beta)))?;
-        rounding::check_sum(&summed.reduction, beta, summed.tables.depth, summed.log_value)?;
+        let summed = self.sum_again(beta, clock)?;
+        rounding::check_sum(&summed.reduction, beta.abs(), summed.tables.depth, summed.log_value)?;
         Ok(summed)
+    }
+
+    /// The same for a stored run, whose rounding was judged when it began.
+    pub(crate) fn sum_again(self, beta: f64, clock: Clock) -> Result<Eliminated, Refusal> {
+        let beta = beta.abs();
+        self.ascend(beta, clock, |tables, pass| tables.sum(pass, Temperature::hard(beta)))
     }
 
     /// Finds the largest log density.

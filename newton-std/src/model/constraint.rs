@@ -72,6 +72,14 @@ impl Constraint {
         }
     }
 
+    /// What `change` adds to the sum. It is kept out of the loops over constraints without tables.
+    #[cold]
+    #[inline(never)]
+    fn shift(&self, change: Change, coefficient: f64) -> f64 {
+        let term = |level| self.term(change.variable(), coefficient, level);
+        term(change.to()) - term(change.from())
+    }
+
     /// The least and the most that it adds at any of its `levels`.
     pub(super) fn span(&self, variable: usize, coefficient: f64, levels: usize) -> [f64; 2] {
         let at_top = [coefficient * (levels - 1) as f64];
@@ -80,6 +88,13 @@ impl Constraint {
     }
 
     pub(crate) fn sum(&self, state: &[u8]) -> f64 {
+        if self.tables.is_empty() {
+            return self
+                .terms
+                .iter()
+                .map(|&(i, weight)| weight * f64::from(state[i as usize]))
+                .sum();
+        }
         let term = |&(i, weight): &(u32, f64)| self.term(i as usize, weight, state[i as usize]);
         self.terms.iter().map(term).sum()
     }
@@ -189,7 +204,8 @@ pub(crate) struct Constraints {
     starts: Vec<u32>,
     /// A constraint's place in the list, and a coefficient.
     entries: Vec<(u32, f64)>,
-    has_tables: bool,
+    /// Whether any of them has [`tables`](Constraint::tables).
+    pub has_tables: bool,
     /// Whether they fix the number of ones and nothing else: every flip then breaks them, and no
     /// exchange does.
     pub is_count: bool,
@@ -238,21 +254,17 @@ impl Constraints {
     }
 
     /// The places of the constraints that `change` touches, each with what it adds to that sum.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn shifts(&self, change: Change) -> impl Iterator<Item = (usize, f64)> {
-        let (variable, step) =
-            (change.variable(), f64::from(change.to()) - f64::from(change.from()));
-        self.of_variable(variable).map(move |(place, coefficient)| {
-            let term = |level| self.list[place].term(variable, coefficient, level);
-            (
-                place,
-                if self.has_tables {
-                    term(change.to()) - term(change.from())
-                } else {
-                    coefficient * step
-                },
-            )
-        })
+        let step = f64::from(change.to()) - f64::from(change.from());
+        let has_tables = self.has_tables;
+        self.of_variable(change.variable()).map(
+            #[inline(always)]
+            move |(place, coefficient)| match has_tables {
+                true => (place, self.list[place].shift(change, coefficient)),
+                false => (place, coefficient * step),
+            },
+        )
     }
 
     /// How large an item each variable is: the most average coefficients that its own is worth in any

@@ -145,7 +145,7 @@ pub(super) fn revive(
     let scheme = match orders {
         [order] if plan.exact.is_some() && plan.ladder.len() == 1 => {
             Narrow::revive(model, beta, order, memory)
-                .and_then(|narrow| narrow.sum(beta, clock))
+                .and_then(|narrow| narrow.sum_again(beta, clock))
                 .map(|whole| Scheme::Eliminated(Arc::new(whole)))
         }
         _ => reduce(model, beta, memory)

@@ -98,6 +98,21 @@ impl Ledger {
     /// Enters a `change`, and returns what it adds to the weighted excess.
     #[inline]
     pub(super) fn shift(&mut self, constraints: &Constraints, change: Change) -> f64 {
+        // Searches spend a third of their time here, so the loop is compiled apart for either case.
+        match constraints.has_tables {
+            true => self.shift_with_tables(constraints, change),
+            false => self.enter(constraints, change),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn shift_with_tables(&mut self, constraints: &Constraints, change: Change) -> f64 {
+        self.enter(constraints, change)
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, constraints: &Constraints, change: Change) -> f64 {
         let mut added = 0.0;
         for (place, shift) in constraints.shifts(change) {
             let entry = &mut self.entries[place];
