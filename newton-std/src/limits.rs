@@ -1,4 +1,4 @@
-//! The most that an input may ask for. `docs/formats.md` lists the same figures.
+//! The most that an input may ask for, which `docs/formats.md` lists too, and the limits of precision.
 
 /// Bytes in a file.
 pub(crate) const FILE_BYTES: usize = 1 << 31;
@@ -35,6 +35,9 @@ pub(crate) const UNLISTED_CELLS: usize = 1 << 26;
 
 /// Draws of a chain, in a file or in memory, at which every other one is dropped.
 pub(crate) const KEPT_DRAWS: usize = 2000;
+
+/// From here on, a double cannot hold every whole number.
+pub(crate) const LARGEST_WHOLE: i128 = 1 << f64::MANTISSA_DIGITS;
 
 /// An error of more than this many nats in a log density changes the distribution.
 pub(crate) const MOST_NOISE: f64 = 0.01;

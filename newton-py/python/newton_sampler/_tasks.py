@@ -61,8 +61,7 @@ def _sites(table: Any, flags: dict[str, Any]) -> Model:
 
 def _row_names(table: Any) -> list[Hashable] | None:
     """The index of a DataFrame, unless it just counts the rows."""
-    names = list(table.index) if hasattr(table, "to_csv") else None
-    return None if names == list(range(len(table))) else names
+    return next(iter(_labels.axes(table)), None)
 
 
 def _has_text(table: Any) -> bool:

@@ -46,7 +46,6 @@ impl Claim {
             began,
             is_rerun: folder.own_file("checkpoint", "bin").exists(),
         };
-        claim.check_shard_count()?;
         claim.check_split_alike()?;
         match claim.earlier() {
             None => claim.check_free(0..0)?,
@@ -89,38 +88,34 @@ impl Claim {
         Ok(disk::names(&self.folder.path)?.into_iter().filter_map(Named::parse).collect())
     }
 
-    /// A scheduler that runs only some tasks again gives them other numbers, under which they would
-    /// overwrite the chains of finished shards.
-    fn check_shard_count(&self) -> Result<()> {
+    /// Refuses a shard the folder of a run that is split in another way, or not at all.
+    fn check_split_alike(&self) -> Result<()> {
         let Some((index, count)) = self.folder.shard else { return Ok(()) };
-        let other = self.named()?.into_iter().find_map(|file| match file.role {
-            Role::Checkpoint(Some((_, other))) if other != count && !file.is_scratch => Some(other),
-            _ => None,
-        });
-        other.map_or(Ok(()), |other| {
+        let refuse = |held: &str, remedy: &str| {
             Err(Error::input(format!(
-                "{} holds another run, of {other} shards, and this is shard {index}/{count}; to go on \
-                 with that one give --shard I/{other}, or else use another folder",
+                "{} holds {held}, and this is shard {index}/{count}; to go on with that one \
+                 {remedy}, or else use another folder",
                 self.folder.path.display()
             )))
-        })
-    }
-
-    /// A shard finds no checkpoint of its own in the folder of a whole run. It would start afresh
-    /// beside that run, and the folder could then not be merged.
-    fn check_split_alike(&self) -> Result<()> {
-        let is_whole =
-            |file: &Named| matches!(file.role, Role::Checkpoint(None)) && !file.is_scratch;
-        match self.folder.shard {
-            Some((index, count)) if !self.is_rerun && self.named()?.iter().any(is_whole) => {
-                Err(Error::input(format!(
-                    "{} holds a run that is not split, and this is shard {index}/{count}; to go on \
-                     with that one leave out --shard, or else use another folder",
-                    self.folder.path.display()
-                )))
+        };
+        let mut has_whole_run = false;
+        for file in self.named()?.into_iter().filter(|file| !file.is_scratch) {
+            match file.role {
+                // A scheduler that runs only some tasks again gives them other numbers, under which
+                // they would overwrite the chains of finished shards.
+                Role::Checkpoint(Some((_, other))) if other != count => {
+                    let held = format!("another run, of {other} shards");
+                    return refuse(&held, &format!("give --shard I/{other}"));
+                }
+                Role::Checkpoint(None) => has_whole_run = true,
+                _ => {}
             }
-            _ => Ok(()),
         }
+        // The shard would start afresh beside that run, and the folder could then not be merged.
+        if has_whole_run && !self.is_rerun {
+            return refuse("a run that is not split", "leave out --shard");
+        }
+        Ok(())
     }
 
     /// The files of an earlier run that this one replaces, given the numbers of its `chains`. A file

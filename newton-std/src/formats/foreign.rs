@@ -3,13 +3,9 @@
 use crate::Error;
 use crate::text::Source;
 
-/// Enough of a file to get past a licence in a comment.
-const OPENING: usize = 1 << 14;
-
 /// What to say of a file that could not be read, if it is in another tool's format.
 pub(super) fn explain(source: &Source) -> Option<Error> {
-    let end = (0..=OPENING).rfind(|&end| source.text().is_char_boundary(end)).unwrap_or(0);
-    let text = source.text()[..end].trim_start().to_ascii_lowercase();
+    let text = source.opening().trim_start().to_ascii_lowercase();
     let is_comment = |line: &str| ["%", "*", "//", "/*", "c "].iter().any(|c| line.starts_with(c));
     let lines = text.lines().map(str::trim).filter(|line| !line.is_empty() && !is_comment(line));
     let first = lines.clone().next().unwrap_or_default();

@@ -7,6 +7,7 @@ use std::ops::RangeInclusive;
 
 use super::constraint::{Constraint, Stated};
 use super::grid::Grid;
+use crate::limits::LARGEST_WHOLE;
 
 /// A sum of fractions may miss its bound by this share of its least coefficient, so that three
 /// thirds are 1 when they are printed to twelve digits.
@@ -16,8 +17,7 @@ const TOLERANCE: f64 = 1e-9;
 /// tolerance here is larger.
 pub(crate) const SOLVERS_TOLERANCE: f64 = 1e-6;
 
-/// A double holds every whole number below this, and every decimal of this many digits.
-const LARGEST_WHOLE: i128 = 1 << f64::MANTISSA_DIGITS;
+/// A double holds every decimal of this many digits.
 const DIGITS: u32 = f64::DIGITS;
 
 /// No sum may be larger.

@@ -1,4 +1,4 @@
-//! Looks for a better state that only just breaks a constraint.
+//! The warning about a better state that only just breaks a constraint.
 //!
 //! Integer programming solvers let a sum miss its bound by a millionth. With weights that were
 //! rounded, say to single precision, they then give another answer, and often the one that was meant.

@@ -80,6 +80,13 @@ impl Source {
         &self.text
     }
 
+    /// Enough of the text to tell its format, even after a licence in a comment.
+    pub(crate) fn opening(&self) -> &str {
+        const OPENING: usize = 1 << 14;
+        let end = (0..=OPENING).rfind(|&end| self.text.is_char_boundary(end)).unwrap_or(0);
+        &self.text[..end]
+    }
+
     /// A notice for the user, if the encoding or the sheet had to be guessed.
     pub(crate) fn warning(&self) -> Option<&str> {
         self.warning.as_deref()

@@ -25,10 +25,7 @@ pub(super) struct Block<'a> {
 
 /// Whether the file opens with `network NAME {`.
 pub(in crate::formats) fn is_declared(source: &Source) -> bool {
-    /// Room for a licence in a comment.
-    const OPENING: usize = 1 << 14;
-    let end = (0..=OPENING).rfind(|&end| source.text().is_char_boundary(end)).unwrap_or(0);
-    let text = without_comments(&source.text()[..end]);
+    let text = without_comments(source.opening());
     let head = after(text.trim_start(), "network").and_then(|rest| rest.split_once('{'));
     head.is_some_and(|(name, _)| !name.trim().contains('\n'))
 }

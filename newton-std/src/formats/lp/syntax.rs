@@ -6,7 +6,7 @@ use std::fmt::Display;
 use super::lexer::{Kind, Lexeme, Lexer};
 use super::problem::{Domain, Expression, Problem, Row};
 use super::sections::{HEADINGS, Section, names_with_signs};
-use crate::limits::LEVELS;
+use crate::limits::{LARGEST_WHOLE, LEVELS};
 use crate::text::{Source, quoted};
 use crate::{Error, Model, Relation, Result, Sense};
 
@@ -14,9 +14,6 @@ use crate::{Error, Model, Relation, Result, Sense};
 const INFINITE: f64 = 1e20;
 
 const INFINITY: [&str; 2] = ["inf", "infinity"];
-
-/// From here on, a double cannot hold every whole number.
-const LARGEST_WHOLE: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// What a file may have that a reader could take in another way.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -180,7 +177,7 @@ impl<'a> Parser<'a> {
     fn number(&mut self) -> Option<f64> {
         let Kind::Number(number) = self.now.kind else { return None };
         let text = self.advance().text;
-        if number >= LARGEST_WHOLE
+        if number >= LARGEST_WHOLE as f64
             && text.bytes().all(|byte| byte.is_ascii_digit())
             && format!("{number:.0}") != text
         {
@@ -367,7 +364,8 @@ impl<'a> Parser<'a> {
             _ => return refusal("must end in one number; move its other terms to the left"),
         }
         let reach = LEVELS as f64 * sum.linear.iter().map(|term| term.1.abs()).sum::<f64>();
-        if let Some(number) = self.rounded.filter(|_| reach + sum.constant.abs() >= LARGEST_WHOLE) {
+        let is_inexact = reach + sum.constant.abs() >= LARGEST_WHOLE as f64;
+        if let Some(number) = self.rounded.filter(|_| is_inexact) {
             return refusal(&format!("has {}, with too many digits to be exact", quoted(number)));
         }
         if sum.constant != 0.0 && !sum.linear.is_empty() {
