@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use newton_std::{Runtime, Sampler};
+use newton_std::{Runtime, Sampler, Setting, Warning, WarningKind};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::{output, progress};
@@ -21,6 +21,12 @@ pub fn was_interrupted() -> bool {
     STOP.load(Ordering::Relaxed)
 }
 
+/// A setting as it is typed on the command line.
+pub fn as_flag(setting: &Setting) -> String {
+    let value = setting.value.as_ref().map_or(String::new(), |value| format!(" {value}"));
+    format!("--{}{value}", setting.name.replace('_', "-"))
+}
+
 /// A result, which is only the one so far if the run failed part way.
 pub struct Outcome<T> {
     pub result: T,
@@ -33,13 +39,12 @@ impl<T> Outcome<T> {
     }
 
     /// Prints the result's `warnings`, and ends with the failure or else with what `written` says.
-    pub fn close(&self, warnings: &[String], written: anyhow::Result<()>) -> anyhow::Result<()> {
-        let Some(failure) = &self.failure else {
-            output::warn(warnings);
-            return written;
-        };
-        let others = warnings.iter().filter(|warning| !warning.ends_with(&failure.to_string()));
-        output::warn(&Vec::from_iter(others.cloned()));
+    pub fn close(&self, warnings: &[Warning], written: anyhow::Result<()>) -> anyhow::Result<()> {
+        // The failure itself comes last, as the error.
+        let is_news =
+            |one: &&Warning| self.failure.is_none() || one.kind != WarningKind::Incomplete;
+        output::warn(&Vec::from_iter(warnings.iter().filter(is_news).map(Warning::to_string)));
+        let Some(failure) = &self.failure else { return written };
         output::note("warning: the run failed part way, and this is its result so far");
         Err(failure.clone().into())
     }
@@ -71,6 +76,7 @@ impl RuntimeArgs {
             .seed(self.seed)
             .threads(self.threads.unwrap_or(0))
             .simd(self.simd != "off")
+            .wording(as_flag)
             .stop_on(stop_flag())
             .on_progress(progress::update);
         progress::start()?;

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use newton_std::ErrorKind;
 
+use crate::common::as_flag;
 use crate::usage::Usage;
 
 pub fn status(outcome: anyhow::Result<()>) -> u8 {
@@ -16,7 +17,7 @@ pub fn status(outcome: anyhow::Result<()>) -> u8 {
     }
     // The library's messages have their causes in them already.
     let _ = match error.downcast_ref::<newton_std::Error>() {
-        Some(error) => writeln!(io::stderr(), "error: {error}"),
+        Some(error) => writeln!(io::stderr(), "error: {}", error.worded(as_flag)),
         None => writeln!(io::stderr(), "error: {error:#}"),
     };
     match error.downcast_ref().map(newton_std::Error::kind) {

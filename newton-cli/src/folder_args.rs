@@ -45,7 +45,8 @@ impl FolderArgs {
 
     fn folder(&self, force: bool) -> anyhow::Result<Option<Folder>> {
         let Some(path) = &self.out else { return Ok(None) };
-        let folder = Folder::new(path).resume(self.resume).force(force);
+        let folder =
+            Folder::new(path).wording(crate::common::as_flag).resume(self.resume).force(force);
         let Some(shard) = &self.shard else { return Ok(Some(folder)) };
         let (index, count) = if shard == "auto" {
             let number = |name: &str| std::env::var(name).ok()?.trim().parse().ok();

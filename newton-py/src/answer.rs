@@ -7,7 +7,6 @@ use newton_std::{Report, Warning, WarningKind};
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes};
 
-use crate::errors::in_keywords;
 use crate::supervisor::Outcome;
 
 /// An answer and an exception, of which at least one is there.
@@ -69,9 +68,9 @@ impl Answer {
 
 pub fn typed(warnings: &[Warning]) -> Vec<(String, bool)> {
     let doubts = |warning: &Warning| warning.kind == WarningKind::NotConverged;
-    warnings.iter().map(|warning| (in_keywords(&warning.message), doubts(warning))).collect()
+    warnings.iter().map(|warning| (warning.to_string(), doubts(warning))).collect()
 }
 
 pub fn untyped(warnings: &[String]) -> Vec<(String, bool)> {
-    warnings.iter().map(|warning| (in_keywords(warning), false)).collect()
+    warnings.iter().map(|warning| (warning.clone(), false)).collect()
 }

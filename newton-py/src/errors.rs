@@ -1,11 +1,11 @@
 //! The library's errors and warnings, as Python users should get them.
 
-use newton_std::{Error, ErrorKind};
+use newton_std::{Error, ErrorKind, Setting};
 use pyo3::PyErr;
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};
 
 pub fn exception(error: Error) -> PyErr {
-    let message = in_keywords(&error.to_string());
+    let message = error.worded(as_keyword);
     match error.kind() {
         ErrorKind::Input => PyValueError::new_err(message),
         ErrorKind::Interrupted => PyKeyboardInterrupt::new_err(message),
@@ -13,14 +13,16 @@ pub fn exception(error: Error) -> PyErr {
     }
 }
 
-/// `message` with every flag spelt as its keyword: `--step-size` becomes `step_size`.
-pub fn in_keywords(message: &str) -> String {
-    let respelt = message.split(' ').map(|word| {
-        let bare = word.trim_start_matches(['(', '`']);
-        match bare.strip_prefix("--").filter(|flag| flag.starts_with(char::is_lowercase)) {
-            Some(flag) => word[..word.len() - bare.len()].to_owned() + &flag.replace('-', "_"),
-            None => word.to_owned(),
+/// A setting as it is typed in Python.
+pub fn as_keyword(setting: &Setting) -> String {
+    let name = if setting.name == "query" { "queries" } else { setting.name };
+    match setting.value.as_deref() {
+        None => name.into(),
+        Some("yes") => format!("{name}=True"),
+        Some("no") => format!("{name}=False"),
+        Some(value) if value.starts_with('"') || value.parse::<f64>().is_ok() => {
+            format!("{name}={value}")
         }
-    });
-    respelt.collect::<Vec<_>>().join(" ")
+        Some(value) => format!("{name}={value:?}"),
+    }
 }

@@ -99,7 +99,10 @@ impl<'py> Keywords<'py> {
             (self.switch("resume")? == Some(true), self.switch("force")? == Some(true));
         let thin: Option<u64> = self.whole("thin")?;
         match self.path("out")? {
-            Some(path) => Ok(Some(Folder::new(path).resume(resume).force(force).thin(thin))),
+            Some(path) => {
+                let folder = Folder::new(path).wording(crate::errors::as_keyword);
+                Ok(Some(folder.resume(resume).force(force).thin(thin)))
+            }
             None if resume || force || thin.is_some() => {
                 Err(PyValueError::new_err("resume, force and thin need a run folder, given as out"))
             }

@@ -10,7 +10,7 @@ use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyDict;
 
 use crate::arrays::{doubles, indices};
-use crate::errors::{exception, in_keywords};
+use crate::errors::{as_keyword, exception};
 use crate::function::{self, Function};
 use crate::keywords::Keywords;
 use crate::reader::reader;
@@ -203,6 +203,10 @@ impl Model {
     }
 
     fn warnings(&self) -> Vec<String> {
-        self.inner.warnings().iter().map(|warning| in_keywords(warning)).collect()
+        self.inner
+            .typed_warnings()
+            .iter()
+            .map(|warning| warning.worded(as_keyword).message)
+            .collect()
     }
 }

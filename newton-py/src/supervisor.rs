@@ -82,6 +82,7 @@ impl Supervisor {
             .seed(keywords.whole("seed")?.unwrap_or(0))
             .simd(keywords.switch("simd")?.unwrap_or(true))
             .threads(threads)
+            .wording(crate::errors::as_keyword)
             .stop_on(watch.stop.clone())
             .on_progress(move |progress| {
                 *lock(&observer.latest) = Some(*progress);

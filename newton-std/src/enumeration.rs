@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use crate::clock::Clock;
 use crate::elimination::{Refusal, has_tables};
+use crate::message::message;
 use crate::model::{Access, Evaluator, ExactSum, Reduced};
 use crate::{Error, Result, Runtime, Sampler};
 
@@ -66,9 +67,10 @@ impl Enumeration {
         if !Self::fits(model, MOST_STATES) {
             let bits: f64 =
                 (0..shape.variables()).map(|i| libm::log2(shape.levels(i) as f64)).sum();
-            return Err(Error::input(format!(
-                "`exact` enumerates up to 2^24 states, and this model has 2^{bits:.1}; it can only \
-                 eliminate one made of tables or pairs, without constraints; use --sampler auto"
+            return Err(Error::input(message!(
+                "`exact` enumerates up to 2^24 states, and this model has 2^{bits:.1}; it can only "
+                "eliminate one made of tables or pairs, without constraints; use "
+                [sampler = "auto"]
             )));
         }
         let levels: Vec<_> = (0..shape.variables()).map(|i| shape.levels(i)).collect();

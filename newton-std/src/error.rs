@@ -5,11 +5,10 @@ use std::fmt;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
+use crate::message::{Message, Setting, Wording, message};
+
 /// A result whose error is [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
-
-const IMPOSSIBLE: &str = "no state is possible: the model gives probability 0 to all that agree \
-                          with the evidence and the fixed variables";
 
 /// What went wrong, as one message for the user.
 #[derive(Clone)]
@@ -21,7 +20,8 @@ type Shared<T> = Arc<AssertUnwindSafe<Box<T>>>;
 #[derive(Clone)]
 struct Details {
     kind: ErrorKind,
-    message: String,
+    message: Message,
+    reason: Option<Reason>,
     source: Option<Shared<dyn std::error::Error + Send + Sync>>,
     partial: Option<Shared<dyn Any + Send + Sync>>,
 }
@@ -38,16 +38,26 @@ pub enum ErrorKind {
     Interrupted,
 }
 
+/// The failures that the library itself acts on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reason {
+    /// It is proven that no state is allowed.
+    Impossible,
+    /// A search for a state that meets the constraints gave up.
+    Unmet,
+}
+
 impl Error {
-    fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        Self(Box::new(Details { kind, message: message.to_string(), source: None, partial: None }))
+    fn new(kind: ErrorKind, message: impl Into<Message>) -> Self {
+        let message = message.into();
+        Self(Box::new(Details { kind, message, reason: None, source: None, partial: None }))
     }
 
-    pub(crate) fn input(message: impl fmt::Display) -> Self {
+    pub(crate) fn input(message: impl Into<Message>) -> Self {
         Self::new(ErrorKind::Input, message)
     }
 
-    pub(crate) fn run(message: impl fmt::Display) -> Self {
+    pub(crate) fn run(message: impl Into<Message>) -> Self {
         Self::new(ErrorKind::Run, message)
     }
 
@@ -56,28 +66,39 @@ impl Error {
     }
 
     pub(crate) fn impossible() -> Self {
-        Self::input(IMPOSSIBLE)
+        let why = "no state is possible: the model gives probability 0 to all that agree with the \
+                   evidence and the fixed variables";
+        Self::input(why).for_reason(Reason::Impossible)
     }
 
-    pub(crate) fn is_impossible(&self) -> bool {
-        self.0.message == IMPOSSIBLE
+    pub(crate) fn for_reason(mut self, reason: Reason) -> Self {
+        self.0.reason = Some(reason);
+        self
+    }
+
+    pub(crate) fn is(&self, reason: Reason) -> bool {
+        self.0.reason == Some(reason)
+    }
+
+    pub(crate) fn message(&self) -> Message {
+        self.0.message.clone()
     }
 
     /// Puts `place`, such as a file's name, before the message.
-    pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
-        self.0.message = format!("{place}: {}", self.0.message);
+    pub(crate) fn at(mut self, place: impl Into<Message>) -> Self {
+        self.0.message = message!({place} ": " {self.0.message});
         self
     }
 
     /// Puts a `remark` after the message.
-    pub(crate) fn and(mut self, remark: impl fmt::Display) -> Self {
-        self.0.message = format!("{}; {remark}", self.0.message);
+    pub(crate) fn and(mut self, remark: impl Into<Message>) -> Self {
+        self.0.message = message!({self.0.message} "; " {remark});
         self
     }
 
     /// Puts `cause` after the message, and keeps it as the error's source.
     pub(crate) fn because(mut self, cause: impl std::error::Error + Send + Sync + 'static) -> Self {
-        self.0.message = format!("{}: {cause}", self.0.message);
+        self.0.message = message!({self.0.message} ": {cause}");
         self.0.source = Some(Arc::new(AssertUnwindSafe(Box::new(cause))));
         self
     }
@@ -97,17 +118,27 @@ impl Error {
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
     }
+
+    /// The settings that its message speaks of.
+    pub fn settings(&self) -> impl Iterator<Item = &Setting> {
+        self.0.message.settings()
+    }
+
+    /// Its message, with those settings in a front end's own `wording`.
+    pub fn worded(&self, wording: Wording) -> String {
+        self.0.message.worded(wording)
+    }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0.message)
+        f.write_str(&self.worded(Setting::plain))
     }
 }
 
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Error").field(&self.0.kind).field(&self.0.message).finish()
+        f.debug_tuple("Error").field(&self.0.kind).field(&self.to_string()).finish()
     }
 }
 

@@ -33,6 +33,7 @@ mod formats;
 mod json;
 mod kernels;
 mod limits;
+mod message;
 mod model;
 mod optimize;
 mod plan;
@@ -67,6 +68,7 @@ pub use formats::{Format, Reader, Vartype, write_marginals};
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub use kernels::lanes::properties::lanes_are_normalised;
+pub use message::{Setting, Wording};
 pub use model::{Facility, FactorGraph, Metric, Model, Quadratic, Relation, Sense, Value};
 pub use newton_core::{Change, Differences, Encoding, Shape, Target};
 pub use optimize::{Optimize, Optimum, Solution};

@@ -8,7 +8,8 @@ use newton_core::internal::Isa;
 use rayon::ThreadPool;
 use rayon::prelude::*;
 
-use crate::{Error, Result};
+use crate::message::Message;
+use crate::{Error, Result, Setting, Wording};
 
 type Observer = Arc<dyn Fn(&Progress) + Send + Sync>;
 
@@ -23,6 +24,7 @@ pub struct Runtime {
     memory: Option<u64>,
     stop: Arc<AtomicBool>,
     observer: Option<Observer>,
+    wording: Option<Wording>,
 }
 
 /// How far a run has come.
@@ -79,6 +81,20 @@ impl Runtime {
     #[must_use]
     pub fn on_progress(self, observer: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         Self { observer: Some(Arc::new(observer)), ..self }
+    }
+
+    /// How the warnings of a result spell the settings that they speak of.
+    #[must_use]
+    pub fn wording(self, wording: Wording) -> Self {
+        Self { wording: Some(wording), ..self }
+    }
+
+    pub(crate) fn words(&self) -> Wording {
+        self.wording.unwrap_or(Setting::plain)
+    }
+
+    pub(crate) fn worded(&self, messages: &[Message]) -> Vec<String> {
+        messages.iter().map(|message| message.worded(self.words())).collect()
     }
 
     /// The same, for work on the side whose progress would only confuse.

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use newton_core::{JumpRate, StepSize};
 
 use crate::Error;
+use crate::message::message;
 
 /// A way to move through a model's states.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -58,7 +59,7 @@ impl StepSizeKind {
             Self::Alpha => StepSize::new(value as f32).map(StepSize::get),
             Self::Tau => JumpRate::new(value as f32).map(JumpRate::get),
         };
-        checked.map_err(|why| Error::input(format!("--step-size {value:?}: {why}")))
+        checked.map_err(|why| Error::input(message!([step_size] " {value:?}: {why}")))
     }
 }
 

@@ -58,7 +58,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         false => table(out, location),
     });
     super::optimize::note_timings(&location.optimum, args.json);
-    outcome.close(&location.optimum.warnings, written.and(printed))
+    outcome.close(location.optimum.typed_warnings(), written.and(printed))
 }
 
 fn table(out: &mut dyn Write, location: &Location) -> io::Result<()> {

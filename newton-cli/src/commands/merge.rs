@@ -25,7 +25,7 @@ pub struct Args {
 pub fn run(args: &Args) -> anyhow::Result<()> {
     let (results, force) = (&args.results, args.results.report.force);
     results.check(|path| check_result(Some(&args.folder), path, force))?;
-    let folder = Folder::new(&args.folder).force(force);
+    let folder = Folder::new(&args.folder).wording(crate::common::as_flag).force(force);
     if !folder.holds_search() {
         return results.write(&Outcome::whole(folder.merge()?));
     }

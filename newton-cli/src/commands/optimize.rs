@@ -101,7 +101,7 @@ pub fn write(outcome: &Outcome<Optimum>, report: &ReportArgs, json: bool) -> any
     let printed =
         output::print(|out| if json { optimum.write_json(out) } else { table(out, optimum) });
     note_timings(optimum, json);
-    outcome.close(&optimum.warnings, written.and(printed))
+    outcome.close(optimum.typed_warnings(), written.and(printed))
 }
 
 /// The timings, unless the JSON has them.

@@ -64,7 +64,9 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         }
     };
     // They come first, since a skipped picture may be why a query fails.
-    output::warn(collection.warnings());
+    let worded =
+        collection.typed_warnings().iter().map(|one| one.worded(crate::common::as_flag).message);
+    output::warn(&Vec::from_iter(worded));
     let queries = args.query.iter().map(|text| query(text, &collection, args.images.is_some()));
     let named = args.query_name.iter().map(|name| named(name, &collection));
     let queries: Vec<_> = queries.chain(named).collect::<anyhow::Result<_>>()?;

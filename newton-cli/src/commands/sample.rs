@@ -143,7 +143,7 @@ impl ResultArgs {
         if !self.json {
             output::note(format_args!("{:.3} s", estimates.seconds));
         }
-        outcome.close(&estimates.warnings, written.and(printed))
+        outcome.close(estimates.typed_warnings(), written.and(printed))
     }
 }
 

@@ -157,7 +157,7 @@ impl Comparison {
         }
     }
 
-    /// Writes what `newton compare --json` prints. Give it a buffered writer.
+    /// Writes the JSON that the command prints. Give it a buffered writer.
     pub fn write_json(&self, out: impl Write) -> io::Result<()> {
         let object = Object {
             schema: SCHEMA,

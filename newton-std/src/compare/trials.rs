@@ -25,7 +25,8 @@ impl Compare {
             return Err(Error::input("every variable is fixed, so there is nothing to sample"));
         }
         let (samplers, skipped) = self.entrants(&reduced, model.beta())?;
-        let mut warnings = model.warnings().to_vec();
+        let mut warnings =
+            Vec::from_iter(model.typed_warnings().iter().map(|one| one.parts.clone()));
         let truth = Truth::find(self, model, reduced, &mut warnings)?;
         let mut rows = Vec::new();
         for (place, &sampler) in samplers.iter().enumerate() {
@@ -52,7 +53,7 @@ impl Compare {
             reference_error: truth.error,
             seconds: started.elapsed().as_secs_f64(),
             interrupted,
-            warnings,
+            warnings: self.runtime.worded(&warnings),
             model: model.clone(),
             seed: self.runtime.seed,
         })

@@ -4,6 +4,8 @@ use super::settings::Compare;
 use crate::clock::Clock;
 use crate::elimination::Narrow;
 use crate::enumeration::Enumeration;
+use crate::message::Message;
+use crate::message::message;
 use crate::model::{Access, Reduced};
 use crate::stats::Columns;
 use crate::{Error, Estimates, Model, Result, Sample, Sampler};
@@ -52,7 +54,7 @@ impl Truth {
         settings: &Compare,
         model: &Model,
         reduced: Reduced,
-        warnings: &mut Vec<String>,
+        warnings: &mut Vec<Message>,
     ) -> Result<Self> {
         let runtime = settings.runtime.clone();
         let (reference, columns) = (Reference::Given, Columns::new(reduced.shape()));
@@ -82,9 +84,10 @@ impl Truth {
             let estimates = settings.sample(LONGER).runtime(runtime).run(model)?;
             (this.reference, this.error) = (Reference::LongRun, this.own_error(&estimates));
             warnings.extend((!estimates.converged).then(|| {
-                "the long run that errors are measured against has not converged, so they may be \
-                 far off; give a --reference file or a longer --time-limit"
-                    .into()
+                message!(
+                    "the long run that errors are measured against has not converged, so they may "
+                    "be far off; give a " [reference] " file or a longer " [time_limit]
+                )
             }));
             estimates
         };

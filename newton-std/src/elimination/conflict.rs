@@ -10,6 +10,7 @@ use super::reduction::Reduction;
 use super::refusal::Refusal;
 use super::stop::Stop;
 use crate::clock::Clock;
+use crate::error::Reason;
 use crate::{Error, Model, Runtime};
 
 /// The entries of tables and cliques that all proofs together may read, in about a second, and the
@@ -25,7 +26,7 @@ const MOST_NAMED: usize = 8;
 
 /// If `error` says that no state is possible, the same with the observations that are to blame.
 pub(crate) fn name_conflict(error: Error, model: &Model, runtime: &Runtime) -> Error {
-    let is_applicable = error.is_impossible() && model.constraints().is_empty();
+    let is_applicable = error.is(Reason::Impossible) && model.constraints().is_empty();
     let network = is_applicable.then(|| lowering::network(model.density().structure(), 1.0));
     let Some(network) = network.flatten() else { return error };
     let evidence = (0..model.variables()).filter_map(|i| Some((i, model.fixed(i)?))).collect();

@@ -1,6 +1,7 @@
 //! Why elimination has no answer.
 
 use super::stop::Stopped;
+use crate::message::message;
 use crate::{Error, Runtime, Sampler};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,25 +30,24 @@ impl Refusal {
     /// What to tell a user who asked for `sampler`.
     pub(crate) fn error(self, sampler: Sampler, runtime: &Runtime) -> Error {
         match self {
-            Self::NoTables => Error::input(format!(
-                "`{sampler}` needs a model made of tables or pairs, without constraints; use \
-                 --sampler auto"
+            Self::NoTables => Error::input(message!(
+                "`{sampler}` needs a model made of tables or pairs, without constraints; use "
+                    [sampler = "auto"]
             )),
-            Self::TooWide { bytes, or_more } => Error::input(format!(
-                "this model is too wide for `{sampler}`: its tables would need {}{} of memory, and \
-                 --memory allows {}; use --sampler auto",
-                if or_more { "at least " } else { "" },
-                readable(bytes),
-                readable(runtime.table_bytes()),
+            Self::TooWide { bytes, or_more } => Error::input(message!(
+                "this model is too wide for `{sampler}`: its tables would need "
+                {if or_more { "at least " } else { "" }} {readable(bytes)} " of memory, and "
+                [memory] " allows " {readable(runtime.table_bytes())} "; use " [sampler = "auto"]
             )),
-            Self::Imprecise => Error::input(format!(
-                "`{sampler}` cannot be exact here, since the weights span more digits than double \
-                 precision holds; use --sampler auto"
+            Self::Imprecise => Error::input(message!(
+                "`{sampler}` cannot be exact here, since the weights span more digits than double "
+                "precision holds; use " [sampler = "auto"]
             )),
             Self::Impossible => Error::impossible(),
             Self::Stopped if runtime.is_stopped() => Error::interrupted(),
-            Self::Stopped => Error::run(format!(
-                "`{sampler}` did not finish in time; raise --time-limit, or use --sampler auto"
+            Self::Stopped => Error::run(message!(
+                "`{sampler}` did not finish in time; raise " [time_limit] ", or use "
+                [sampler = "auto"]
             )),
         }
     }
@@ -58,7 +58,7 @@ impl Refusal {
     }
 }
 
-/// Rounded up, so that it is enough when given as `--memory`.
+/// Rounded up, so that it is enough when given as the limit.
 fn readable(bytes: f64) -> String {
     const UNITS: [&str; 7] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
     let power = ((libm::log2(bytes) / 10.0) as usize).min(UNITS.len() - 1);

@@ -10,6 +10,8 @@ use super::disk;
 use super::own_files::{Named, Role};
 use super::settings::Folder;
 use super::stored::{Identity, Outline};
+use crate::message::Message;
+use crate::message::message;
 use crate::{Error, Model, Result};
 
 /// Checkpoints come this often at first and at last.
@@ -41,7 +43,7 @@ impl Claim {
             _locks: disk::lock(folder)?,
             folder: folder.clone(),
             identity,
-            outline: Outline::of(model),
+            outline: Outline::of(model, folder.wording),
             level_names: model.all_level_names().map(<[_]>::to_vec),
             began,
             is_rerun: folder.own_file("checkpoint", "bin").exists(),
@@ -68,19 +70,21 @@ impl Claim {
         shard: Option<(u32, u32)>,
     ) -> Result<()> {
         match identity.difference(&self.identity) {
-            Some(difference) => Err(self.changed(&difference)),
+            Some(difference) => Err(self.changed(difference)),
             None if !outline.has_variables_of(&self.outline) => {
                 Err(self.changed("another model, or other fixed variables"))
             }
-            None if shard != self.folder.stored_shard() => Err(self.changed("another --shard")),
+            None if shard != self.folder.stored_shard() => {
+                Err(self.changed(message!("another "[shard])))
+            }
             None => Ok(()),
         }
     }
 
-    pub(super) fn changed(&self, difference: &str) -> Error {
-        Error::input(format!(
-            "cannot resume {}: it was run with {difference}; repeat that command, or use another folder",
-            self.folder.path.display()
+    pub(super) fn changed(&self, difference: impl Into<Message>) -> Error {
+        Error::input(message!(
+            "cannot resume " {self.folder.path.display()} ": it was run with " {difference}
+            "; repeat that command, or use another folder"
         ))
     }
 
@@ -91,11 +95,10 @@ impl Claim {
     /// Refuses a shard the folder of a run that is split in another way, or not at all.
     fn check_split_alike(&self) -> Result<()> {
         let Some((index, count)) = self.folder.shard else { return Ok(()) };
-        let refuse = |held: &str, remedy: &str| {
-            Err(Error::input(format!(
-                "{} holds {held}, and this is shard {index}/{count}; to go on with that one \
-                 {remedy}, or else use another folder",
-                self.folder.path.display()
+        let refuse = |held: &str, remedy: Message| {
+            Err(Error::input(message!(
+                {self.folder.path.display()} " holds {held}, and this is shard {index}/{count}; "
+                "to go on with that one " {remedy} ", or else use another folder"
             )))
         };
         let mut has_whole_run = false;
@@ -105,7 +108,7 @@ impl Claim {
                 // they would overwrite the chains of finished shards.
                 Role::Checkpoint(Some((_, other))) if other != count => {
                     let held = format!("another run, of {other} shards");
-                    return refuse(&held, &format!("give --shard I/{other}"));
+                    return refuse(&held, message!("give "[shard = format!("I/{other}")]));
                 }
                 Role::Checkpoint(None) => has_whole_run = true,
                 _ => {}
@@ -113,7 +116,7 @@ impl Claim {
         }
         // The shard would start afresh beside that run, and the folder could then not be merged.
         if has_whole_run && !self.is_rerun {
-            return refuse("a run that is not split", "leave out --shard");
+            return refuse("a run that is not split", message!("leave out "[shard]));
         }
         Ok(())
     }
@@ -147,17 +150,21 @@ impl Claim {
         };
         let what = match self.folder.shard {
             Some((index, count)) if self.is_rerun => {
-                format!("shard {index}/{count} already; --resume goes on with it")
+                message!("shard {index}/{count} already; " [resume] " goes on with it")
             }
-            Some((index, count)) => format!(
+            Some((index, count)) => message!(
                 "{name} of another run, which shard {index}/{count} would replace; use another folder"
             ),
             None if self.is_rerun => {
-                "a run already; --resume goes on with it, and --force overwrites it".into()
+                message!(
+                    "a run already; " [resume] " goes on with it, and " [force] " overwrites it"
+                )
             }
-            None => format!("{name}, but no checkpoint of a whole run; --force overwrites it"),
+            None => message!(
+                "{name}, but no checkpoint of a whole run; " [force] " overwrites it"
+            ),
         };
-        Err(Error::input(format!("{} holds {what}", self.folder.path.display())))
+        Err(Error::input(message!({self.folder.path.display()} " holds " {what})))
     }
 
     /// Removes the files of any earlier run.

@@ -6,6 +6,7 @@ use std::path::Path;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::message::message;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -81,7 +82,8 @@ pub(super) fn decode<T: DeserializeOwned>(body: &[u8]) -> Result<T> {
 }
 
 pub(super) fn damaged(what: &str) -> Error {
-    Error::input(format!(
-        "the checkpoint is damaged ({what}); restore a copy, or start again with --force in place of --resume"
+    Error::input(message!(
+        "the checkpoint is damaged ({what}); restore a copy, or start again with " [force]
+        " in place of " [resume]
     ))
 }

@@ -10,8 +10,10 @@ use rand_xoshiro::SplitMix64;
 
 use super::stored::{Identity, Outline};
 use crate::formats::Format;
+use crate::message::Message;
+use crate::message::message;
 use crate::model::{Access, Constraint};
-use crate::{Error, Model, Result};
+use crate::{Error, Model, Result, Setting, Wording, warning};
 
 /// In 256ths, the share of variables above level 0 in each state that is scored.
 const PROBES: [u64; 10] = [0, 256, 128, 128, 128, 128, 192, 64, 16, 4];
@@ -19,8 +21,28 @@ const PROBES: [u64; 10] = [0, 256, 128, 128, 128, 128, 192, 64, 16, 4];
 /// The last of those, which are quick to score even where each raised variable is a site.
 const SPARSE_PROBES: usize = 2;
 
-/// Stands among the flags, from version 2 on.
+/// Stands among the settings, from version 2 on.
 const CONSTRAINTS: &str = "constraints";
+
+/// The settings that all parts of a sampling run share. Each is stored under [`stored_key`].
+const OF_A_RUN: [&str; 11] = [
+    "sampler",
+    "seed",
+    "beta",
+    "step_size",
+    "block_size",
+    "particles",
+    "encoding",
+    "temperatures",
+    "chains",
+    "warmup",
+    "thin",
+];
+
+/// The first checkpoints were written by the command alone, so keys are spelt as its flags.
+pub(super) fn stored_key(name: &str) -> String {
+    if OF_A_RUN.contains(&name) { format!("--{}", name.replace('_', "-")) } else { name.into() }
+}
 
 /// Whether two log densities are equal but for the rounding of another machine or batch size.
 pub(super) fn agree(a: f64, b: f64) -> bool {
@@ -28,26 +50,31 @@ pub(super) fn agree(a: f64, b: f64) -> bool {
 }
 
 impl Identity {
-    /// From the `flags` that must not change, each with its value.
-    pub(super) fn of(flags: Vec<(&str, String)>, model: &Model) -> Result<Self> {
-        let flags = flags.into_iter().chain([(CONSTRAINTS, fingerprint(model.constraints()))]);
-        let settings = flags.map(|(flag, value)| (flag.into(), value)).collect();
+    /// From the `settings` that must not change, each with its value.
+    pub(super) fn of(settings: Vec<(&str, String)>, model: &Model) -> Result<Self> {
+        let all = settings.into_iter().chain([(CONSTRAINTS, fingerprint(model.constraints()))]);
+        let settings = all.map(|(name, value)| (stored_key(name), value)).collect();
         Ok(Self { settings, digest: model.digest(), probes: probe(model)? })
     }
 
     /// How `self` differs from the `other` part of a run, if it does.
-    pub(super) fn difference(&self, other: &Self) -> Option<String> {
-        let show = |flag: &str, value: &str| {
-            if value.is_empty() { format!("no {flag}") } else { format!("{flag} {value}") }
+    pub(super) fn difference(&self, other: &Self) -> Option<Message> {
+        let show = |key: &str, value: &str| match OF_A_RUN
+            .into_iter()
+            .find(|name| stored_key(name) == key)
+        {
+            Some(name) if value.is_empty() => message!("no " {Message::setting(name)}),
+            Some(name) => Setting::new(name, Some(value.into())).into(),
+            None => message!("{key} {value}"),
         };
-        for (flag, value) in &self.settings {
-            let theirs = other.settings.iter().find(|setting| setting.0 == *flag);
+        for (key, value) in &self.settings {
+            let theirs = other.settings.iter().find(|setting| setting.0 == *key);
             match theirs.map(|setting| &setting.1).filter(|&theirs| theirs != value) {
-                Some(_) if flag == CONSTRAINTS => {
+                Some(_) if key == CONSTRAINTS => {
                     return Some("another model, with other constraints".into());
                 }
                 Some(theirs) => {
-                    return Some(format!("{}, not {}", show(flag, value), show(flag, theirs)));
+                    return Some(message!({show(key, value)} ", not " {show(key, theirs)}));
                 }
                 None => {}
             }
@@ -96,7 +123,7 @@ fn probe(model: &Model) -> Result<Vec<f64>> {
 }
 
 impl Outline {
-    pub(super) fn of(model: &Model) -> Self {
+    pub(super) fn of(model: &Model, wording: Wording) -> Self {
         let all = || 0..model.variables();
         let first = model.name(0).parse().unwrap_or(0_u32);
         let is_numbered = all().all(|i| model.name(i) == (first as usize + i).to_string());
@@ -108,7 +135,7 @@ impl Outline {
             format: model.format().map(String::from),
             grid: model.grid().map(|(width, height)| (width as u32, height as u32)),
             beta: model.beta(),
-            warnings: model.warnings().to_vec(),
+            warnings: warning::texts(model.typed_warnings(), wording),
         }
     }
 

@@ -6,7 +6,9 @@ use super::chain_file;
 use super::settings::Folder;
 use super::shards::{Part, Shard};
 use super::stored::{Checkpoint, Identity, Outline};
+use crate::Wording;
 use crate::chains::Setup;
+use crate::message::message;
 use crate::warning::WarningKind;
 use crate::{Error, Estimates, Result, Runtime, Sampler};
 
@@ -47,7 +49,8 @@ impl Folder {
         }
 
         let is_split = shards[0].checkpoint.shard.is_some();
-        let mut estimates = join(shards.into_iter().map(|shard| shard.checkpoint).collect())?;
+        let checkpoints = shards.into_iter().map(|shard| shard.checkpoint);
+        let mut estimates = join(checkpoints.collect(), self.wording)?;
         if let Some(path) = longer {
             estimates.warn(WarningKind::Incomplete.of(format!(
                 "{} goes on past its checkpoint; resuming that run cuts it back",
@@ -63,9 +66,9 @@ fn check_progress(shards: &[Shard<Checkpoint>]) -> Result<()> {
     let most = shards.iter().map(|shard| shard.checkpoint.recorded()).max().unwrap_or(0).max(1);
     let layout = shards[0].checkpoint.chains[0].layout();
     match shards.iter().find(|shard| shard.checkpoint.recorded() < most) {
-        Some(behind) => Err(Error::input(format!(
-            "{behind} is unfinished, at step {} of at least {most}; run it again with --resume",
-            behind.checkpoint.recorded()
+        Some(behind) => Err(Error::input(message!(
+            "{behind} is unfinished, at step " {behind.checkpoint.recorded()} " of at least "
+            "{most}; run it again with " [resume]
         ))),
         None if shards.iter().all(|shard| shard.checkpoint.chains[0].layout() == layout) => Ok(()),
         None => {
@@ -74,7 +77,7 @@ fn check_progress(shards: &[Shard<Checkpoint>]) -> Result<()> {
     }
 }
 
-fn join(shards: Vec<Checkpoint>) -> Result<Estimates> {
+fn join(shards: Vec<Checkpoint>, wording: Wording) -> Result<Estimates> {
     let first = &shards[0];
     let (model, asked, (plan, _)) = (first.model()?, first.plan.asked.parse()?, first.plan()?);
     if asked == Sampler::Exact {
@@ -82,8 +85,8 @@ fn join(shards: Vec<Checkpoint>) -> Result<Estimates> {
             "an `exact` run has no shards to merge; its result is in summary.json",
         ));
     }
-    let setup =
-        Setup::new(model.reduced()?, model.beta(), Runtime::new().seed(first.plan.seed), plan);
+    let runtime = Runtime::new().seed(first.plan.seed).wording(wording);
+    let setup = Setup::new(model.reduced()?, model.beta(), runtime, plan);
     let (warnings, simd) = (first.outline.warnings.clone(), first.simd.clone());
     let seconds = shards.iter().map(|shard| shard.seconds).fold(0.0, f64::max);
     let records = shards.into_iter().flat_map(Checkpoint::into_snapshots).map(|mut snapshot| {
@@ -91,7 +94,7 @@ fn join(shards: Vec<Checkpoint>) -> Result<Estimates> {
         snapshot.record
     });
     let mut estimates = Estimates::new(&model, &setup, &Vec::from_iter(records), asked)?;
-    estimates.warn_first(WarningKind::Model.each(&warnings));
+    estimates.warn_first(warnings.iter().map(|stored| WarningKind::Model.of(stored)));
     (estimates.seconds, estimates.simd) = (seconds, simd);
     Ok(estimates)
 }

@@ -7,7 +7,7 @@ use super::envelope::Kind;
 use super::settings::Folder;
 use super::stored_search::SearchCheckpoint;
 use crate::warning::WarningKind;
-use crate::{Optimum, Result, Sense, Solution};
+use crate::{Optimum, Result, Runtime, Sense, Solution};
 
 impl Folder {
     /// Whether the folder holds a search, and not a sampling run.
@@ -50,14 +50,15 @@ impl Folder {
         let best = &shards[0];
         let model = best.outline.model(best.level_names.clone())?.standing_in(sense);
         let model = model.with_spins(best.has_spins() == Some(true));
-        let mut optimum = Optimum::new(&model, top, best.sampler.parse()?, best.seed)?;
+        let runtime = Runtime::new().seed(best.seed).wording(self.wording);
+        let mut optimum = Optimum::new(&model, top, best.sampler.parse()?, &runtime)?;
         optimum.knows_values = best.has_spins().is_some();
         optimum.seconds = shards.iter().map(|shard| shard.seconds).fold(0.0, f64::max);
         (optimum.seconds_to_best, optimum.proven) =
             (best.seconds_to_best, shards.iter().any(|shard| shard.proven));
         optimum.assignment =
             best.assignment.as_ref().map(|sites| sites.iter().map(|&site| site as usize).collect());
-        WarningKind::Model.each(&best.outline.warnings).for_each(|warning| optimum.warn(warning));
+        best.outline.warnings.iter().for_each(|stored| optimum.warn(WarningKind::Model.of(stored)));
         self.write_merged(best.shard.is_some(), |out| optimum.write_json(out)).map(|()| optimum)
     }
 }

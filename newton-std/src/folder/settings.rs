@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::{Error, Result};
+use crate::message::message;
+use crate::{Error, Result, Setting, Wording};
 
 /// A folder that keeps a run: `chain-K.csv` for each chain in Stan's layout, `summary.json`, and a
 /// checkpoint that is replaced every few seconds and at the end. A search keeps its best states in
@@ -27,12 +28,20 @@ pub struct Folder {
     pub(super) force: bool,
     /// The index and the count.
     pub(super) shard: Option<(usize, usize)>,
+    pub(super) wording: Wording,
 }
 
 impl Folder {
     /// The folder at `path`, which a run creates if need be.
     pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), thin: None, resume: false, force: false, shard: None }
+        let (path, wording) = (path.into(), Setting::plain);
+        Self { path, thin: None, resume: false, force: false, shard: None, wording }
+    }
+
+    /// Like [`Runtime::wording`](crate::Runtime::wording), for the warnings that it stores and merges.
+    #[must_use]
+    pub fn wording(self, wording: Wording) -> Self {
+        Self { wording, ..self }
     }
 
     /// Writes the draw of every `interval`-th step. By default the interval starts at 1, and
@@ -78,9 +87,9 @@ impl Folder {
 
     pub(crate) fn check(&self) -> Result<()> {
         Err(Error::input(match self.shard {
-            _ if self.thin == Some(0) => "--thin must be at least 1".into(),
+            _ if self.thin == Some(0) => message!([thin] " must be at least 1"),
             Some((index, count)) if index >= count => {
-                format!("--shard {index}/{count}: shards count from 0, so I must be below N")
+                message!([shard = format!("{index}/{count}")] ": shards count from 0, so I must be below N")
             }
             _ => return Ok(()),
         }))
@@ -90,8 +99,9 @@ impl Folder {
     pub(super) fn share(&self, chains: usize) -> Result<std::ops::Range<usize>> {
         let (index, count) = self.shard.unwrap_or((0, 1));
         if count > chains {
-            return Err(Error::input(format!(
-                "{count} shards need at least as many chains, and there are {chains}; raise --chains"
+            return Err(Error::input(message!(
+                "{count} shards need at least as many chains, and there are {chains}; raise "
+                    [chains]
             )));
         }
         Ok(share(index, count, chains))

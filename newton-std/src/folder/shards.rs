@@ -7,6 +7,8 @@ use super::disk;
 use super::own_files::Named;
 use super::settings::Folder;
 use super::stored::{Identity, Outline};
+use crate::message::Message;
+use crate::message::message;
 use crate::{Error, Result};
 
 /// A checkpoint, as a part of a run.
@@ -33,7 +35,7 @@ impl<T: Part> Shard<T> {
     }
 
     /// How it differs from a shard of another run, if it does.
-    fn difference(&self, other: &Self) -> Option<String> {
+    fn difference(&self, other: &Self) -> Option<Message> {
         let ((identity, ours, _), (other_identity, theirs, _)) =
             (self.checkpoint.label(), other.checkpoint.label());
         identity.difference(other_identity).or_else(|| {
@@ -41,7 +43,9 @@ impl<T: Part> Shard<T> {
                 _ if !ours.has_variables_of(theirs) || ours.format != theirs.format => {
                     "another model".into()
                 }
-                (count, expected) if count != expected => format!("{count} shards, not {expected}"),
+                (count, expected) if count != expected => {
+                    message!("{count} shards, not {expected}")
+                }
                 _ if !self.checkpoint.has_plan_of(&other.checkpoint) => {
                     "other tuning, as on another model or by another release".into()
                 }
@@ -69,8 +73,10 @@ impl Folder {
     pub(super) fn read_shards<T: Part>(&self) -> Result<(Vec<Shard<T>>, Vec<File>)> {
         let names = self.checkpoints()?;
         if names.is_empty() {
-            return Err(Error::input("holds no checkpoint; expected the --out folder of a run")
-                .at(self.path.display()));
+            return Err(Error::input(message!(
+                "holds no checkpoint; expected the " [out] " folder of a run"
+            ))
+            .at(self.path.display()));
         }
         let locks = disk::lock(&Self { shard: None, ..self.clone() })?;
         let read = |name: String| {
@@ -92,11 +98,13 @@ impl Folder {
         let (path, mut summary) = (self.path.join(NAME), Vec::new());
         write(&mut summary).map_err(disk::failed(&path))?;
         let is_ours = Named::parse(NAME.into()).is_some_and(|file| file.looks_ours(&self.path));
-        let refuse = |what: &str| Err(Error::input(format!("{} {what}", path.display())));
+        let refuse = |what: Message| Err(Error::input(message!({path.display()} " " {what})));
         match std::fs::read(&path) {
             Ok(earlier) if earlier == summary || !is_split => Ok(()),
-            Ok(_) if !is_ours => refuse("was not written by newton; move it"),
-            Ok(_) if !self.force => refuse("holds another result; --force overwrites it"),
+            Ok(_) if !is_ours => refuse("was not written by newton; move it".into()),
+            Ok(_) if !self.force => refuse(message!(
+                "holds another result; " [force] " overwrites it"
+            )),
             _ => disk::replace(&path, |out| out.write_all(&summary)),
         }
     }
@@ -111,9 +119,9 @@ fn check<T: Part>(shards: &[Shard<T>]) -> Result<()> {
     if let Some((foreign, difference)) =
         shards.iter().find_map(|one| Some((one, one.difference(usual)?)))
     {
-        return Err(Error::input(format!(
-            "{foreign} is from another run than {usual}: it has {difference}"
-        )));
+        return Err(Error::input(
+            message!("{foreign} is from another run than {usual}: it has " {difference}),
+        ));
     }
     if let Some([first, second]) = shards.windows(2).find(|pair| pair[0].place() == pair[1].place())
     {
@@ -126,9 +134,8 @@ fn check<T: Part>(shards: &[Shard<T>]) -> Result<()> {
     let absent = (0..count).filter(|&index| shards.iter().all(|shard| shard.place().0 != index));
     let missing: Vec<_> = absent.take(20).map(|index| format!("shard {index}/{count}")).collect();
     if !missing.is_empty() {
-        return Err(Error::input(format!(
-            "missing: {}; run each with --shard",
-            missing.join(", ")
+        return Err(Error::input(message!(
+            "missing: " {missing.join(", ")} "; run each with " [shard]
         )));
     }
     Ok(())

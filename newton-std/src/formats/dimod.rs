@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use super::entries::{Entries, Entry, Syntax};
 use super::json;
+use crate::message::message;
 use crate::text::{Source, Tokens, quoted};
 use crate::{Error, Model, Quadratic, Result, Sense};
 
@@ -33,8 +34,8 @@ impl Vartype {
     fn declared(word: &str, given: Option<Self>) -> Result<Self> {
         let declared = word.parse()?;
         if given.is_some_and(|given| given != declared) {
-            return Err(Error::input(format!(
-                "the file's variables are {declared:?}, which --vartype contradicts"
+            return Err(Error::input(message!(
+                "the file's variables are {declared:?}, which " [vartype] " contradicts"
             )));
         }
         Ok(declared)
@@ -90,7 +91,10 @@ fn from_coo(source: &Source, mut vartype: Option<Vartype>) -> Result<Model> {
     };
     let entries = Entries::read(source, lines, &syntax)?;
     let vartype = vartype.ok_or_else(|| {
-        source.refuse("found no line \"# vartype=SPIN\" or \"# vartype=BINARY\"; give --vartype spin or binary")
+        source.refuse(message!(
+            "found no line \"# vartype=SPIN\" or \"# vartype=BINARY\"; give " [vartype]
+            " spin or binary"
+        ))
     })?;
     // As in dimod, the numbers are labels: one that the file never mentions is no variable.
     let mut labels: Vec<_> = entries.iter().flat_map(|entry| [entry.i, entry.j]).collect();

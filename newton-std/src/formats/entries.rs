@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use crate::message::Message;
+use crate::message::message;
 use crate::text::{Market, Source, Token, Tokens, counted, quoted};
 use crate::{Model, Quadratic, Result, Sense, limits};
 
@@ -35,7 +37,7 @@ pub(super) struct Entries<'a> {
     list: Vec<Entry>,
     /// What the indices stand for, in a list that has labels in their place.
     labels: Option<Vec<String>>,
-    warnings: Vec<String>,
+    warnings: Vec<Message>,
 }
 
 impl<'a> Entries<'a> {
@@ -137,9 +139,9 @@ impl<'a> Entries<'a> {
         self.list.len()
     }
 
-    pub(super) fn warn(&mut self, line: u32, message: String) {
+    pub(super) fn warn(&mut self, line: u32, message: impl Into<Message>) {
         self.warnings.push(match line {
-            0 => format!("{}: {message}", self.source.name()),
+            0 => message!({self.source.name()} ": " {message}),
             _ => self.source.note(line as usize, message),
         });
     }
@@ -181,7 +183,7 @@ impl<'a> Entries<'a> {
         let mut equals = self.list.chunk_by(|a, b| a.pair() == b.pair() && a.weight == b.weight);
         if self.iter().any(|entry| entry.i > entry.j) && equals.all(is_balanced) {
             self.list.retain(|entry| entry.i <= entry.j);
-            self.warn(0, "every edge is listed in both directions, and counts once".into());
+            self.warn(0, "every edge is listed in both directions, and counts once");
         }
     }
 

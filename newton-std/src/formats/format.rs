@@ -53,7 +53,7 @@ impl Format {
         Self::Lp,
     ];
 
-    /// The name that `--input-format` takes.
+    /// Its name, which it is also parsed from.
     pub fn name(self) -> &'static str {
         match self {
             Self::Uai => "uai",

@@ -2,6 +2,7 @@
 
 use super::entries::{Entries, Entry};
 use super::labelled::EdgeList;
+use crate::message::message;
 use crate::text::{Market, Rules, Source, Token, Tokens};
 use crate::{Error, Model, Quadratic, Result, Sense};
 
@@ -26,10 +27,10 @@ pub(super) fn max_cut(
     }
     let first_loop = entries.iter().find(|entry| entry.i == entry.j);
     if let Some(Entry { i, line, .. }) = first_loop {
-        let advice = "if this is a QUBO matrix, give --input-format biqmac";
+        let advice = message!("if this is a QUBO matrix, give "[input_format = "biqmac"]);
         entries.warn(
             line,
-            format!("an edge from {} to itself is never cut; {advice}", entries.label(i)),
+            message!("an edge from " {entries.label(i)} " to itself is never cut; " {advice}),
         );
     }
     entries.build(cut, Sense::Max, 1)
@@ -47,11 +48,10 @@ fn read_list<'a>(
         (Some(true), Some(_)) => counted(),
         (None, Some(first)) if first.is_above_weighted_edges() => counted(),
         (None, Some(first)) if first.could_count() => {
-            let advice = |error| {
-                Error::input(format!(
-                    "{error}; if line {} is an edge, give --header no",
-                    first.word.line
-                ))
+            let advice = |error: Error| {
+                error.and(
+                    message!("if line " {first.word.line} " is an edge, give " [header = "no"]),
+                )
             };
             let (vertices, mut entries) = counted().map_err(advice)?;
             first.weigh_other_readings(&mut entries, is_named, rules)?;
@@ -61,11 +61,20 @@ fn read_list<'a>(
             let list = EdgeList::read(source, header)?;
             let is_guess = !is_named && header.is_none();
             if is_guess && !list.looks_like_a_graph() {
-                return Err(source.refuse("found no line of counts, and the lines do not look like a graph's edges; if they are, give --header no"));
+                return Err(source.refuse(message!(
+                    "found no line of counts, and the lines do not look like a graph's edges; if "
+                    "they are, give " [header = "no"]
+                )));
             }
             let (vertices, mut entries) = list.into_entries();
             if is_guess {
-                entries.warn(0, "found no line of counts, so every line was read as an edge of a graph; --input-format names this or another format".into());
+                entries.warn(
+                    0,
+                    message!(
+                        "found no line of counts, so every line was read as an edge of a graph; "
+                        [input_format] " names this or another format"
+                    ),
+                );
             }
             Ok((vertices, entries))
         }
@@ -139,15 +148,28 @@ impl<'a> FirstLine<'a> {
             && self.third.is_some_and(|p| p.fract() == 0.0 && p >= 1.0 && p < self.vertices as f64)
             && entries.iter().all(|entry| entry.weight > 0.0)
             && entries.iter().any(|entry| entry.weight != 1.0);
-        let readings = "the counts of a graph (give --header yes) or its first edge (--header no)";
+        let readings = message!(
+            "the counts of a graph (give " [header = "yes"] ") or its first edge (" [header = "no"]
+            ")"
+        );
         if rules.adds(could_be_medians) {
-            return Err(self.word.error(format!("this is the layout of OR-Library's p-median problems, which is not read: give `locate` a table of shortest distances instead. For a max-cut problem, say whether this line holds {readings}")));
+            return Err(self.word.error(message!(
+                "this is the layout of OR-Library's p-median problems, which is not read: give "
+                "`locate` a table of shortest distances instead. For a max-cut problem, say "
+                "whether this line holds " {readings}
+            )));
         }
         if rules.adds(could_be_edge && self.third.is_some()) {
-            return Err(self.word.error(format!("this line could be {readings}")));
+            return Err(self.word.error(message!("this line could be " {readings})));
         }
         if could_be_edge {
-            entries.warn(self.word.line as u32, "this was read as the numbers of vertices and edges; if it is an edge, give --header no".into());
+            entries.warn(
+                self.word.line as u32,
+                message!(
+                    "this was read as the numbers of vertices and edges; if it is an edge, give "
+                        [header = "no"]
+                ),
+            );
         }
         Ok(())
     }

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::labelled::EdgeList;
 use super::{Format, bif, dimod, json, lp};
+use crate::message::message;
 use crate::text::{Content, Market, Rules, Source, Table, Token, Tokens, quoted};
 use crate::{Error, Result};
 
@@ -24,9 +25,8 @@ impl Guess {
         if self.sure {
             return error;
         }
-        Error::input(format!(
-            "{error} (read as {}; --input-format names another format)",
-            self.format
+        Error::input(message!(
+            {error.message()} " (read as " {self.format} "; " [input_format] " names another format)"
         ))
     }
 }
@@ -93,8 +93,10 @@ fn declared(source: &Source) -> Option<Format> {
 }
 
 fn unnamed_table(name: &str) -> Error {
-    let choices = "--input-format matrix (of a QUBO), facility (utilities), costs or points";
-    Error::input(format!("a table can mean several things; say which with {choices}")).at(name)
+    let choices = message!(
+        [input_format] " matrix (of a QUBO), facility (utilities), costs or points"
+    );
+    Error::input(message!("a table can mean several things; say which with " {choices})).at(name)
 }
 
 /// Tells graphs from OR-Library files and from all else.
@@ -120,15 +122,16 @@ fn by_shape(source: &Source, header: Option<bool>, rules: &Rules) -> Result<Form
         }
         (Some(1..), Some(m)) if counts_edges(lines, m) => Ok(Format::MaxCut),
         _ if is_graph() => Ok(Format::MaxCut),
-        (Some(_), Some(_)) if words.len() == 3 => Err(first.error(
-            "found three numbers and no line of counts; for dimod's COO text give --vartype spin or binary, \
-             and for a graph or a table --input-format",
-        )),
-        _ if words.len() > 1 && words.iter().all(Token::is_number) => Err(unnamed_table(source.name())),
-        _ => Err(first.error(format!(
-            "cannot tell the format of a file that starts with {}; name it with --input-format ({})",
-            quoted(first.text),
-            Format::listed()
+        (Some(_), Some(_)) if words.len() == 3 => Err(first.error(message!(
+            "found three numbers and no line of counts; for dimod's COO text give " [vartype]
+            " spin or binary, and for a graph or a table " [input_format]
+        ))),
+        _ if words.len() > 1 && words.iter().all(Token::is_number) => {
+            Err(unnamed_table(source.name()))
+        }
+        _ => Err(first.error(message!(
+            "cannot tell the format of a file that starts with " {quoted(first.text)}
+            "; name it with " [input_format] " (" {Format::listed()} ")"
         ))),
     }
 }

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::entries::{Entries, Entry};
 use crate::Result;
+use crate::message::message;
 use crate::text::{Source, counted, finite, quoted};
 
 /// The edges of a file. Their ends count through `labels` from 1.
@@ -93,7 +94,7 @@ impl<'a> EdgeList<'a> {
         if let Some(line) = guessed_headings {
             entries.warn(
                 line as u32,
-                "this was taken as headings; if it is an edge, give --header no".into(),
+                message!("this was taken as headings; if it is an edge, give "[header = "no"]),
             );
         }
         (labels.len(), entries)

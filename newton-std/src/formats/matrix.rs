@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use crate::message::message;
 use crate::text::{Content, Purpose, Rules, Table, TableOptions, counted};
 use crate::{Error, Model, Quadratic, Result, Sense};
 
@@ -11,8 +12,9 @@ pub(super) fn parse(content: &Content, options: &TableOptions, rules: &Rules) ->
     let size = table.columns;
     if table.rows != size {
         let (rows, columns) = (counted(table.rows, "row"), counted(size, "column"));
-        return Err(refuse(Error::input(format!(
-            "expected a square matrix, found {rows} and {columns} of numbers; --header, --names and --columns say which are labels"
+        return Err(refuse(Error::input(message!(
+            "expected a square matrix, found {rows} and {columns} of numbers; " [header] ", "
+            [names] " and " [columns] " say which are labels"
         ))));
     }
     let rows = rows_by_name(&table).unwrap_or_else(|| (0..size).collect());

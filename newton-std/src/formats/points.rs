@@ -1,5 +1,7 @@
 //! Tables of points: which distance they are measured by, and whether their columns suit it.
 
+use crate::message::Message;
+use crate::message::message;
 use crate::text::{Table, TableOptions, quoted};
 use crate::{Error, Facility, Metric, Result};
 
@@ -19,19 +21,20 @@ pub(super) fn problem(
         (Metric::GreatCircle, [_, _]) if table.in_degrees || !options.columns.is_empty() => None,
         (Metric::GreatCircle, [first, second]) => {
             let (first, second) = (quoted(first), quoted(second));
-            Some(format!(
-                "{first} was read as the latitude and {second} as the longitude; --columns gives another order"
+            Some(message!(
+                "{first} was read as the latitude and {second} as the longitude; " [columns]
+                " gives another order"
             ))
         }
         (Metric::GreatCircle, columns) => {
             let cause =
                 format!("expected a latitude and a longitude, found {} columns", columns.len());
-            return Err(Error::input(format!("{file}: {cause}; name the two with --columns")));
+            return Err(Error::input(message!("{file}: {cause}; name the two with "[columns])));
         }
         _ if options.columns.is_empty() => odd_column(table),
         _ => None,
     };
-    table.warnings.extend(doubt.map(|doubt| format!("{file}: {doubt}")));
+    table.warnings.extend(doubt.map(|doubt| message!("{file}: " {doubt})));
     let axes = table.column_names.take();
     Ok(Facility::points(std::mem::take(&mut table.values), table.columns)
         .metric(metric)
@@ -39,7 +42,7 @@ pub(super) fn problem(
 }
 
 /// A warning about a column that may be no coordinate: by its heading, or by its size.
-fn odd_column(table: &Table) -> Option<String> {
+fn odd_column(table: &Table) -> Option<Message> {
     let headings = &table.reading.columns;
     let width = |column: usize| {
         let values = table.column(column);
@@ -61,7 +64,8 @@ fn odd_column(table: &Table) -> Option<String> {
     } else {
         ""
     };
-    Some(format!(
-        "{heading} was read as a coordinate{size}; give --weight {heading} to weigh the customers by it, or choose the coordinates with --columns"
+    Some(message!(
+        "{heading} was read as a coordinate{size}; give " [weight = heading] " to weigh the "
+        "customers by it, or choose the coordinates with " [columns]
     ))
 }

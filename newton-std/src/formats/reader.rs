@@ -7,6 +7,8 @@ use super::{
     Format, Vartype, bif, dimod, evidence, foreign, graph, guess, lp, matrix, qubo, sites, sparse,
     uai,
 };
+use crate::message::Message;
+use crate::message::message;
 use crate::text::{Content, Input, Layout, Market, Purpose, Rules, Table, TableOptions};
 use crate::{Error, Metric, Model, Result};
 
@@ -134,9 +136,9 @@ impl Reader {
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Model> {
         let path = path.as_ref();
         if path == Path::new("-") && self.evidence.as_deref() == Some(path) {
-            return Err(Error::input(
-                "the model and --evidence cannot both come from standard input",
-            ));
+            return Err(Error::input(message!(
+                "the model and " [evidence] " cannot both come from standard input"
+            )));
         }
         let mut model = self.load(Input::read(path)?)?;
         if self.evidence.is_none() && model.format() == Some(Format::Uai.name()) {
@@ -224,7 +226,7 @@ impl Reader {
         }
         let (content, _) = Content::new(Input::read(path)?, self.sheet.as_deref())?;
         let mut table = Table::of(&content, &self.table, Purpose::Features, &Rules::default())?;
-        table.warnings.extend(content.warning().map(String::from));
+        table.warnings.extend(content.warning());
         Ok(table)
     }
 
@@ -234,9 +236,10 @@ impl Reader {
             && rules.adds(matches!(format, Format::Qubo | Format::Dimod | Format::Matrix))
         {
             if self.table != TableOptions::default() {
-                return Err(source.refuse(
-                    "--header, --names and --columns do not apply to a Matrix Market matrix",
-                ));
+                return Err(source.refuse(message!(
+                    [header] ", " [names] " and " [columns] " do not apply to a Matrix Market "
+                    "matrix"
+                )));
             }
             return sparse::from_market(source, format, self.vartype);
         }
@@ -262,28 +265,30 @@ impl Reader {
     fn check_options(&self, format: Format) -> Result<()> {
         use Format::{Costs, Dimod, Facility, Matrix, MaxCut, OrLib, Points};
         let options: &[(_, _, &[Format])] = &[
-            ("--header", self.table.header.is_some(), &[MaxCut, Matrix, Facility, Costs, Points]),
-            ("--layout", self.table.layout.is_some(), &[Facility, Costs]),
-            ("--names", self.table.names.is_some(), &[Matrix, Facility, Costs, Points]),
-            ("--columns", !self.table.columns.is_empty(), &[Matrix, Facility, Costs, Points]),
-            ("--weight", self.table.weight.is_some(), &[Facility, Costs, Points]),
-            ("--metric", self.terms.metric.is_some(), &[Points]),
-            ("--vartype", self.vartype.is_some(), &[Dimod]),
-            ("--penalty", self.terms.penalty.is_some(), &[Facility]),
-            ("--open-cost", self.terms.open_cost.is_some(), &[Costs, Points]),
-            ("--keep", !self.terms.keep.is_empty(), &[OrLib, Facility, Costs, Points]),
+            ("header", self.table.header.is_some(), &[MaxCut, Matrix, Facility, Costs, Points]),
+            ("layout", self.table.layout.is_some(), &[Facility, Costs]),
+            ("names", self.table.names.is_some(), &[Matrix, Facility, Costs, Points]),
+            ("columns", !self.table.columns.is_empty(), &[Matrix, Facility, Costs, Points]),
+            ("weight", self.table.weight.is_some(), &[Facility, Costs, Points]),
+            ("metric", self.terms.metric.is_some(), &[Points]),
+            ("vartype", self.vartype.is_some(), &[Dimod]),
+            ("penalty", self.terms.penalty.is_some(), &[Facility]),
+            ("open_cost", self.terms.open_cost.is_some(), &[Costs, Points]),
+            ("keep", !self.terms.keep.is_empty(), &[OrLib, Facility, Costs, Points]),
         ];
-        let Some((flag, _, formats)) =
+        let Some(&(name, _, formats)) =
             options.iter().find(|(_, given, formats)| *given && !formats.contains(&format))
         else {
             return Ok(());
         };
         let advice = match format {
-            Facility if *flag == "--open-cost" => "; use --penalty",
-            Costs | Points if *flag == "--penalty" => "; use --open-cost",
-            _ => "",
+            Facility if name == "open_cost" => message!("; use "[penalty]),
+            Costs | Points if name == "penalty" => message!("; use "[open_cost]),
+            _ => Message::default(),
         };
         let formats = formats.iter().map(|format| format.name()).collect::<Vec<_>>().join(" or ");
-        Err(Error::input(format!("the format is {format}, but {flag} is for {formats}{advice}")))
+        Err(Error::input(message!(
+            "the format is {format}, but " {Message::setting(name)} " is for {formats}" {advice}
+        )))
     }
 }

@@ -1,6 +1,7 @@
 //! Facility location problems: OR-Library files, and tables of utilities, costs or points.
 
 use super::{Format, points};
+use crate::message::message;
 use crate::text::{Content, Purpose, Rules, Source, Table, TableOptions, Tokens, quoted};
 use crate::{Error, Facility, Metric, Model, Result, limits};
 
@@ -120,7 +121,10 @@ fn check_sites(
         .filter(|_| options.columns.is_empty() && table.reading.sites.is_none())
     {
         let heading = quoted(&table.reading.columns[column]);
-        table.warnings.push(format!("{file}: {heading} was read as a site; give --weight {heading} to weigh the customers by it, or list the sites with --columns"));
+        table.warnings.push(message!(
+            "{file}: {heading} was read as a site; give " [weight = heading] " to weigh the "
+            "customers by it, or list the sites with " [columns]
+        ));
     }
     Ok(())
 }

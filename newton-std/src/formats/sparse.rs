@@ -3,6 +3,7 @@
 use super::dimod::Vartype;
 use super::entries::{Entries, Entry};
 use super::format::Format;
+use crate::message::message;
 use crate::text::{Market, Rules, Source};
 use crate::{Model, Quadratic, Result, Sense};
 
@@ -33,7 +34,9 @@ pub(super) fn from_market(
 ) -> Result<Model> {
     let vartype = vartype.or((format != Format::Dimod).then_some(Vartype::Binary));
     let vartype = vartype.ok_or_else(|| {
-        source.refuse("a Matrix Market file has no vartype; give --vartype spin or binary")
+        source.refuse(message!(
+            "a Matrix Market file has no vartype; give " [vartype] " spin or binary"
+        ))
     })?;
     quadratic(source, &Market::read(source)?, vartype)
 }

@@ -67,8 +67,7 @@ fn last_solution<'a>(model: &Model, source: &Source, mut words: Tokens<'a>) -> R
 }
 
 fn from_result(model: &Model, source: &Source) -> Result<Vec<u8>> {
-    let Earlier { mut state, variables } =
-        json::parse(source, "a result of `newton optimize --json`")?;
+    let Earlier { mut state, variables } = json::parse(source, "the JSON result of a search")?;
     check_length(model, source, state.len(), "level")?;
     let in_order = |names: &Vec<String>| {
         names.iter().map(String::as_str).eq((0..state.len()).map(|i| model.name(i)))

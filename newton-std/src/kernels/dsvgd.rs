@@ -6,6 +6,7 @@ use newton_core::{Change, Error as Fault, Target, vectorized};
 use super::relaxed::{Surrogate, changes_to, normals, reflect};
 use super::step::Move;
 use super::walker::Walker;
+use crate::message::message;
 use crate::{Error, Result, Sampler, limits};
 
 /// A step moves every particle zᵢ along Σⱼ wⱼ (g(zⱼ) k(zⱼ, zᵢ) + ∇ⱼ k(zⱼ, zᵢ)), scaled by AdaGrad.
@@ -37,10 +38,9 @@ impl Stein {
         let surrogate = Surrogate::new(Sampler::Dsvgd, walker)?;
         let size = count.saturating_mul(walker.state.len());
         if count < 2 || size.max(count.saturating_mul(count)) > limits::TABLE_CELLS / 8 {
-            return Err(Error::input(format!(
-                "`dsvgd` cannot move {count} particles of {} variables: it needs two, and they must \
-                 fit in memory; set --particles",
-                walker.state.len()
+            return Err(Error::input(message!(
+                "`dsvgd` cannot move {count} particles of " {walker.state.len()}
+                " variables: it needs two, and they must fit in memory; set " [particles]
             )));
         }
         Ok(Self {

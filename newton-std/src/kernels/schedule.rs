@@ -3,6 +3,7 @@
 use newton_core::{Decay, Step, StepSize, Tuner};
 
 use super::rmala::Rmala;
+use crate::message::message;
 use crate::{Error, Result, Sampler};
 
 #[derive(Clone, Copy)]
@@ -19,7 +20,7 @@ impl Schedule {
     pub(crate) fn decaying(first: f32, factor: f64) -> Result<Self> {
         let decay = Decay::new(StepSize::new(first)?, factor);
         let mut decay =
-            decay.map_err(|why| Error::input(format!("--step-decay {factor}: {why}")))?;
+            decay.map_err(|why| Error::input(message!([step_decay = factor] ": {why}")))?;
         decay.next();
         Ok(Self::Decaying(decay))
     }

@@ -12,6 +12,8 @@ use super::constraint::{Constraint, Constraints};
 use super::density::Density;
 use super::evaluator::Evaluator;
 use super::sense::Sense;
+use crate::message::Message;
+use crate::warning::{Warning, Warnings};
 use crate::{Error, Result, TableReading};
 
 /// Something to sample or optimise. Clones share their tables.
@@ -42,7 +44,7 @@ pub struct Model {
     origin: Option<Arc<str>>,
     digest: Option<u32>,
     table: Option<Arc<TableReading>>,
-    warnings: Vec<String>,
+    warnings: Warnings,
 }
 
 #[derive(Clone)]
@@ -72,7 +74,7 @@ impl Model {
             origin: None,
             digest: None,
             table: None,
-            warnings: Vec::new(),
+            warnings: Warnings::default(),
         }
     }
 
@@ -122,8 +124,8 @@ impl Model {
     }
 
     /// Records how the model's table was read, and what had to be guessed.
-    pub(crate) fn read_from(mut self, table: TableReading, warnings: Vec<String>) -> Self {
-        self.warnings.extend(warnings);
+    pub(crate) fn read_from(mut self, table: TableReading, warnings: Vec<Message>) -> Self {
+        self.warnings.add(warnings);
         Self { table: Some(table.into()), ..self }
     }
 
@@ -150,8 +152,8 @@ impl Model {
         self.digest
     }
 
-    pub(crate) fn warn(&mut self, warning: impl Into<String>) {
-        self.warnings.push(warning.into());
+    pub(crate) fn warn(&mut self, warning: impl Into<Message>) {
+        self.warnings.add([warning]);
     }
 
     /// Allows only the states that meet `constraint`.
@@ -310,7 +312,12 @@ impl Model {
 
     /// What the user should know about how the model was read.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        &self.warnings.texts
+    }
+
+    /// The [`warnings`](Self::warnings), each with its kind and its settings.
+    pub fn typed_warnings(&self) -> &[Warning] {
+        &self.warnings.typed
     }
 
     /// The objective of `state`, computed afresh in `f64`. It is infinite for a forbidden state.

@@ -87,7 +87,7 @@ impl<'a> BriefSearches<'a> {
         let sum = self.evaluator.log_density(&state)?;
         let log_density = self.model.density().structure().corrected(&state, sum);
         let top = vec![Solution { objective: self.model.sense().orient(log_density), state }];
-        let mut optimum = Optimum::new(self.model, top, Sampler::Block, clock.runtime.seed)?;
+        let mut optimum = Optimum::new(self.model, top, Sampler::Block, clock.runtime)?;
         (optimum.seconds, optimum.seconds_to_best) = (clock.elapsed(), clock.elapsed());
         Ok(optimum)
     }

@@ -117,7 +117,7 @@ impl<'a> Journal<'a> {
         };
         let mut top = best.entries().iter().map(solution).collect::<Result<Vec<_>>>()?;
         top.sort_by(|a, b| sense.orient(b.objective).total_cmp(&sense.orient(a.objective)));
-        let mut optimum = Optimum::new(self.model, top, sampler, runtime.seed)?;
+        let mut optimum = Optimum::new(self.model, top, sampler, runtime)?;
         (optimum.seconds, optimum.seconds_to_best) = (self.clock.elapsed(), best.seconds_to_peak());
         optimum.history =
             best.history.iter().map(|&(seconds, u)| (seconds, sense.orient(u))).collect();

@@ -1,6 +1,5 @@
 //! Many searches of one model, each by itself.
 
-use std::error::Error as _;
 use std::time::Duration;
 
 use super::brief::BriefSearches;
@@ -8,9 +7,10 @@ use super::optimum::Optimum;
 use super::search::DEFAULT_LIMIT;
 use super::settings::Optimize;
 use crate::clock::Clock;
+use crate::error::Reason;
+use crate::message::message;
 use crate::model::{Access, Reduced};
 use crate::random::{Purpose, stream};
-use crate::starts::Unmet;
 use crate::warning::{Warning, WarningKind};
 use crate::{Error, ErrorKind, Model, Result, Sampler};
 
@@ -58,10 +58,10 @@ impl Optimize {
         }
         let mut optima = outcomes.into_iter().collect::<Result<Vec<_>>>()?;
         if clock.elapsed() > MOST_OVERRUN * clock.limit + GRACE_SECONDS {
-            let overrun = WarningKind::Setting.of(format!(
-                "{} searches took {:.2} s to reach local optima, which is more than --time-limit",
-                optima.len(),
-                clock.elapsed()
+            let (count, seconds) = (optima.len(), clock.elapsed());
+            let overrun = WarningKind::Setting.of(message!(
+                "{count} searches took {seconds:.2} s to reach local optima, which is more than "
+                    [time_limit]
             ));
             optima.iter_mut().for_each(|optimum| optimum.warn(overrun.clone()));
         }
@@ -126,6 +126,5 @@ impl Optimize {
 
 /// Whether other searches would fail too.
 fn is_fatal(error: &Error) -> bool {
-    error.kind() != ErrorKind::Interrupted
-        && error.source().is_none_or(|cause| !cause.is::<Unmet>())
+    error.kind() != ErrorKind::Interrupted && !error.is(Reason::Unmet)
 }

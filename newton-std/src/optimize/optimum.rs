@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::json::{self, Each, SCHEMA};
 use crate::warning::Warning;
-use crate::{Error, Model, Result, Sampler};
+use crate::{Error, Model, Result, Runtime, Sampler, Wording};
 
 /// The best state found. Every objective is computed afresh from its state, in `f64`.
 #[derive(Clone, Debug)]
@@ -38,6 +38,7 @@ pub struct Optimum {
     /// False if it was merged from a folder that does not say whether its variables are spins.
     pub(crate) knows_values: bool,
     pub(crate) seed: u64,
+    wording: Wording,
     /// The seconds and the objective of each improvement.
     pub(crate) history: Vec<(f64, f64)>,
 }
@@ -58,7 +59,7 @@ impl Optimum {
         model: &Model,
         top: Vec<Solution>,
         sampler: Sampler,
-        seed: u64,
+        runtime: &Runtime,
     ) -> Result<Self> {
         let Solution { objective, state } = top.first().cloned().ok_or_else(Error::interrupted)?;
         Ok(Self {
@@ -75,12 +76,14 @@ impl Optimum {
             assignment: None,
             model: model.clone(),
             knows_values: true,
-            seed,
+            seed: runtime.seed,
+            wording: runtime.words(),
             history: Vec::new(),
         })
     }
 
     pub(crate) fn warn(&mut self, warning: Warning) {
+        let warning = warning.worded(self.wording);
         self.warnings.push(warning.message.clone());
         self.typed_warnings.push(warning);
     }
@@ -95,7 +98,7 @@ impl Optimum {
         &self.model
     }
 
-    /// Writes what `newton optimize --json` prints. Give it a buffered writer.
+    /// Writes the JSON that the command prints. Give it a buffered writer.
     pub fn write_json(&self, out: impl Write) -> io::Result<()> {
         let values = self.state.iter().enumerate().map(|(i, &level)| self.model.value(i, level));
         let object = Object {

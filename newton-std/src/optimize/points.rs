@@ -7,6 +7,7 @@ use super::best::Best;
 use super::journal::Journal;
 use super::settings::Optimize;
 use crate::clock::Clock;
+use crate::message::message;
 use crate::model::Sites;
 use crate::model::facility::Problem;
 use crate::model::facility::medoids::{self, Effort, Samples};
@@ -83,9 +84,10 @@ pub(super) fn search(
         if can_afford_a_step(problem, open, clock) && !clock.is_up() {
             return Ok(false);
         }
-        warnings.push(WarningKind::Setting.of(
-            "one step among so many points would take too long, so --sampler and --top were not followed",
-        ));
+        warnings.push(WarningKind::Setting.of(message!(
+            "one step among so many points would take too long, so " [sampler] " and " [top]
+            " were not followed"
+        )));
     }
     journal.set_sampler(Sampler::Gibbs);
     passes.run(clock, steps, best)?;

@@ -17,6 +17,7 @@ use crate::clock::Clock;
 use crate::elimination::name_conflict;
 use crate::enumeration::Enumeration;
 use crate::folder::SearchWriter;
+use crate::message::message;
 use crate::model::Access;
 use crate::plan::Probe;
 use crate::random::{Purpose, stream};
@@ -55,9 +56,7 @@ impl Optimize {
 
     /// Refuses settings that cannot be used, and returns what is known to warn of before a search.
     pub(super) fn warnings(&self, model: &Model) -> Result<Vec<Warning>> {
-        let unused = self.check(model)?;
-        let of_model = WarningKind::Model.each(model.warnings());
-        Ok(of_model.chain(WarningKind::Setting.each(&unused)).collect())
+        Ok([model.typed_warnings(), &self.check(model)?].concat())
     }
 
     pub(super) fn search(&self, model: &Model, warnings: Vec<Warning>) -> Result<Optimum> {
@@ -66,10 +65,9 @@ impl Optimize {
             self.time_limit.or(self.steps.is_none().then_some(DEFAULT_LIMIT)),
         );
         let reduced = model.reduced()?;
-        let start = self
-            .start
-            .iter()
-            .map(|state| reduced.checked(model, state).map_err(|error| error.at("--start")));
+        let start = self.start.iter().map(|state| {
+            reduced.checked(model, state).map_err(|error| error.at(message!([start])))
+        });
         let mut given = start.collect::<Result<Vec<_>>>()?;
         let writer =
             self.folder.as_ref().map(|folder| SearchWriter::open(folder, model)).transpose()?;
@@ -131,7 +129,8 @@ impl Optimize {
             Err(error) if error.kind() == ErrorKind::Input => Err(error),
             Err(error) => {
                 optimum.warn(
-                    WarningKind::Incomplete.of(format!("the search failed part way: {error}")),
+                    WarningKind::Incomplete
+                        .of(message!("the search failed part way: " {error.message()})),
                 );
                 Err(error.with_partial(optimum))
             }

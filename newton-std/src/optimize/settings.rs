@@ -3,7 +3,9 @@
 use std::time::Duration;
 
 use crate::kernels::Schedule;
+use crate::message::message;
 use crate::plan::Choice;
+use crate::warning::Warning;
 use crate::{Error, Folder, Model, Result, Runtime, Sampler};
 
 const MOST_TOP: usize = 100_000;
@@ -111,23 +113,25 @@ impl Optimize {
     }
 
     /// Refuses settings that cannot be used, and returns warnings about doubtful ones.
-    pub(super) fn check(&self, model: &Model) -> Result<Vec<String>> {
+    pub(super) fn check(&self, model: &Model) -> Result<Vec<Warning>> {
         self.folder.iter().try_for_each(Folder::check)?;
         let refusal = match self.top {
             Some(top) if !(1..=MOST_TOP).contains(&top) => {
-                format!("--top must be from 1 to {MOST_TOP}")
+                message!([top] " must be from 1 to {MOST_TOP}")
             }
             _ if self.steps == Some(0) && self.start.is_none() => {
-                "--steps must be at least 1, unless `optimize` has a --start to score".into()
+                message!(
+                    [steps] " must be at least 1, unless `optimize` has a " [start] " to score"
+                )
             }
-            _ if self.target.is_some_and(f64::is_nan) => "--target must be a number".into(),
-            _ if model.beta() <= 0.0 => "--beta must be above 0 to optimise".into(),
+            _ if self.target.is_some_and(f64::is_nan) => message!([target] " must be a number"),
+            _ if model.beta() <= 0.0 => message!([beta] " must be above 0 to optimise"),
             _ => {
                 let (mut warnings, sampler) = (self.choice.check()?, self.choice.sampler);
                 if let Some(factor) = self.step_decay {
                     Schedule::decaying(1.0, factor)?;
                     if sampler.step_size_kind().is_none() {
-                        warnings.push(format!("--step-decay has no effect on `{sampler}`"));
+                        warnings.push(self.choice.no_effect("step_decay"));
                     }
                 }
                 return Ok(warnings);

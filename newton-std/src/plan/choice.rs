@@ -8,8 +8,12 @@ use super::lanes;
 use crate::elimination::{Refusal, has_tables};
 use crate::kernels::{KernelSpec, Scheme};
 use crate::limits::SINGLE_PRECISION_BETAS;
+use crate::message::Message;
+use crate::message::message;
 use crate::model::{Access, Reduced};
 use crate::sampler::StepSizeKind;
+use crate::warning::Warning;
+use crate::warning::WarningKind;
 use crate::{Error, Result, Runtime, Sampler};
 
 /// Large enough to hide a block's overhead, and small enough for the first-level cache.
@@ -33,27 +37,33 @@ pub(crate) struct Choice {
 
 impl Choice {
     /// Refuses settings that cannot be used, and returns warnings about doubtful ones.
-    pub(crate) fn check(&self) -> Result<Vec<String>> {
+    pub(crate) fn check(&self) -> Result<Vec<Warning>> {
         let (sampler, kind) = (self.sampler, self.sampler.step_size_kind());
         if let Some(step_size) = self.step_size {
             kind.unwrap_or(StepSizeKind::Alpha).check(step_size)?;
             if sampler == Sampler::Auto {
-                return Err(Error::input(
-                    "`auto` tunes its own step size; with --step-size, name a --sampler such as mana",
-                ));
+                return Err(Error::input(message!(
+                    "`auto` tunes its own step size; with " [step_size] ", name a " [sampler]
+                    " such as mana"
+                )));
             }
         }
         if self.block_size == Some(0) {
-            return Err(Error::input("--block-size must be at least 1"));
+            return Err(Error::input(message!([block_size] " must be at least 1")));
         }
         let unused = [
-            ("--step-size", self.step_size.is_some() && kind.is_none()),
-            ("--block-size", self.block_size.is_some() && sampler != Sampler::Block),
-            ("--particles", self.particles.is_some() && sampler != Sampler::Dsvgd),
-            ("--encoding", self.encoding.is_some() && !sampler.has_encoding()),
+            ("step_size", self.step_size.is_some() && kind.is_none()),
+            ("block_size", self.block_size.is_some() && sampler != Sampler::Block),
+            ("particles", self.particles.is_some() && sampler != Sampler::Dsvgd),
+            ("encoding", self.encoding.is_some() && !sampler.has_encoding()),
         ];
-        let unused = unused.into_iter().filter(|flag| flag.1);
-        Ok(unused.map(|(flag, _)| format!("{flag} has no effect on `{sampler}`")).collect())
+        Ok(unused.into_iter().filter(|one| one.1).map(|(name, _)| self.no_effect(name)).collect())
+    }
+
+    /// The warning that the sampler has no use for the setting with this `name`.
+    pub(crate) fn no_effect(&self, name: &'static str) -> Warning {
+        let sampler = self.sampler;
+        WarningKind::Setting.of(message!({Message::setting(name)} " has no effect on `{sampler}`"))
     }
 
     /// The kernel to sample exp(`beta` U) with or, without a `beta`, to anneal with. `replicas` is
@@ -89,9 +99,9 @@ impl Choice {
             return Ok(KernelSpec { scheme: Scheme::Lanes(Arc::new(graph)), ..spec });
         }
         if beta.is_some_and(|beta| beta != 0.0 && !SINGLE_PRECISION_BETAS.contains(&beta.abs())) {
-            return Err(Error::input(format!(
-                "`{sampler}` holds differences in single precision, which this --beta is beyond; \
-                 scale the model so that it lies between 1e-25 and 1e25"
+            return Err(Error::input(message!(
+                "`{sampler}` holds differences in single precision, which this " [beta]
+                " is beyond; scale the model so that it lies between 1e-25 and 1e25"
             )));
         }
         let has_free_sites = model.structure().sites().is_some() && model.constraints().is_none();

@@ -3,6 +3,7 @@
 use newton_core::internal::LANES;
 
 use crate::kernels::lanes::Graph;
+use crate::message::message;
 use crate::model::{Formula, Reduced};
 use crate::{Error, Result, Sampler};
 
@@ -55,16 +56,16 @@ pub(super) fn graph_for(
 
 fn graph_for_sweep(model: &Reduced, beta: Option<f64>) -> Result<Graph> {
     let graph = Graph::new(model).ok_or_else(|| {
-        Error::input(
-            "`sweep` needs a model of variables that interact in pairs, without zeros or \
-             constraints; use --sampler block",
-        )
+        Error::input(message!(
+            "`sweep` needs a model of variables that interact in pairs, without zeros or "
+            "constraints; use " [sampler = "block"]
+        ))
     })?;
     if beta.is_some_and(|beta| !graph.is_precise(beta)) {
-        return Err(Error::input(
-            "`sweep` cannot be exact here, since the weights span more digits than its single \
-             precision holds; use --sampler block",
-        ));
+        return Err(Error::input(message!(
+            "`sweep` cannot be exact here, since the weights span more digits than its single "
+            "precision holds; use " [sampler = "block"]
+        )));
     }
     Ok(graph)
 }

@@ -1,6 +1,9 @@
 //! What the user asks of a plan.
 
 use super::choice::Choice;
+use crate::message::Message;
+use crate::message::message;
+use crate::warning::Warning;
 use crate::{Error, Result, Sampler};
 
 /// The fewest chains that can be relied on to disagree.
@@ -27,20 +30,23 @@ pub(crate) struct Settings {
 
 impl Settings {
     /// Refuses settings that cannot be used, and returns warnings about doubtful ones.
-    pub(crate) fn check(&self) -> Result<Vec<String>> {
+    pub(crate) fn check(&self) -> Result<Vec<Warning>> {
         let counts = [
-            ("--chains", self.chains, MOST_CHAINS),
-            ("--temperatures", self.temperatures, MOST_TEMPERATURES),
+            ("chains", self.chains, MOST_CHAINS),
+            ("temperatures", self.temperatures, MOST_TEMPERATURES),
         ];
-        for (flag, count, most) in counts {
+        for (name, count, most) in counts {
             if let Some(count) = count.filter(|count| !(1..=most).contains(count)) {
-                return Err(Error::input(format!("{flag} must be from 1 to {most}, not {count}")));
+                return Err(Error::input(message!(
+                    {Message::setting(name)} " must be from 1 to {most}, not {count}"
+                )));
             }
         }
         let sampler = self.choice.sampler;
         if self.temperatures > Some(1) && (sampler.is_biased() || sampler == Sampler::Exact) {
-            return Err(Error::input(format!(
-                "--temperatures needs a Markov chain without bias, such as mana, and not `{sampler}`"
+            return Err(Error::input(message!(
+                [temperatures] " needs a Markov chain without bias, such as mana, and not "
+                "`{sampler}`"
             )));
         }
         self.choice.check()

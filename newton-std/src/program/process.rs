@@ -13,6 +13,8 @@ use rustix::process::{Pid, Signal, kill_process_group};
 
 use super::hints;
 use super::settings::Program;
+use crate::message::Message;
+use crate::message::message;
 use crate::text::quoted;
 use crate::{Error, Result, Sense};
 
@@ -54,7 +56,7 @@ pub(super) struct Process {
 
 /// Why a batch failed.
 enum Fault {
-    Said(String),
+    Said(Message),
     /// The program closed a pipe after this many answers.
     Ended(usize),
     Interrupted,
@@ -62,7 +64,7 @@ enum Fault {
 
 impl From<io::Error> for Fault {
     fn from(error: io::Error) -> Self {
-        Self::Said(format!("could not be reached: {error}"))
+        Self::Said(message!("could not be reached: {error}"))
     }
 }
 
@@ -147,17 +149,15 @@ impl Process {
                 && !self.wait(false)?
             {
                 let asked = out.len();
-                return Err(Fault::Said(format!(
-                    "answered {answered} of {asked} states, and waits for more input; {}",
-                    hints::FLUSH
+                return Err(Fault::Said(message!(
+                    "answered {answered} of {asked} states, and waits for more input; " {hints::FLUSH}
                 )));
             }
             if silence > self.program.timeout {
-                return Err(Fault::Said(format!(
-                    "answered {answered} of {} states and then nothing for {} s; {}, or if it is just slow, raise --eval-timeout",
-                    out.len(),
-                    self.program.timeout.as_secs_f64(),
-                    hints::FLUSH
+                return Err(Fault::Said(message!(
+                    "answered {answered} of " {out.len()} " states and then nothing for "
+                    {self.program.timeout.as_secs_f64()} " s; " {hints::FLUSH} ", or if it is just "
+                    "slow, raise " [eval_timeout]
                 )));
             }
             if silence > SUSPICIOUS
@@ -233,7 +233,7 @@ impl Process {
                     quoted(&String::from_utf8_lossy(state()))
                 ),
             };
-            return Err(Fault::Said(format!("printed {} {complaint}", quoted(line))));
+            return Err(Fault::Said(message!("printed " {quoted(line)} " {complaint}")));
         }
         self.unread.drain(..whole);
         Ok(count > 0)
@@ -296,10 +296,7 @@ impl Process {
             (Fault::Ended(answered), status) => {
                 let how =
                     status.map_or("closed a pipe".into(), |status| format!("ended ({status})"));
-                format!(
-                    "{how} with {answered} of {asked} states answered; {}",
-                    hints::for_end(self.answers, self.first_batch)
-                )
+                message!("{how} with {answered} of {asked} states answered; " {hints::for_end(self.answers, self.first_batch)})
             }
         };
         let errors = String::from_utf8_lossy(&self.errors)
@@ -311,7 +308,7 @@ impl Process {
             }
             errors => format!("\nits error output ends:\n{errors}"),
         };
-        Error::run(format!("the program `{}` {what}{errors}", self.program.name.display()))
+        Error::run(message!("the program `" {self.program.name.display()} "` " {what} {errors}))
     }
 }
 

@@ -82,7 +82,7 @@ impl Page {
     pub(super) fn more(&mut self, shown: usize, all: usize) {
         if all > shown {
             self.paragraph(&format!(
-                "The first {shown} of {all} are shown; --json gives them all."
+                "The first {shown} of {all} are shown; the result itself has them all."
             ));
         }
     }

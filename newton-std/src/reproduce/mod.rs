@@ -17,6 +17,7 @@ use std::time::Instant;
 
 pub use results::{Claim, Reproduction, Verdict};
 
+use crate::message::message;
 use crate::{Collection, Document, Error, Result, Runtime};
 use results::Findings;
 
@@ -84,8 +85,8 @@ impl Reproduce {
     pub fn run(&self) -> Result<Reproduction> {
         let (started, seeds) = (Instant::now(), self.seeds.unwrap_or(DEFAULT_SEEDS));
         if !(2..=MOST_SEEDS).contains(&seeds) {
-            return Err(Error::input(format!(
-                "--seeds must be from 2 to {MOST_SEEDS}, not {seeds}"
+            return Err(Error::input(message!(
+                [seeds] " must be from 2 to {MOST_SEEDS}, not {seeds}"
             )));
         }
         let lab = Lab { runtime: &self.runtime, seeds };

@@ -194,7 +194,7 @@ impl Reproduction {
         self.files.iter().map(|(name, content)| (name.as_str(), content.as_slice()))
     }
 
-    /// Writes what `newton reproduce --json` prints. Give it a buffered writer.
+    /// Writes the JSON that the command prints. Give it a buffered writer.
     pub fn write_json(&self, out: impl Write) -> io::Result<()> {
         let rows = self.claims.iter().map(|Claim { statement, paper, ours, verdict }| Row {
             claim: statement,

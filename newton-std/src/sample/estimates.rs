@@ -4,6 +4,7 @@ use newton_core::Step;
 
 use super::draws::Draws;
 use super::verdict::{self, Convergence, Evidence};
+use crate::Wording;
 use crate::chains::{Exact, Setup};
 use crate::model::{Place, Reduced};
 use crate::plan::Probe;
@@ -64,6 +65,7 @@ pub struct Estimates {
     pub(super) draws: Option<Draws>,
     pub(crate) model: Model,
     pub(crate) seed: u64,
+    wording: Wording,
     pub(crate) simd: String,
     /// For each chain, steps after warm-up with the mean log density around each.
     pub(crate) traces: Vec<Vec<(f64, f64)>>,
@@ -145,12 +147,13 @@ impl Estimates {
     }
 
     pub(crate) fn warn(&mut self, warning: Warning) {
+        let warning = warning.worded(self.wording);
         self.warnings.push(warning.message.clone());
         self.typed_warnings.push(warning);
     }
 
     pub(crate) fn warn_first(&mut self, warnings: impl IntoIterator<Item = Warning>) {
-        self.typed_warnings.splice(0..0, warnings);
+        self.typed_warnings.splice(0..0, warnings.into_iter().map(|one| one.worded(self.wording)));
         self.warnings = self.typed_warnings.iter().map(Warning::to_string).collect();
     }
 
@@ -210,6 +213,7 @@ impl Estimates {
             draws: None,
             model: model.clone(),
             seed: setup.runtime.seed,
+            wording: setup.runtime.words(),
             simd: setup.runtime.isa().name().into(),
             traces: Vec::new(),
             starts: std::iter::once(0).chain(ends).collect(),
@@ -301,7 +305,10 @@ impl Estimates {
             (None, None) => Convergence::Converged,
         };
         let found = [
-            (WarningKind::Model, setup.plan.noise.map(Probe::noise_warning)),
+            (
+                WarningKind::Model,
+                setup.plan.noise.map(|scores| Probe::noise_warning(scores).into()),
+            ),
             (WarningKind::Biased, bias),
             (WarningKind::NotConverged, objection),
         ];

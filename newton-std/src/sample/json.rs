@@ -46,7 +46,7 @@ struct Ess {
 }
 
 impl Estimates {
-    /// Writes what `newton sample --json` prints. Give it a buffered writer.
+    /// Writes the JSON that the command prints. Give it a buffered writer.
     pub fn write_json(&self, out: impl Write) -> io::Result<()> {
         let ran = self.chains > 0;
         let object = Object {

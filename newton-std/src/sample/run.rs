@@ -11,6 +11,7 @@ use crate::chains::Chains;
 use crate::clock::Clock;
 use crate::elimination::name_conflict;
 use crate::folder::RunWriter;
+use crate::message::message;
 use crate::model::{Access, Reduced};
 use crate::stats::Record;
 use crate::warning::{Warning, WarningKind};
@@ -84,14 +85,11 @@ fn enter<T: Send>(
 impl Run {
     fn new(settings: &Sample, model: &Model, needs_draws: bool) -> Result<Self> {
         let (began, unused) = (Instant::now(), settings.check(model)?);
-        let warnings = WarningKind::Model
-            .each(model.warnings())
-            .chain(WarningKind::Setting.each(&unused))
-            .collect();
+        let warnings = [model.typed_warnings(), &unused].concat();
         let mut stop = Stop::new(settings.steps, settings.time_limit);
         let (chains, writer) = enter(&settings.runtime, model, || {
             let open = |folder| {
-                RunWriter::open(folder, settings.flags(model), settings.plan.choice.sampler, model)
+                RunWriter::open(folder, settings.shared(model), settings.plan.choice.sampler, model)
             };
             let (reduced, mut writer) =
                 (model.reduced()?, settings.folder.as_ref().map(open).transpose()?);
@@ -346,7 +344,7 @@ fn start(
     writer: Option<&mut RunWriter>,
 ) -> Result<Chains> {
     let starts = settings.plan.starts.iter().map(|state| reduced.checked(model, state));
-    let starts = starts.collect::<Result<_>>().map_err(|error| error.at("--start"))?;
+    let starts = starts.collect::<Result<_>>().map_err(|error| error.at(message!([start])))?;
     let has_time_limit = settings.time_limit.is_some();
     let is_timed = has_time_limit && settings.steps.is_none();
     let asked =
@@ -365,7 +363,8 @@ fn start(
 }
 
 fn failed(error: Error, mut estimates: Estimates) -> Error {
-    estimates.warn_first([WarningKind::Incomplete.of(format!("the run failed part way: {error}"))]);
+    let failure = message!("the run failed part way: " {error.message()});
+    estimates.warn_first([WarningKind::Incomplete.of(failure)]);
     error.with_partial(estimates)
 }
 

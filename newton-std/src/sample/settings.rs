@@ -7,6 +7,8 @@ use std::time::Duration;
 use newton_core::Encoding;
 
 use super::draws::{Draw, Listener};
+use crate::message::message;
+use crate::warning::Warning;
 use crate::{Error, Folder, Model, Result, Runtime, Sampler, plan};
 
 /// The settings of a sampling run. The defaults suit any model.
@@ -143,7 +145,7 @@ impl Sample {
     }
 
     /// Refuses settings that cannot be used, and returns warnings about doubtful ones.
-    pub(super) fn check(&self, model: &Model) -> Result<Vec<String>> {
+    pub(super) fn check(&self, model: &Model) -> Result<Vec<Warning>> {
         /// Replicas times variables that no machine could hold, where a replica counts as 100 more.
         const MOST_CELLS: usize = 2_000_000_000;
         let warnings = self.plan.check()?;
@@ -152,39 +154,40 @@ impl Sample {
         let replicas = self.plan.chains.unwrap_or(1).div_ceil(shards.unwrap_or(1))
             * self.plan.temperatures.unwrap_or(1);
         Err(Error::input(match shards {
-            _ if self.steps == Some(0) => "--steps must be at least 1".into(),
+            _ if self.steps == Some(0) => message!([steps] " must be at least 1"),
             Some(_) if self.steps.is_none() => {
-                "--shard needs --steps, so that all shards end at the same step".into()
+                message!([shard] " needs " [steps] ", so that all shards end at the same step")
             }
             Some(_) if self.plan.choice.sampler == Sampler::Exact => {
-                "`exact` cannot be split with --shard".into()
+                message!("`exact` cannot be split with "[shard])
             }
-            _ if replicas.saturating_mul(model.variables() + 100) > MOST_CELLS => format!(
-                "{replicas} replicas of this model would not fit in memory; lower --chains or --temperatures"
+            _ if replicas.saturating_mul(model.variables() + 100) > MOST_CELLS => message!(
+                "{replicas} replicas of this model would not fit in memory; lower " [chains] " or "
+                [temperatures]
             ),
             _ => return Ok(warnings),
         }))
     }
 
-    /// The settings that all parts of a run must share, as flags with their values or with nothing.
-    pub(super) fn flags(&self, model: &Model) -> Vec<(&'static str, String)> {
+    /// The settings that all parts of a run must share, each with its value or with nothing.
+    pub(super) fn shared(&self, model: &Model) -> Vec<(&'static str, String)> {
         fn given(value: Option<impl ToString>) -> String {
             value.map_or(String::new(), |value| value.to_string())
         }
         let plan::Settings { choice, temperatures, chains, warmup, .. } = &self.plan;
         let encoding = choice.encoding.map(|encoding| format!("{encoding:?}").to_lowercase());
         vec![
-            ("--sampler", choice.sampler.to_string()),
-            ("--seed", self.runtime.seed.to_string()),
-            ("--beta", model.beta().to_string()),
-            ("--step-size", given(choice.step_size)),
-            ("--block-size", given(choice.block_size)),
-            ("--particles", given(choice.particles)),
-            ("--encoding", given(encoding.filter(|name| name != "onehot"))),
-            ("--temperatures", given(*temperatures)),
-            ("--chains", given(*chains)),
-            ("--warmup", given(*warmup)),
-            ("--thin", given(self.folder.as_ref().and_then(Folder::thinning))),
+            ("sampler", choice.sampler.to_string()),
+            ("seed", self.runtime.seed.to_string()),
+            ("beta", model.beta().to_string()),
+            ("step_size", given(choice.step_size)),
+            ("block_size", given(choice.block_size)),
+            ("particles", given(choice.particles)),
+            ("encoding", given(encoding.filter(|name| name != "onehot"))),
+            ("temperatures", given(*temperatures)),
+            ("chains", given(*chains)),
+            ("warmup", given(*warmup)),
+            ("thin", given(self.folder.as_ref().and_then(Folder::thinning))),
         ]
     }
 }

@@ -8,6 +8,7 @@ use super::settings::Sample;
 use crate::chains::{SETTLING, Setup};
 use crate::clock::Clock;
 use crate::engine::{Engine, Parts};
+use crate::message::message;
 use crate::model::Access;
 use crate::random::stream;
 use crate::starts::StartFinder;
@@ -53,7 +54,9 @@ impl Sample {
             let reduced = model.reduced()?;
             let starts = self.plan.starts.iter().map(|state| reduced.checked(model, state));
             let asked = plan::Settings {
-                starts: starts.collect::<Result<_>>().map_err(|error| error.at("--start"))?,
+                starts: starts
+                    .collect::<Result<_>>()
+                    .map_err(|error| error.at(message!([start])))?,
                 chains: Some(1),
                 temperatures: Some(1),
                 needs_draws: true,

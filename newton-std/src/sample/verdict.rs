@@ -6,6 +6,8 @@ use super::missing::{self, Missing};
 use crate::chains::{CommonStart, Setup, Sighting, Trap};
 use crate::kernels::Scheme;
 use crate::limits::MOST_NOISE;
+use crate::message::Message;
+use crate::message::message;
 use crate::plan::has_left_a_mode;
 use crate::sampler::StepSizeKind;
 use crate::stats::{Diagnostics, Record};
@@ -27,8 +29,6 @@ const TIMES_TO_RETURN: f64 = 300.0;
 
 /// Below this share of accepted proposals, the step size is what holds the chains back.
 const LEAST_ACCEPTANCE: f64 = 0.02;
-
-const LONGER: &str = "run longer (--steps or --time-limit)";
 
 /// How far a run's marginals can be trusted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -139,7 +139,9 @@ impl<'a> Evidence<'a> {
 
     /// Why the run has not converged, with advice, or `None` if it has. `asked` is the sampler that
     /// the user named.
-    pub(super) fn objection(&self, model: &Model, asked: Sampler) -> Option<String> {
+    pub(super) fn objection(&self, model: &Model, asked: Sampler) -> Option<Message> {
+        let longer = message!("run longer (" [steps] " or " [time_limit] ")");
+        let longer_or = |remedy: Message| message!({longer.clone()} ", or " {remedy});
         let (reduced, remedy) = (&self.setup.model, self.remedy(asked));
         let noise =
             self.setup.plan.noise.map_or(0.0, |[first, second]| self.setup.beta * (first - second));
@@ -154,12 +156,12 @@ impl<'a> Evidence<'a> {
                  make its largest terms smaller, or forbid those states outright"
                     .into()
             }
-            None => self.lacks_independence()?.into(),
+            None => self.lacks_independence()?,
             Some(Doubt::Motionless) if self.diagnostics.max_rhat.is_none() => {
-                format!("no chain ever moved; {remedy}")
+                message!("no chain ever moved; " {remedy})
             }
             Some(Doubt::Motionless) => {
-                format!("the chains disagree, and no chain ever moved; {remedy}")
+                message!("the chains disagree, and no chain ever moved; " {remedy})
             }
             Some(Doubt::Disagreeing(rhat)) => {
                 let variable = self
@@ -169,107 +171,125 @@ impl<'a> Evidence<'a> {
                 let worst = variable.map_or("the log density".into(), |variable| {
                     format!("variable {}", model.name(variable))
                 });
-                let advice =
-                    if rhat > STUCK_RHAT { remedy } else { format!("{LONGER}, or {remedy}") };
-                format!(
-                    "the chains disagree (R-hat {rhat:.2}, most on {worst}), so the marginals may be far off; {advice}"
+                message!(
+                    "the chains disagree (R-hat {rhat:.2}, most on {worst}), so the marginals may "
+                    "be far off; " {if rhat > STUCK_RHAT { remedy } else { longer_or(remedy) }}
                 )
             }
             Some(Doubt::HighRhat(rhat)) => {
-                format!("R-hat is {rhat:.3}, above {MOST_RHAT}; {LONGER}")
+                message!("R-hat is {rhat:.3}, above {MOST_RHAT}; " {longer})
             }
             Some(Doubt::LowEss(ess)) => {
-                format!("the least effective sample size is {ess:.0}, below {LEAST_ESS}; {LONGER}")
+                message!("the least effective sample size is {ess:.0}, below {LEAST_ESS}; " {longer})
             }
-            Some(Doubt::TooShort) => format!("too few steps to tell; {LONGER}"),
-            Some(Doubt::LeftAMode) => format!(
-                "chains lingered in a mode early on and have not been back, so its weight is unknown; {LONGER}, or {remedy}"
+            Some(Doubt::TooShort) => message!("too few steps to tell; " {longer}),
+            Some(Doubt::LeftAMode) => message!(
+                "chains lingered in a mode early on and have not been back, so its weight is "
+                "unknown; " {longer_or(remedy)}
             ),
-            Some(Doubt::Unreached(Trap { variable, level, steps })) => {
-                let advice = if steps.is_finite() { format!("{LONGER}, or {remedy}") } else { remedy };
-                format!(
-                    "some allowed states have {}, but no chain ever got to them, so their weight is \
-                     unknown; {advice}",
-                    named((variable, level))
-                )
-            }
+            Some(Doubt::Unreached(Trap { variable, level, steps })) => message!(
+                "some allowed states have " {named((variable, level))} ", but no chain ever got to "
+                "them, so their weight is unknown; "
+                {if steps.is_finite() { longer_or(remedy) } else { remedy }}
+            ),
             Some(Doubt::Missing(Missing { share, level })) => {
                 let what =
                     level.map_or("a state".into(), |level| format!("a mode with {}", named(level)));
-                format!(
-                    "the chains seldom or never visit {what}, which was seen before they started and may \
-                     hold {:.0}% of the probability; {LONGER}, or {remedy}",
-                    100.0 * share
+                let percent = 100.0 * share;
+                message!(
+                    "the chains seldom or never visit {what}, which was seen before they started "
+                    "and may hold {percent:.0}% of the probability; " {longer_or(remedy)}
                 )
             }
         };
-        Some(format!("not converged: {why}"))
+        Some(message!("not converged: " {why}))
     }
 
     /// Why it shows nothing that the chains agree, if so.
-    fn lacks_independence(&self) -> Option<&'static str> {
+    fn lacks_independence(&self) -> Option<Message> {
         Some(match self.setup.plan.caveats.common_start {
             _ if self.records.len() == 1 => {
-                "a single chain cannot show that it has found every mode; use --chains 4"
+                message!(
+                    "a single chain cannot show that it has found every mode; use "[chains = 4]
+                )
             }
             None => return None,
             Some(CommonStart::Given) => {
-                "every chain began where --start put it, so they cannot vouch for each other; with \
-                 warm-up and more --chains than starts, some begin elsewhere"
+                message!(
+                    "every chain began where " [start] " put it, so they cannot vouch for each "
+                    "other; with warm-up and more " [chains] " than starts, some begin elsewhere"
+                )
             }
-            Some(CommonStart::OnlyOneKnown) => {
-                "only one allowed state was known to begin from, so the chains cannot vouch for each \
-                 other; make the forbidden states a finite penalty, or give the search more time"
-            }
+            Some(CommonStart::OnlyOneKnown) => message!(
+                "only one allowed state was known to begin from, so the chains cannot vouch for "
+                "each other; make the forbidden states a finite penalty, or give the search more time"
+            ),
         })
     }
 
     /// What helps chains to get from one mode to another.
-    fn remedy(&self, asked: Sampler) -> String {
+    fn remedy(&self, asked: Sampler) -> Message {
         let (model, plan) = (&self.setup.model, &self.setup.plan);
         let is_walled = plan.sightings.iter().any(|sighting| sighting.has_forbidden_neighbour);
         let has_step_size = plan.spec.sampler.step_size_kind() == Some(StepSizeKind::Alpha)
             || plan.spec.block_size > 1;
         match asked {
-            _ if has_step_size && asked != Sampler::Auto && self.acceptance() < LEAST_ACCEPTANCE => {
-                "lower --step-size or use --sampler auto, since nearly every proposal is refused"
+            _ if has_step_size
+                && asked != Sampler::Auto
+                && self.acceptance() < LEAST_ACCEPTANCE =>
+            {
+                message!(
+                    "lower " [step_size] " or use " [sampler = "auto"] ", since nearly every "
+                    "proposal is refused"
+                )
             }
-            _ if is_walled && !model.can_soften() && model.constraints().is_none() => {
-                "make the forbidden states a finite penalty, since small changes may not join the allowed ones"
-            }
+            _ if is_walled && !model.can_soften() && model.constraints().is_none() => message!(
+                "make the forbidden states a finite penalty, since small changes may not join the "
+                "allowed ones"
+            ),
             _ if model.constraints().is_some_and(|all| !all.is_count && !all.is_capacity) => {
-                "loosen the constraints or make them a finite penalty, since under them the chains may be unable to reach each other"
+                message!(
+                    "loosen the constraints or make them a finite penalty, since under them the chains "
+                    "may be unable to reach each other"
+                )
             }
-            _ if plan.ladder.len() > 1 => "use more --temperatures",
+            _ if plan.ladder.len() > 1 => message!("use more "[temperatures]),
             _ if plan.spec.sampler == Sampler::Tree => {
-                "temper the blocks with --sampler tree --temperatures 16, which takes far longer"
+                message!(
+                    "temper the blocks with " [sampler = "tree"] " " [temperatures = 16]
+                    ", which takes far longer"
+                )
             }
-            _ if asked.is_biased() => "use --sampler auto",
-            Sampler::Auto => "try --temperatures 32",
-            _ => "use --sampler auto or --temperatures 32, which can cross between modes",
+            _ if asked.is_biased() => message!("use "[sampler = "auto"]),
+            Sampler::Auto => message!("try "[temperatures = 32]),
+            _ => message!(
+                "use " [sampler = "auto"] " or " [temperatures = 32] ", which can cross between "
+                "modes"
+            ),
         }
-        .into()
     }
 }
 
 /// What is wrong with the marginals even if the chains agree.
-pub(super) fn bias(setup: &Setup) -> Option<String> {
+pub(super) fn bias(setup: &Setup) -> Option<Message> {
     let (spec, is_binary) = (&setup.plan.spec, setup.columns.width() == setup.model.variables());
     Some(match spec.sampler {
         // Only a folder of checkpoint version 1 can hold such a run.
-        Sampler::Sweep if matches!(&spec.scheme, Scheme::Lanes(graph) if !graph.is_precise(setup.beta)) => {
-            "the weights span more than `sweep`'s single precision holds; use --sampler block"
-                .into()
+        Sampler::Sweep if matches!(&spec.scheme, Scheme::Lanes(graph) if !graph.is_precise(setup.beta)) =>
+        {
+            message!(
+                "the weights span more than `sweep`'s single precision holds; use "
+                    [sampler = "block"]
+            )
         }
         sampler if !sampler.is_biased() => return None,
-        sampler if spec.encoding == Encoding::Ordinal && !is_binary => format!(
-            "`{sampler}` with the ordinal encoding keeps a bias however small the step size; use \
-             another --encoding, or --sampler {}",
-            sampler.adjusted()
+        sampler if spec.encoding == Encoding::Ordinal && !is_binary => message!(
+            "`{sampler}` with the ordinal encoding keeps a bias however small the step size; use "
+            "another " [encoding] ", or " [sampler = sampler.adjusted()]
         ),
-        sampler => format!(
-            "`{sampler}` is biased: its chains settle near the target and not on it; --sampler auto \
-             has no bias"
+        sampler => message!(
+            "`{sampler}` is biased: its chains settle near the target and not on it; "
+            [sampler = "auto"] " has no bias"
         ),
     })
 }

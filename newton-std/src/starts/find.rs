@@ -7,6 +7,8 @@ use super::mend::Mender;
 use super::spread;
 use crate::clock::Clock;
 use crate::enumeration::Enumeration;
+use crate::error::Reason;
+use crate::message::message;
 use crate::model::{Evaluator, Reduced, Structure};
 use crate::random::{Purpose, stream};
 use crate::{Error, Result};
@@ -110,12 +112,14 @@ impl<'a> StartFinder<'a> {
 
     /// The `error` of an exact method or, if the constraints are its cause, one that names them.
     pub(crate) fn explain(model: &Reduced, clock: Clock, error: Error) -> Error {
-        if !error.is_impossible() || model.constraints().is_none() {
+        if !error.is(Reason::Impossible) || model.constraints().is_none() {
             return error;
         }
         let (mut mender, mut state) = (Mender::new(model), vec![0; model.variables()]);
         mender.search(&mut state, &mut stream(0, Purpose::Pilot, 0, 0), (clock, SHORT_PATIENCE));
-        mender.unmet().map_or(error, |unmet| Error::run("no allowed state exists").because(unmet))
+        mender
+            .unmet()
+            .map_or(error, |unmet| Error::run(format!("no allowed state exists: {unmet}")))
     }
 
     fn failure(&self) -> Error {
@@ -123,19 +127,20 @@ impl<'a> StartFinder<'a> {
             return Error::interrupted();
         }
         if let Some(unmet) = self.mender.as_ref().and_then(Mender::unmet) {
-            return Error::run("no allowed state was found, and there may be none").because(unmet);
+            let why = format!("no allowed state was found, and there may be none: {unmet}");
+            return Error::run(why).for_reason(Reason::Unmet);
         }
         match self.model.structure() {
-            _ if self.clock.is_up() => Error::run(
-                "no allowed state was found in time, and there may be none; check any evidence and \
-                 fixed variables, or raise --time-limit",
-            ),
+            _ if self.clock.is_up() => Error::run(message!(
+                "no allowed state was found in time, and there may be none; check any evidence and "
+                "fixed variables, or raise " [time_limit]
+            )),
             Structure::Factors(_) => {
                 Error::run("no allowed state was found, nor proof that there is none")
             }
-            _ => Error::input(format!(
-                "no state to start from: each of {ATTEMPTS} tried has log density -inf; give one \
-                 with --start, or make the constraints a finite penalty"
+            _ => Error::input(message!(
+                "no state to start from: each of {ATTEMPTS} tried has log density -inf; give one "
+                "with " [start] ", or make the constraints a finite penalty"
             )),
         }
     }

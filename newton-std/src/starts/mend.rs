@@ -1,8 +1,6 @@
 //! Finds a state that meets linear constraints: a local search that mends one broken constraint at
 //! a time, and gives more weight to those that resist (Morris's breakout method).
 
-use std::fmt;
-
 use newton_core::internal::Random;
 
 use crate::clock::Clock;
@@ -94,7 +92,7 @@ impl Mender {
     }
 
     /// What stood in the way, if there were searches and all failed.
-    pub(super) fn unmet(&self) -> Option<Unmet> {
+    pub(super) fn unmet(&self) -> Option<String> {
         let (nearest, groups) =
             (self.nearest.as_ref().filter(|broken| !broken.is_empty())?, &self.draft.groups);
         let most = self.resistance.iter().copied().max().unwrap_or(0);
@@ -111,18 +109,6 @@ impl Mender {
             true => String::new(),
             false => format!(", which could not be met together with {}", listed(&rivals)),
         };
-        Some(Unmet(format!("the nearest breaks {}{conflict}", listed(nearest))))
+        Some(format!("the nearest breaks {}{conflict}", listed(nearest)))
     }
 }
-
-/// The constraints that a search could not meet, in words.
-#[derive(Debug)]
-pub(crate) struct Unmet(String);
-
-impl fmt::Display for Unmet {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for Unmet {}

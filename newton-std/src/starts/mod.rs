@@ -6,4 +6,3 @@ mod mend;
 mod spread;
 
 pub(crate) use find::StartFinder;
-pub(crate) use mend::Unmet;

@@ -1,6 +1,7 @@
 //! One chain of any sampler, for a task that looks at every state.
 
 use crate::kernels::{KernelSpec, Move, Schedule, Walker};
+use crate::message::message;
 use crate::model::Reduced;
 use crate::random::{Purpose, stream};
 use crate::{Error, Result, Runtime, Sampler};
@@ -64,13 +65,13 @@ impl Settings {
     pub(super) fn check(&self) -> Result<()> {
         use Sampler::{Auto, Gibbs, Lb, Mana, Una};
         if !matches!(self.sampler, Auto | Gibbs | Lb | Mana | Una) {
-            return Err(Error::input(format!(
-                "`{}` cannot keep to a budget; --sampler takes auto, gibbs, lb, mana or una here",
-                self.sampler
+            return Err(Error::input(message!(
+                "`" {self.sampler} "` cannot keep to a budget; " [sampler] " takes auto, gibbs, "
+                "lb, mana or una here"
             )));
         }
         if self.steps == Some(0) {
-            return Err(Error::input("--steps must be at least 1"));
+            return Err(Error::input(message!([steps] " must be at least 1")));
         }
         self.kernel().map(drop)
     }
@@ -85,9 +86,9 @@ impl Settings {
         let schedule = match (self.sampler.step_size_kind(), given) {
             (None, false) => Schedule::Fixed,
             (None, true) => {
-                return Err(Error::input(format!(
-                    "`{}` has no step size; --step-size and --step-decay need --sampler mana or una",
-                    self.sampler
+                return Err(Error::input(message!(
+                    "`" {self.sampler} "` has no step size; " [step_size] " and " [step_decay]
+                    " need " [sampler] " mana or una"
                 )));
             }
             (Some(_), false) => Schedule::tuned(self.sampler),

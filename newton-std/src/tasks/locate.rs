@@ -7,6 +7,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use crate::json::{self, Each};
+use crate::message::message;
 use crate::model::Sites;
 use crate::model::facility::Problem;
 use crate::optimize::Head;
@@ -46,9 +47,9 @@ impl Locate {
     pub fn run(&self, model: &Model) -> Result<Location> {
         let problem = model.density().structure().sites().map(Sites::problem).ok_or_else(|| {
             let found = model.format().map_or("this model".into(), |name| format!("`{name}`"));
-            Error::input(format!(
-                "{found} has no sites and customers; expected --input-format orlib, facility, \
-                 costs or points (`optimize` takes any model)"
+            Error::input(message!(
+                "{found} has no sites and customers; expected " [input_format] " orlib, facility, "
+                "costs or points (`optimize` takes any model)"
             ))
         })?;
         let located = |optimum| Location::new(problem, optimum);
@@ -125,7 +126,7 @@ impl Location {
         Ok(())
     }
 
-    /// Writes what `newton locate --json` prints. Give it a buffered writer.
+    /// Writes the JSON that the command prints. Give it a buffered writer.
     pub fn write_json(&self, out: impl Write) -> io::Result<()> {
         let object = Object {
             head: self.optimum.head(),

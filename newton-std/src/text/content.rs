@@ -1,6 +1,7 @@
 //! A file that may hold text, a workbook or an array.
 
 use super::{Input, Source, workbook};
+use crate::message::{Message, message};
 use crate::{Error, Result};
 
 pub(crate) enum Content {
@@ -19,7 +20,9 @@ impl Content {
         }
         let digest = input.digest();
         match sheet {
-            Some(_) => Err(Error::input("--sheet is for an .xlsx workbook").at(input.name)),
+            Some(_) => {
+                Err(Error::input(message!([sheet] " is for an .xlsx workbook")).at(input.name))
+            }
             None if input.is_npy() => Ok((Self::Array(input), digest)),
             None => Ok((Self::Text(Source::decode(input)?), digest)),
         }
@@ -42,7 +45,7 @@ impl Content {
     }
 
     /// A notice for the user, if the encoding or the sheet had to be guessed.
-    pub(crate) fn warning(&self) -> Option<&str> {
+    pub(crate) fn warning(&self) -> Option<Message> {
         self.text().ok()?.warning()
     }
 }

@@ -1,6 +1,5 @@
 //! A file's text, whatever its encoding and line ends.
 
-use std::fmt::Display;
 use std::path::Path;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
@@ -8,6 +7,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::Input;
 use super::workbook::{self, Sheet};
+use crate::message::{Message, message};
 use crate::{Error, Result, limits};
 
 /// How many leading bytes tell text from other data.
@@ -17,7 +17,7 @@ const PROBE: usize = 4096;
 pub(crate) struct Source {
     name: String,
     text: String,
-    warning: Option<String>,
+    warning: Option<Message>,
     /// Whether it is a workbook's sheet, and so a table with commas between its cells.
     is_sheet: bool,
 }
@@ -44,9 +44,9 @@ impl Source {
         }
         text.truncate(text.trim_end_matches(['\0', '\u{1a}']).len());
         let warning = guess.map(|encoding| {
-            format!(
-                "{name}: not UTF-8, so read as {}; if letters look wrong, save it as UTF-8",
-                encoding.name()
+            message!(
+                "{name}: not UTF-8, so read as " {encoding.name()}
+                "; if letters look wrong, save it as UTF-8"
             )
         });
         let source = Self { name, text, warning, is_sheet: false };
@@ -64,7 +64,7 @@ impl Source {
     /// The workbook's sheet with the name that is `wanted`, or else the likeliest.
     pub(super) fn of_sheet(Input { name, bytes }: Input, wanted: Option<&str>) -> Result<Self> {
         let Sheet { text, warning } = workbook::read(&bytes, wanted).map_err(|e| e.at(&name))?;
-        let warning = warning.map(|warning| format!("{name}: {warning}"));
+        let warning = warning.map(|warning| message!("{name}: " {warning}));
         Ok(Self { name, text, warning, is_sheet: true })
     }
 
@@ -88,21 +88,21 @@ impl Source {
     }
 
     /// A notice for the user, if the encoding or the sheet had to be guessed.
-    pub(crate) fn warning(&self) -> Option<&str> {
-        self.warning.as_deref()
+    pub(crate) fn warning(&self) -> Option<Message> {
+        self.warning.clone()
     }
 
     /// `message` with this file's name and `line`, which counts from 1.
-    pub(crate) fn note(&self, line: usize, message: impl Display) -> String {
-        format!("{}: line {line}: {message}", self.name)
+    pub(crate) fn note(&self, line: usize, message: impl Into<Message>) -> Message {
+        message!({&self.name} ": line {line}: " {message})
     }
 
-    pub(crate) fn error(&self, line: usize, message: impl Display) -> Error {
+    pub(crate) fn error(&self, line: usize, message: impl Into<Message>) -> Error {
         Error::input(self.note(line, message))
     }
 
     /// An error that no single line is the cause of.
-    pub(crate) fn refuse(&self, message: impl Display) -> Error {
+    pub(crate) fn refuse(&self, message: impl Into<Message>) -> Error {
         Error::input(message).at(&self.name)
     }
 }
@@ -225,7 +225,7 @@ mod tests {
         for (bytes, text, encoding) in cases {
             let source = Source::of(bytes).unwrap();
             assert_eq!(source.text(), text);
-            assert!(source.warning().unwrap().contains(encoding));
+            assert!(source.warning().unwrap().worded(crate::Setting::plain).contains(encoding));
         }
     }
 

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::number::{self, Reading};
 use super::{Source, quoted};
+use crate::message::Message;
 use crate::{Error, Result};
 
 /// A word and where it stands.
@@ -24,7 +25,7 @@ impl Token<'_> {
         Reading::of(self.text).is_some()
     }
 
-    pub(crate) fn error(&self, message: impl Display) -> Error {
+    pub(crate) fn error(&self, message: impl Into<Message>) -> Error {
         self.source.error(self.line, message)
     }
 

@@ -6,6 +6,8 @@ use std::io::Cursor;
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 
 use super::display::quoted;
+use crate::message::Message;
+use crate::message::message;
 use crate::{Error, Result, limits};
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
@@ -13,7 +15,7 @@ type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 pub(super) struct Sheet {
     pub text: String,
     /// Which sheet it is, if that was a guess.
-    pub warning: Option<String>,
+    pub warning: Option<Message>,
 }
 
 /// Whether a file is a zip archive that holds a workbook. An archive lists its names unpacked.
@@ -47,7 +49,11 @@ pub(super) fn read(bytes: &[u8], wanted: Option<&str>) -> Result<Sheet> {
     let (has_choice, first) = (filled.len() > 1, filled.iter().position(|sheet| sheet.2));
     let chosen = filled.into_iter().nth(first.unwrap_or(0));
     let (name, text, _) = chosen.ok_or_else(|| Error::input("no visible sheet holds anything"))?;
-    let doubt = || format!("read the sheet {}; --sheet chooses among {listed}", quoted(name));
+    let doubt = || {
+        message!(
+            "read the sheet " {quoted(name)} "; " [sheet] " chooses among {listed}"
+        )
+    };
     Ok(Sheet { text, warning: has_choice.then(doubt) })
 }
 

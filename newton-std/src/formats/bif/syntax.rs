@@ -4,8 +4,8 @@
 //! words, but at the marks that end each part.
 
 use std::borrow::Cow;
-use std::fmt::Display;
 
+use crate::message::Message;
 use crate::text::{Source, quoted};
 use crate::{Error, Result, limits};
 
@@ -36,16 +36,16 @@ impl<'a> Text<'a> {
     }
 
     /// `message` with the file's name and the line of `part`, a slice of this text.
-    pub(super) fn note(&self, part: &str, message: impl Display) -> String {
+    pub(super) fn note(&self, part: &str, message: impl Into<Message>) -> Message {
         let offset = part.as_ptr().addr() - self.text.as_ptr().addr();
         self.source.note(1 + self.text[..offset].matches('\n').count(), message)
     }
 
-    pub(super) fn error(&self, part: &str, message: impl Display) -> Error {
+    pub(super) fn error(&self, part: &str, message: impl Into<Message>) -> Error {
         Error::input(self.note(part, message))
     }
 
-    pub(super) fn expected(&self, what: impl Display, found: &str) -> Error {
+    pub(super) fn expected(&self, what: impl std::fmt::Display, found: &str) -> Error {
         self.error(found, format!("expected {what}, found {}", quoted(found)))
     }
 

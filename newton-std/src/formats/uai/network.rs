@@ -3,6 +3,8 @@
 use std::f64::consts::LN_10;
 
 use super::exports::{self, Listed};
+use crate::message::Message;
+use crate::message::message;
 use crate::text::{Rules, Source, Token, Tokens};
 use crate::{FactorGraph, Model, Result, limits};
 
@@ -36,7 +38,7 @@ pub(in crate::formats) fn parse(source: &Source, rules: &Rules) -> Result<Model>
     let warning = match export {
         Some(export) if rules.adds(true) => {
             listed.iter_mut().zip(export.scopes).for_each(|(factor, scope)| factor.scope = scope);
-            Some(format!("{}: {}", source.name(), export.notice))
+            Some(message!({source.name()} ": " {export.notice}))
         }
         _ if kind.is("bayes") => stray_row(source, &levels, &listed),
         _ => None,
@@ -107,7 +109,7 @@ fn logarithm(entry: Token, what: std::fmt::Arguments) -> Result<f64> {
 }
 
 /// A warning if a row of a conditional table is far from adding up to 1.
-fn stray_row(source: &Source, levels: &[u16], listed: &[Listed]) -> Option<String> {
+fn stray_row(source: &Source, levels: &[u16], listed: &[Listed]) -> Option<Message> {
     listed.iter().enumerate().find_map(|(number, factor)| {
         let mut sums = exports::row_sums(&factor.log_table, levels[*factor.scope.last()?].into(), false);
         let sum = sums.find(|sum| (sum - 1.0).abs() > exports::ROUNDING)?;

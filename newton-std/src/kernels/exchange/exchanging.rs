@@ -6,6 +6,7 @@ use super::detour::Detours;
 use super::heat_bath::{self, HeatBathExchange};
 use super::informed::Informed;
 use crate::kernels::{KernelSpec, Move, Single, Walker};
+use crate::message::message;
 use crate::model::Reduced;
 use crate::{Error, Result, Sampler};
 
@@ -42,9 +43,9 @@ pub(crate) fn mover(
         Sampler::Una => informed(Informed::newton(Test::Unadjusted)),
         Sampler::Lb => informed(Informed::one_pair()),
         other => {
-            return Err(Error::input(format!(
-                "`{other}` cannot keep to a count or another constraint; use --sampler auto, mana, una, lb \
-                 or gibbs"
+            return Err(Error::input(message!(
+                "`{other}` cannot keep to a count or another constraint; use " [sampler]
+                " auto, mana, una, lb or gibbs"
             )));
         }
     };

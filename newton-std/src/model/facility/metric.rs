@@ -6,6 +6,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::message::Message;
+use crate::message::message;
 use crate::text::quoted;
 use crate::{Error, Result};
 
@@ -31,7 +33,7 @@ impl Metric {
     /// Every metric.
     pub const ALL: &[Self] = &[Self::Euclidean, Self::Manhattan, Self::Cosine, Self::GreatCircle];
 
-    /// The name that `--metric` takes.
+    /// Its name, which it is also parsed from.
     pub fn name(self) -> &'static str {
         match self {
             Self::Euclidean => "euclidean",
@@ -45,7 +47,7 @@ impl Metric {
     /// become vectors of length 1.
     pub(super) fn embed(self, mut rows: Vec<f64>, columns: usize) -> Result<(Vec<f64>, usize)> {
         let refuse =
-            |row: usize, cause: String| Err(Error::input(format!("row {}: {cause}", row + 1)));
+            |row: usize, cause: Message| Err(Error::input(cause).at(format!("row {}", row + 1)));
         match self {
             Self::Euclidean | Self::Manhattan => {}
             Self::Cosine => {
@@ -71,8 +73,10 @@ impl Metric {
                     if latitude.abs() > 90.0 || longitude.abs() > 360.0 {
                         return refuse(
                             index,
-                            format!(
-                                "expected a latitude within ±90 and a longitude within ±360 degrees, found {latitude} and {longitude}; --metric euclidean takes any numbers"
+                            message!(
+                                "expected a latitude within ±90 and a longitude within ±360 "
+                                "degrees, found {latitude} and {longitude}; " [metric = "euclidean"]
+                                " takes any numbers"
                             ),
                         );
                     }

@@ -25,6 +25,7 @@ use served::Served;
 use table::Table;
 
 use super::{Constraint, Density, Model, Sense};
+use crate::message::message;
 use crate::text::quoted;
 use crate::{Error, Result};
 
@@ -192,19 +193,17 @@ impl Facility {
         for name in &self.keep {
             let site = model.find(name).ok_or_else(|| {
                 let (first, last) = (model.name(0), model.name(sites - 1));
-                Error::input(format!(
-                    "--keep: no site is called {}; the names run from {} to {}",
-                    quoted(name),
-                    quoted(&first),
-                    quoted(&last)
+                Error::input(message!(
+                    [keep] ": no site is called " {quoted(name)} "; the names run from "
+                    {quoted(&first)} " to " {quoted(&last)}
                 ))
             })?;
             model.fix(site, 1)?;
         }
         let kept = (0..sites).filter(|&site| model.fixed(site).is_some()).count();
         match self.count {
-            Some(count) if count < kept => Err(Error::input(format!(
-                "--keep names {kept} sites, but --count {count} includes those that are kept"
+            Some(count) if count < kept => Err(Error::input(message!(
+                [keep] " names {kept} sites, but " [count = count] " includes those that are kept"
             ))),
             _ => Ok(model),
         }
@@ -214,8 +213,8 @@ impl Facility {
         let customers = self.rows()?;
         let sites = if self.kind == Kind::Points { customers } else { self.columns };
         if let Some(count) = self.count.filter(|count| !(1..=sites).contains(count)) {
-            return Err(Error::input(format!(
-                "--count {count}: expected from 1 to {sites}, which is the number of sites"
+            return Err(Error::input(message!(
+                [count = count] ": expected from 1 to {sites}, which is the number of sites"
             )));
         }
         let opening = self.opening(sites)?;
@@ -272,15 +271,16 @@ impl Facility {
     }
 
     fn opening(&self, sites: usize) -> Result<Vec<f64>> {
-        let flag = if self.kind == Kind::Utilities { "--penalty" } else { "--open-cost" };
+        let price =
+            if self.kind == Kind::Utilities { message!([penalty]) } else { message!([open_cost]) };
         let costs = match &self.opening {
             Some(Opening::Same(cost)) => vec![*cost; sites],
             Some(Opening::Each(costs)) => costs.clone(),
             None if self.count.is_some() => vec![0.0; sites],
             None => {
-                return Err(Error::input(format!(
-                    "nothing limits how many sites open: give a number with --count, or a price \
-                     for opening one with {flag}"
+                return Err(Error::input(message!(
+                    "nothing limits how many sites open: give a number with " [count]
+                    ", or a price for opening one with " {price}
                 )));
             }
         };
@@ -290,7 +290,7 @@ impl Facility {
         }
         match costs.iter().find(|&&cost| !is_usable(cost)) {
             None => Ok(costs),
-            Some(&cost) => Err(unusable(cost).at(format_args!("the opening cost ({flag})"))),
+            Some(&cost) => Err(unusable(cost).at(message!("the opening cost (" {price} ")"))),
         }
     }
 }

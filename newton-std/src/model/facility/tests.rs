@@ -148,13 +148,13 @@ fn a_placeholder_cost_leaves_the_other_digits_alone() {
 fn bad_settings_name_their_cause() {
     let costs = || Facility::costs(vec![1.0, 2.0, 3.0, 4.0], 2);
     for (facility, cause) in [
-        (costs(), "--open-cost"),
-        (Facility::utilities(vec![1.0], 1), "--penalty"),
-        (costs().count(3), "--count 3: expected from 1 to 2"),
-        (costs().count(0), "--count 0"),
-        (costs().count(1).keep("0").keep("1"), "--keep names 2 sites"),
-        (costs().count(1).keep("Leeds"), "--keep: no site is called"),
-        (costs().opening_cost(f64::NAN), "the opening cost (--open-cost): found NaN"),
+        (costs(), "`open_cost`"),
+        (Facility::utilities(vec![1.0], 1), "`penalty`"),
+        (costs().count(3), "`count = 3`: expected from 1 to 2"),
+        (costs().count(0), "`count = 0`"),
+        (costs().count(1).keep("0").keep("1"), "`keep` names 2 sites"),
+        (costs().count(1).keep("Leeds"), "`keep`: no site is called"),
+        (costs().opening_cost(f64::NAN), "the opening cost (`open_cost`): found NaN"),
         (costs().opening_costs(vec![1.0]), "1 opening costs for 2 sites"),
         (costs().count(1).customer_names(vec!["a".into()]), "1 names for 2 customers"),
         (Facility::costs(vec![1.0, f64::INFINITY], 2).count(1), "row 1, column 2: found inf"),

@@ -1,6 +1,7 @@
 //! The value and the gradient of a formula between its states.
 
 use super::formula::Formula;
+use crate::message::message;
 use crate::model::facility::Problem;
 use crate::model::factor_graph::{Factor, FactorGraph};
 use crate::model::{PairwiseTables, Place, PottsTables, Reduced};
@@ -27,9 +28,9 @@ impl Relaxation {
         let mut relaxation = Self::default();
         if let Formula::Facility(problem) = formula {
             if problem.sites().saturating_mul(problem.customers) > limits::TABLE_CELLS / 8 {
-                return Err(Error::input(format!(
-                    "`{sampler}` sorts every customer's sites for its gradient, and this model has \
-                     too many; use --sampler auto"
+                return Err(Error::input(message!(
+                    "`{sampler}` sorts every customer's sites for its gradient, and this model has "
+                    "too many; use " [sampler = "auto"]
                 )));
             }
             problem.for_each_customer(|utilities| {

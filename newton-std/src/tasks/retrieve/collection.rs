@@ -6,10 +6,13 @@ use std::path::{Path, PathBuf};
 
 use newton_core::internal::Isa;
 
-#[cfg(feature = "images")]
 use super::pictures::{Album, Picture, Sketch, copies};
 use super::view::View;
+use crate::message::message;
 use crate::text::{counted, quoted};
+#[cfg(feature = "images")]
+use crate::warning::Warning;
+use crate::warning::Warnings;
 use crate::{Error, Reader, Result, TableReading};
 
 /// What to find matches for.
@@ -31,7 +34,7 @@ pub struct Collection {
     pub(crate) sources: Vec<String>,
     names: Option<Vec<String>>,
     tables: Vec<TableReading>,
-    warnings: Vec<String>,
+    warnings: Warnings,
     #[cfg(feature = "images")]
     album: Option<Album>,
 }
@@ -59,7 +62,7 @@ impl Collection {
             let (table, name) =
                 (reader.read_features(path.as_ref())?, path.as_ref().display().to_string());
             collection = collection.with_view(&name, &table.values, table.columns)?;
-            collection.warnings.extend(table.warnings);
+            collection.warnings.add(table.warnings);
             collection.tables.push(table.reading);
             if let (Some(ours), Some(theirs)) = (&collection.names, &table.row_names)
                 && let Some(row) = (0..ours.len()).find(|&row| ours[row] != theirs[row])
@@ -103,7 +106,7 @@ impl Collection {
         }
         match View::standardized(values, columns) {
             Some(view) => self.views.push(view),
-            None => self.warnings.push(format!("{name} is left out: all its rows are the same")),
+            None => self.warnings.add([format!("{name} is left out: all its rows are the same")]),
         }
         Ok(self)
     }
@@ -141,9 +144,9 @@ impl Collection {
 
     #[cfg(feature = "images")]
     fn of_album(folder: &Path, cache: Option<&Path>, runtime: &crate::Runtime) -> Result<Self> {
-        let mut warnings = Vec::new();
-        let (album, views) =
-            runtime.install(|| Album::read(folder, cache, runtime, &mut warnings))?;
+        let (mut notes, mut warnings) = (Vec::new(), Warnings::default());
+        let (album, views) = runtime.install(|| Album::read(folder, cache, runtime, &mut notes))?;
+        warnings.add(notes);
         let name = |path: &PathBuf| path.strip_prefix(folder).unwrap_or(path).display().to_string();
         let (len, sources) = (album.paths.len(), vec![folder.display().to_string()]);
         let names = Some(album.paths.iter().map(name).collect());
@@ -179,7 +182,12 @@ impl Collection {
 
     /// What the user should know about how the collection was read.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        &self.warnings.texts
+    }
+
+    /// The same, each with its kind.
+    pub fn typed_warnings(&self) -> &[Warning] {
+        &self.warnings.typed
     }
 
     /// Describes a query as the items are, or says why it cannot be asked.
@@ -191,10 +199,8 @@ impl Collection {
                 #[cfg(feature = "images")]
                 sketch: self.album.as_ref().map(|album| album.sketches[item].clone()),
             }),
-            Query::Item(item) => Err(Error::input(format!(
-                "--query {item}: the {} items are numbered from 0 to {}",
-                self.len,
-                self.len - 1
+            Query::Item(item) => Err(Error::input(message!(
+                [query = item] ": the " {self.len} " items are numbered from 0 to " {self.len - 1}
             ))),
             Query::Picture(path) => {
                 #[cfg(feature = "images")]
@@ -206,7 +212,8 @@ impl Collection {
                     };
                     return self.probe(&Query::Item(item));
                 }
-                Err(Error::input("a picture as the query needs --images").at(path.display()))
+                Err(Error::input(message!("a picture as the query needs "[images]))
+                    .at(path.display()))
             }
         }
     }

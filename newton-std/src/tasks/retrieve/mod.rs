@@ -20,6 +20,7 @@ pub use retrieval::{Match, Ranking, Retrieval};
 
 use super::chain::{Chain, Settings, settings_methods};
 use super::votes::{DimensionVote, state_of};
+use crate::message::message;
 use crate::model::Constraint;
 use crate::text::counted;
 use crate::{Error, Result, Sampler};
@@ -84,7 +85,8 @@ impl Retrieve {
         if collection.views.is_empty() {
             return Err(Error::input("all rows are the same, so no item is nearer than another"));
         }
-        let (mut warnings, mut rankings) = (collection.warnings().to_vec(), Vec::new());
+        let mut warnings = crate::warning::texts(collection.typed_warnings(), runtime.words());
+        let mut rankings = Vec::new();
         match runtime.install(|| self.answer(collection, &probes, &mut rankings)) {
             Err(_) if runtime.is_stopped() && !rankings.is_empty() => {
                 warnings.push(format!("interrupted after {}", counted(rankings.len(), "query")));
@@ -106,10 +108,9 @@ impl Retrieve {
         let others = collection.items() - usize::from(probe.own.is_some());
         match self.count.unwrap_or(DEFAULT_COUNT.min(others)) {
             _ if others == 0 => Err(Error::input("there is no item beside the query")),
-            0 => Err(Error::input("--count must be at least 1")),
-            count if count > others => Err(Error::input(format!(
-                "--count {count} is more than the {} beside the query",
-                counted(others, "item")
+            0 => Err(Error::input(message!([count] " must be at least 1"))),
+            count if count > others => Err(Error::input(message!(
+                [count = count] " is more than the " {counted(others, "item")} " beside the query"
             ))),
             count => Ok((self.set_size(collection).min(others), count)),
         }

@@ -49,7 +49,7 @@ pub struct Match {
 }
 
 impl Retrieval {
-    /// Writes what `newton retrieve --json` prints. Give it a buffered writer.
+    /// Writes the JSON that the command prints. Give it a buffered writer.
     pub fn write_json(&self, out: impl Write) -> io::Result<()> {
         let results = self.rankings.iter().map(|ranking| {
             let matches = ranking.matches.iter();

@@ -156,7 +156,7 @@ fn what_cannot_be_searched_is_named() {
     let run = |task: Retrieve, collection, query| task.run(&collection, &[query]).err();
     says(run(Retrieve::new().count(8), groups(8), Query::Item(0)), "more than the 7 items");
     says(run(Retrieve::new(), groups(8), Query::Item(8)), "numbered from 0 to 7");
-    says(run(Retrieve::new(), groups(8), Query::Picture("a.png".into())), "needs --images");
+    says(run(Retrieve::new(), groups(8), Query::Picture("a.png".into())), "needs `images`");
     says(run(Retrieve::new(), groups(1), Query::Item(0)), "no item beside the query");
     says(run(Retrieve::new(), collection(&[vec![1.0; 12]]), Query::Item(0)), "rows are the same");
     says(groups(8).with_view("b", &[1.0, 2.0], 1).err(), "b: found 2 rows, but table has 8");

@@ -9,6 +9,8 @@ use super::block::Block;
 use super::standing::Standing;
 use super::{html, markdown, plain, sentences};
 use crate::Result;
+use crate::message::Message;
+use crate::message::message;
 use crate::text::Source;
 
 /// A named text: plain, Markdown, HTML, or one sentence a line.
@@ -19,7 +21,7 @@ pub struct Document {
     /// The paragraphs and the title of a web page, whose `text` is its prose alone.
     page: Option<(Vec<Block>, String)>,
     by_line: bool,
-    pub(super) warning: Option<String>,
+    pub(super) warning: Option<Message>,
 }
 
 /// A sentence's place in its document, and its words without any markup.
@@ -63,7 +65,7 @@ impl Document {
     /// Reads a file in any common encoding, or standard input for `-`. Every line then ends in `\n`.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let source = Source::read(path.as_ref())?;
-        let warning = source.warning().map(str::to_owned);
+        let warning = source.warning();
         Ok(Self { warning, ..Self::new(source.name(), source.text()) })
     }
 
@@ -88,17 +90,20 @@ impl Document {
         extensions.iter().any(|known| extension.eq_ignore_ascii_case(known))
     }
 
-    pub(super) fn why_no_sentences(&self) -> String {
-        let why = if self.page.is_some() {
-            "has no prose outside its headings, menus and scripts"
+    pub(super) fn why_no_sentences(&self) -> Message {
+        let name = &self.name;
+        if self.page.is_some() {
+            message!("{name} has no prose outside its headings, menus and scripts")
         } else if self.text.trim().is_empty() {
-            "is empty"
+            message!("{name} is empty")
         } else if self.by_line {
-            "has no words"
+            message!("{name} has no words")
         } else {
-            "has no sentences outside headings, tables and code; --lines takes each line as one"
-        };
-        format!("{} {why}", self.name)
+            message!(
+                "{name} has no sentences outside headings, tables and code; " [lines]
+                " takes each line as one"
+            )
+        }
     }
 
     /// The words of the title: a web page's own, or else the first line of words before `prose` begins.

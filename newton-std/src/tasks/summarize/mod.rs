@@ -26,6 +26,9 @@ use candidates::Text;
 
 use super::chain::{Settings, settings_methods};
 use super::votes::Vote;
+use crate::Setting;
+use crate::message::Message;
+use crate::message::message;
 use crate::{Error, Result};
 
 /// What a budget counts.
@@ -151,8 +154,8 @@ impl Summarize {
             found.extend(sentences);
         }
         if found.is_empty() {
-            let why = warnings.first().map_or("there is no document to summarise", String::as_str);
-            return Err(Error::input(why));
+            let why = warnings.into_iter().next();
+            return Err(Error::input(why.unwrap_or("there is no document to summarise".into())));
         }
         warnings.extend(documents.iter().filter_map(|document| document.warning.clone()));
         let text = |i: usize| &documents[places[i].0].text()[found[i].range.clone()];
@@ -172,8 +175,10 @@ impl Summarize {
         })?;
         let chosen = outcome.sentences.len();
         if self.unit == Unit::Sentences && (chosen as u64) < self.limit.min(found.len() as u64) {
-            warnings
-                .push(format!("the summary has only {chosen}: other sentences would repeat it, or are captions, links or lead-ins"));
+            warnings.push(message!(
+                "the summary has only {chosen}: other sentences would repeat it, or are captions, "
+                "links or lead-ins"
+            ));
         }
         let sentence = |i: usize| {
             let ((document, index), range) = (places[i], found[i].range.clone());
@@ -192,25 +197,23 @@ impl Summarize {
             greedy_objective: outcome.greedy_objective,
             trace: outcome.trace,
             elapsed: started.elapsed(),
-            warnings,
+            warnings: runtime.worded(&warnings),
             names: documents.iter().map(|document| document.name().to_owned()).collect(),
             seed: runtime.seed,
         })
     }
 
     /// Fails if no sentence fits, and warns if the budget is more than all of them.
-    fn check_budget(&self, costs: &[u64]) -> Result<Option<String>> {
+    fn check_budget(&self, costs: &[u64]) -> Result<Option<Message>> {
         let (unit, limit) = (self.unit.name(), self.limit);
         let (least, total) = (costs.iter().min().unwrap_or(&0), costs.iter().sum::<u64>());
         if *least > limit {
-            let hint =
-                if costs.len() == 1 { ", or pass --lines if each line is a sentence" } else { "" };
-            return Err(Error::input(format!(
-                "the budget of {limit} {unit} is smaller than any sentence: \
-                 the shortest needs --{unit} {least}{hint}"
+            let hint = message!(", or pass " [lines] " if each line is a sentence");
+            return Err(Error::input(message!(
+                "the budget of {limit} {unit} is smaller than any sentence: the shortest needs " {Setting::new(unit, Some(least.to_string()))} {if costs.len() == 1 { hint } else { Message::default() }}
             )));
         }
         Ok((total < limit)
-            .then(|| format!("the budget of {limit} {unit} is more than the text's {total}")))
+            .then(|| message!("the budget of {limit} {unit} is more than the text's {total}")))
     }
 }

@@ -48,7 +48,7 @@ pub struct Sentence {
 }
 
 impl Summary {
-    /// Writes what `newton summarize --json` prints. Give it a buffered writer.
+    /// Writes the JSON that the command prints. Give it a buffered writer.
     pub fn write_json(&self, out: impl Write) -> io::Result<()> {
         let sentences = self.sentences.iter().map(|sentence| Chosen {
             file: self.names.get(sentence.document).map_or("", String::as_str),

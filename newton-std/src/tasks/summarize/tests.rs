@@ -258,10 +258,10 @@ fn what_cannot_be_summarised_is_named() {
     let task = Summarize::new;
     fails(task(), " \n", "a.md is empty");
     fails(task(), "# Title\n```\ncode\n```", "a.md has no sentences");
-    fails(task().bytes(8), "Très bien. Très bien aussi.", "the shortest needs --bytes 11");
+    fails(task().bytes(8), "Très bien. Très bien aussi.", "the shortest needs `bytes = 11`");
     fails(task().sampler(Sampler::Dula), "Fine.", "`dula` cannot keep to a budget");
-    fails(task().step_size(0.5), "Fine.", "need --sampler mana or una");
-    fails(task().sampler(Sampler::Mana).step_decay(1.5), "Fine.", "--step-decay 1.5");
+    fails(task().step_size(0.5), "Fine.", "need `sampler` mana or una");
+    fails(task().sampler(Sampler::Mana).step_decay(1.5), "Fine.", "`step_decay = 1.5`");
     let partly = task().sentences(1).run(&[Document::new("a", ""), Document::new("b", "Fine.")]);
     assert_eq!(partly.unwrap().warnings, ["a is empty"]);
 }

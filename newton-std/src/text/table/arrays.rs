@@ -3,6 +3,7 @@
 use super::options::{Chosen, Layout, TableOptions, label};
 use super::reading::TableReading;
 use super::values::{Table, reserve};
+use crate::message::message;
 use crate::text::{Market, Source};
 use crate::{Error, Result, limits};
 
@@ -36,15 +37,21 @@ pub(super) fn from_market(source: &Source, zeros_are_usual: bool) -> Result<Tabl
             cells - listed
         )
     });
-    Ok(Table { rows, columns, values, warnings: Vec::from_iter(unlisted), ..Table::default() })
+    Ok(Table {
+        rows,
+        columns,
+        values,
+        warnings: Vec::from_iter(unlisted.map(Into::into)),
+        ..Table::default()
+    })
 }
 
 /// Keeps the columns that the `options` name by their numbers, or else all.
 pub(super) fn select(mut table: Table, options: &TableOptions) -> Result<Table> {
     if options.header == Some(true) || options.layout == Some(Layout::Long) {
-        return Err(Error::input(
-            "--header yes and --layout long are for delimited text, not for an array",
-        ));
+        return Err(Error::input(message!(
+            [header = "yes"] " and " [layout = "long"] " are for delimited text, not for an array"
+        )));
     }
     let Chosen { names, mut values, weight } = options.choose(None, table.columns)?;
     let names = names.flatten();

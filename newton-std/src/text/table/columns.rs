@@ -6,6 +6,7 @@ use super::heading;
 use super::labels::{Edge, Judgement};
 use super::options::{Chosen, Purpose, TableOptions};
 use crate::Result;
+use crate::message::{Message, message};
 use crate::text::{Rules, finite, quoted};
 
 /// The use of each column. Those that are not named here are left out.
@@ -19,8 +20,8 @@ pub(super) struct Columns {
     /// Whether the values are a latitude and a longitude.
     pub(super) in_degrees: bool,
     /// The message for a first column of values that may just as well be labels.
-    pub(super) undecided: Option<String>,
-    pub(super) warnings: Vec<String>,
+    pub(super) undecided: Option<Message>,
+    pub(super) warnings: Vec<Message>,
 }
 
 /// Decides the columns. A first row that proves to be labels becomes the header.
@@ -62,15 +63,27 @@ fn settle_first_row(head: &mut Head, purpose: Purpose, rules: &Rules) -> Result<
     match judge(&edge, purpose, rules, || (head.count_rows(), values.len())) {
         Judgement::Values => {}
         Judgement::LikelyValues => {
-            let doubt = "this could number the columns but was read as data; if it is a header, give --header yes";
+            let doubt = message!(
+                "this could number the columns but was read as data; if it is a header, give "
+                    [header = "yes"]
+            );
             head.warnings.push(source.note(line, doubt));
         }
         Judgement::Undecided => {
-            return Err(source.error(line, "this could be a header of numbered sites or the first customer; give --header yes or --header no"));
+            return Err(source.error(
+                line,
+                message!(
+                    "this could be a header of numbered sites or the first customer; give "
+                    [header = "yes"] " or " [header = "no"]
+                ),
+            ));
         }
         Judgement::Labels => {
             head.header = Some(head.rows.remove(0).record.owned_cells(head.width));
-            let doubt = "this numbers the columns and was taken as a header; if it is data, give --header no";
+            let doubt = message!(
+                "this numbers the columns and was taken as a header; if it is data, give "
+                    [header = "no"]
+            );
             head.warnings.push(source.note(line, doubt));
         }
     }
@@ -158,8 +171,8 @@ impl<'a> Guess<'a> {
             return false;
         }
         if is_guess && !is_first && !heading::is_index(heading) && self.purpose == Purpose::Sites {
-            self.warn(format!(
-                "{described} was taken as labels; if it is a site, list the sites with --columns"
+            self.warn(message!(
+                "{described} was taken as labels; if it is a site, list the sites with "[columns]
             ));
         }
         true
@@ -193,9 +206,9 @@ impl<'a> Guess<'a> {
             && edge.judge(self.purpose, || (head.count_rows(), others.len() + 1))
                 == Judgement::Values;
         if is_site {
-            self.warn(format!(
-                "{} was read as a site; if it holds labels, list the sites with --columns",
-                head.describe(column)
+            self.warn(message!(
+                {head.describe(column)} " was read as a site; if it holds labels, list the sites "
+                "with " [columns]
             ));
         }
         is_site
@@ -214,14 +227,21 @@ impl<'a> Guess<'a> {
             (Some(latitude), Some(longitude)) => (latitude, longitude),
             (Some(alone), None) | (None, Some(alone)) if chosen.values.is_empty() => {
                 let alone = head.describe(alone);
-                return self.warn(format!("{alone} has no partner to make a latitude and a longitude, so distances are flat unless --metric says otherwise"));
+                return self.warn(message!(
+                    "{alone} has no partner to make a latitude and a longitude, so distances are "
+                    "flat unless " [metric] " says otherwise"
+                ));
             }
             _ => return,
         };
         let angles =
             head.cells(latitude).filter_map(finite).filter(|value| value.abs() <= 90.0).count();
         if latitude == longitude || chosen.values.len() > 2 || 2 * angles < head.rows.len() {
-            self.warn("the headings say latitude and longitude, but the columns are not just those two in degrees, or are swapped, so distances are flat unless --columns and --metric say otherwise".into());
+            self.warn(message!(
+                "the headings say latitude and longitude, but the columns are not just those two "
+                "in degrees, or are swapped, so distances are flat unless " [columns] " and "
+                [metric] " say otherwise"
+            ));
         } else if self.rules.adds(true) {
             let is_key = |&at: &usize| {
                 at == head.corner
@@ -252,9 +272,9 @@ impl<'a> Guess<'a> {
                 text.contains(char::is_alphabetic) && !heading::is_identifier(text)
             })
         {
-            self.warn(format!(
-                "{} was taken as names; if it holds values, give --names none",
-                head.describe(column)
+            self.warn(message!(
+                {head.describe(column)} " was taken as names; if it holds values, give "
+                [names = "none"]
             ));
         }
         // Text further along, such as a class, leaves open whether the first column numbers the rows.
@@ -268,23 +288,29 @@ impl<'a> Guess<'a> {
             (head.count_rows(), count)
         });
         let described = head.describe(first);
-        let flag =
-            format!("--names {}", head.heading(first).map_or((first + 1).to_string(), quoted));
+        let naming =
+            message!([names = head.heading(first).map_or((first + 1).to_string(), quoted)]);
         match judgement {
             Judgement::Values => {}
             Judgement::LikelyValues => {
-                self.warn(format!("{described} could number the rows but was read as data; if it does, give {flag}"));
+                self.warn(message!(
+                    "{described} could number the rows but was read as data; if it does, give " {naming}
+                ));
             }
             Judgement::Undecided => {
-                let doubt = format!(
-                    "{described} could number the customers or be a site; give {flag} or --names none"
+                let doubt = message!(
+                    "{described} could number the customers or be a site; give " {naming} " or "
+                    [names = "none"]
                 );
                 self.columns.undecided = Some(head.note(doubt));
             }
             Judgement::Labels => {
                 self.columns.values.remove(0);
                 self.columns.names.get_or_insert(first);
-                self.warn(format!("{described} numbers the rows and was taken as labels; if it is data, give --names none"));
+                self.warn(message!(
+                    "{described} numbers the rows and was taken as labels; if it is data, give "
+                        [names = "none"]
+                ));
             }
         }
     }
@@ -299,7 +325,7 @@ impl<'a> Guess<'a> {
         }
     }
 
-    fn warn(&mut self, doubt: String) {
+    fn warn(&mut self, doubt: Message) {
         self.columns.warnings.push(self.head.note(doubt));
     }
 }

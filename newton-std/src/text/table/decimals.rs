@@ -2,6 +2,7 @@
 
 use super::cell;
 use crate::Result;
+use crate::message::Message;
 use crate::text::number::{Mark, Reading, plain};
 use crate::text::{Source, quoted};
 
@@ -61,7 +62,7 @@ impl Decimals {
         values: &mut [f64],
         separator: char,
         source: &Source,
-    ) -> Result<Option<String>> {
+    ) -> Result<Option<Message>> {
         let guess = |Witness { line, text }, mark| {
             Some(source.note(
                 line,

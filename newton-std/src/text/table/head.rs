@@ -3,6 +3,7 @@
 use super::cell::{self, Kind};
 use super::options;
 use super::records::{Record, Records, Sampled};
+use crate::message::{Message, message};
 use crate::text::{Source, quoted};
 
 pub(super) struct Head<'a> {
@@ -17,7 +18,7 @@ pub(super) struct Head<'a> {
     pub(super) corner: usize,
     /// The lines above the values that are not the header, such as titles and units.
     pub(super) skipped: Vec<usize>,
-    pub(super) warnings: Vec<String>,
+    pub(super) warnings: Vec<Message>,
 }
 
 impl<'a> Head<'a> {
@@ -69,7 +70,7 @@ impl<'a> Head<'a> {
     }
 
     /// `message` with the file's name.
-    pub(super) fn note(&self, message: impl std::fmt::Display) -> String {
-        format!("{}: {message}", self.source().name())
+    pub(super) fn note(&self, message: impl Into<Message>) -> Message {
+        message!({self.source().name()} ": " {message})
     }
 }

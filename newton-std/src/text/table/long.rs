@@ -9,6 +9,8 @@ use super::options::{Chosen, Layout, TableOptions};
 use super::values::Table;
 use super::{heading, rows};
 use crate::Result;
+use crate::message::Message;
+use crate::message::message;
 use crate::text::{Rules, quoted};
 
 /// A table with more columns than this is long only if the user says so.
@@ -22,7 +24,7 @@ pub(super) fn read(head: &Head, options: &TableOptions, rules: &Rules) -> Result
     if !is_told && (options.layout.is_some() || head.width > MOST_COLUMNS) {
         return Ok(None);
     }
-    let refuse = |message: String| head.source().refuse(message);
+    let refuse = |message: Message| head.source().refuse(message);
     let (pairs, mut table) = match likeliest(head, options, is_told) {
         Ok(Some(found)) if is_told || rules.adds(true) => found,
         Ok(None) if is_told => {
@@ -32,19 +34,26 @@ pub(super) fn read(head: &Head, options: &TableOptions, rules: &Rules) -> Result
         Err(error) if is_told => return Err(error),
         _ => return Ok(None),
     };
-    let other_reading =
-        if is_told { "" } else { "; if each row is a customer, give --layout wide" };
+    let other_reading = if is_told {
+        Message::default()
+    } else {
+        message!("; if each row is a customer, give "[layout = "wide"])
+    };
     let [customers, sites] = pairs.columns.map(|column| head.label(column));
     if let [first, second, ..] = &table.reading.columns[..] {
         let (first, second) = (quoted(first), quoted(second));
-        return Err(refuse(format!(
-            "the rows are pairs of a customer and a site, and the values could be {first} or {second}; choose with --columns{other_reading}"
+        return Err(refuse(message!(
+            "the rows are pairs of a customer and a site, and the values could be {first} or "
+            "{second}; choose with " [columns] {other_reading}
         )));
     }
-    pairs.spread(&mut table).map_err(|message| refuse(message + other_reading))?;
+    pairs.spread(&mut table).map_err(|why| refuse(message!({why} {other_reading.clone()})))?;
     if options.names.is_none() && (!is_told || options.columns.len() < 3) {
         let (customers, sites) = (quoted(&customers), quoted(&sites));
-        table.warnings.push(head.note(format!("each row was read as a customer in {customers} and a site in {sites}; --names {sites} exchanges the two{other_reading}")));
+        table.warnings.push(head.note(message!(
+            "each row was read as a customer in {customers} and a site in {sites}; " [names = sites]
+            " exchanges the two" {other_reading}
+        )));
     }
     table.reading.left_out.retain(|label| *label != sites);
     table.reading.sites = Some(sites);

@@ -3,6 +3,8 @@
 use super::heading::is_total;
 use super::options::Purpose;
 use super::values::{Table, pop_column};
+use crate::message::Message;
+use crate::message::message;
 use crate::text::{Rules, quoted};
 
 /// Allows for the rounding of what a spreadsheet shows.
@@ -61,7 +63,7 @@ impl<'a> Margin<'a> {
     }
 
     /// Whether to leave it out, and what to tell the user. It `is_paired` if the other margin is like it.
-    fn judge(&self, is_paired: bool, purpose: Purpose, rules: &Rules) -> (bool, Option<String>) {
+    fn judge(&self, is_paired: bool, purpose: Purpose, rules: &Rules) -> (bool, Option<Message>) {
         let is_named = self.is_named_total();
         let was_total = is_named
             && !self.name.is_some_and(|name| name.eq_ignore_ascii_case("all"))
@@ -77,13 +79,14 @@ impl<'a> Margin<'a> {
             .name
             .map_or(format!("the last {line}"), |name| format!("the {line} {}", quoted(name)));
         let warning = if is_total {
-            let advice = if self.is_row { "" } else { "; if it is data, list it in --columns" };
-            Some(format!("{line} sums up the others and was left out{advice}"))
+            let advice = message!("; if it is data, list it in "[columns]);
+            let advice = if self.is_row { Message::default() } else { advice };
+            Some(message!("{line} sums up the others and was left out" {advice}))
         } else if is_named {
-            Some(format!("{line} is not the sum of the others, so it was read as data"))
+            Some(message!("{line} is not the sum of the others, so it was read as data"))
         } else {
             ((self.is_row || is_site) && self.is_plainly_a_sum()).then(|| {
-                format!(
+                message!(
                     "{line} adds up the others but was read as data; if it is a total, delete it"
                 )
             })
@@ -100,7 +103,7 @@ pub(super) fn remove(
     has_chosen_columns: bool,
     purpose: Purpose,
     rules: &Rules,
-) -> Vec<String> {
+) -> Vec<Message> {
     let (row, column) = (Margin::new(table, true), Margin::new(table, false));
     // A pivot table gives both margins one name, in whatever language and for whatever statistic.
     let is_paired = row.name.is_some()

@@ -1,6 +1,7 @@
 //! What the user and the caller know about a table before it is read.
 
 use super::cell::is_digits;
+use crate::message::Message;
 use crate::text::quoted;
 use crate::{Error, Result};
 
@@ -49,10 +50,14 @@ impl TableOptions {
     /// Finds the columns among the `width` of a table with this `header`.
     pub(super) fn choose(&self, header: Option<&[String]>, width: usize) -> Result<Chosen> {
         let mut taken = Vec::new();
-        let mut find = |flag: &str, name: &String| {
-            let column = position(name.trim(), header, width).map_err(|error| error.at(flag))?;
+        let mut find = |setting: &'static str, name: &String| {
+            let in_setting = |error: Error| error.at(Message::setting(setting));
+            let column = position(name.trim(), header, width).map_err(in_setting)?;
             if taken.contains(&column) {
-                return Err(Error::input(format!("{flag}: {} already has a use", quoted(name))));
+                return Err(in_setting(Error::input(format!(
+                    "{} already has a use",
+                    quoted(name)
+                ))));
             }
             taken.push(column);
             Ok(column)
@@ -60,9 +65,9 @@ impl TableOptions {
         let names = self
             .names
             .as_ref()
-            .map(|name| name.as_ref().map(|name| find("--names", name)).transpose());
-        let weight = self.weight.as_ref().map(|name| find("--weight", name));
-        let values = self.columns.iter().map(|name| find("--columns", name));
+            .map(|name| name.as_ref().map(|name| find("names", name)).transpose());
+        let weight = self.weight.as_ref().map(|name| find("weight", name));
+        let values = self.columns.iter().map(|name| find("columns", name));
         Ok(Chosen {
             names: names.transpose()?,
             weight: weight.transpose()?,

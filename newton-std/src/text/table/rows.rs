@@ -8,6 +8,8 @@ use super::reading::TableReading;
 use super::records::Record;
 use super::values::{Table, pop_column, reserve};
 use crate::Result;
+use crate::message::Message;
+use crate::message::message;
 use crate::text::{counted, quoted};
 
 /// Reads the values and weights, and shows each of their records to `visit`.
@@ -53,13 +55,12 @@ pub(super) fn read<'a>(
                 decimals.read(record.cell(column), line, table.values.len()).map_err(|complaint| {
                     let could_be_header = line == first_line && head.header.is_none();
                     let advice = if could_be_header {
-                        "; if this line is a header, give --header yes"
+                        message!("; if this line is a header, give "[header = "yes"])
                     } else {
-                        ""
+                        Message::default()
                     };
-                    source.refuse(format!(
-                        "line {line}, {}: {complaint}{advice}",
-                        head.describe(column)
+                    source.refuse(message!(
+                        "line {line}, " {head.describe(column)} ": {complaint}" {advice}
                     ))
                 });
             table.values.push(value?);
@@ -116,11 +117,11 @@ fn check_shape(
     head: &Head,
     columns: &Columns,
     needed: usize,
-) -> Result<(), String> {
+) -> Result<(), Message> {
     let found = record.cells.len();
     if found < needed || record.used() > head.width {
         let (width, start) = (counted(head.width, "cell"), quoted(record.cell(0)));
-        return Err(format!(
+        return Err(message!(
             "expected {width} like the other rows, found {found} in the row that starts with {start}"
         ));
     }
@@ -133,8 +134,9 @@ fn check_shape(
         Some(&column) => {
             let usual = if head.kind(column) == Kind::Blank { "blank" } else { "text" };
             let (column, number) = (head.describe(column), quoted(record.cell(column)));
-            Err(format!(
-                "{column} holds the number {number}, but is {usual} in other rows; --columns leaves it out"
+            Err(message!(
+                "{column} holds the number {number}, but is {usual} in other rows; " [columns]
+                " leaves it out"
             ))
         }
     }

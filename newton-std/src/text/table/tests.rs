@@ -48,7 +48,7 @@ fn a_named_table_reads_the_same_however_it_is_saved() {
             ["A/B/C", "Ann Lee/Bob"],
             "{text:?}"
         );
-        assert_eq!(table.warnings, [""; 0], "{text:?}");
+        assert_eq!(table.warnings, [], "{text:?}");
     }
 }
 
@@ -127,7 +127,8 @@ fn a_guess_is_never_silent() {
             "{text:?}: {:?}",
             table.warnings
         );
-        assert!(table.warnings.concat().contains(warning), "{text:?}: {:?}", table.warnings);
+        let said = crate::Runtime::new().worded(&table.warnings).concat();
+        assert!(said.contains(warning), "{text:?}: {said}");
     }
 }
 

@@ -7,6 +7,7 @@ use super::head::Head;
 use super::heading;
 use super::records::{Records, Sampled};
 use crate::Result;
+use crate::message::Message;
 use crate::text::number::plain;
 use crate::text::{Rules, Source, counted, quoted};
 
@@ -226,7 +227,7 @@ impl<'a> Top<'a> {
     }
 
     /// The index of the first row of a table that has no header of text.
-    fn after_titles(&self, warnings: &mut Vec<String>) -> Result<usize> {
+    fn after_titles(&self, warnings: &mut Vec<Message>) -> Result<usize> {
         let rows = self.rows;
         let set_off = |index: usize| rows[index + 1].record.line > rows[index].record.line + 1;
         let complete = rows.iter().position(|row| self.is_complete(row)).unwrap_or(0);

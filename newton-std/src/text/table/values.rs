@@ -4,6 +4,8 @@ use std::collections::HashSet;
 
 use super::heading;
 use super::reading::TableReading;
+use crate::message::Message;
+use crate::message::message;
 use crate::text::quoted;
 use crate::{Error, Result, limits};
 
@@ -21,10 +23,10 @@ pub(crate) struct Table {
     /// Whether its headings say that it holds a latitude and a longitude, which come in that order.
     pub(crate) in_degrees: bool,
     /// A message, if the first column of a table of sites may just as well be labels.
-    pub(crate) undecided: Option<String>,
+    pub(crate) undecided: Option<Message>,
     pub(crate) reading: TableReading,
     /// What had to be guessed, for the user to see. Each names the file.
-    pub(crate) warnings: Vec<String>,
+    pub(crate) warnings: Vec<Message>,
 }
 
 impl Table {
@@ -47,7 +49,10 @@ impl Table {
     pub(crate) fn check_names(&mut self, file: &str, names: &[String]) {
         let mut seen = HashSet::with_capacity(names.len());
         self.warnings.extend(names.iter().find(|&name| !seen.insert(name)).map(|name| {
-            format!("{file}: the name {} is used more than once; an option that names it means the first", quoted(name))
+            message!(
+                "{file}: the name " {quoted(name)} " is used more than once; an option that names "
+                "it means the first"
+            )
         }));
     }
 }

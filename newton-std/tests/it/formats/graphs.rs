@@ -41,12 +41,12 @@ fn the_header_option_settles_a_first_line() {
     let text = "4 3 1\n1 2 1\n2 3 1\n1 4 1\n";
     assert_refused(
         Reader::new().parse("a.txt", text),
-        "(give --header yes) or its first edge (--header no)",
+        "(give `header = yes`) or its first edge (`header = no`)",
     );
-    assert_refused(read_as(Format::MaxCut, text), "--header no");
+    assert_refused(read_as(Format::MaxCut, text), "`header = no`");
     let cut = |present| best_cut(&Reader::new().header(present).parse("a.txt", text).unwrap());
     assert_eq!([cut(true), cut(false)], [3.0, 4.0]);
-    assert_warned(&guessed("a.txt", "4 2\n1 2\n3 4\n"), "if it is an edge, give --header no");
+    assert_warned(&guessed("a.txt", "4 2\n1 2\n3 4\n"), "if it is an edge, give `header = no`");
     assert_eq!(best_cut(&guessed("a.txt", "3 4 1\n1 2 1\n2 3 1\n1 3 1\n1 3 1\n")), 3.0);
 }
 
@@ -56,12 +56,12 @@ fn another_layout_is_never_taken_for_a_graph() {
         ("4 3 1\n1 2 5\n2 3 1\n3 4 7\n", "p-median"),
         ("3 4 2\n1 2 5\n2 3 1\n1 3 7\n2 1 4\n", "p-median"),
         ("5 9\n1 2\n2 3\n", "is the file cut short?"),
-        ("4 2\n0 1\n2 3\n", "--header no"),
-        ("4 11\n8 4\n10 5\n15 8\n4 3\n", "--input-format names another format"),
-        ("p edge 3 2\ne 1 2\ne 2 3\n", "--input-format"),
-        ("0 1 2\n1 0 3\n2 3 0\n", "--input-format"),
-        ("0 0 -1\n0 1 2\n1 1 -1\n1 2 2\n", "--vartype"),
-        ("0.5 1.5\n0.5 2.5\n1.5 2.5\n", "--input-format"),
+        ("4 2\n0 1\n2 3\n", "`header = no`"),
+        ("4 11\n8 4\n10 5\n15 8\n4 3\n", "`input_format` names another format"),
+        ("p edge 3 2\ne 1 2\ne 2 3\n", "`input_format`"),
+        ("0 1 2\n1 0 3\n2 3 0\n", "`input_format`"),
+        ("0 0 -1\n0 1 2\n1 1 -1\n1 2 2\n", "`vartype`"),
+        ("0.5 1.5\n0.5 2.5\n1.5 2.5\n", "`input_format`"),
     ];
     for (text, cause) in files {
         assert_refused(Reader::new().parse("a.txt", text), cause);

@@ -74,27 +74,27 @@ fn structure_tells_labels_from_sites() {
 #[test]
 fn an_option_settles_what_structure_cannot() {
     let column = "Shop,North,South\n1,10,90\n2,80,20\n5,70,30\n";
-    assert_refused(costs().parse("a.csv", column), "give --names \"Shop\" or --names none");
+    assert_refused(costs().parse("a.csv", column), "give `names = \"Shop\"` or `names = none`");
     assert_eq!(best(&costs().names(Some("shop")), column), ("South".into(), 140.0));
     assert_eq!(best(&costs().names(None), column), ("Shop".into(), 8.0));
     assert_eq!(best(&costs().columns(["North"]), column), ("North".into(), 160.0));
     assert_eq!(best(&costs().weight("Shop"), column), ("South".into(), 280.0));
     assert_refused(
         costs().weight("size").parse("a.csv", column),
-        "--weight: no column is headed \"size\"; the headings are \"Shop\"",
+        "`weight`: no column is headed \"size\"; the headings are \"Shop\"",
     );
 
     // As a site this column could never win, so both readings give one answer.
     let harmless = costs().parse("a.csv", "Shop,North,South\n1001,10,90\n1002,80,20\n1005,70,30\n");
-    assert_warned(&harmless.unwrap(), "--names none");
+    assert_warned(&harmless.unwrap(), "`names = none`");
 
     let row = "Origin,150,205,301\nAyr,4,9,1\nBath,5,2,8\n";
-    assert_refused(costs().parse("a.csv", row), "give --header yes or --header no");
+    assert_refused(costs().parse("a.csv", row), "give `header = yes` or `header = no`");
     assert_eq!(best(&costs().header(true), row), ("150".into(), 9.0));
     assert_eq!(best(&costs().header(false), row), ("0".into(), 159.0));
 
     let pairs = "a,b,km,hours,n\nP,1,5,1,2\nP,2,3,9,2\nQ,1,4,1,1\nQ,2,2,9,1\n";
-    assert_refused(costs().parse("a.csv", pairs), "choose with --columns");
+    assert_refused(costs().parse("a.csv", pairs), "choose with `columns`");
     assert_eq!(best(&costs().columns(["km"]).weight("n"), pairs), ("2".into(), 8.0));
     assert_eq!(
         best(&costs().layout(Layout::Long).columns(["b", "a", "km"]), pairs),
@@ -125,7 +125,7 @@ fn the_result_says_how_its_table_was_read() {
     let line = "3 rows; names in city; values in Lat, Lng; left out state, population, line 1";
     assert_eq!((model.table().unwrap().to_string(), model.warnings()), (line.into(), &[][..]));
     let demand = "town,x,y,orders\nA,0,0,1\nB,3,4,9\n";
-    assert_warned(&points(1).parse("a.csv", demand).unwrap(), "give --weight \"orders\"");
+    assert_warned(&points(1).parse("a.csv", demand).unwrap(), "give `weight = \"orders\"`");
     assert_eq!(best(&points(1).weight("orders"), demand), ("B".into(), 5.0));
 }
 

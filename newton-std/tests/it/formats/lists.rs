@@ -112,7 +112,7 @@ fn wrong_json_is_refused_with_its_cause() {
     }
     assert_refused(
         Reader::new().vartype(Vartype::Binary).parse("test", JSON),
-        "--vartype contradicts",
+        "`vartype` contradicts",
     );
 }
 
@@ -133,7 +133,7 @@ fn a_wrong_list_is_refused_at_its_line() {
         (Format::Qubo, "0 0 1\n", "expected the line \"p qubo"),
         (Format::Qubo, "p qubo 0 2 1 1\n0 0 1\n", "announces 2 entries"),
         (Format::Qubo, "p qubo 0 2 1 0\n2 2 1\n", "(from 0 to 1)"),
-        (Format::Dimod, "0 1 1\n", "--vartype"),
+        (Format::Dimod, "0 1 1\n", "`vartype`"),
         (Format::Dimod, "# vartype=SPIN\n", "line 1"),
         (Format::Dimod, "# vartype=REAL\n0 1 1\n", "line 1: expected the vartype SPIN or BINARY"),
     ];

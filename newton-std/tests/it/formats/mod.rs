@@ -77,11 +77,11 @@ fn a_header_cannot_claim_more_than_its_file_holds() {
 #[test]
 fn a_file_of_no_known_shape_names_the_flag() {
     let files = [
-        ("a.csv", "1,2\n3,4\n", "--input-format matrix"),
-        ("a.txt", "1.5 2\n3 4\n", "--input-format matrix"),
-        ("a.txt", "0 1 2.5\n1 1 3\n", "--vartype"),
-        ("a.txt", "Dear reader", "starts with \"Dear\"; name it with --input-format"),
-        ("a.txt", "3 4\n5 6\n", "--input-format names another format"),
+        ("a.csv", "1,2\n3,4\n", "`input_format` matrix"),
+        ("a.txt", "1.5 2\n3 4\n", "`input_format` matrix"),
+        ("a.txt", "0 1 2.5\n1 1 3\n", "`vartype`"),
+        ("a.txt", "Dear reader", "starts with \"Dear\"; name it with `input_format`"),
+        ("a.txt", "3 4\n5 6\n", "`input_format` names another format"),
         ("a.txt", "", "the file is empty"),
     ];
     for (name, text, cause) in files {
@@ -93,14 +93,14 @@ fn a_file_of_no_known_shape_names_the_flag() {
 
 #[test]
 fn an_option_for_another_format_is_refused() {
-    assert_refused(Reader::new().keep("1").parse("a", "2 1\n1 2 1"), "--keep is for orlib or");
+    assert_refused(Reader::new().keep("1").parse("a", "2 1\n1 2 1"), "`keep` is for orlib or");
     assert_refused(
         Reader::new().penalty(1.0).parse("a", "MARKOV 1 2 0"),
-        "--penalty is for facility",
+        "`penalty` is for facility",
     );
     assert_refused(
         Reader::new().format(Format::Costs).penalty(1.0).parse("a", "1,2"),
-        "use --open-cost",
+        "use `open_cost`",
     );
 }
 

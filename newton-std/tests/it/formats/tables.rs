@@ -52,7 +52,7 @@ fn rows_are_customers_and_columns_are_sites() {
     let costs =
         Reader::new().format(Format::Costs).open_cost(2.0).keep("B").parse("a.csv", table).unwrap();
     assert_eq!((&objectives(&costs)[2..], costs.fixed(1)), (&[11.0, 10.0][..], Some(1)));
-    assert_refused(read_as(Format::Costs, table), "--count");
+    assert_refused(read_as(Format::Costs, table), "`count`");
 }
 
 #[test]

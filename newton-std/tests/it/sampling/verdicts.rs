@@ -101,10 +101,10 @@ fn bad_settings_are_refused() {
         (named(Sampler::Mana).step_size(0.0), "above 0"),
         (named(Sampler::Mana).step_size(f64::NAN), "above 0"),
         (named(Sampler::Block).step_size(1.0), "below 1"),
-        (named(Sampler::Auto).step_size(0.5), "name a --sampler"),
+        (named(Sampler::Auto).step_size(0.5), "name a `sampler`"),
         (named(Sampler::Una).temperatures(4), "without bias"),
         (named(Sampler::Exact).runtime(no_tables()), "too wide"),
-        (Sample::new().chains(0), "--chains"),
+        (Sample::new().chains(0), "`chains`"),
     ] {
         let error = sample.run(&Model::potts(5, 5, 3, 0.2, 0.2).unwrap()).unwrap_err();
         assert!(

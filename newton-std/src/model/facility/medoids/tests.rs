@@ -99,5 +99,5 @@ fn a_few_sites_are_seeded_however_short_the_time() {
 fn a_kernel_that_would_outlast_the_limit_is_passed_over() {
     let search = Optimize::new().sampler(Sampler::Mana).time_limit(Duration::from_millis(50));
     let location = locate(&groups().count(2).build().unwrap(), search);
-    assert!(location.optimum.warnings[0].contains("--sampler") && location.open.len() == 2);
+    assert!(location.optimum.warnings[0].contains("`sampler`") && location.open.len() == 2);
 }
