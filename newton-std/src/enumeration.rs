@@ -3,19 +3,17 @@
 use newton_core::{Change, Target};
 use rayon::prelude::*;
 
-use crate::clock::Clock;
-use crate::elimination::{Refusal, has_tables};
+use crate::budget::Budget;
+use crate::elimination::Refusal;
 use crate::message::message;
-use crate::model::{Access, Evaluator, ExactSum, Reduced};
-use crate::{Error, Result, Runtime, Sampler};
+use crate::model::{Access, Evaluator, ExactSum};
+use crate::presolve::Reduced;
+use crate::{Error, Result};
 
 pub(crate) const MOST_STATES: usize = 1 << 24;
 
 /// States between two evaluations from scratch.
 const CHUNK: usize = 2048;
-
-/// The states in a batch, if the clock has to be looked at between two.
-const TIMED_BATCH: usize = 64;
 
 /// A state's score must be known to this share of its distance from the likeliest.
 const PRECISION: f64 = 1e-9;
@@ -35,41 +33,23 @@ pub(crate) struct Enumeration {
 }
 
 impl Enumeration {
-    /// Whether `model` has at most `most` states.
-    pub(crate) fn fits(model: &Reduced, most: usize) -> bool {
+    /// Those of `model`, unless they are too many.
+    pub(crate) fn states(model: &Reduced) -> Option<usize> {
         let shape = model.shape();
-        let grow = |states: usize, i| Some(states * shape.levels(i)).filter(|&n| n <= most);
-        (0..shape.variables()).try_fold(1, grow).is_some()
+        let grow = |states: usize, i| Some(states * shape.levels(i)).filter(|&n| n <= MOST_STATES);
+        (0..shape.variables()).try_fold(1, grow)
     }
 
-    /// Whether `exact` enumerates `model`, and does not eliminate its variables.
-    pub(crate) fn is_preferred(model: &Reduced, runtime: &Runtime) -> bool {
-        /// A log density, a probability and a running sum of those.
-        const BYTES_FOR_A_STATE: f64 = 24.0;
-        let room = (runtime.table_bytes() / BYTES_FOR_A_STATE) as usize;
-        !has_tables(model) || Self::fits(model, MOST_STATES.min(room))
-    }
-
-    /// Whether `auto` enumerates a model of tables that it could also eliminate. Beside a huge term
-    /// only enumeration keeps every digit.
-    pub(crate) fn is_safer(model: &Reduced, runtime: &Runtime) -> bool {
-        const QUICK_STATES: usize = 1 << 16;
-        has_tables(model)
-            && Self::fits(model, QUICK_STATES)
-            && Self::is_preferred(model, runtime)
-            && model.magnitudes().has_huge_term()
-    }
-
-    /// It is most precise about the states that are likely under exp(`beta` U), and fails if `clock`
+    /// It is most precise about the states that are likely under exp(`beta` U), and fails if `budget`
     /// runs out.
-    pub(crate) fn new(model: &Reduced, beta: f64, clock: Clock) -> Result<Self> {
-        let (shape, runtime) = (model.shape(), clock.runtime);
-        if !Self::fits(model, MOST_STATES) {
+    pub(crate) fn new(model: &Reduced, beta: f64, budget: Budget) -> Result<Self> {
+        let (shape, runtime) = (model.shape(), budget.runtime);
+        if Self::states(model).is_none() {
             let bits: f64 =
                 (0..shape.variables()).map(|i| libm::log2(shape.levels(i) as f64)).sum();
             return Err(Error::input(message!(
                 "`exact` enumerates up to 2^24 states, and this model has 2^{bits:.1}; it can only "
-                "eliminate one made of tables or pairs, without constraints; use "
+                "eliminate one made of tables or pairs; use "
                 [sampler = "auto"]
             )));
         }
@@ -80,7 +60,7 @@ impl Enumeration {
         let evaluate = |chunks: &mut [(usize, &mut [f64])]| {
             let mut evaluator = model.evaluator(runtime.isa());
             chunks.iter_mut().try_for_each(|(chunk, out)| {
-                this.evaluate(&mut evaluator, model.access(), *chunk * CHUNK, out, clock)
+                this.evaluate(&mut evaluator, model.access(), *chunk * CHUNK, out, budget)
             })
         };
         runtime.in_parts(&mut chunks, evaluate).into_iter().collect::<Result<()>>()?;
@@ -93,7 +73,7 @@ impl Enumeration {
         this.offsets = log_densities;
         this.peak = this.centre(beta);
         if model.structure().has_terms() {
-            this.refine(model, beta, clock)?;
+            this.refine(model, beta, budget)?;
         }
         Ok(this)
     }
@@ -112,7 +92,7 @@ impl Enumeration {
 
     /// Scores again, from their terms and without rounding, the states that running sums cannot tell
     /// from the likeliest. If another proves likelier, the same is done around that one.
-    fn refine(&mut self, model: &Reduced, beta: f64, clock: Clock) -> Result<()> {
+    fn refine(&mut self, model: &Reduced, beta: f64, budget: Budget) -> Result<()> {
         let sizes = model.magnitudes();
         let mut error = ROUNDINGS * f64::EPSILON * (sizes.above + sizes.below) + sizes.remainder;
         while error > 0.0 {
@@ -127,10 +107,10 @@ impl Enumeration {
                         *offset = sum.value();
                     }
                 }
-                go_on(clock)
+                go_on(budget)
             };
             let all = || offsets.par_chunks_mut(CHUNK).enumerate().try_for_each(rescore);
-            clock.runtime.install(all)?;
+            budget.runtime.install(all)?;
             (self.peak, self.offsets) = (peak.value(), offsets);
             error = f64::EPSILON * self.centre(beta).abs();
         }
@@ -143,27 +123,19 @@ impl Enumeration {
         access: Access,
         first: usize,
         out: &mut [f64],
-        clock: Clock,
+        budget: Budget,
     ) -> Result<()> {
         if self.levels.is_empty() {
             return density.log_density(&[]).map(|only| out.fill(only));
         }
         if access == Access::Batched {
-            let rows = if clock.limit.is_finite() { TIMED_BATCH } else { CHUNK };
-            return out.chunks_mut(rows).zip((first..).step_by(rows)).try_for_each(
-                |(out, first)| {
-                    let states =
-                        Vec::from_iter((first..first + out.len()).flat_map(|i| self.state(i)));
-                    go_on(clock).and_then(|()| density.log_densities(&states, out))
-                },
-            );
+            let states = Vec::from_iter((first..first + out.len()).flat_map(|i| self.state(i)));
+            return go_on(budget).and_then(|()| density.log_densities(&states, out));
         }
         let (mut state, mut changes) = (self.state(first), Vec::new());
+        go_on(budget)?;
         out[0] = density.reset(&state)?;
         for next in 1..out.len() {
-            if next == 1 || access == Access::Evaluated {
-                go_on(clock)?;
-            }
             changes.clear();
             for (variable, (&level, &levels)) in state.iter().zip(&self.levels).enumerate() {
                 changes.push(Change::new(
@@ -201,8 +173,8 @@ impl Enumeration {
         self.peak + self.offsets[index]
     }
 
-    pub(crate) fn log_densities(&self) -> impl Iterator<Item = f64> {
-        (0..self.offsets.len()).map(|index| self.log_density(index))
+    pub(crate) fn len(&self) -> usize {
+        self.offsets.len()
     }
 
     /// Every state's probability under exp(`beta` U), and the logarithm of the normalising constant.
@@ -230,6 +202,6 @@ impl Enumeration {
     }
 }
 
-fn go_on(clock: Clock) -> Result<()> {
-    if clock.is_up() { Err(Refusal::Stopped.error(Sampler::Exact, clock.runtime)) } else { Ok(()) }
+fn go_on(budget: Budget) -> Result<()> {
+    if budget.is_spent() { Err(Refusal::Spent.error("exact", budget.runtime)) } else { Ok(()) }
 }

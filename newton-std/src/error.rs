@@ -45,6 +45,8 @@ pub(crate) enum Reason {
     Impossible,
     /// A search for a state that meets the constraints gave up.
     Unmet,
+    /// The user's code may not be called any more.
+    Spent,
 }
 
 impl Error {

@@ -21,23 +21,27 @@
 //!    [`Compare`] are built on those runs.
 
 mod aligned;
+mod budget;
 mod chains;
-mod clock;
 mod compare;
+mod constraints;
 mod elimination;
 mod engine;
 mod enumeration;
 mod error;
+mod exact;
 mod folder;
 mod formats;
+mod grid;
 mod json;
 mod kernels;
 mod limits;
 mod message;
+mod meter;
 mod model;
 mod optimize;
 mod plan;
-mod program;
+mod presolve;
 mod random;
 #[cfg(feature = "plots")]
 mod report;
@@ -46,6 +50,8 @@ mod reproduce;
 mod runtime;
 mod sample;
 mod sampler;
+mod scorer;
+mod search;
 mod starts;
 mod stats;
 mod tasks;
@@ -72,7 +78,6 @@ pub use message::{Setting, Wording};
 pub use model::{Facility, FactorGraph, Metric, Model, Quadratic, Relation, Sense, Value};
 pub use newton_core::{Change, Differences, Encoding, Shape, Target};
 pub use optimize::{Optimize, Optimum, Solution};
-pub use program::Program;
 #[cfg(feature = "plots")]
 pub use report::Report;
 #[cfg(feature = "plots")]
@@ -80,6 +85,7 @@ pub use reproduce::{Claim, Reproduce, Reproduction, Verdict};
 pub use runtime::{Progress, Runtime};
 pub use sample::{Convergence, Draw, Draws, Ess, Estimates, Estimator, Run, Sample, SingleChain};
 pub use sampler::Sampler;
+pub use scorer::Program;
 pub use tasks::{Collection, Match, Query, Ranking, Retrieval, Retrieve};
 pub use tasks::{Document, Sentence, Summarize, Summary, SummaryObjective, Vote};
 pub use tasks::{Locate, Location};

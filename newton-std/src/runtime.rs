@@ -9,6 +9,7 @@ use rayon::ThreadPool;
 use rayon::prelude::*;
 
 use crate::message::Message;
+use crate::meter::Meter;
 use crate::{Error, Result, Setting, Wording};
 
 type Observer = Arc<dyn Fn(&Progress) + Send + Sync>;
@@ -25,6 +26,7 @@ pub struct Runtime {
     stop: Arc<AtomicBool>,
     observer: Option<Observer>,
     wording: Option<Wording>,
+    pub(crate) meter: Arc<Meter>,
 }
 
 /// How far a run has come.
@@ -95,6 +97,11 @@ impl Runtime {
 
     pub(crate) fn worded(&self, messages: &[Message]) -> Vec<String> {
         messages.iter().map(|message| message.worded(self.words())).collect()
+    }
+
+    /// The same for one run, which has a count and limits of its own.
+    pub(crate) fn for_one_run(&self) -> Self {
+        Self { meter: Arc::default(), ..self.clone() }
     }
 
     /// The same, for work on the side whose progress would only confuse.

@@ -23,7 +23,7 @@ pub enum Sampler {
     Block,
     /// Sixteen sweeps of the jump rule side by side, for pairwise models.
     Sweep,
-    /// Enumeration of up to 2²⁴ states, and beyond that variable elimination.
+    /// Variable elimination, or else enumeration of up to 2²⁴ states.
     Exact,
     /// A draw from each variable's conditional distribution in turn.
     Gibbs,
@@ -51,6 +51,17 @@ pub(crate) enum StepSizeKind {
     Alpha,
     /// The jump rule's rate τ, between 0 and 1.
     Tau,
+}
+
+/// When a sampler solves a model exactly.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Exactness {
+    Required,
+    /// If either elimination or enumeration is quick enough.
+    IfQuick,
+    /// If elimination is.
+    IfNarrow,
+    Never,
 }
 
 impl StepSizeKind {
@@ -98,6 +109,28 @@ impl Sampler {
 
     pub(crate) fn step_size_kind(self) -> Option<StepSizeKind> {
         self.entry().1
+    }
+
+    pub(crate) fn is_auto(self) -> bool {
+        self == Self::Auto
+    }
+
+    pub(crate) fn exactness(self) -> Exactness {
+        match self {
+            Self::Exact => Exactness::Required,
+            Self::Auto => Exactness::IfQuick,
+            Self::Tree => Exactness::IfNarrow,
+            _ => Exactness::Never,
+        }
+    }
+
+    pub(crate) fn is_exact(self) -> bool {
+        self == Self::Exact
+    }
+
+    /// What a result names if this sampler has solved a model by elimination.
+    pub(crate) fn eliminating(self) -> Self {
+        if self.is_exact() { self } else { Self::Tree }
     }
 
     /// Whether its marginals stay off the target however long it runs.

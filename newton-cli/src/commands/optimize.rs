@@ -121,7 +121,7 @@ pub fn proof(optimum: &Optimum) -> &'static str {
 
 fn table(out: &mut dyn Write, optimum: &Optimum) -> io::Result<()> {
     let (model, proof) = (optimum.model(), proof(optimum));
-    writeln!(out, "{}\nsampler: {}{proof}\n", output::describe(model), optimum.sampler)?;
+    writeln!(out, "{}\nsampler: {}{proof}\n", output::describe(model), optimum.method())?;
     for solution in &optimum.top {
         writeln!(
             out,

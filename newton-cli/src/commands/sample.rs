@@ -9,12 +9,11 @@ use newton_std::{Convergence, Encoding, Estimates, Report, Sample, Sampler};
 
 use crate::common::{self, Outcome, RuntimeArgs};
 use crate::folder_args::FolderArgs;
-use crate::levels;
 use crate::memory_args::MemoryArgs;
 use crate::model_args::ModelArgs;
 use crate::output::{self, figure};
 use crate::report_args::ReportArgs;
-use crate::sites;
+use crate::{levels, sites};
 
 /// The most variables that the terminal gets.
 const ROWS: usize = 40;

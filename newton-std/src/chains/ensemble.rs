@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::group::{Chain, Group, Sink, Snapshot};
 use super::setup::Setup;
 use crate::Result;
-use crate::clock::Clock;
+use crate::budget::Budget;
 use crate::engine::{self, Saved};
 use crate::stats::{Diagnostics, Record};
 
@@ -46,9 +46,9 @@ impl Chains {
         Ok(Self { setup, groups, steps: 0, pace: (0, 0.0) })
     }
 
-    /// `clock` ends the searches of chains that have no start in the plan.
-    pub(crate) fn start(&mut self, clock: Clock) -> Result<()> {
-        self.on_threads(|group, setup| group.start(setup, clock))
+    /// `budget` ends the searches of chains that have no start in the plan.
+    pub(crate) fn start(&mut self, budget: Budget) -> Result<()> {
+        self.on_threads(|group, setup| group.start(setup, budget))
     }
 
     /// The error reported is the first chain's, on any threads.
@@ -101,11 +101,11 @@ impl Chains {
     }
 
     /// Takes `steps` more unless the clock runs out first, and says whether it took them all.
-    pub(crate) fn advance_within(&mut self, steps: u64, clock: Clock) -> Result<bool> {
+    pub(crate) fn advance_within(&mut self, steps: u64, budget: Budget) -> Result<bool> {
         let until = self.steps + steps;
-        while self.steps < until && !clock.is_up() {
-            self.round(until, clock.left())?;
-            clock.runtime.report("tuning", 0.0);
+        while self.steps < until && !budget.is_spent() {
+            self.round(until, budget.left())?;
+            budget.runtime.report("tuning", 0.0);
         }
         Ok(self.steps == until)
     }

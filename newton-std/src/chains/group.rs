@@ -10,7 +10,7 @@ use super::setup::Setup;
 use super::sighting::Sighting;
 use super::tempering::{Ladder, Rungs};
 use crate::Result;
-use crate::clock::Clock;
+use crate::budget::Budget;
 use crate::engine::{Engine, Parts, Saved};
 use crate::model::{Access, Evaluator};
 use crate::random::stream;
@@ -110,15 +110,15 @@ impl Group {
 
     /// Starts the chains far apart. All rungs of a chain start together, so that its ladder has to
     /// find the other chains' modes by itself, or show that it cannot.
-    pub(crate) fn start(&mut self, setup: &Setup, clock: Clock) -> Result<()> {
+    pub(crate) fn start(&mut self, setup: &Setup, budget: Budget) -> Result<()> {
         let (first, height, mut state) = (self.numbers.start, self.rungs.betas.len(), Vec::new());
-        let (starts, isa) = (&setup.plan.starts, setup.runtime.isa());
+        let starts = &setup.plan.starts;
         self.engine.start(&mut |replica, random| {
             let (chain, known) = (first + replica / height, starts.states.len());
             if replica % height == 0 {
                 state = match starts.repeat || chain < known {
                     true => starts.states[chain % known].clone(),
-                    false => StartFinder::new(&setup.model, isa, clock, starts.states.clone())
+                    false => StartFinder::new(&setup.model, budget, starts.states.clone())
                         .spreading()
                         .find(chain, random)?,
                 };

@@ -8,7 +8,7 @@ use super::tempering::Rungs;
 use crate::Runtime;
 use crate::kernels::KernelSpec;
 use crate::limits::SINGLE_PRECISION_BETAS;
-use crate::model::Reduced;
+use crate::presolve::Reduced;
 use crate::random::Purpose;
 use crate::stats::{Columns, Record};
 

@@ -1,5 +1,5 @@
 use super::*;
-use crate::model::gradient::tests::tables;
+use crate::kernels::gradient::tests::tables;
 use crate::{Model, Sample, Sampler, Shape};
 
 #[test]

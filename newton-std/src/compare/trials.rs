@@ -6,8 +6,8 @@ use super::comparison::{Comparison, CurvePoint, Trial};
 use super::settings::Compare;
 use super::truth::Truth;
 use crate::kernels::Walker;
-use crate::model::Reduced;
 use crate::plan::Choice;
+use crate::presolve::Reduced;
 use crate::random::{Purpose, stream};
 use crate::{Error, ErrorKind, Model, Result, Run, Runtime, Sampler};
 

@@ -1,12 +1,12 @@
 //! The marginals that a comparison measures errors against.
 
 use super::settings::Compare;
-use crate::clock::Clock;
+use crate::budget::Budget;
 use crate::elimination::Narrow;
 use crate::enumeration::Enumeration;
-use crate::message::Message;
-use crate::message::message;
-use crate::model::{Access, Reduced};
+use crate::message::{Message, message};
+use crate::model::Access;
+use crate::presolve::Reduced;
 use crate::stats::Columns;
 use crate::{Error, Estimates, Model, Result, Sample, Sampler};
 
@@ -68,12 +68,14 @@ impl Truth {
         // The user's own code may take long over each state.
         let most = if this.reduced.access() == Access::Incremental { 1 << 24 } else { 1 << 14 };
         let is_narrow = || {
-            let clock = Clock::start(&runtime, None);
+            let budget = Budget::unlimited(&runtime);
             runtime.install(|| {
-                Ok(Narrow::find(&this.reduced, model.beta(), EXACT_SECONDS, clock).is_ok())
+                Ok(Narrow::find(&this.reduced, model.beta(), EXACT_SECONDS, budget).is_ok())
             })
         };
-        let estimates = if Enumeration::fits(&this.reduced, most) || is_narrow()? {
+        let estimates = if Enumeration::states(&this.reduced).is_some_and(|states| states <= most)
+            || is_narrow()?
+        {
             this.reference = Reference::Exact;
             Sample::new().sampler(Sampler::Exact).runtime(runtime).run(model)?
         } else {

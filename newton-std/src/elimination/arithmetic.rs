@@ -20,6 +20,12 @@ impl Arithmetic {
         if self == Self::Linear { 1.0 } else { 0.0 }
     }
 
+    /// What forbids an entry.
+    #[inline(always)]
+    pub(super) fn zero(self) -> f64 {
+        if self == Self::Linear { 0.0 } else { f64::NEG_INFINITY }
+    }
+
     #[inline(always)]
     pub(super) fn times(self, a: f64, b: f64) -> f64 {
         if self == Self::Linear { a * b } else { a + b }

@@ -8,10 +8,9 @@ use super::greedy::{Greedy, MOST_NEIGHBOURS};
 use super::network::Temperature;
 use super::reduction::Reduction;
 use super::schedule::Schedule;
-use super::stop::{Stop, Stopped};
 use super::tables::{Pass, Tables};
 use super::tree::Tree;
-use crate::clock::Clock;
+use crate::budget::{Budget, Spent};
 
 /// Sparing a variable of full importance makes it 2¹² times less eligible to be held, and justifies
 /// a clique 2⁸ times as large. Variables that lock each other are often a dense core of the graph.
@@ -31,12 +30,23 @@ pub(crate) struct Builder<'a> {
     pub reduction: &'a Arc<Reduction>,
     /// The most memory for a block's tables. A block whose variables share no table is always allowed.
     pub bytes: f64,
-    pub clock: Clock<'a>,
+    pub budget: Budget<'a>,
 }
 
 impl Builder<'_> {
-    pub(super) fn stop(&self) -> Stop<'_> {
-        Stop(Some(self.clock))
+    /// A state at least as good as both of these allowed ones.
+    pub(crate) fn merge(&self, states: [&[u8]; 2], mut random: Random) -> Vec<u8> {
+        /// The limit on the cliques where the two agree.
+        const LIMIT: f64 = 64.0;
+        let [one, other] = states.map(|state| self.reduction.log_density(state));
+        let mut merged = states[usize::from(other > one)].to_vec();
+        let differs =
+            Vec::from_iter(states[0].iter().zip(states[1]).map(|(a, b)| f64::from(a != b)));
+        if let Ok(block) = self.block(LIMIT, &differs, random) {
+            let tables = &mut Tables::new(self.reduction, self.budget.runtime.isa());
+            block.maximise(tables, &mut merged, &mut random);
+        }
+        merged
     }
 
     /// A random block whose cliques have about `limit` entries at most. `importance` says for each
@@ -46,7 +56,7 @@ impl Builder<'_> {
         mut limit: f64,
         importance: &[f64],
         random: Random,
-    ) -> Result<Block, Stopped> {
+    ) -> Result<Block, Spent> {
         const SHRINK: f64 = 4.0;
         loop {
             let tree = self.tree(limit, importance, random)?;
@@ -59,7 +69,7 @@ impl Builder<'_> {
 
     /// Runs min-fill, and whenever the next clique is too large holds one of its variables: most
     /// likely one that has many neighbours and little importance.
-    fn tree(&self, limit: f64, importance: &[f64], mut random: Random) -> Result<Tree, Stopped> {
+    fn tree(&self, limit: f64, importance: &[f64], mut random: Random) -> Result<Tree, Spent> {
         let graph = &self.reduction.graph;
         let eligibility = |&importance: &f64| {
             f64::from(random.uniform()) * libm::exp2(-RELUCTANCE_BITS * importance)
@@ -67,7 +77,7 @@ impl Builder<'_> {
         let eligibility: Vec<f64> = importance.iter().map(eligibility).collect();
         let (mut greedy, mut order) = (Greedy::new(graph, limit, random), Vec::new());
         while let Some((variable, separator)) = greedy.best() {
-            self.stop().check()?;
+            self.budget.check()?;
             let size = graph.clique_size(variable, &separator);
             let score =
                 |&v: &u32| greedy.degree(v).min(MOST_NEIGHBOURS) as f64 * eligibility[v as usize];
@@ -113,6 +123,6 @@ impl Block {
     }
 
     fn pass<'a>(&'a self, state: &'a [u8]) -> Pass<'a> {
-        Pass { schedule: &self.schedule, state, stop: Stop::NEVER }
+        Pass { schedule: &self.schedule, state, budget: None }
     }
 }

@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use super::budget::Narrow;
 use super::lowering;
+use super::narrow::Narrow;
 use super::network::Network;
-use super::order::{Limits, find_order};
+use super::order::{Room, find_order};
 use super::reduction::Reduction;
 use super::refusal::Refusal;
-use super::stop::Stop;
-use crate::clock::Clock;
+use crate::budget::Budget;
 use crate::error::Reason;
 use crate::{Error, Model, Runtime};
 
@@ -30,7 +29,7 @@ pub(crate) fn name_conflict(error: Error, model: &Model, runtime: &Runtime) -> E
     let network = is_applicable.then(|| lowering::network(model.density().structure(), 1.0));
     let Some(network) = network.flatten() else { return error };
     let evidence = (0..model.variables()).filter_map(|i| Some((i, model.fixed(i)?))).collect();
-    let mut prover = Prover { network, clock: Clock::start(runtime, None), effort: 0.0 };
+    let mut prover = Prover { network, budget: Budget::unlimited(runtime), effort: 0.0 };
     let Ok(conflict) = runtime.install(|| Ok(prover.shrink(evidence))) else { return error };
     let name = |&(variable, level): &(usize, u8)| {
         format!("{} = {}", model.name(variable), model.level_name(variable, level))
@@ -52,7 +51,7 @@ pub(crate) fn name_conflict(error: Error, model: &Model, runtime: &Runtime) -> E
 
 struct Prover<'a> {
     network: Network,
-    clock: Clock<'a>,
+    budget: Budget<'a>,
     effort: f64,
 }
 
@@ -79,10 +78,10 @@ impl Prover<'_> {
     fn refutes(&mut self, evidence: &[(usize, u8)]) -> bool {
         self.effort += REDUCTION_COST * self.network.size() as f64;
         let Some(reduction) = Reduction::new(&self.network, evidence) else { return true };
-        let limits = Limits { size: LARGEST_PROOF, bytes: self.clock.runtime.table_bytes() };
-        let tree = find_order(&reduction.graph, limits, Stop(Some(self.clock)));
+        let room = Room { size: LARGEST_PROOF, bytes: self.budget.runtime.table_bytes() };
+        let tree = find_order(&reduction.graph, room, self.budget);
         self.effort += tree.as_ref().map_or(LARGEST_PROOF, |tree| tree.size);
         let narrow = tree.map(|tree| Narrow { reduction: Arc::new(reduction), tree });
-        narrow.and_then(|narrow| narrow.maximum(self.clock)).err() == Some(Refusal::Impossible)
+        narrow.and_then(|narrow| narrow.maximum(self.budget)).err() == Some(Refusal::Impossible)
     }
 }

@@ -5,10 +5,10 @@ use newton_core::internal::Random;
 use rayon::prelude::*;
 
 use super::arithmetic::{Arithmetic, exp};
-use super::schedule::{Bucket, Input, Schedule, TILE};
-use super::stop::{Stop, Stopped};
+use super::schedule::{Bucket, Carry, Input, Schedule, TILE};
 use super::tables::{TASK, Tables};
 use super::tiles::{Tiles, total};
+use crate::budget::{Budget, Spent};
 
 pub(super) const MOST_LEVELS: usize = 256;
 
@@ -20,16 +20,17 @@ impl Tables {
     /// and after a maximum a best choice, with ties broken at random. That pass must have found a
     /// state that is allowed.
     pub(super) fn draw(&self, schedule: &Schedule, state: &mut [u8], random: &mut Random) {
-        let mut line = [0.0; MOST_LEVELS];
+        let (mut line, mut node) = ([0.0; MOST_LEVELS], 0);
         for bucket in schedule.buckets.iter().rev() {
-            let uniform = random.fine_uniform();
+            let (given, uniform) = ((&*state, node), random.fine_uniform());
             // The usual numbers of levels get loops of their own, unrolled.
-            state[bucket.variable] = match bucket.levels {
-                2 => self.pick(schedule, bucket, state, &mut [0.0; 2], uniform),
-                3 => self.pick(schedule, bucket, state, &mut [0.0; 3], uniform),
-                4 => self.pick(schedule, bucket, state, &mut [0.0; 4], uniform),
-                levels => self.pick(schedule, bucket, state, &mut line[..levels], uniform),
+            let level = match bucket.levels {
+                2 => self.pick(schedule, bucket, given, &mut [0.0; 2], uniform),
+                3 => self.pick(schedule, bucket, given, &mut [0.0; 3], uniform),
+                4 => self.pick(schedule, bucket, given, &mut [0.0; 4], uniform),
+                levels => self.pick(schedule, bucket, given, &mut line[..levels], uniform),
             };
+            (state[bucket.variable], node) = (level, bucket.next_node(node, level));
         }
     }
 
@@ -40,11 +41,18 @@ impl Tables {
         &self,
         schedule: &Schedule,
         bucket: &Bucket,
-        state: &[u8],
+        given: (&[u8], usize),
         weights: &mut [f64],
         uniform: f64,
     ) -> u8 {
-        self.conditional(schedule, bucket, state, weights);
+        self.combine(schedule, bucket, given, weights);
+        if self.arithmetic != Arithmetic::Linear {
+            let peak = weights.iter().copied().fold(f64::MIN, f64::max);
+            let is_maximum = self.arithmetic == Arithmetic::Maximum;
+            for weight in weights.iter_mut() {
+                *weight = if is_maximum { f64::from(*weight == peak) } else { exp(*weight - peak) };
+            }
+        }
         let mut total = 0.0;
         for weight in weights.iter_mut() {
             total += *weight;
@@ -53,13 +61,14 @@ impl Tables {
         weights.iter().filter(|&&sum| sum <= uniform * total).count() as u8
     }
 
-    /// Writes the product of the bucket's inputs at each level of its variable, given its separator.
+    /// Writes the product of the bucket's inputs at each level of its variable, given its separator
+    /// and the node of the partial sums.
     #[inline(always)]
     pub(super) fn combine(
         &self,
         schedule: &Schedule,
         bucket: &Bucket,
-        state: &[u8],
+        (state, node): (&[u8], usize),
         weights: &mut [f64],
     ) {
         weights.fill(self.arithmetic.one());
@@ -69,18 +78,17 @@ impl Tables {
                 *weight = self.arithmetic.times(*weight, table[level * input.stride as usize]);
             }
         }
-    }
-
-    /// The same as weights to draw by, whatever the arithmetic.
-    #[inline(always)]
-    fn conditional(&self, schedule: &Schedule, bucket: &Bucket, state: &[u8], weights: &mut [f64]) {
-        self.combine(schedule, bucket, state, weights);
-        if self.arithmetic != Arithmetic::Linear {
-            let peak = weights.iter().copied().fold(f64::MIN, f64::max);
-            let is_maximum = self.arithmetic == Arithmetic::Maximum;
-            for weight in weights {
-                *weight = if is_maximum { f64::from(*weight == peak) } else { exp(*weight - peak) };
-            }
+        let Some(carry) = &bucket.carry else { return };
+        let start =
+            carry.input.as_ref().map(|input| input.start + schedule.state_offset(input, state));
+        for (level, weight) in weights.iter_mut().enumerate() {
+            *weight = match (carry.offset(node, level), start) {
+                (None, _) => self.arithmetic.zero(),
+                (Some(offset), Some(start)) => {
+                    self.arithmetic.times(*weight, self.entries[start + offset])
+                }
+                (Some(_), None) => *weight,
+            };
         }
     }
 
@@ -88,15 +96,15 @@ impl Tables {
     pub(super) fn marginals(
         &self,
         schedule: &Schedule,
-        stop: Stop,
+        mut budget: Budget,
         receive: &mut dyn FnMut(usize, &[f64]),
-    ) -> Result<(), Stopped> {
+    ) -> Result<(), Spent> {
         let factors = self.reduction.network.factors().len();
         // The probabilities of each bucket's separator, from its parent's turn until its own.
         let mut separators = vec![Vec::new(); schedule.buckets.len()];
         let (mut joint, mut scratch, mut line) = (Vec::new(), [0.0; TILE], [0.0; MOST_LEVELS]);
         let mut children: Vec<(&Input, Vec<f64>)> = Vec::new();
-        let mut unchecked = 0;
+
         for (index, bucket) in schedule.buckets.iter().enumerate().rev() {
             let own = std::mem::take(&mut separators[index]);
             let separator = if bucket.is_root { &[1.0] } else { &own[..] };
@@ -105,6 +113,11 @@ impl Tables {
             children.extend(
                 messages.map(|input| (input, vec![0.0; bucket.levels * input.stride as usize])),
             );
+            let carrier = bucket.carry.as_ref().and_then(|carry| carry.input.as_ref());
+            let carrier = carrier.map(|input| input.table as usize - factors);
+            if let Some(child) = carrier {
+                separators[child] = vec![0.0; schedule.buckets[child].message().len()];
+            }
             let tables = &self.entries;
             let tiles = Tiles {
                 isa: self.isa,
@@ -131,11 +144,11 @@ impl Tables {
                 let batch = Batch { tiles, first, count };
                 batch.fill(separator, &mut joint[..count * rows], &mut scratch);
                 batch.add(&joint[..count * rows], marginal, &mut children);
-                (first, unchecked) = (first + count, unchecked + count * rows);
-                if unchecked > TASK {
-                    unchecked = 0;
-                    stop.check()?;
+                if let Some(child) = carrier {
+                    batch.hand_down(&joint[..count * rows], &mut separators[child]);
                 }
+                first += count;
+                budget.charge((count * rows) as u64)?;
             }
             receive(bucket.variable, marginal);
             for (input, probabilities) in children.drain(..) {
@@ -175,6 +188,21 @@ impl Batch<'_> {
                     &mut joint[tile * rows..][..rows],
                     scratch,
                 );
+            }
+        }
+    }
+
+    /// Adds the clique's probabilities to those of the `message` that brings the partial sums.
+    fn hand_down(&self, joint: &[f64], message: &mut [f64]) {
+        let bucket = self.tiles.bucket;
+        let Some(carry @ Carry { input: Some(input), .. }) = bucket.carry.as_deref() else {
+            return;
+        };
+        for (tile, rows) in (self.first..).zip(joint.chunks(self.tiles.rows())) {
+            for (level, row) in rows.chunks(bucket.width).enumerate() {
+                if let Some(offset) = carry.offset(bucket.split(tile).0, level) {
+                    self.tiles.add_to_child(input, tile, row, &mut message[offset..]);
+                }
             }
         }
     }

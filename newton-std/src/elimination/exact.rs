@@ -5,15 +5,14 @@ use std::sync::Arc;
 
 use newton_core::internal::Random;
 
-use super::budget::Narrow;
+use super::narrow::Narrow;
 use super::network::Temperature;
 use super::reduction::Reduction;
 use super::refusal::Refusal;
 use super::rounding;
 use super::schedule::Schedule;
-use super::stop::{Stop, Stopped};
 use super::tables::{Pass, Tables};
-use crate::clock::Clock;
+use crate::budget::{Budget, Spent};
 
 /// A network with all its messages. Its answers are about the variables from before the reduction.
 pub(crate) struct Eliminated {
@@ -28,35 +27,35 @@ pub(crate) struct Eliminated {
 
 impl Narrow {
     /// Sums exp(`beta` U) over all states. `beta` is the one that the order was found for.
-    pub(crate) fn sum(self, beta: f64, clock: Clock) -> Result<Eliminated, Refusal> {
-        let summed = self.sum_again(beta, clock)?;
+    pub(crate) fn sum(self, beta: f64, budget: Budget) -> Result<Eliminated, Refusal> {
+        let summed = self.sum_again(beta, budget)?;
         rounding::check_sum(&summed.reduction, beta.abs(), summed.tables.depth, summed.log_value)?;
         Ok(summed)
     }
 
     /// The same for a stored run, whose rounding was judged when it began.
-    pub(crate) fn sum_again(self, beta: f64, clock: Clock) -> Result<Eliminated, Refusal> {
+    pub(crate) fn sum_again(self, beta: f64, budget: Budget) -> Result<Eliminated, Refusal> {
         let beta = beta.abs();
-        self.ascend(beta, clock, |tables, pass| tables.sum(pass, Temperature::hard(beta)))
+        self.ascend(beta, budget, |tables, pass| tables.sum(pass, Temperature::hard(beta)))
     }
 
     /// Finds the largest log density.
-    pub(crate) fn maximum(self, clock: Clock) -> Result<Eliminated, Refusal> {
-        let best = self.ascend(1.0, clock, Tables::maximum)?;
+    pub(crate) fn maximum(self, budget: Budget) -> Result<Eliminated, Refusal> {
+        let best = self.ascend(1.0, budget, Tables::maximum)?;
         rounding::check_maximum(&best.reduction, best.tables.depth, best.log_value).map(|()| best)
     }
 
     fn ascend(
         self,
         beta: f64,
-        clock: Clock,
-        pass: impl FnOnce(&mut Tables, Pass) -> Result<f64, Stopped>,
+        budget: Budget,
+        pass: impl FnOnce(&mut Tables, Pass) -> Result<f64, Spent>,
     ) -> Result<Eliminated, Refusal> {
         let Self { reduction, tree } = self;
         let schedule = Schedule::new(&reduction.network, &tree);
-        let mut tables = Tables::new(&reduction, clock.runtime.isa());
+        let mut tables = Tables::new(&reduction, budget.runtime.isa());
         let value =
-            pass(&mut tables, Pass { schedule: &schedule, state: &[], stop: Stop(Some(clock)) })?;
+            pass(&mut tables, Pass { schedule: &schedule, state: &[], budget: Some(budget) })?;
         if value == f64::NEG_INFINITY {
             return Err(Refusal::Impossible);
         }
@@ -74,9 +73,9 @@ impl Eliminated {
     }
 
     /// After a sum, each variable's distribution.
-    pub(crate) fn marginals(&self, clock: Clock) -> Result<Vec<Vec<f64>>, Stopped> {
+    pub(crate) fn marginals(&self, budget: Budget) -> Result<Vec<Vec<f64>>, Spent> {
         let mut marginals = vec![Vec::new(); self.schedule.buckets.len()];
-        self.tables.marginals(&self.schedule, Stop(Some(clock)), &mut |variable, weights| {
+        self.tables.marginals(&self.schedule, budget, &mut |variable, weights| {
             // Dividing by the sum keeps rounding from making a probability larger than 1.
             let total: f64 = weights.iter().sum();
             marginals[variable] = weights.iter().map(|weight| weight / total).collect();
@@ -87,7 +86,7 @@ impl Eliminated {
     /// After a maximum, the `count` best states in order, or all that are allowed if there are fewer.
     pub(crate) fn best_states(&self, count: usize) -> impl Iterator<Item = Vec<u8>> {
         let states = self.tables.best_states(&self.schedule, count);
-        states.into_iter().map(|state| self.reduction.expand(&state))
+        states.map(|state| self.reduction.expand(&state))
     }
 
     /// The variables in the order of their elimination.

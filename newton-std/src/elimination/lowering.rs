@@ -2,51 +2,61 @@
 
 use std::sync::Arc;
 
+use super::chaining::table_size;
 use super::graph::Graph;
 use super::network::Network;
 use super::reduction::Reduction;
 use super::refusal::Refusal;
-use crate::model::{FactorGraph, PairwiseTables, PottsTables, Reduced, Structure};
+use crate::constraints::Constraint;
+use crate::model::{FactorGraph, IntegerTables, PairwiseTables, PottsTables, Structure};
+use crate::presolve::Reduced;
 
 /// Tables of this size are made whatever the limit on memory.
 const NEGLIGIBLE_BYTES: f64 = 1e6;
 
-/// Whether the model is a sum of tables and nothing else.
+/// Whether the model's log density is a sum of tables.
 pub(crate) fn has_tables(model: &Reduced) -> bool {
-    model.constraints().is_none() && table_entries(model.structure()).is_some()
+    !matches!(model.structure(), Structure::Facility(_) | Structure::Opaque(_))
 }
 
-/// The entries of all tables, if the structure has any.
-pub(super) fn table_entries(structure: Structure) -> Option<f64> {
+/// The entries of all those tables, and of the constraints that become tables.
+pub(super) fn table_entries(model: &Reduced) -> f64 {
     let pairs = |entries: usize, levels: f64| entries as f64 / 2.0 * levels * levels;
-    match structure {
-        Structure::Pairwise(tables) => Some(pairs(tables.rows.entries(), 2.0)),
-        Structure::Potts(tables) => Some(pairs(tables.rows.entries(), tables.levels.into())),
-        Structure::Factors(tables) => Some(tables.graph.entries.len() as f64),
-        _ => None,
-    }
+    let levels = |variable: usize| model.shape().levels(variable);
+    let own = match model.structure() {
+        Structure::Pairwise(tables) => pairs(tables.rows.entries(), 2.0),
+        Structure::Potts(tables) => pairs(tables.rows.entries(), tables.levels.into()),
+        Structure::Integers(tables) => (0..model.variables())
+            .flat_map(|i| tables.rows.earlier(i).map(move |(j, _)| (levels(i) * levels(j)) as f64))
+            .sum(),
+        Structure::Factors(tables) => tables.graph.entries.len() as f64,
+        Structure::Facility(_) | Structure::Opaque(_) => 0.0,
+    };
+    let short = model.constraint_list().iter().filter_map(|one| table_size(one, model));
+    own + short.sum::<usize>() as f64
 }
 
-/// Only a Potts model's tables are much larger than the model that is in memory already.
-pub(super) fn check_room(structure: Structure, bytes: f64) -> Result<(), Refusal> {
+/// Unless the model is given as tables, they may be much larger than the model that is in memory already.
+pub(super) fn check_room(model: &Reduced, bytes: f64) -> Result<(), Refusal> {
     /// As they are made, once reduced, and at a temperature.
     const COPIES: f64 = 3.0;
-    let needed = COPIES * table_entries(structure).unwrap_or(0.0) * size_of::<f64>() as f64;
-    if matches!(structure, Structure::Potts(_)) && needed > bytes.max(NEGLIGIBLE_BYTES) {
+    let needed = COPIES * table_entries(model) * size_of::<f64>() as f64;
+    let is_compact = !matches!(model.structure(), Structure::Pairwise(_) | Structure::Factors(_));
+    if is_compact && needed > bytes.max(NEGLIGIBLE_BYTES) {
         return Err(Refusal::TooWide { bytes: needed, or_more: true });
     }
     Ok(())
 }
 
 /// The model's tables, shrunk. A negative `beta` negates them, and leaves its size to be applied.
-pub(crate) fn reduce(model: &Reduced, beta: f64, bytes: f64) -> Result<Arc<Reduction>, Refusal> {
-    let structure = model.structure();
-    if !has_tables(model) {
-        return Err(Refusal::NoTables);
+pub(super) fn reduce(model: &Reduced, beta: f64, bytes: f64) -> Result<Arc<Reduction>, Refusal> {
+    check_room(model, bytes)?;
+    let network = network(model.structure(), if beta < 0.0 { -1.0 } else { 1.0 });
+    let mut network = network.ok_or(Refusal::NoTables)?;
+    for constraint in model.constraint_list().iter().filter(|one| table_size(one, model).is_some())
+    {
+        add_constraint(&mut network, constraint);
     }
-    check_room(structure, bytes)?;
-    let network = network(structure, if beta < 0.0 { -1.0 } else { 1.0 });
-    let network = network.ok_or(Refusal::NoTables)?;
     let extent = network.factors().map(|factor| factor.largest().abs() + factor.least.abs());
     if !(beta * extent.sum::<f64>()).is_finite() {
         return Err(Refusal::Imprecise);
@@ -61,9 +71,37 @@ pub(super) fn network(structure: Structure, sign: f64) -> Option<Network> {
     match structure {
         Structure::Pairwise(tables) => Some(of_pairs(tables, sign)),
         Structure::Potts(tables) => Some(of_potts(tables, sign)),
+        Structure::Integers(tables) => Some(of_integers(tables, sign)),
         Structure::Factors(tables) => Some(of_factors(&tables.graph, sign)),
-        _ => None,
+        Structure::Facility(_) | Structure::Opaque(_) => None,
     }
+}
+
+/// As a table that is 0 wherever it is met.
+fn add_constraint(network: &mut Network, constraint: &Constraint) {
+    let mut sums = vec![0.0];
+    for &(variable, coefficient) in &constraint.terms {
+        let term = |level| constraint.term(variable as usize, coefficient, level as u8);
+        let terms = (0..network.levels_of(variable)).map(term);
+        sums = sums.iter().flat_map(|sum| terms.clone().map(move |term| sum + term)).collect();
+    }
+    let entry = |sum| if constraint.bounds.contains(sum) { 0.0 } else { f64::NEG_INFINITY };
+    network.add(constraint.variables().map(|variable| variable as usize), sums.iter().map(entry));
+}
+
+fn of_integers(tables: &IntegerTables, sign: f64) -> Network {
+    let mut network = Network::new(tables.levels.clone());
+    let values = |variable: usize| (0..tables.levels[variable]).map(f64::from);
+    network.add([], [sign * tables.constant]);
+    for (i, (linear, square)) in tables.linear.iter().zip(&tables.squares).enumerate() {
+        network.add([i], values(i).map(|x| sign * linear * x));
+        network.add([i], values(i).map(|x| sign * square * x * x));
+        for (j, weight) in tables.rows.earlier(i) {
+            let products = values(i).flat_map(|x| values(j).map(move |y| x * y));
+            network.add([i, j], products.map(|product| sign * weight * product));
+        }
+    }
+    network
 }
 
 fn of_pairs(tables: &PairwiseTables, sign: f64) -> Network {
@@ -107,8 +145,13 @@ fn of_factors(graph: &FactorGraph, sign: f64) -> Network {
 /// See [`Graph::part`].
 pub(super) fn part(model: &Reduced, size: usize) -> Graph {
     let neighbours = |variable: usize| -> Vec<usize> {
-        match model.structure() {
+        let rows = model.constraints().into_iter().flat_map(|all| all.of_variable(variable));
+        let rows = rows.map(|(place, _)| &model.constraint_list()[place]);
+        let bound =
+            rows.filter(|one| table_size(one, model).is_some()).flat_map(Constraint::variables);
+        let mut neighbours: Vec<usize> = match model.structure() {
             Structure::Pairwise(PairwiseTables { rows, .. })
+            | Structure::Integers(IntegerTables { rows, .. })
             | Structure::Potts(PottsTables { rows, .. }) => {
                 rows.edges(variable).map(|edge| edge.0).collect()
             }
@@ -116,8 +159,10 @@ pub(super) fn part(model: &Reduced, size: usize) -> Graph {
                 .flat_map(|touch| &tables.graph.factors[touch.factor as usize].scope)
                 .map(|&(other, _)| other)
                 .collect(),
-            _ => Vec::new(),
-        }
+            Structure::Facility(_) | Structure::Opaque(_) => Vec::new(),
+        };
+        neighbours.extend(bound.map(|other| other as usize));
+        neighbours
     };
     let shape = model.shape();
     Graph::part(shape.variables(), size, |v| shape.levels(v), |v| neighbours(v).into_iter())

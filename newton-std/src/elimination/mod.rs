@@ -4,19 +4,22 @@
 //! so a tree that says what the tables will cost: a model that has one within its budget is
 //! [`Narrow`]. A schedule says where the tables lie, [`Tables`] fills them on the way up the tree, and
 //! the way down reads the answers. [`Eliminated`] does that once for a whole network. A [`Pool`] does
-//! it at every step, for one of many blocks; [`Trials`] tune it and a [`Search`] optimises with it.
+//! it at every step, for one of many blocks; [`Trials`] tune it and a search optimises with it.
+//!
+//! A short constraint is one more table, and longer ones are chained through their partial sums.
 //!
 //! Every result has the same bits for any number of threads and any vector width.
 
 mod arithmetic;
 mod block;
-mod budget;
+mod chaining;
 mod conflict;
 mod descent;
 mod exact;
 mod graph;
 mod greedy;
 mod lowering;
+mod narrow;
 mod network;
 mod order;
 mod pool;
@@ -25,8 +28,6 @@ mod reduction;
 mod refusal;
 mod rounding;
 mod schedule;
-mod search;
-mod stop;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -35,13 +36,13 @@ mod tree;
 mod tuning;
 
 pub(crate) use block::Builder;
-pub(crate) use budget::{Narrow, suits_blocks};
 pub(crate) use conflict::name_conflict;
 pub(crate) use exact::Eliminated;
-pub(crate) use lowering::{has_tables, reduce};
+pub(crate) use lowering::has_tables;
+pub(crate) use narrow::{Narrow, reduce_for_blocks, suits_blocks};
 pub(crate) use network::Temperature;
 pub(crate) use pool::Pool;
+pub(crate) use reduction::Reduction;
 pub(crate) use refusal::Refusal;
-pub(crate) use search::Search;
 pub(crate) use tables::Tables;
 pub(crate) use tuning::Trials;

@@ -88,15 +88,6 @@ impl Network {
         (0..self.factors.len()).map(|index| self.factor(index))
     }
 
-    /// For each variable, the factors that it is in.
-    pub(super) fn memberships(&self) -> Vec<Vec<u32>> {
-        let mut memberships = vec![Vec::new(); self.levels.len()];
-        for (index, factor) in self.factors().enumerate() {
-            factor.scope.iter().for_each(|&v| memberships[v as usize].push(index as u32));
-        }
-        memberships
-    }
-
     /// Each variable of `scope`, from the last, with the distance between its levels in the table.
     pub(super) fn strides<'a>(&'a self, scope: &'a [u32]) -> impl Iterator<Item = (u32, usize)> {
         scope.iter().rev().scan(1, |next, &variable| {

@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use super::graph::Graph;
 use super::greedy::Greedy;
 use super::refusal::Refusal;
-use super::stop::{Stop, Stopped};
 use super::tree::Tree;
+use crate::budget::{Budget, Spent};
 use crate::random::{Purpose, stream};
 
 /// Entries in all cliques that are beyond any machine.
@@ -37,15 +37,18 @@ const LEAST_TRIALS: usize = 64;
 /// Trials that run side by side, each to beat the best from before them.
 const ROUND: usize = 4;
 
+/// Roughly what it takes min-fill to eliminate one variable.
+const OPERATIONS_A_TURN: u64 = 4096;
+
 /// What an elimination may take.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Limits {
+pub(super) struct Room {
     /// Entries in all cliques, as a measure of time.
     pub size: f64,
     pub bytes: f64,
 }
 
-impl Limits {
+impl Room {
     pub(super) fn of_memory(bytes: f64) -> Self {
         Self { size: f64::INFINITY, bytes }
     }
@@ -55,35 +58,39 @@ impl Limits {
         self.check(Tree::new(graph, order, self.ceiling()))
     }
 
-    fn check(self, tree: Option<Tree>) -> Result<Tree, Refusal> {
+    pub(super) fn check(self, tree: Option<Tree>) -> Result<Tree, Refusal> {
         match tree {
-            Some(tree) if self.excess(&tree) <= 1.0 => Ok(tree),
+            Some(tree) if self.excess_of(&tree) <= 1.0 => Ok(tree),
             Some(tree) => Err(Refusal::TooWide { bytes: tree.bytes, or_more: false }),
             None => Err(Refusal::TooWide { bytes: self.ceiling(), or_more: true }),
         }
     }
 
     /// The entries beyond which an order is not followed to its end.
-    fn ceiling(self) -> f64 {
+    pub(super) fn ceiling(self) -> f64 {
         (LUCK * self.size).min(HOPELESS)
     }
 
-    /// By what factor `tree` is too large. It fits if that is at most 1.
-    fn excess(self, tree: &Tree) -> f64 {
-        (tree.size / self.size).max(tree.bytes / self.bytes.min(MOST_BYTES))
+    /// By what factor tables of this `size` and these `bytes` are too large. They fit up to 1.
+    pub(super) fn excess(self, size: f64, bytes: f64) -> f64 {
+        (size / self.size).max(bytes / self.bytes.min(MOST_BYTES))
+    }
+
+    fn excess_of(self, tree: &Tree) -> f64 {
+        self.excess(tree.size, tree.bytes)
     }
 }
 
 /// The best of a few sweeps across `graph` and of as many min-fill orders as are worth their time.
-pub(super) fn find_order(graph: &Graph, limits: Limits, stop: Stop) -> Result<Tree, Refusal> {
+pub(super) fn find_order(graph: &Graph, room: Room, budget: Budget) -> Result<Tree, Refusal> {
     let mut best: Option<Tree> = None;
     let cost = |tree: &Tree| tree.size + tree.bytes / size_of::<f64>() as f64;
     let keep_better = |best: &mut Option<Tree>, tree: Option<Tree>| {
         *best = best.take().into_iter().chain(tree).min_by(|a, b| cost(a).total_cmp(&cost(b)));
     };
-    let ceiling = |best: &Option<Tree>| best.as_ref().map_or(limits.ceiling(), cost);
+    let ceiling = |best: &Option<Tree>| best.as_ref().map_or(room.ceiling(), cost);
     for order in sweeps(graph) {
-        stop.check()?;
+        budget.check()?;
         let tree = Tree::new(graph, &order, ceiling(&best));
         keep_better(&mut best, tree);
     }
@@ -92,18 +99,18 @@ pub(super) fn find_order(graph: &Graph, limits: Limits, stop: Stop) -> Result<Tr
         let is_worthwhile = match &best {
             None if trials == 0 => true,
             Some(best) if trials == 0 => {
-                limits.excess(best) > 1.0 || best.size > CHEAP * graph.variables() as f64
+                room.excess_of(best) > 1.0 || best.size > CHEAP * graph.variables() as f64
             }
             Some(best)
-                if limits.excess(best) <= 1.0
+                if room.excess_of(best) <= 1.0
                     && trials > LEAST_TRIALS.max(PATIENCE * found_after) =>
             {
                 false
             }
-            Some(best) if limits.excess(best) <= LUCK => {
-                effort < (EFFORT * best.size.min(limits.size)).min(MOST_EFFORT)
+            Some(best) if room.excess_of(best) <= LUCK => {
+                effort < (EFFORT * best.size.min(room.size)).min(MOST_EFFORT)
             }
-            _ => trials == 1 && effort < (EFFORT * limits.size).min(MOST_EFFORT) / LUCK,
+            _ => trials == 1 && effort < (EFFORT * room.size).min(MOST_EFFORT) / LUCK,
         };
         if !is_worthwhile {
             break;
@@ -111,7 +118,7 @@ pub(super) fn find_order(graph: &Graph, limits: Limits, stop: Stop) -> Result<Tr
         let round = trials..trials + if trials == 0 { 1 } else { ROUND };
         trials = round.end;
         let to_beat = ceiling(&best);
-        let attempt = |trial| min_fill(graph, to_beat, trial, stop);
+        let attempt = |trial| min_fill(graph, to_beat, trial, budget);
         for (tree, work) in round.into_par_iter().map(attempt).collect::<Result<Vec<_>, _>>()? {
             keep_better(&mut best, tree);
             effort += work;
@@ -120,7 +127,7 @@ pub(super) fn find_order(graph: &Graph, limits: Limits, stop: Stop) -> Result<Tr
             found_after = trials;
         }
     }
-    limits.check(best)
+    room.check(best)
 }
 
 /// Refuses a large graph if a small part of it is too wide already, without reading the rest.
@@ -128,21 +135,21 @@ pub(super) fn find_order(graph: &Graph, limits: Limits, stop: Stop) -> Result<Tr
 pub(super) fn probe(
     variables: usize,
     part: impl Fn(usize) -> Graph,
-    limits: Limits,
-    stop: Stop,
+    room: Room,
+    budget: Budget,
 ) -> Result<(), Refusal> {
     const SMALLEST: usize = 64;
     const GROWTH: usize = 4;
     let sizes = std::iter::successors(Some(SMALLEST), |size| size.checked_mul(GROWTH));
     for size in sizes.take_while(|&size| size < variables) {
         let (graph, share) = (part(size), size as f64 / variables as f64);
-        let limits = Limits { size: share * limits.size, ..limits };
-        let is_hopeful = |tree: &Tree| limits.excess(tree) <= LUCK;
-        let swept = sweeps(&graph).map(|order| Tree::new(&graph, &order, limits.ceiling()));
+        let room = Room { size: share * room.size, ..room };
+        let is_hopeful = |tree: &Tree| room.excess_of(tree) <= LUCK;
+        let swept = sweeps(&graph).map(|order| Tree::new(&graph, &order, room.ceiling()));
         if swept.iter().flatten().any(is_hopeful) {
             continue;
         }
-        let greedy = min_fill(&graph, limits.ceiling(), 0, stop)?.0;
+        let greedy = min_fill(&graph, room.ceiling(), 0, budget)?.0;
         if !greedy.as_ref().is_some_and(is_hopeful) {
             let bytes = swept
                 .iter()
@@ -178,12 +185,12 @@ fn min_fill(
     graph: &Graph,
     ceiling: f64,
     trial: usize,
-    stop: Stop,
-) -> Result<(Option<Tree>, f64), Stopped> {
+    mut budget: Budget,
+) -> Result<(Option<Tree>, f64), Spent> {
     let mut greedy = Greedy::new(graph, ceiling, stream(0, Purpose::Order, trial, 0));
     let (mut order, mut size) = (Vec::with_capacity(graph.variables()), 0.0);
     while let Some((variable, separator)) = greedy.best() {
-        stop.check_at(order.len())?;
+        budget.charge(OPERATIONS_A_TURN)?;
         size += graph.clique_size(variable, &separator);
         if size > ceiling {
             return Ok((None, greedy.work));

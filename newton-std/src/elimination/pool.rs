@@ -9,11 +9,11 @@ use rayon::prelude::*;
 
 use super::block::{Block, Builder};
 use super::network::Temperature;
-use super::order::Limits;
+use super::order::Room;
 use super::reduction::Reduction;
 use super::refusal::Refusal;
-use super::stop::Stopped;
 use super::tables::Tables;
+use crate::budget::Spent;
 use crate::random::{Purpose, stream};
 
 /// Blocks are added so many at a time, or fewer if they would have more variables than this in all.
@@ -34,7 +34,7 @@ pub(crate) struct Pool {
 impl Pool {
     /// Random blocks, each with a limit on its cliques of 2 to a power in `bits`. Small blocks are
     /// quick, and large ones move variables that lock each other.
-    pub(crate) fn new(builder: &Builder, bits: Range<f64>, seed: u64) -> Result<Self, Stopped> {
+    pub(crate) fn new(builder: &Builder, bits: Range<f64>, seed: u64) -> Result<Self, Spent> {
         let variables = builder.reduction.graph.variables();
         let mut pool = Self::empty(builder.reduction.clone(), bits, seed);
         pool.add_batch(builder, &|_| vec![0.0; variables])?;
@@ -68,8 +68,8 @@ impl Pool {
     ) -> Result<Self, Refusal> {
         let mut pool = Self::empty(reduction.clone(), 0.0..0.0, 0);
         for order in orders {
-            let tree = Limits::of_memory(bytes)
-                .admit(&reduction.graph, &reduction.contract_order(order))?;
+            let tree =
+                Room::of_memory(bytes).admit(&reduction.graph, &reduction.contract_order(order))?;
             pool.push(Block::new(&reduction, tree));
         }
         Ok(pool)
@@ -80,7 +80,7 @@ impl Pool {
         &mut self,
         builder: &Builder,
         importance: Importance,
-    ) -> Result<(), Stopped> {
+    ) -> Result<(), Spent> {
         let count = BATCH_VARIABLES.div_ceil(builder.reduction.graph.variables().max(1)).min(BATCH);
         self.add(builder, count, importance)
     }
@@ -90,7 +90,7 @@ impl Pool {
         builder: &Builder,
         count: usize,
         importance: Importance,
-    ) -> Result<(), Stopped> {
+    ) -> Result<(), Spent> {
         let build = |number| {
             let mut random = stream(self.seed, Purpose::Block, number, 0);
             let bits =
@@ -130,6 +130,11 @@ impl Pool {
     pub(crate) fn work(&self) -> u64 {
         let weighted: f64 = self.blocks.iter().map(|block| libm::sqrt(block.work as f64)).sum();
         (weighted / self.chances[self.chances.len() - 1]) as u64
+    }
+
+    /// Gives the variables of one block their best levels.
+    pub(crate) fn maximise(&self, tables: &mut Tables, state: &mut [u8], random: &mut Random) {
+        self.choose(random).maximise(tables, state, random);
     }
 
     /// Draws one block. `state` must be allowed at `temperature`.

@@ -1,10 +1,9 @@
 //! Shrinks a network before anything is eliminated: folds in the evidence, and drops the levels
-//! that some table rules out (generalised arc consistency).
-
-use std::collections::VecDeque;
+//! that some table rules out.
 
 use super::graph::Graph;
 use super::network::{Factor, Network, Temperature};
+use crate::constraints::{Domains, Table};
 
 /// A network over the variables that still have a choice, and the way back to the original.
 #[derive(Debug)]
@@ -27,10 +26,18 @@ pub(crate) struct Reduction {
 impl Reduction {
     /// `None` proves that no state agrees with `evidence`, a list of variables and their levels.
     pub(super) fn new(original: &Network, evidence: &[(usize, u8)]) -> Option<Self> {
-        let all = |&levels: &u16| (0..levels).map(|level| level as u8).collect::<Vec<_>>();
-        let mut kept: Vec<_> = original.levels().iter().map(all).collect();
-        evidence.iter().for_each(|&(variable, level)| kept[variable] = vec![level]);
-        drop_unsupported(original, &mut kept)?;
+        let tables = original.factors().map(|factor| Table {
+            scope: original.strides(factor.scope).map(|(v, stride)| (v as usize, stride)).collect(),
+            entries: factor.table,
+        });
+        let mut domains = Domains::new(original.levels(), tables);
+        for &(variable, level) in evidence {
+            domains.close(variable, |other| other != usize::from(level));
+        }
+        domains.propagate().then_some(())?;
+        let levels =
+            |open: &Vec<bool>| (0..=u8::MAX).zip(open).filter(|l| *l.1).map(|l| l.0).collect();
+        let kept: Vec<Vec<u8>> = domains.open.iter().map(levels).collect();
 
         let originals: Vec<_> = (0..kept.len()).filter(|&v| kept[v].len() > 1).collect();
         let mut numbers = vec![0; kept.len()];
@@ -62,6 +69,17 @@ impl Reduction {
         })
     }
 
+    /// The original number of a variable, and the levels that it keeps.
+    pub(super) fn original(&self, variable: u32) -> (usize, &[u8]) {
+        let original = self.originals[variable as usize];
+        (original, &self.kept[original])
+    }
+
+    /// The original variables that are left with one level.
+    pub(super) fn held(&self) -> impl Iterator<Item = (usize, u8)> {
+        self.kept.iter().enumerate().filter(|one| one.1.len() == 1).map(|(v, kept)| (v, kept[0]))
+    }
+
     /// The state of the original variables that `reduced` stands for.
     pub(crate) fn expand(&self, reduced: &[u8]) -> Vec<u8> {
         let mut state: Vec<u8> = self.kept.iter().map(|kept| kept[0]).collect();
@@ -90,6 +108,11 @@ impl Reduction {
         known.filter(|&v| !std::mem::replace(&mut is_seen[v], true)).map(|v| v as u32).collect()
     }
 
+    /// How far apart the best and the worst allowed entry of each table are.
+    pub(crate) fn gaps(&self) -> impl Iterator<Item = f64> {
+        self.network.factors().map(|factor| factor.largest() - factor.least)
+    }
+
     /// That of a state of the reduced variables, with the constant.
     pub(crate) fn log_density(&self, reduced: &[u8]) -> f64 {
         self.constant + self.network.log_density(reduced, Temperature::TARGET)
@@ -108,45 +131,6 @@ impl Reduction {
         };
         self.kept.iter().zip(&self.levels).map(expand).collect()
     }
-}
-
-/// Drops each level at which some table has only zeros, until there is none. `None` if a table is
-/// left with nothing else.
-fn drop_unsupported(network: &Network, kept: &mut [Vec<u8>]) -> Option<()> {
-    let has_zero = |factor: Factor| factor.table.contains(&f64::NEG_INFINITY);
-    let has_zero: Vec<bool> = network.factors().map(has_zero).collect();
-    let mut queue: VecDeque<usize> = (0..has_zero.len()).filter(|&f| has_zero[f]).collect();
-    if queue.is_empty() {
-        return Some(());
-    }
-    let (memberships, mut is_queued) = (network.memberships(), has_zero.clone());
-    while let Some(index) = queue.pop_front() {
-        let factor = network.factor(index);
-        let table = sliced(network, &factor, kept);
-        if table.iter().all(|&entry| entry == f64::NEG_INFINITY) {
-            return None;
-        }
-        let mut block = table.len();
-        for &variable in factor.scope {
-            let levels = &mut kept[variable as usize];
-            let (before, stride) = (levels.len(), block / levels.len());
-            let mut supported = (0..before).map(|level| {
-                let runs = table.chunks(block).map(|block| &block[level * stride..][..stride]);
-                runs.flatten().any(|entry| entry.is_finite())
-            });
-            levels.retain(|_| supported.next() == Some(true));
-            if levels.len() < before {
-                for other in memberships[variable as usize].iter().map(|&other| other as usize) {
-                    if has_zero[other] && !std::mem::replace(&mut is_queued[other], true) {
-                        queue.push_back(other);
-                    }
-                }
-            }
-            block = stride;
-        }
-        is_queued[index] = false;
-    }
-    Some(())
 }
 
 /// The entries of `factor` at the levels that are kept.

@@ -1,13 +1,15 @@
 //! Why elimination has no answer.
 
-use super::stop::Stopped;
+use crate::budget::Spent;
 use crate::message::message;
-use crate::{Error, Runtime, Sampler};
+use crate::{Error, Runtime};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Refusal {
-    /// The model is not a sum of tables, or has constraints.
+    /// The model is not a sum of tables.
     NoTables,
+    /// It is too wide for one block, and smaller ones cannot keep its constraints.
+    Constrained,
     /// The best order that was found needs `bytes`, or more if it was not followed to its end.
     TooWide {
         bytes: f64,
@@ -17,22 +19,25 @@ pub(crate) enum Refusal {
     Imprecise,
     /// It has proved that no state is allowed.
     Impossible,
-    Stopped,
+    Spent,
 }
 
-impl From<Stopped> for Refusal {
-    fn from(_: Stopped) -> Self {
-        Self::Stopped
+impl From<Spent> for Refusal {
+    fn from(_: Spent) -> Self {
+        Self::Spent
     }
 }
 
 impl Refusal {
     /// What to tell a user who asked for `sampler`.
-    pub(crate) fn error(self, sampler: Sampler, runtime: &Runtime) -> Error {
+    pub(crate) fn error(self, sampler: impl std::fmt::Display, runtime: &Runtime) -> Error {
         match self {
             Self::NoTables => Error::input(message!(
-                "`{sampler}` needs a model made of tables or pairs, without constraints; use "
-                    [sampler = "auto"]
+                "`{sampler}` needs a model made of tables or pairs; use "[sampler = "auto"]
+            )),
+            Self::Constrained => Error::input(message!(
+                "this model is too wide for `{sampler}` as one block, and smaller blocks cannot "
+                "keep its constraints; use " [sampler = "auto"]
             )),
             Self::TooWide { bytes, or_more } => Error::input(message!(
                 "this model is too wide for `{sampler}`: its tables would need "
@@ -44,8 +49,8 @@ impl Refusal {
                 "precision holds; use " [sampler = "auto"]
             )),
             Self::Impossible => Error::impossible(),
-            Self::Stopped if runtime.is_stopped() => Error::interrupted(),
-            Self::Stopped => Error::run(message!(
+            Self::Spent if runtime.is_stopped() => Error::interrupted(),
+            Self::Spent => Error::run(message!(
                 "`{sampler}` did not finish in time; raise " [time_limit] ", or use "
                 [sampler = "auto"]
             )),

@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use super::network::Network;
 use super::tree::Tree;
+use crate::constraints::Layer;
 
 /// The most entries in a tile.
 pub(super) const TILE: usize = 512;
@@ -37,6 +38,27 @@ pub(super) struct Bucket {
     inputs: Range<u32>,
     /// How many of those, from the first, are steady.
     steady: u32,
+    pub carry: Option<Box<Carry>>,
+}
+
+/// What a bucket has more if it hands on partial sums. Its message then has a part for each node.
+#[derive(Debug)]
+pub(super) struct Carry {
+    pub layer: Layer,
+    /// The tiles in a part.
+    tiles: usize,
+    /// The message that brings the sums unless they begin here, and the entries in each of its parts.
+    pub input: Option<Input>,
+    pub part: usize,
+}
+
+impl Carry {
+    /// Where its `input` goes on from a `node` at a `level`, if that can meet the constraints.
+    #[inline(always)]
+    pub(super) fn offset(&self, node: usize, level: usize) -> Option<usize> {
+        let stride = self.input.as_ref().map_or(0, |input| input.stride as usize);
+        Some(self.layer.next(node, level)? * self.part + level * stride)
+    }
 }
 
 /// A table, as one bucket reads it.
@@ -71,6 +93,18 @@ impl Bucket {
     pub(super) fn message(&self) -> Range<usize> {
         self.start..self.start + self.tiles * self.width
     }
+
+    /// The node that a `tile` is for, and the tile's place in that part of the message.
+    #[inline(always)]
+    pub(super) fn split(&self, tile: usize) -> (usize, usize) {
+        self.carry.as_ref().map_or((0, tile), |carry| (tile / carry.tiles, tile % carry.tiles))
+    }
+
+    /// The node that the buckets below are at, once its variable has an allowed `level`.
+    #[inline(always)]
+    pub(super) fn next_node(&self, node: usize, level: u8) -> usize {
+        self.carry.as_ref().and_then(|carry| carry.layer.next(node, level.into())).unwrap_or(node)
+    }
 }
 
 impl Schedule {
@@ -97,14 +131,17 @@ impl Schedule {
                 let factor = network.factor(index as usize);
                 schedule.add_input(&tiling, index, factor.place.start, factor.scope);
             }
+            let tiles = tiling.size(tiling.outer);
+            let mut carry =
+                node.layer.clone().map(|layer| Carry { layer, tiles, input: None, part: 0 });
             for child in node.children.iter().filter_map(|&child| ranks[child as usize]) {
-                let table = (network.factors().len() + child) as u32;
-                schedule.add_input(
-                    &tiling,
-                    table,
-                    schedule.buckets[child].start,
-                    &separators[child],
-                );
+                let (table, start) =
+                    (network.factors().len() + child, schedule.buckets[child].start);
+                schedule.add_input(&tiling, table as u32, start, &separators[child]);
+                if let (Some(carry), Some(_)) = (&mut carry, &schedule.buckets[child].carry) {
+                    (carry.input, carry.part) =
+                        (schedule.inputs.pop(), tiling.size(&separators[child]));
+                }
             }
             schedule.inputs[first_input..].sort_by_key(|input| (!input.is_steady, input.pattern));
             let steady =
@@ -113,9 +150,10 @@ impl Schedule {
                 variable: variable as usize,
                 levels: network.levels_of(variable),
                 width: tiling.size(tiling.inner),
-                tiles: tiling.size(tiling.outer),
+                tiles: tiles * carry.as_ref().map_or(1, |carry| carry.layer.nodes),
                 start: schedule.entries,
-                is_root: separator.is_empty(),
+                is_root: node.parent.is_none(),
+                carry: carry.map(Box::new),
                 inputs: first_input as u32..schedule.inputs.len() as u32,
                 steady,
             };

@@ -10,8 +10,8 @@ use super::arithmetic::{Arithmetic, Span, exp};
 use super::network::Temperature;
 use super::reduction::Reduction;
 use super::schedule::{Bucket, Schedule};
-use super::stop::{Stop, Stopped};
 use super::tiles::Tiles;
+use crate::budget::{Budget, Spent};
 
 /// Entries of a clique that are worth handing to another thread.
 pub(super) const TASK: usize = 1 << 15;
@@ -44,7 +44,8 @@ pub(super) struct Pass<'a> {
     pub schedule: &'a Schedule,
     /// The levels of the held variables.
     pub state: &'a [u8],
-    pub stop: Stop<'a>,
+    /// `None` for a block, which is soon done.
+    pub budget: Option<Budget<'a>>,
 }
 
 impl Tables {
@@ -66,7 +67,7 @@ impl Tables {
 
     /// Sums the density over the variables that the schedule eliminates, and returns the logarithm.
     /// Factors over held variables alone are left out.
-    pub(super) fn sum(&mut self, pass: Pass, temperature: Temperature) -> Result<f64, Stopped> {
+    pub(super) fn sum(&mut self, pass: Pass, temperature: Temperature) -> Result<f64, Spent> {
         self.load(pass.schedule, temperature, Arithmetic::Linear);
         if let Some(log_sum) = self.ascend(pass)? {
             return Ok(log_sum);
@@ -76,7 +77,7 @@ impl Tables {
     }
 
     /// As [`sum`](Self::sum), for the largest log density.
-    pub(super) fn maximum(&mut self, pass: Pass) -> Result<f64, Stopped> {
+    pub(super) fn maximum(&mut self, pass: Pass) -> Result<f64, Spent> {
         self.load(pass.schedule, Temperature::TARGET, Arithmetic::Maximum);
         Ok(self.ascend(pass)?.expect("logarithms stay in range"))
     }
@@ -109,12 +110,14 @@ impl Tables {
     }
 
     /// Writes every message. `None` if the numbers might leave the range of linear arithmetic.
-    fn ascend(&mut self, pass: Pass) -> Result<Option<f64>, Stopped> {
+    fn ascend(&mut self, mut pass: Pass) -> Result<Option<f64>, Spent> {
         self.spans.truncate(self.peaks.len());
         let is_linear = self.arithmetic == Arithmetic::Linear;
-        let (mut peaks, mut roots, mut halvings, mut unchecked) = (0.0, 0.0, 0_i64, 0);
+        let (mut peaks, mut roots, mut halvings) = (0.0, 0.0, 0_i64);
         for bucket in &pass.schedule.buckets {
-            let inputs = pass.schedule.inputs(bucket).iter().map(|input| input.table as usize);
+            let carried = bucket.carry.as_ref().and_then(|carry| carry.input.as_ref());
+            let inputs = pass.schedule.inputs(bucket).iter().chain(carried);
+            let inputs = inputs.map(|input| input.table as usize);
             if is_linear && !Span::can_multiply(inputs.clone().map(|table| self.spans[table])) {
                 return Ok(None);
             }
@@ -131,21 +134,18 @@ impl Tables {
             if bucket.is_root {
                 roots += if is_linear { libm::log(message[0]) } else { message[0] };
             }
-            unchecked += bucket.levels * message.len();
-            if unchecked > TASK {
-                unchecked = 0;
-                pass.stop.check()?;
-            }
+            let entries = (bucket.levels * message.len()) as u64;
+            pass.budget.iter_mut().try_for_each(|budget| budget.charge(entries))?;
         }
         self.depth = -(roots + halvings as f64 * LN_2);
         Ok(Some(peaks - self.depth))
     }
 
     /// Writes the message of `bucket`, and returns its span.
-    fn eliminate(&mut self, pass: Pass, bucket: &Bucket) -> Result<Span, Stopped> {
+    fn eliminate(&mut self, pass: Pass, bucket: &Bucket) -> Result<Span, Spent> {
         let (tables, later) = self.entries.split_at_mut(bucket.start);
         let message = &mut later[..bucket.message().len()];
-        let Pass { schedule, state, stop } = pass;
+        let Pass { schedule, state, budget } = pass;
         let tiles = Tiles {
             isa: self.isa,
             arithmetic: self.arithmetic,
@@ -162,7 +162,8 @@ impl Tables {
         let per_task = TASK.div_ceil(tiles.rows());
         (message.par_chunks_mut(per_task * bucket.width).enumerate())
             .map_init(Vec::new, |scratch, (task, part)| {
-                stop.check().map(|()| tiles.eliminate(task * per_task, part, scratch))
+                budget.iter().try_for_each(Budget::check)?;
+                Ok(tiles.eliminate(task * per_task, part, scratch))
             })
             .try_reduce(|| Span::EMPTY, |a, b| Ok(a.union(b)))
     }

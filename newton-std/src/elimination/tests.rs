@@ -7,15 +7,14 @@ use newton_core::internal::{Isa, Random};
 
 use super::graph::Graph;
 use super::network::Network;
-use super::order::{Limits, find_order, probe};
+use super::order::{Room, find_order, probe};
 use super::reduction::Reduction;
-use super::stop::{Stop, Stopped};
 use super::{Builder, Eliminated, Narrow, Pool, Refusal, Tables, Temperature, Trials};
 use crate::Runtime;
-use crate::clock::Clock;
+use crate::budget::{Budget, Spent};
 use crate::random::{Purpose, shuffle, stream};
 
-const NO_LIMITS: Limits = Limits { size: f64::INFINITY, bytes: f64::INFINITY };
+const NO_LIMITS: Room = Room { size: f64::INFINITY, bytes: f64::INFINITY };
 const FORBIDDEN: f64 = f64::NEG_INFINITY;
 
 fn generator(seed: u64) -> Random {
@@ -119,9 +118,9 @@ impl Truth {
     }
 }
 
-fn clock(limit: Option<Duration>) -> Clock<'static> {
+fn budget(limit: Option<Duration>) -> Budget<'static> {
     static RUNTIME: LazyLock<Runtime> = LazyLock::new(Runtime::new);
-    Clock::start(&RUNTIME, limit)
+    Budget::new(&RUNTIME, crate::budget::Limits { time: limit, ..Default::default() })
 }
 
 fn reduce(network: &Network) -> Reduction {
@@ -129,16 +128,16 @@ fn reduce(network: &Network) -> Reduction {
 }
 
 fn narrow(reduction: Reduction) -> Narrow {
-    let tree = find_order(&reduction.graph, NO_LIMITS, Stop::NEVER).unwrap();
+    let tree = find_order(&reduction.graph, NO_LIMITS, budget(None)).unwrap();
     Narrow { reduction: Arc::new(reduction), tree }
 }
 
 fn sum(reduction: Reduction) -> Result<Eliminated, Refusal> {
-    narrow(reduction).sum(1.0, clock(None))
+    narrow(reduction).sum(1.0, budget(None))
 }
 
 fn marginals(summed: &Eliminated) -> Vec<f64> {
-    summed.marginals(clock(None)).unwrap().concat()
+    summed.marginals(budget(None)).unwrap().concat()
 }
 
 #[track_caller]
@@ -170,7 +169,7 @@ fn sums_maxima_and_draws_match_enumeration() {
         assert_close(&marginals(&summed), &truth.marginals);
         truth.assert_draws(|| summed.draw(random));
 
-        let best = narrow(reduction().unwrap()).maximum(clock(None)).unwrap();
+        let best = narrow(reduction().unwrap()).maximum(budget(None)).unwrap();
         assert_close(&[best.log_value], &[truth.largest]);
         let score = |state: &Vec<u8>| original.log_density(state, Temperature::TARGET);
         let scores = truth.states.iter().map(|state| score(&state.0));
@@ -193,7 +192,7 @@ fn large_cliques_give_the_same_bits_for_any_threads_and_vectors() {
             let runtime = Runtime::new().threads(threads).simd(simd);
             let answer = || {
                 let summed =
-                    narrow(reduce(&network)).sum(1.0, Clock::start(&runtime, None)).unwrap();
+                    narrow(reduce(&network)).sum(1.0, Budget::unlimited(&runtime)).unwrap();
                 Ok((summed.log_value, marginals(&summed)))
             };
             runtime.install(answer).unwrap()
@@ -232,8 +231,8 @@ fn lattice(side: usize, size: usize) -> Graph {
 #[test]
 fn a_lattice_is_swept_from_a_corner_and_refused_beyond_its_memory() {
     let graph = lattice(20, 400);
-    let tree = find_order(&graph, Limits { size: 3e8, ..NO_LIMITS }, Stop::NEVER).unwrap();
-    let refusal = find_order(&graph, Limits { size: 3e8, bytes: 1e6 }, Stop::NEVER);
+    let tree = find_order(&graph, Room { size: 3e8, ..NO_LIMITS }, budget(None)).unwrap();
+    let refusal = find_order(&graph, Room { size: 3e8, bytes: 1e6 }, budget(None));
     assert_eq!(refusal.unwrap_err(), Refusal::TooWide { bytes: tree.bytes, or_more: false });
 }
 
@@ -243,16 +242,16 @@ fn a_huge_lattice_is_refused_by_a_small_part() {
         assert!(size <= 4096);
         lattice(10_000, size)
     };
-    let refusal = probe(100_000_000, part, Limits { bytes: 2e9, ..NO_LIMITS }, Stop::NEVER);
+    let refusal = probe(100_000_000, part, Room { bytes: 2e9, ..NO_LIMITS }, budget(None));
     assert!(matches!(refusal, Err(Refusal::TooWide { bytes, or_more: true }) if bytes > 2e9));
 }
 
 #[test]
 fn a_pass_gives_up_when_it_is_told_to() {
     let reduction = || reduce(&complete_network(18, 1.0));
-    let over = clock(Some(Duration::ZERO));
-    assert_eq!(narrow(reduction()).sum(1.0, over).unwrap_err(), Refusal::Stopped);
-    assert_eq!(sum(reduction()).unwrap().marginals(over), Err(Stopped));
+    let over = budget(Some(Duration::ZERO));
+    assert_eq!(narrow(reduction()).sum(1.0, over).unwrap_err(), Refusal::Spent);
+    assert_eq!(sum(reduction()).unwrap().marginals(over), Err(Spent));
 }
 
 #[test]
@@ -273,7 +272,7 @@ fn block_draws_keep_the_distribution_at_every_limit_and_temperature() {
         if truth.largest == FORBIDDEN {
             continue;
         }
-        let builder = Builder { reduction, bytes: f64::INFINITY, clock: clock(None) };
+        let builder = Builder { reduction, bytes: f64::INFINITY, budget: budget(None) };
         let (pool, tables) = (
             Pool::new(&builder, bits..bits, seed).unwrap(),
             &mut Tables::new(reduction, Isa::best()),
@@ -301,7 +300,7 @@ fn tuning_frees_variables_that_lock_each_other() {
     let builder = Builder {
         reduction: &Arc::new(reduce(&network)),
         bytes: f64::INFINITY,
-        clock: clock(None),
+        budget: budget(None),
     };
     let mut pool = Pool::new(&builder, 5.0..5.0, 0).unwrap();
     let starts = (0..2).map(|level| (vec![level; 12], generator(level.into()))).collect();

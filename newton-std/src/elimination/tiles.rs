@@ -96,6 +96,7 @@ impl Tiles<'_> {
     /// message `input` that has that level.
     #[inline]
     pub(super) fn add_to_child(&self, input: &Input, tile: usize, row: &[f64], part: &mut [f64]) {
+        let tile = self.bucket.split(tile).1;
         let part = &mut part[self.schedule.tile_offset(input, tile, self.state)..];
         match input.pattern {
             Pattern::Constant => part[0] += total(row),
@@ -110,7 +111,33 @@ impl Tiles<'_> {
     /// Writes the product of the inputs over `tile`, a row for each level.
     #[inline(always)]
     fn multiply(&self, tile: usize, rows: &mut [f64]) {
+        let (node, tile) = self.bucket.split(tile);
         self.multiply_onto(self.steady, self.schedule.split_inputs(self.bucket).1, tile, rows);
+        let Some(carry) = &self.bucket.carry else { return };
+        for level in 0..self.bucket.levels {
+            let row = &mut rows[level * self.bucket.width..][..self.bucket.width];
+            match (carry.offset(node, level), &carry.input) {
+                (None, _) => row.fill(self.arithmetic.zero()),
+                (Some(offset), Some(input)) => self.multiply_row(row, input, tile, offset),
+                (Some(_), None) => {}
+            }
+        }
+    }
+
+    /// Multiplies `row` by the entries of `input` over `tile`, from this `offset` on.
+    #[inline(always)]
+    fn multiply_row(&self, row: &mut [f64], input: &Input, tile: usize, offset: usize) {
+        let Self { arithmetic, schedule, .. } = *self;
+        let table =
+            &self.tables[input.start + schedule.tile_offset(input, tile, self.state) + offset..];
+        match input.pattern {
+            Pattern::Constant => arithmetic.multiply(row, std::iter::repeat(table[0])),
+            Pattern::Contiguous => arithmetic.multiply(row, table[..row.len()].iter().copied()),
+            Pattern::Scattered(first) => {
+                let offsets = schedule.scattered(first, row.len()).iter();
+                arithmetic.multiply(row, offsets.map(|&offset| table[offset as usize]));
+            }
+        }
     }
 
     /// The same for some `inputs`, times the rows of `base` if it has any.
@@ -144,16 +171,9 @@ impl Tiles<'_> {
             }
         }
         for input in &inputs[constants..] {
-            let table = table(input);
             for level in 0..bucket.levels {
                 let row = &mut rows[level * width..][..width];
-                let table = &table[level * input.stride as usize..];
-                if let Pattern::Scattered(first) = input.pattern {
-                    let offsets = schedule.scattered(first, width).iter();
-                    arithmetic.multiply(row, offsets.map(|&offset| table[offset as usize]));
-                } else {
-                    arithmetic.multiply(row, table[..width].iter().copied());
-                }
+                self.multiply_row(row, input, tile, level * input.stride as usize);
             }
         }
     }

@@ -5,6 +5,7 @@
 //! variable and its separator make a *clique*.
 
 use super::graph::Graph;
+use crate::constraints::Layer;
 
 #[derive(Clone, Debug)]
 pub(super) struct Tree {
@@ -12,6 +13,8 @@ pub(super) struct Tree {
     pub(super) nodes: Vec<Node>,
     /// The variables that are not eliminated, but keep the levels that they have.
     pub(super) is_held: Vec<bool>,
+    /// The variables that hand on the partial sums of constraints, each the child of the next.
+    pub(super) path: Vec<u32>,
     /// The entries of all cliques, which the time of a pass is proportional to.
     pub size: f64,
     /// The most memory that its tables take at once.
@@ -20,17 +23,30 @@ pub(super) struct Tree {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Node {
-    parent: Option<u32>,
+    pub parent: Option<u32>,
     pub children: Vec<u32>,
     pub separator: Vec<u32>,
     /// The number of entries in a table over the clique.
-    size: f64,
+    pub size: f64,
+    /// On the path, what its variable does to the partial sums.
+    pub layer: Option<Layer>,
 }
 
 impl Tree {
     /// Eliminates the variables in `order` and holds the others. `None` as soon as the cliques have
     /// more than `ceiling` entries in all.
     pub(super) fn new(graph: &Graph, order: &[u32], ceiling: f64) -> Option<Self> {
+        Self::through(graph, order, &[], ceiling)
+    }
+
+    /// The same, with a path through all the `items`, which are in that order.
+    pub(super) fn through(
+        graph: &Graph,
+        order: &[u32],
+        items: &[u32],
+        ceiling: f64,
+    ) -> Option<Self> {
+        let (mut path, mut items) = (Vec::from_iter(items.first().copied()), items);
         let mut ranks = vec![None; graph.variables()];
         order.iter().enumerate().for_each(|(rank, &v)| ranks[v as usize] = Some(rank));
         let mut nodes = vec![Node::default(); graph.variables()];
@@ -47,15 +63,20 @@ impl Tree {
             if total > ceiling {
                 return None;
             }
-            let parent = separator.iter().copied().min_by_key(|&other| ranks[other as usize]);
+            let is_on_path = path.last() == Some(&variable);
+            items = items.strip_prefix(&[variable]).unwrap_or(items);
+            let next_item = items.first().filter(|_| is_on_path);
+            let later = separator.iter().chain(next_item).copied();
+            let parent = later.min_by_key(|&other| ranks[other as usize]);
             if let Some(parent) = parent {
+                path.extend(next_item.map(|_| parent));
                 nodes[parent as usize].children.push(variable);
             }
             let node = &mut nodes[variable as usize];
             (node.parent, node.separator, node.size) = (parent, separator, size);
         }
         let is_held = ranks.iter().map(Option::is_none).collect();
-        let tree = Self { nodes, is_held, size: total, bytes: 0.0 };
+        let tree = Self { nodes, is_held, path, size: total, bytes: 0.0 };
         Some(Self { bytes: tree.peak_bytes(graph), ..tree })
     }
 

@@ -9,8 +9,8 @@ use super::network::Temperature;
 use super::pool::Pool;
 use super::refusal::Refusal;
 use super::rounding;
-use super::stop::Stopped;
 use super::tables::Tables;
+use crate::budget::Spent;
 
 /// The steps of a chain that are counted in the first round. Each round has this many more, so that
 /// its blocks aim at slower modes.
@@ -65,18 +65,18 @@ impl<'a> Trials<'a> {
     }
 
     /// Runs a round: every chain draws each new block once, and then takes the steps that are counted.
-    pub(crate) fn run(&mut self, pool: &Pool) -> Result<(), Stopped> {
+    pub(crate) fn run(&mut self, pool: &Pool) -> Result<(), Spent> {
         self.steps += STEPS;
         let Self { builder, temperature, steps, .. } = *self;
         let (starts, untried) = (&self.level_starts, &pool.blocks()[self.tried..]);
         let run = |tables: &mut Tables, Trial { state, random, visits }: &mut Trial| {
             for block in untried {
-                builder.stop().check()?;
+                builder.budget.check()?;
                 block.draw(tables, temperature, state, random);
             }
             *visits = vec![0; starts[state.len()]];
             for _ in 0..steps {
-                builder.stop().check()?;
+                builder.budget.check()?;
                 pool.step(tables, temperature, state, random);
                 state
                     .iter()
@@ -86,7 +86,7 @@ impl<'a> Trials<'a> {
             Ok(())
         };
         self.chains.par_iter_mut().try_for_each_init(
-            || Tables::new(builder.reduction, builder.clock.runtime.isa()),
+            || Tables::new(builder.reduction, builder.budget.runtime.isa()),
             run,
         )?;
         let of_a_chain =
@@ -97,7 +97,7 @@ impl<'a> Trials<'a> {
     }
 
     /// Adds blocks to `pool` that spare the variables on which chains disagreed in the last round.
-    pub(crate) fn extend(&self, pool: &mut Pool) -> Result<(), Stopped> {
+    pub(crate) fn extend(&self, pool: &mut Pool) -> Result<(), Spent> {
         let importance = |random: &mut Random| {
             let count = self.chains.len();
             let pairs = (0..PAIRS).map(|_| {

@@ -1,266 +1,128 @@
-//! Replicas that share each round trip to a batched target.
+//! Lets replicas share each round trip to a batched target.
 //!
-//! Every phase of a block's move runs twice: once on a stand-in that notes the states it is asked about,
-//! and, after one batch has answered for all replicas, again on a stand-in that has the answers.
+//! They score through a stand-in. In a turn each first [asks](crate::kernels::Move::ask) about the
+//! states that it will need, which the stand-in only notes. One batch then scores them all, and each
+//! replica acts. A state that nobody asked about is scored by itself, so asking changes no result.
 
-use newton_core::internal::fearless_simd::Fallback;
-use newton_core::internal::{Conditionals, Rule, Test, Variables};
-use newton_core::{JumpRate, Shape, Step, Target};
+use std::ops::Range;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::interface::{Engine, Parts, Saved, Start};
-use super::separate::Separate;
-use super::stand_in::{Along, StandIn};
-use crate::kernels::{KernelSpec, Scheme, Single, Walker, Workspace, runs, with_layout};
-use crate::model::{Access, Reduced};
-use crate::{Error, Result, Sampler};
+use newton_core::internal::Isa;
+use newton_core::{Differences, Shape, Target};
 
+use crate::kernels::KernelSpec;
+use crate::model::{Access, BATCH_BYTES, Density, differences_in_batches};
+use crate::presolve::Reduced;
+use crate::{Error, Result};
+
+/// Whether the replicas share batches. There is no need to if one alone fills them.
 pub(super) fn suits(model: &Reduced, spec: &KernelSpec) -> bool {
-    use Sampler::{Block, Gibbs, Mana, Una};
-    model.access() == Access::Batched
-        && model.constraints().is_none()
-        && !matches!(spec.scheme, Scheme::Guided(_))
-        && matches!(spec.sampler, Mana | Una | Block | Gibbs)
+    let together =
+        if model.constraints().is_some() { model.variables() } else { spec.moved_together(model) };
+    let bytes = model.work() / model.variables().max(1) as u64 * together as u64;
+    model.access() == Access::Batched && spec.takes_turns() && bytes <= BATCH_BYTES as u64
 }
 
-pub(super) struct Batched {
-    /// Does all but the steps.
-    each: Separate,
-    workspaces: Vec<Workspace>,
-    /// The kernel, if it moves one variable at a time.
-    single: Option<Single>,
-    block_size: usize,
-    step_size: f32,
-    stand_in: StandIn,
+#[derive(Clone)]
+pub(super) struct StandIn {
+    levels: Arc<[u16]>,
+    work: u64,
+    batch: Arc<Mutex<Batch>>,
 }
 
-/// One replica, as a phase sees it.
-struct Turn<'a, 'b> {
-    walker: &'a mut Walker,
-    workspace: &'a mut Workspace,
-    target: &'a mut StandIn,
-    out: Option<&'a mut Conditionals<'b>>,
+pub(super) struct Batch {
+    target: Box<dyn Density>,
+    variables: usize,
+    /// The states that were noted, end to end, and their scores once those are known.
+    states: Vec<u8>,
+    scores: Vec<f64>,
+    /// The rows that the acting replica asked about, or `None` while noting.
+    own: Option<Range<usize>>,
+    /// The row after the last that was looked up, which is mostly the next.
+    next: usize,
 }
 
-impl Batched {
-    pub(super) fn new(parts: Parts<'_>) -> Result<Self> {
-        let (&KernelSpec { sampler, step_size, .. }, shape) = (parts.spec, parts.model.shape());
-        let block_size = if sampler == Sampler::Block { parts.spec.block_size } else { usize::MAX };
-        let single = match sampler {
-            Sampler::Gibbs => Some(Single::gibbs()),
-            _ => (block_size == 1).then(|| Single::jump(step_size)),
-        };
-        let workspaces = parts.randoms.iter().map(|_| Workspace::new(shape, block_size)).collect();
-        let stand_in = StandIn::new(parts.model, parts.isa);
-        Ok(Self {
-            each: Separate::new(parts)?,
-            workspaces,
-            single,
-            block_size,
-            step_size,
-            stand_in,
-        })
+impl StandIn {
+    pub(super) fn new(model: &Reduced, isa: Isa) -> Self {
+        let (target, variables) = (model.evaluator(isa).density, model.variables());
+        let (states, scores) = Default::default();
+        let batch = Batch { target, variables, states, scores, own: Some(0..0), next: 0 };
+        let levels = (0..variables).map(|i| model.shape().levels(i) as u16).collect();
+        Self { levels, work: model.work(), batch: Arc::new(batch.into()) }
     }
 
-    /// Runs `ask` on every replica to note its states, has them evaluated, and runs `act` on each.
-    fn round_trip(
-        &mut self,
-        watched: &[usize],
-        ask: impl Fn(Turn) -> Result<()>,
-        act: impl Fn(Turn) -> Result<()>,
-    ) -> Result<()> {
-        self.stand_in.begin();
-        let mut firsts = Vec::with_capacity(self.workspaces.len());
-        for replica in 0..self.workspaces.len() {
-            firsts.push(self.stand_in.count());
-            let walker = &self.each.replicas[replica].0;
-            let before = (walker.kernel.clone(), walker.state.clone());
-            let asked = self.turn(replica, &[], &ask);
-            let walker = &mut self.each.replicas[replica].0;
-            (walker.kernel, walker.state) = before;
-            asked?;
-        }
-        self.stand_in.score()?;
-        firsts.into_iter().enumerate().try_for_each(|(replica, first)| {
-            self.stand_in.answer_from(first);
-            self.turn(replica, watched, &act)
-        })
+    pub(super) fn batch(&self) -> MutexGuard<'_, Batch> {
+        self.batch.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Batch {
+    /// Forgets the last batch, and notes states from now on.
+    pub(super) fn begin(&mut self) {
+        self.states.clear();
+        self.own = None;
     }
 
-    fn turn(
-        &mut self,
-        replica: usize,
-        watched: &[usize],
-        phase: impl Fn(Turn) -> Result<()>,
-    ) -> Result<()> {
-        let chain = self.each.watcher(watched, replica);
-        let Separate { replicas, tallies, columns, .. } = &mut self.each;
-        let mut out = chain.map(|chain| columns.conditionals(&mut tallies[chain]));
-        phase(Turn {
-            walker: &mut replicas[replica].0,
-            workspace: &mut self.workspaces[replica],
-            target: &mut self.stand_in,
-            out: out.as_mut(),
-        })
+    pub(super) fn rows(&self) -> usize {
+        self.states.len() / self.variables
     }
 
-    /// One round trip, and another first if the block's differences are not known yet.
-    fn move_block(&mut self, watched: &[usize], block: Variables) -> Result<()> {
-        self.round_trip(watched, |turn| turn.prepare(block), |turn| turn.prepare(block))?;
-        self.round_trip(
-            &[],
-            |turn| Ok(turn.evaluate(block).1.map(drop)?),
-            |turn| turn.finish(block),
-        )?;
-        if block.count() < self.stand_in.shape().variables() {
-            self.each.replicas.iter_mut().for_each(|(walker, _)| walker.kernel.forget());
-        }
-        Ok(())
+    pub(super) fn score(&mut self) -> Result<()> {
+        self.scores.resize(self.rows(), f64::NAN);
+        self.target.log_densities(&self.states, &mut self.scores)
     }
 
-    /// One round trip for the other levels of `variable`. Those of all replicas are known in advance,
-    /// so the kernel runs only once.
-    fn visit(&mut self, watched: &[usize], variable: usize) -> Result<()> {
-        let Self { each, stand_in, single: Some(single), .. } = self else { return Ok(()) };
-        let levels = stand_in.shape().levels(variable);
-        stand_in.begin();
-        for (Walker { state, .. }, _) in &each.replicas {
-            for other in (0..levels - 1).map(|other| other as u8) {
-                stand_in.note(state)?[variable] = other + u8::from(other >= state[variable]);
+    pub(super) fn answer_from(&mut self, rows: Range<usize>) {
+        (self.next, self.own) = (rows.start, Some(rows));
+    }
+
+    fn find(&mut self, state: &[u8]) -> Option<f64> {
+        let own = self.own.clone()?;
+        let is_there =
+            |&row: &usize| &self.states[row * self.variables..][..self.variables] == state;
+        self.next = 1 + (self.next..own.end).chain(own.start..self.next).find(is_there)?;
+        Some(self.scores[self.next - 1])
+    }
+}
+
+impl Target for StandIn {
+    type Error = Error;
+
+    fn shape(&self) -> Shape<'_> {
+        Shape::mixed(&self.levels)
+    }
+
+    fn log_density(&mut self, state: &[u8]) -> Result<f64> {
+        let mut only = [f64::NAN];
+        self.log_densities(state, &mut only).map(|()| only[0])
+    }
+
+    fn differences(&mut self, state: &mut [u8], now: f64, out: &mut Differences<'_>) -> Result<()> {
+        differences_in_batches(&mut |all, out| self.log_densities(all, out), state, now, out)
+    }
+}
+
+impl Density for StandIn {
+    fn fork(&self, _: Isa) -> Box<dyn Density> {
+        Box::new(self.clone())
+    }
+
+    fn work(&self) -> u64 {
+        self.work
+    }
+
+    fn log_densities(&mut self, states: &[u8], out: &mut [f64]) -> Result<()> {
+        let mut batch = self.batch();
+        if batch.own.is_none() {
+            if batch.states.len() < BATCH_BYTES {
+                batch.states.extend_from_slice(states);
             }
-        }
-        let scores = stand_in.score()?;
-        for replica in 0..each.replicas.len() {
-            let chain = each.watcher(watched, replica);
-            let mut out = chain.map(|chain| each.columns.conditionals(&mut each.tallies[chain]));
-            let Walker { state, kernel, levels: shape, .. } = &mut each.replicas[replica].0;
-            let mut line = Along {
-                shape: Shape::mixed(shape),
-                variable,
-                present: (state[variable], kernel.step.log_density),
-                others: &scores[replica * (levels - 1)..][..levels - 1],
-            };
-            single.visit(kernel, &mut line, state, (variable, levels), out.as_mut())?;
-            kernel.step.log_density = line.log_density(state)?;
-        }
-        Ok(())
-    }
-}
-
-impl Turn<'_, '_> {
-    fn prepare(self, block: Variables) -> Result<()> {
-        let (Walker { state, kernel, .. }, binary) = (self.walker, self.workspace.binary);
-        let buffers = &mut self.workspace.lend(state);
-        with_layout!(binary, L => {
-            kernel.prepare::<L, _, _>(PORTABLE, self.target, buffers, block)?;
-            if let Some(out) = self.out {
-                kernel.observe::<L, _>(PORTABLE, buffers, block, out);
-            }
-        });
-        Ok(())
-    }
-
-    /// Draws the proposal and asks about it. The draw repeats, as the generator is put back.
-    fn evaluate(self, block: Variables) -> (Self, Result<f64, newton_core::Error<Error>>) {
-        let (Walker { state, kernel, .. }, binary) = (&mut *self.walker, self.workspace.binary);
-        let buffers = &mut self.workspace.lend(state);
-        let evaluated = with_layout!(binary, L => {
-            kernel.propose::<L, _>(PORTABLE, buffers, block);
-            kernel.evaluate::<L, _>(self.target, buffers, block)
-        });
-        (self, evaluated)
-    }
-
-    fn finish(self, block: Variables) -> Result<()> {
-        let (turn, evaluated) = self.evaluate(block);
-        let (Walker { state, kernel, .. }, binary) = (turn.walker, turn.workspace.binary);
-        let buffers = &mut turn.workspace.lend(state);
-        Ok(
-            with_layout!(binary, L => kernel.finish::<L, _, _>(PORTABLE, turn.target, buffers, block, evaluated))?,
-        )
-    }
-}
-
-/// Beside a round trip the arithmetic is too little to be worth compiling for each instruction set.
-const PORTABLE: Fallback = Fallback::new();
-
-impl Engine for Batched {
-    fn start(&mut self, start: &mut Start<'_>) -> Result<()> {
-        self.each.start(start)
-    }
-
-    fn step(&mut self, watched: &[usize], steps: &mut [Step]) -> Result<()> {
-        let variables = self.stand_in.shape().variables();
-        if self.single.is_some() {
-            (0..variables).try_for_each(|variable| self.visit(watched, variable))?;
-        } else {
-            runs(variables, self.block_size)
-                .try_for_each(|block| self.move_block(watched, block))?;
-        }
-        let Separate { replicas, tallies, columns, .. } = &mut self.each;
-        for (tally, &replica) in tallies.iter_mut().zip(watched) {
-            columns.count(&replicas[replica].0.state, tally);
-        }
-        steps
-            .iter_mut()
-            .zip(replicas)
-            .for_each(|(step, (walker, _))| *step = walker.kernel.take_step());
-        Ok(())
-    }
-
-    /// A sweep of single variables would cost a round trip for each. Jumps without a test take two in
-    /// all, and cannot stick either.
-    fn settle(&mut self) -> Result<()> {
-        if self.single.is_some() {
+            out.fill(0.0);
             return Ok(());
         }
-        let rule = Rule::jump(JumpRate::new(0.3)?);
-        self.each
-            .replicas
-            .iter_mut()
-            .for_each(|(walker, _)| walker.kernel.set_rule(rule, Test::Unadjusted));
-        for _ in 0..2 {
-            runs(self.stand_in.shape().variables(), self.block_size)
-                .try_for_each(|block| self.move_block(&[], block))?;
-        }
-        self.each.set_step_size(self.step_size)
-    }
-
-    fn descend(&mut self) -> Result<bool> {
-        self.each.descend()
-    }
-
-    /// Every log density is one of the target's own answers, so none can drift.
-    fn refresh(&mut self) -> Result<()> {
-        Ok(())
-    }
-
-    fn set_step_size(&mut self, step_size: f32) -> Result<()> {
-        self.step_size = step_size;
-        self.single.iter_mut().for_each(|single| single.set_rate(step_size));
-        self.each.set_step_size(step_size)
-    }
-
-    fn set_beta(&mut self, replica: usize, beta: f64) {
-        self.each.set_beta(replica, beta);
-    }
-
-    fn log_density(&self, replica: usize) -> f64 {
-        self.each.log_density(replica)
-    }
-
-    fn state(&self, replica: usize) -> Vec<u8> {
-        self.each.state(replica)
-    }
-
-    fn with_tallies(&mut self, chain: usize, visit: &mut dyn FnMut(&mut [f32])) {
-        self.each.with_tallies(chain, visit);
-    }
-
-    fn save(&self, replica: usize) -> Saved {
-        self.each.save(replica)
-    }
-
-    fn restore(&mut self, replica: usize, saved: &Saved, soft: bool) -> Result<()> {
-        self.each.restore(replica, saved, soft)
+        let mut rows = states.chunks(self.levels.len()).zip(&mut *out);
+        let is_known =
+            rows.all(|(state, out)| batch.find(state).map(|score| *out = score).is_some());
+        if is_known { Ok(()) } else { batch.target.log_densities(states, out) }
     }
 }

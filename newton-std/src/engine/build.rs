@@ -2,20 +2,20 @@
 
 use newton_core::internal::LANES;
 
-use super::batched::{self, Batched};
+use super::batched::{self};
 use super::interface::{Engine, Parts};
 use super::lanes::Lanes;
 use super::separate::Separate;
 use crate::Result;
 use crate::kernels::{KernelSpec, Scheme};
-use crate::model::Reduced;
+use crate::presolve::Reduced;
 
 impl Parts<'_> {
     /// An engine whose replicas have yet to start.
     pub(crate) fn build(self) -> Result<Box<dyn Engine>> {
         Ok(match &self.spec.scheme {
             Scheme::Lanes(graph) => Box::new(Lanes::new(self, graph.clone())?),
-            _ if batched::suits(self.model, self.spec) => Box::new(Batched::new(self)?),
+
             _ => Box::new(Separate::new(self)?),
         })
     }

@@ -7,7 +7,7 @@ use newton_core::{Step, Target};
 
 use super::interface::{Engine, Parts, Saved, Start};
 use crate::kernels::lanes::{CategoricalSweep, Graph, LaneMove, Line, Sweep, Tallies, Vector};
-use crate::model::Reduced;
+use crate::presolve::Reduced;
 use crate::{Result, Sampler};
 
 pub(super) struct Lanes {

@@ -8,9 +8,6 @@ mod build;
 mod interface;
 mod lanes;
 mod separate;
-mod spread;
-mod stand_in;
 
 pub(crate) use build::capacity;
 pub(crate) use interface::{Engine, Parts, Saved};
-pub(crate) use spread::spread;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use newton_core::internal::{LANES, Random, Streams};
 use newton_core::{Encoding, Shape, Step};
 
-use super::envelope::{Kind, damaged, decode};
+use super::envelope::{RunKind, damaged, decode};
 use super::settings::share;
 use super::stored::{self, Additions, Checkpoint, Extent, Generator, Outline};
 use crate::chains::{Caveats, Chains, CommonStart, Exact, Plan, Setup, Sighting, Snapshot, Trap};
@@ -261,11 +261,11 @@ impl Outline {
 
 impl Checkpoint {
     pub(super) fn encode(&self) -> Result<Vec<u8>> {
-        Kind::Sampling.seal(&(self, &self.additions, &self.caveats))
+        RunKind::Sampling.seal(&(self, &self.additions, &self.caveats))
     }
 
     pub(super) fn read(path: &Path) -> Result<Self> {
-        Kind::Sampling.read(path, |version, body| {
+        RunKind::Sampling.read(path, |version, body| {
             let (checkpoint, additions, caveats) = match version {
                 1 => (decode(body)?, Additions::default(), None),
                 2 => decode(body).map(|(checkpoint, additions)| (checkpoint, additions, None))?,

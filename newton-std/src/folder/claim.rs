@@ -10,8 +10,7 @@ use super::disk;
 use super::own_files::{Named, Role};
 use super::settings::Folder;
 use super::stored::{Identity, Outline};
-use crate::message::Message;
-use crate::message::message;
+use crate::message::{Message, message};
 use crate::{Error, Model, Result};
 
 /// Checkpoints come this often at first and at last.

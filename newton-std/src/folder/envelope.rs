@@ -10,12 +10,12 @@ use crate::message::message;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum RunKind {
     Sampling,
     Search,
 }
 
-impl Kind {
+impl RunKind {
     pub(super) const ALL: [Self; 2] = [Self::Sampling, Self::Search];
 
     pub(super) fn tag(self) -> &'static [u8] {

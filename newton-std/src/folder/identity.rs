@@ -9,10 +9,10 @@ use newton_core::rand_core::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
 
 use super::stored::{Identity, Outline};
+use crate::constraints::Constraint;
 use crate::formats::Format;
-use crate::message::Message;
-use crate::message::message;
-use crate::model::{Access, Constraint};
+use crate::message::{Message, message};
+use crate::model::Access;
 use crate::{Error, Model, Result, Setting, Wording, warning};
 
 /// In 256ths, the share of variables above level 0 in each state that is scored.

@@ -6,11 +6,10 @@ use super::chain_file;
 use super::settings::Folder;
 use super::shards::{Part, Shard};
 use super::stored::{Checkpoint, Identity, Outline};
-use crate::Wording;
 use crate::chains::Setup;
 use crate::message::message;
 use crate::warning::WarningKind;
-use crate::{Error, Estimates, Result, Runtime, Sampler};
+use crate::{Error, Estimates, Result, Runtime, Sampler, Wording};
 
 impl Part for Checkpoint {
     fn read(path: &Path) -> Result<Self> {

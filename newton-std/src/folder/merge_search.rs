@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::io::Read;
 
-use super::envelope::Kind;
+use super::envelope::RunKind;
 use super::settings::Folder;
 use super::stored_search::SearchCheckpoint;
 use crate::warning::WarningKind;
@@ -12,7 +12,7 @@ use crate::{Optimum, Result, Runtime, Sense, Solution};
 impl Folder {
     /// Whether the folder holds a search, and not a sampling run.
     pub fn holds_search(&self) -> bool {
-        let tag = Kind::Search.tag();
+        let tag = RunKind::Search.tag();
         let is_search = |name: &String| {
             let mut start = vec![0; tag.len()];
             std::fs::File::open(self.path.join(name))
@@ -51,7 +51,7 @@ impl Folder {
         let model = best.outline.model(best.level_names.clone())?.standing_in(sense);
         let model = model.with_spins(best.has_spins() == Some(true));
         let runtime = Runtime::new().seed(best.seed).wording(self.wording);
-        let mut optimum = Optimum::new(&model, top, best.sampler.parse()?, &runtime)?;
+        let mut optimum = Optimum::new(&model, top, &best.sampler, &runtime)?;
         optimum.knows_values = best.has_spins().is_some();
         optimum.seconds = shards.iter().map(|shard| shard.seconds).fold(0.0, f64::max);
         (optimum.seconds_to_best, optimum.proven) =

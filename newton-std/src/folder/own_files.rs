@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use super::envelope::Kind;
+use super::envelope::RunKind;
 
 /// What a file's name says that it is.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,7 +57,7 @@ impl Named {
         self.is_scratch
             || match self.role {
                 Role::Chain(_) => begins(b"lp__,x.1") || begins(b"# x.1 is "),
-                Role::Checkpoint(_) => Kind::ALL.iter().any(|kind| begins(kind.tag())),
+                Role::Checkpoint(_) => RunKind::ALL.iter().any(|kind| begins(kind.tag())),
                 Role::Summary(_) => begins(b"{\"schema\":1,"),
             }
     }

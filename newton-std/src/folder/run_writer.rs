@@ -10,7 +10,7 @@ use super::identity::agree;
 use super::settings::Folder;
 use super::stored::{self, Additions, Checkpoint, Extent};
 use crate::chains::{Chains, CommonStart};
-use crate::model::Reduced;
+use crate::presolve::Reduced;
 use crate::warning::WarningKind;
 use crate::{Estimates, Model, Result, Runtime, Sampler, plan};
 

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::claim::Claim;
-use super::envelope::Kind;
+use super::envelope::RunKind;
 use super::settings::Folder;
 use super::shards::Part;
 use super::stored_search::{SPINS, SearchCheckpoint, VARTYPE};
@@ -72,7 +72,7 @@ impl SearchWriter {
             level_names: level_names.clone(),
             shard: folder.stored_shard(),
             minimises: optimum.model.sense() == Sense::Min,
-            sampler: optimum.sampler.name().into(),
+            sampler: optimum.method().into(),
             seed: optimum.seed,
             resumptions: self.resumptions,
             seconds: optimum.seconds,
@@ -87,7 +87,7 @@ impl SearchWriter {
         if !std::mem::replace(&mut self.is_cleared, true) {
             self.claim.clear(0..0)?;
         }
-        self.claim.write_checkpoint(&Kind::Search.seal(&checkpoint)?)?;
+        self.claim.write_checkpoint(&RunKind::Search.seal(&checkpoint)?)?;
         Ok(self.claim.seconds_to_next(began.elapsed().as_secs_f64()))
     }
 

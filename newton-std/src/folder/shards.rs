@@ -7,8 +7,7 @@ use super::disk;
 use super::own_files::Named;
 use super::settings::Folder;
 use super::stored::{Identity, Outline};
-use crate::message::Message;
-use crate::message::message;
+use crate::message::{Message, message};
 use crate::{Error, Result};
 
 /// A checkpoint, as a part of a run.

@@ -5,10 +5,10 @@ use std::path::Path;
 use newton_core::Shape;
 use serde::{Deserialize, Serialize};
 
-use super::envelope::{Kind, damaged, decode};
+use super::envelope::{RunKind, damaged, decode};
 use super::shards::Part;
 use super::stored::{Identity, Outline};
-use crate::{Result, Sampler};
+use crate::Result;
 
 /// A setting of the identity, and its value if the variables are spins. Early searches lack it.
 pub(super) const VARTYPE: &str = "vartype";
@@ -22,6 +22,7 @@ pub(super) struct SearchCheckpoint {
     /// The index and the count.
     pub shard: Option<(u32, u32)>,
     pub minimises: bool,
+    /// The name of the method, which need not be a sampler's.
     pub sampler: String,
     pub seed: u64,
     /// How often the search has been resumed.
@@ -37,7 +38,7 @@ pub(super) struct SearchCheckpoint {
 
 impl Part for SearchCheckpoint {
     fn read(path: &Path) -> Result<Self> {
-        Kind::Search.read(path, |_, body| {
+        RunKind::Search.read(path, |_, body| {
             Some(decode(body)?)
                 .filter(Self::is_sound)
                 .ok_or_else(|| damaged("its parts do not fit"))
@@ -64,7 +65,7 @@ impl SearchCheckpoint {
         let shape = Shape::mixed(&self.outline.levels);
         self.outline.is_sound()
             && self.shard.is_none_or(|(index, count)| index < count)
-            && self.sampler.parse::<Sampler>().is_ok()
+            && self.sampler.bytes().all(|letter| letter.is_ascii_lowercase())
             && !self.top.is_empty()
             && self
                 .top

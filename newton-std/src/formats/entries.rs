@@ -2,8 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::message::Message;
-use crate::message::message;
+use crate::message::{Message, message};
 use crate::text::{Market, Source, Token, Tokens, counted, quoted};
 use crate::{Model, Quadratic, Result, Sense, limits};
 

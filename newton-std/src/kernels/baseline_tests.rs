@@ -4,9 +4,10 @@ use newton_core::Target;
 use newton_core::internal::{Conditionals, Isa};
 
 use super::{KernelSpec, Move, Walker};
-use crate::model::gradient::tests::{facility, qubo, states, tables};
+use crate::kernels::Relaxation;
+use crate::kernels::gradient::tests::{facility, qubo, states, tables};
 use crate::model::testing::allowed_state;
-use crate::model::{Reduced, Relaxation};
+use crate::presolve::Reduced;
 use crate::random::{Purpose, stream};
 use crate::{Facility, FactorGraph, Model, Sampler, Shape};
 

@@ -13,9 +13,9 @@ use super::spec::{KernelSpec, Scheme};
 use super::step::Move;
 use super::tree::BlockDraws;
 use super::walker::Walker;
-use super::whole::Whole;
 use super::{dmala, exchange, gwg};
-use crate::model::{Formula, Reduced};
+use crate::kernels::Formula;
+use crate::presolve::Reduced;
 use crate::{Error, Result, Sampler};
 
 impl KernelSpec {
@@ -40,7 +40,7 @@ impl KernelSpec {
             Scheme::Enumerated(draws) => return Ok(Box::new(draws.clone())),
             Scheme::Eliminated(whole) => return Ok(Box::new(whole.clone())),
             Scheme::Pooled(pool) => return Ok(Box::new(BlockDraws::new(pool, walker))),
-            Scheme::Guided(guided) => return Ok(guided.mover(walker)),
+            Scheme::Supplied(supplier) => return Ok(supplier.0(&walker.model)),
             _ => {}
         }
         let mut mover = exchange::mover(self, walker, |walker| self.plain(walker))?;
@@ -52,15 +52,15 @@ impl KernelSpec {
     fn plain(&self, walker: &mut Walker) -> Result<Box<dyn Move>> {
         Ok(match (self.sampler, &self.scheme) {
             (Sampler::Mana | Sampler::Una, _) => {
-                Box::new(Whole::new(walker, self.encoding, self.test()))
+                Box::new(Blocks::whole(walker, self.encoding, self.test()))
             }
             (Sampler::Gibbs, _) => Box::new(Single::gibbs()),
             (Sampler::Block, Scheme::Phased) => Box::new(Phased::default()),
             (Sampler::Block, _) if self.block_size == 1 => Box::new(Single::jump(self.step_size)),
             (Sampler::Block, Scheme::Coloured(colouring)) => {
-                Box::new(Blocks::new(walker, self.block_size, Some(colouring.clone())))
+                Box::new(Blocks::of_jumps(walker, self.block_size, Some(colouring.clone())))
             }
-            (Sampler::Block, _) => Box::new(Blocks::new(walker, self.block_size, None)),
+            (Sampler::Block, _) => Box::new(Blocks::of_jumps(walker, self.block_size, None)),
             (Sampler::Lb, _) => Box::new(Balanced::new(walker, false)),
             (Sampler::Gwg, _) => Box::new(gwg::new(walker)?),
             (Sampler::Dula | Sampler::Dmala, _) => dmala::new(self, walker)?,

@@ -2,7 +2,9 @@
 
 use newton_core::{Change, Differences, Shape, Target};
 
-use crate::model::{Evaluator, Formula, Reduced};
+use crate::kernels::Formula;
+use crate::model::Evaluator;
+use crate::presolve::Reduced;
 use crate::{Error, Result};
 
 /// Answers a request for differences with ∇U(x)·(x′ − x). Log densities stay exact.

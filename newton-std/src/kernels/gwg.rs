@@ -2,7 +2,7 @@
 
 use super::lb::Balanced;
 use super::walker::Walker;
-use crate::model::Formula;
+use crate::kernels::Formula;
 use crate::{Result, Sampler};
 
 /// Change i → l is drawn in proportion to exp(∇U(x)·(x′ − x)/2), and tested on U itself.

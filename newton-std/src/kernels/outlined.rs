@@ -69,17 +69,3 @@ impl<L: Layout> Layout for Outlined<L> {
         );
     }
 }
-
-/// Runs `$body` with `$layout` as the core's binary or categorical layout.
-macro_rules! with_layout {
-    ($binary:expr, $layout:ident => $body:expr) => {
-        if $binary {
-            type $layout = $crate::kernels::Outlined<newton_core::internal::Binary>;
-            $body
-        } else {
-            type $layout = $crate::kernels::Outlined<newton_core::internal::Categorical>;
-            $body
-        }
-    };
-}
-pub(crate) use with_layout;

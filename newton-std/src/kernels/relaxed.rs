@@ -7,7 +7,7 @@ use newton_core::Change;
 use newton_core::internal::{Random, chance};
 
 use super::walker::Walker;
-use crate::model::Relaxation;
+use crate::kernels::Relaxation;
 use crate::{Result, Sampler};
 
 /// λ, the width of the logistic function.

@@ -6,11 +6,12 @@ use newton_core::internal::Test;
 use newton_core::{Encoding, JumpRate, StepSize};
 
 use super::exact::IndependentDraws;
-use super::guided::Guided;
 use super::lanes::Graph;
+use super::step::Move;
 use crate::Sampler;
 use crate::elimination::{Eliminated, Pool};
 use crate::model::Colouring;
+use crate::presolve::Reduced;
 use crate::sampler::StepSizeKind;
 
 /// Everything that decides how a replica moves.
@@ -40,14 +41,25 @@ pub(crate) enum Scheme {
     Phased,
     /// Sixteen replicas fill the lanes of a vector.
     Lanes(Arc<Graph>),
-    /// It anneals by moves that fit the problem; see `guided/`.
-    Guided(Guided),
+    /// A search brings moves of its own.
+    Supplied(Supplier),
     /// Every state's probability is known.
     Enumerated(IndependentDraws),
     /// One block covers the model, and its messages are known.
     Eliminated(Arc<Eliminated>),
     /// A step eliminates one of many blocks.
     Pooled(Arc<Pool>),
+}
+
+type MakeMove = dyn Fn(&Reduced) -> Box<dyn Move> + Send + Sync;
+
+#[derive(Clone)]
+pub(crate) struct Supplier(pub(super) Arc<MakeMove>);
+
+impl std::fmt::Debug for Supplier {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Supplier")
+    }
 }
 
 impl KernelSpec {
@@ -66,6 +78,55 @@ impl KernelSpec {
             exchanges: false,
             particles: 64,
         }
+    }
+
+    pub(crate) fn gibbs() -> Self {
+        Self::new(Sampler::Gibbs)
+    }
+
+    /// The jump rule, for so many variables at a time.
+    pub(crate) fn jumps(block_size: usize) -> Self {
+        Self { block_size, ..Self::new(Sampler::Block) }
+    }
+
+    /// One whose descent has every kind of small move.
+    pub(crate) fn descending() -> Self {
+        Self { exchanges: true, ..Self::jumps(1) }
+    }
+
+    pub(crate) fn supplied(
+        make: impl Fn(&Reduced) -> Box<dyn Move> + Send + Sync + 'static,
+    ) -> Self {
+        Self { scheme: Scheme::Supplied(Supplier(Arc::new(make))), ..Self::gibbs() }
+    }
+
+    pub(crate) fn pooled(pool: Pool) -> Self {
+        Self { scheme: Scheme::Pooled(Arc::new(pool)), ..Self::new(Sampler::Tree) }
+    }
+
+    /// Whether its steps are exact draws of whole blocks.
+    pub(crate) fn eliminates(&self) -> bool {
+        self.sampler == Sampler::Tree
+    }
+
+    /// The size of its blocks, if it is the jump rule.
+    pub(crate) fn jump_size(&self) -> Option<usize> {
+        (self.sampler == Sampler::Block).then_some(self.block_size)
+    }
+
+    pub(crate) fn moves_singly(&self) -> bool {
+        self.sampler == Sampler::Gibbs || self.jump_size() == Some(1)
+    }
+
+    /// The variables in one proposal.
+    pub(crate) fn moved_together(&self, model: &Reduced) -> usize {
+        if self.moves_singly() { 1 } else { self.jump_size().unwrap_or(model.variables()) }
+    }
+
+    /// Whether it can say what it will need to know; see [`Move::ask`].
+    pub(crate) fn takes_turns(&self) -> bool {
+        use Sampler::{Block, Gibbs, Mana, Una};
+        matches!((self.sampler, &self.scheme), (Mana | Una | Block | Gibbs, Scheme::Plain))
     }
 
     pub(crate) fn test(&self) -> Test {

@@ -1,5 +1,6 @@
 //! What every kernel for one chain can do.
 
+use newton_core::Target;
 use newton_core::internal::Conditionals;
 
 use super::single::Single;
@@ -13,6 +14,22 @@ use crate::Result;
 pub(crate) trait Move: Send {
     /// Takes a step. A kernel that averages conditionals adds each variable's to `out`.
     fn step(&mut self, walker: &mut Walker, out: Option<&mut Conditionals>) -> Result<()>;
+
+    /// Begins a `turn` of a step that shares batches, or returns false if the step has no more. It
+    /// asks the target about the states that the turn will need, and must not heed the answers.
+    fn ask(&mut self, _walker: &mut Walker, turn: usize) -> Result<bool> {
+        Ok(turn == 0)
+    }
+
+    /// Takes that turn. All turns together make a [`step`](Self::step).
+    fn act(
+        &mut self,
+        walker: &mut Walker,
+        _turn: usize,
+        out: Option<&mut Conditionals>,
+    ) -> Result<()> {
+        self.step(walker, out)
+    }
 
     /// Takes a valid step size.
     fn set_step_size(&mut self, _walker: &mut Walker, _step_size: f32) -> Result<()> {
@@ -59,6 +76,31 @@ impl Move for Single {
         kernel.forget();
         for (variable, &levels) in levels.iter().enumerate() {
             self.visit(kernel, target, state, (variable, levels.into()), out.as_deref_mut())?;
+        }
+        Ok(())
+    }
+
+    fn ask(&mut self, walker: &mut Walker, variable: usize) -> Result<bool> {
+        let Some(&levels) = walker.levels.get(variable) else { return Ok(false) };
+        let present = walker.state[variable];
+        for level in (0..levels).map(|level| level as u8).filter(|&level| level != present) {
+            walker.target.difference(&mut walker.state, 0.0, variable, level)?;
+        }
+        Ok(true)
+    }
+
+    fn act(
+        &mut self,
+        walker: &mut Walker,
+        variable: usize,
+        out: Option<&mut Conditionals>,
+    ) -> Result<()> {
+        let Walker { target, state, kernel, levels, .. } = walker;
+        let before = state[variable];
+        self.visit(kernel, target, state, (variable, levels[variable].into()), out)?;
+        if state[variable] != before {
+            // The target's own answer, which a running sum would round.
+            kernel.step.log_density = target.density.log_density(state)?;
         }
         Ok(())
     }

@@ -4,11 +4,12 @@ use newton_core::internal::{Isa, Kernel, Random, Rule, Test, Variables};
 use newton_core::{Change, Differences, JumpRate, Target};
 
 use crate::limits::SUM_ROUNDING;
-use crate::model::{Evaluator, Reduced};
+use crate::model::Evaluator;
+use crate::presolve::Reduced;
 use crate::{Error, Result};
 
 /// Runs of `size` variables that cover all `count`.
-pub(crate) fn runs(count: usize, size: usize) -> impl Iterator<Item = Variables<'static>> {
+pub(super) fn runs(count: usize, size: usize) -> impl Iterator<Item = Variables<'static>> {
     (0..count)
         .step_by(size)
         .map(move |first| Variables::Run { first, len: size.min(count - first) })
@@ -85,6 +86,19 @@ impl Walker {
         self.state = state;
     }
 
+    /// Does `work` for the sake of what it asks the target, and puts everything back.
+    pub(super) fn rehearse(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let (kernel, state) = (self.kernel.clone(), self.state.clone());
+        let outcome = work(self);
+        self.kernel = kernel;
+        for (variable, level) in state.into_iter().enumerate() {
+            if self.state[variable] != level {
+                self.target.set(&mut self.state, variable, level);
+            }
+        }
+        outcome
+    }
+
     /// Computes the log density afresh.
     pub(crate) fn refresh(&mut self) -> Result<()> {
         self.kernel.forget();
@@ -99,10 +113,17 @@ impl Walker {
         &mut self,
         mut visit: impl FnMut(&mut Self, usize, &[f32]) -> Result<()>,
     ) -> Result<()> {
+        /// The variables in a request, and the differences in one to the user's code, which may be slow.
         const TOGETHER: usize = 32;
+        const DIFFERENCES_TOGETHER: usize = 64;
+        let mut together = TOGETHER;
+        if self.model.calls_user() {
+            let most_levels = self.levels.iter().max().map_or(2, |&levels| usize::from(levels));
+            together = (DIFFERENCES_TOGETHER / (most_levels - 1)).clamp(1, TOGETHER);
+        }
         let (mut table, mut tops, mut line) = (Vec::new(), Vec::new(), Vec::new());
         self.kernel.forget();
-        for block in runs(self.state.len(), TOGETHER) {
+        for block in runs(self.state.len(), together) {
             let (first, len) = (block.get(0), block.count());
             tops.clear();
             tops.extend(self.levels[first..][..len].iter().map(|levels| (levels - 1) as u8));

@@ -13,10 +13,19 @@ use crate::{Error, Result};
 /// A walker's target, state, kernel and vector instructions.
 type Parts<'a> = (&'a mut dyn Target<Error = Error>, &'a mut [u8], &'a mut Kernel, Isa);
 
+/// What is done with a block once its differences are known.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Then {
+    Wait,
+    MoveAndTest,
+    /// Only for the jump rule on variables that do not interact.
+    Move,
+}
+
 /// Tables for blocks of a bounded size.
 pub(crate) struct Workspace {
     /// Whether every variable has two levels, so that a table has one row.
-    pub binary: bool,
+    binary: bool,
     tables: [Aligned<f32>; 4],
     slots: [Vec<u8>; 3],
     changes: Vec<Change>,
@@ -45,17 +54,16 @@ impl Workspace {
         Buffers { state, sides, tops, changes: &mut self.changes }
     }
 
-    /// Moves the walker's `variables` at once. `tested` is false only for the jump rule on
-    /// variables that do not interact.
-    pub(crate) fn advance(
+    /// Moves the walker's `variables` at once.
+    pub(super) fn advance(
         &mut self,
         walker: &mut Walker,
         variables: Variables,
-        tested: bool,
+        then: Then,
         out: Option<&mut Conditionals>,
     ) -> Result<()> {
         let Walker { target, state, kernel, isa, .. } = walker;
-        self.advance_on((target, state, kernel, *isa), variables, tested, out)
+        self.advance_on((target, state, kernel, *isa), variables, then, out)
     }
 
     /// The same on a walker's parts, so that the target may be a view of its own.
@@ -64,14 +72,14 @@ impl Workspace {
         &mut self,
         parts: Parts,
         variables: Variables,
-        tested: bool,
+        then: Then,
         out: Option<&mut Conditionals>,
     ) -> Result<()> {
         // The binary loops are short, and a small model's step would be mostly calls.
         if self.binary {
-            self.advance_as::<Binary>(parts, variables, tested, out)
+            self.advance_as::<Binary>(parts, variables, then, out)
         } else {
-            self.advance_as::<Outlined<Categorical>>(parts, variables, tested, out)
+            self.advance_as::<Outlined<Categorical>>(parts, variables, then, out)
         }
     }
 
@@ -80,7 +88,7 @@ impl Workspace {
         &mut self,
         (target, state, kernel, isa): Parts,
         variables: Variables,
-        tested: bool,
+        then: Then,
         out: Option<&mut Conditionals>,
     ) -> Result<()> {
         vectorized!(isa, simd => {
@@ -89,10 +97,10 @@ impl Workspace {
             if let Some(out) = out {
                 kernel.observe::<L, _>(simd, buffers, variables, out);
             }
-            if tested {
-                kernel.advance::<L, _, _>(simd, target, buffers, variables)?;
-            } else {
-                kernel.advance_independent::<L, _, _>(simd, target, buffers, variables);
+            match then {
+                Then::Wait => {}
+                Then::MoveAndTest => kernel.advance::<L, _, _>(simd, target, buffers, variables)?,
+                Then::Move => kernel.advance_independent::<L, _, _>(simd, target, buffers, variables),
             }
             Ok(())
         })

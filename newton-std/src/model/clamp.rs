@@ -18,7 +18,7 @@ pub(crate) enum Place<Index = usize> {
 
 impl Clamp {
     /// From the level that each variable is held at, if any.
-    pub(super) fn new(held: impl Iterator<Item = Option<u8>>) -> Self {
+    pub(crate) fn new(held: impl Iterator<Item = Option<u8>>) -> Self {
         let mut free = Vec::new();
         let place = |(variable, level): (u32, Option<u8>)| match level {
             Some(level) => Place::Held(level),

@@ -3,10 +3,10 @@
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use super::constraint::Constraint;
 use super::definition::Model;
 use super::exact_sum::ExactSum;
-use super::linear::{Linear, TOO_MANY_DIGITS, Term};
+use crate::constraints::Constraint;
+use crate::constraints::linear::{Linear, TOO_MANY_DIGITS, Term};
 use crate::text::{counted, quoted};
 use crate::{Error, Result};
 

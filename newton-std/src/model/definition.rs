@@ -8,10 +8,11 @@ use std::sync::Arc;
 use newton_core::Target;
 use newton_core::internal::Isa;
 
-use super::constraint::{Constraint, Constraints};
 use super::density::Density;
 use super::evaluator::Evaluator;
 use super::sense::Sense;
+use super::structure::Access;
+use crate::constraints::{Constraint, Constraints};
 use crate::message::Message;
 use crate::warning::{Warning, Warnings};
 use crate::{Error, Result, TableReading};
@@ -187,6 +188,15 @@ impl Model {
         &*self.density
     }
 
+    pub(crate) fn shared_density(&self) -> Arc<dyn Density> {
+        self.density.clone()
+    }
+
+    /// Whether its scores come from the user's own code.
+    pub(crate) fn calls_user(&self) -> bool {
+        self.density.structure().access() != Access::Incremental
+    }
+
     /// A lattice's width and height.
     pub(crate) fn grid(&self) -> Option<(usize, usize)> {
         self.grid
@@ -320,14 +330,19 @@ impl Model {
         &self.warnings.typed
     }
 
-    /// The objective of `state`, computed afresh in `f64`. It is infinite for a forbidden state.
-    pub fn objective(&self, state: &[u8]) -> Result<f64> {
+    pub(crate) fn check_state(&self, state: &[u8]) -> Result<()> {
         if !self.density.shape().contains(state) {
             let count = self.variables();
             return Err(Error::input(format!(
                 "a state needs one level for each of the {count} variables, within its range"
             )));
         }
+        Ok(())
+    }
+
+    /// The objective of `state`, computed afresh in `f64`. It is infinite for a forbidden state.
+    pub fn objective(&self, state: &[u8]) -> Result<f64> {
+        self.check_state(state)?;
         let log_density = self.evaluator(Isa::best()).log_density(state);
         let plain = newton_core::Error::check(log_density)?;
         Ok(self.sense.orient(self.density.structure().corrected(state, plain)))

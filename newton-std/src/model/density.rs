@@ -23,6 +23,11 @@ pub(crate) trait Density: Target<Error = Error> + Send + Sync {
         Structure::Opaque(Access::Incremental)
     }
 
+    /// The opposite of a density that has no tables to be negated, with −∞ for either infinity.
+    fn negated(&self) -> Option<Box<dyn Density>> {
+        None
+    }
+
     /// The log density of each of `states`, which stand end to end.
     fn log_densities(&mut self, states: &[u8], out: &mut [f64]) -> Result<()> {
         let variables = self.shape().variables();
@@ -66,22 +71,45 @@ pub(crate) trait Density: Target<Error = Error> + Send + Sync {
     }
 }
 
-/// Every difference that `out` asks for, from one call of `score` on the states end to end.
-pub(super) fn differences_in_a_batch(
+/// The most bytes of states in a batch. All neighbours of a large state would not fit in memory, least
+/// of all after the user's code has turned them into floats.
+pub(crate) const BATCH_BYTES: usize = 1 << 25;
+
+/// Something that scores states which stand end to end.
+type Batches<'a> = &'a mut dyn FnMut(&[u8], &mut [f64]) -> Result<()>;
+
+/// What each of some variants of `state` gains on `now`. `vary` makes the one with a given number.
+pub(super) fn gains_in_batches(
+    (state, now): (&[u8], f64),
+    vary: impl Fn(usize, &mut [u8]),
+    score: Batches,
+    out: &mut [f64],
+) -> Result<()> {
+    let rows = (BATCH_BYTES / state.len()).max(1);
+    for (first, out) in (0..).step_by(rows).zip(out.chunks_mut(rows)) {
+        let mut states = state.repeat(out.len());
+        (first..).zip(states.chunks_mut(state.len())).for_each(|(number, row)| vary(number, row));
+        score(&states, out)?;
+        out.iter_mut().for_each(|answer| *answer -= now);
+    }
+    Ok(())
+}
+
+/// Every difference that `out` asks for, from as few calls of `score` as memory allows.
+pub(crate) fn differences_in_batches(
+    score: Batches,
     state: &mut [u8],
     now: f64,
     out: &mut Differences<'_>,
-    score: impl FnOnce(&[u8], &mut [f64]) -> Result<()>,
 ) -> Result<()> {
-    let mut states = Vec::new();
-    out.fill(state, |state, variable, level| {
-        let place = states.len() + variable;
-        states.extend_from_slice(state);
-        states[place] = level;
+    let mut asked = Vec::new();
+    out.fill(state, |_, variable, level| {
+        asked.push((variable, level));
         Ok::<_, Error>(0.0)
     })?;
-    let mut answers = vec![f64::NAN; states.len() / state.len()];
-    score(&states, &mut answers)?;
-    let mut answers = answers.into_iter();
-    out.fill(state, |_, _, _| Ok(answers.next().unwrap_or(f64::NAN) - now))
+    let mut gains = vec![f64::NAN; asked.len()];
+    let vary = |number: usize, row: &mut [u8]| row[asked[number].0] = asked[number].1;
+    gains_in_batches((state, now), vary, score, &mut gains)?;
+    let mut gains = gains.into_iter();
+    out.fill(state, |_, _, _| Ok(gains.next().unwrap_or(f64::NAN)))
 }

@@ -4,67 +4,29 @@ use std::sync::Arc;
 
 use newton_core::{Change, Differences, Shape, Target};
 
-use super::constraint::Constraints;
-use super::density::{Density, differences_in_a_batch};
+use super::density::{Density, differences_in_batches, gains_in_batches};
 use super::structure::Access;
 use super::terms::has_cancelled;
+use crate::constraints::{Constraints, Ledger};
 use crate::{Error, Result};
 
 pub(crate) struct Evaluator {
     /// The density without the constraints.
     pub density: Box<dyn Density>,
-    sums: Option<Sums>,
+    sums: Option<Ledger>,
     /// The user's own code is not asked about states that break a constraint.
     access: Access,
     /// Whether the way from one state to another may lead through a huge term.
-    pub(super) has_huge_term: bool,
-}
-
-/// The left-hand side of each constraint at the chain's state.
-struct Sums {
-    constraints: Arc<Constraints>,
-    values: Vec<f64>,
-    /// How many of them are out of bounds.
-    broken: usize,
-}
-
-impl Sums {
-    fn reset(&mut self, state: &[u8]) {
-        let list = &self.constraints.list;
-        self.values = list.iter().map(|constraint| constraint.sum(state)).collect();
-        self.broken =
-            list.iter().zip(&self.values).filter(|(c, sum)| !c.bounds.contains(sum)).count();
-    }
-
-    /// How many constraints would be broken after `change`.
-    #[inline]
-    fn broken_after(&self, change: Change) -> usize {
-        self.constraints.shifts(change).fold(self.broken, |broken, (place, shift)| {
-            let (bounds, sum) = (&self.constraints.list[place].bounds, self.values[place]);
-            broken + usize::from(bounds.contains(&sum))
-                - usize::from(bounds.contains(&(sum + shift)))
-        })
-    }
-
-    fn apply(&mut self, change: Change) {
-        self.broken = self.broken_after(change);
-        self.constraints.shifts(change).for_each(|(place, shift)| self.values[place] += shift);
-    }
-
-    fn undo(&mut self, change: Change) {
-        self.apply(Change::new(change.variable(), change.to(), change.from()));
-    }
+    pub has_huge_term: bool,
 }
 
 impl Evaluator {
-    pub(super) fn new(
+    pub(crate) fn new(
         density: Box<dyn Density>,
         constraints: Option<Arc<Constraints>>,
         access: Access,
     ) -> Self {
-        let sums =
-            constraints.map(|constraints| Sums { constraints, values: Vec::new(), broken: 0 });
-        Self { density, sums, access, has_huge_term: false }
+        Self { density, sums: constraints.map(Ledger::new), access, has_huge_term: false }
     }
 
     pub(crate) fn is_allowed(&mut self, state: &[u8]) -> Result<bool> {
@@ -95,27 +57,27 @@ impl Evaluator {
         out: &mut [f64],
     ) -> Result<()> {
         if self.access != Access::Incremental {
-            let mut states = state.repeat(partners.len());
-            for (exchanged, &partner) in states.chunks_mut(state.len()).zip(partners) {
-                exchanged.swap(variable, partner as usize);
-            }
-            self.log_densities(&states, out)?;
-            out.iter_mut().for_each(|answer| *answer -= now);
-            return Ok(());
+            let vary =
+                |number: usize, row: &mut [u8]| row.swap(variable, partners[number] as usize);
+            return gains_in_batches(
+                (state, now),
+                vary,
+                &mut |all, out| self.log_densities(all, out),
+                out,
+            );
         }
         let Some(sums) = self.sums.as_mut().filter(|sums| !sums.constraints.is_count) else {
             return self.density.exchanges(state, now, variable, partners, out);
         };
         let level = state[variable];
         let first = Change::new(variable, level, level ^ 1);
-        sums.apply(first);
-        let fits =
-            |partner: u32| sums.broken_after(Change::new(partner as usize, level ^ 1, level)) == 0;
+        sums.shift(first);
+        let fits = |partner: u32| sums.allows(Change::new(partner as usize, level ^ 1, level));
         let fitting: Vec<u32> = partners.iter().copied().filter(|&partner| fits(partner)).collect();
         let answers = &mut out[..fitting.len()];
         let answered = self.density.exchanges(state, now, variable, &fitting, answers);
         spread_answers(out, fitting.len(), |place| fits(partners[place]));
-        sums.undo(first);
+        sums.shift(Change::new(variable, level ^ 1, level));
         answered
     }
 
@@ -138,16 +100,17 @@ impl Evaluator {
 
     /// Whether the state is one that the user's code is spared.
     fn is_spared(&self) -> bool {
-        self.access != Access::Incremental && self.sums.as_ref().is_some_and(|sums| sums.broken > 0)
+        self.access != Access::Incremental && self.is_broken()
+    }
+
+    #[inline(always)]
+    fn is_broken(&self) -> bool {
+        self.sums.as_ref().is_some_and(|sums| !sums.broken().is_empty())
     }
 
     #[inline(always)]
     fn unless_broken(&self, log_density: f64) -> f64 {
-        if self.sums.as_ref().is_some_and(|sums| sums.broken > 0) {
-            f64::NEG_INFINITY
-        } else {
-            log_density
-        }
+        if self.is_broken() { f64::NEG_INFINITY } else { log_density }
     }
 }
 
@@ -188,7 +151,7 @@ impl Target for Evaluator {
         level: u8,
     ) -> Result<f64> {
         match &self.sums {
-            Some(sums) if sums.broken_after(Change::new(variable, state[variable], level)) > 0 => {
+            Some(sums) if !sums.allows(Change::new(variable, state[variable], level)) => {
                 Ok(f64::NEG_INFINITY)
             }
             _ => self.density.difference(state, now, variable, level),
@@ -198,9 +161,12 @@ impl Target for Evaluator {
     fn differences(&mut self, state: &mut [u8], now: f64, out: &mut Differences<'_>) -> Result<()> {
         match self.sums {
             None => self.density.differences(state, now, out),
-            Some(_) if self.access == Access::Batched => {
-                differences_in_a_batch(state, now, out, |all, out| self.log_densities(all, out))
-            }
+            Some(_) if self.access == Access::Batched => differences_in_batches(
+                &mut |all, out| self.log_densities(all, out),
+                state,
+                now,
+                out,
+            ),
             Some(_) => out.fill(state, |state, i, level| self.difference(state, now, i, level)),
         }
     }
@@ -211,14 +177,14 @@ impl Target for Evaluator {
             if state[variable] == level {
                 return;
             }
-            sums.apply(Change::new(variable, state[variable], level));
+            sums.shift(Change::new(variable, state[variable], level));
         }
         self.density.set(state, variable, level);
     }
 
     fn apply(&mut self, state: &mut [u8], now: f64, changes: &[Change]) -> Result<f64> {
         if let Some(sums) = &mut self.sums {
-            changes.iter().for_each(|&change| sums.apply(change));
+            changes.iter().for_each(|&change| _ = sums.shift(change));
         }
         if self.is_spared() {
             changes.iter().for_each(|c| self.density.set(state, c.variable(), c.to()));
@@ -238,7 +204,9 @@ impl Target for Evaluator {
             self.density.undo(state, changes);
         }
         if let Some(sums) = &mut self.sums {
-            changes.iter().for_each(|&change| sums.undo(change));
+            changes
+                .iter()
+                .for_each(|c| _ = sums.shift(Change::new(c.variable(), c.to(), c.from())));
         }
     }
 }

@@ -81,7 +81,7 @@ impl FactorGraph {
     }
 
     /// The graph of the free variables, each table cut down to the levels of the fixed ones.
-    pub(super) fn sliced(&self, clamp: &Clamp) -> Result<Self> {
+    pub(crate) fn sliced(&self, clamp: &Clamp) -> Result<Self> {
         let levels = clamp.free().iter().map(|&i| self.levels[i as usize]).collect();
         let mut sliced = Self::new(levels);
         for factor in &self.factors {

@@ -40,7 +40,7 @@ impl FactorTables {
         Colouring::greedy(self.touches.len(), |i| self.touches[i].iter().flat_map(scope))
     }
 
-    pub(super) fn can_soften(&self) -> bool {
+    pub(crate) fn can_soften(&self) -> bool {
         self.softened.is_some()
     }
 

@@ -25,7 +25,7 @@ impl FactorGraph {
         Ok(Model::of_boxed(self.density()?, Sense::Max))
     }
 
-    pub(super) fn density(self) -> Result<Box<dyn Density>> {
+    pub(crate) fn density(self) -> Result<Box<dyn Density>> {
         if self.is_quadratic() && !self.spans_many_digits() {
             self.quadratic().density(Sense::Max)
         } else {

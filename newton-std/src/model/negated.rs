@@ -1,13 +1,9 @@
 //! A model's objective, taken in the other direction.
 
-use newton_core::internal::Isa;
-use newton_core::{Change, Differences, Shape, Target};
-
 use super::definition::Model;
-use super::density::{Density, differences_in_a_batch};
 use super::quadratic::Quadratic;
 use super::sense::Sense;
-use super::structure::{Access, Structure};
+use super::structure::Structure;
 use crate::{Error, Result};
 
 impl Model {
@@ -35,91 +31,16 @@ impl Model {
                 tables.graph.negated()?
             }
             Structure::Integers(tables) => Quadratic::of_integers(tables).density(Sense::Min)?,
-            Structure::Opaque(_) => Box::new(Negated(self.density.fork(Isa::best()))),
-            _ => {
-                return Err(Error::input(format!(
+            _ => self.density.negated().ok_or_else(|| {
+                Error::input(format!(
                     "this model's objective can only be {}imised; a program, a function or a \
                      quadratic model can go either way",
                     self.sense().name()
-                )));
-            }
+                ))
+            })?,
         };
         let mut model = self.standing_in(sense);
         model.density = density.into();
         Ok(model)
-    }
-}
-
-struct Negated(Box<dyn Density>);
-
-/// What is forbidden stays so.
-fn negate(value: f64) -> f64 {
-    if value.is_infinite() { f64::NEG_INFINITY } else { Sense::Min.orient(value) }
-}
-
-impl Target for Negated {
-    type Error = Error;
-
-    fn shape(&self) -> Shape<'_> {
-        self.0.shape()
-    }
-
-    fn log_density(&mut self, state: &[u8]) -> Result<f64> {
-        self.0.log_density(state).map(negate)
-    }
-
-    fn reset(&mut self, state: &[u8]) -> Result<f64> {
-        self.0.reset(state).map(negate)
-    }
-
-    fn difference(
-        &mut self,
-        state: &mut [u8],
-        now: f64,
-        variable: usize,
-        level: u8,
-    ) -> Result<f64> {
-        self.0.difference(state, -now, variable, level).map(negate)
-    }
-
-    fn differences(&mut self, state: &mut [u8], now: f64, out: &mut Differences<'_>) -> Result<()> {
-        if self.structure().access() == Access::Batched {
-            return differences_in_a_batch(state, now, out, |all, out| {
-                self.log_densities(all, out)
-            });
-        }
-        out.fill(state, |state, variable, level| self.difference(state, now, variable, level))
-    }
-
-    fn set(&mut self, state: &mut [u8], variable: usize, level: u8) {
-        self.0.set(state, variable, level);
-    }
-
-    fn apply(&mut self, state: &mut [u8], now: f64, changes: &[Change]) -> Result<f64> {
-        self.0.apply(state, -now, changes).map(negate)
-    }
-
-    fn undo(&mut self, state: &mut [u8], changes: &[Change]) {
-        self.0.undo(state, changes);
-    }
-}
-
-impl Density for Negated {
-    fn fork(&self, isa: Isa) -> Box<dyn Density> {
-        Box::new(Self(self.0.fork(isa)))
-    }
-
-    fn work(&self) -> u64 {
-        self.0.work()
-    }
-
-    fn structure(&self) -> Structure<'_> {
-        Structure::Opaque(self.0.structure().access())
-    }
-
-    fn log_densities(&mut self, states: &[u8], out: &mut [f64]) -> Result<()> {
-        self.0.log_densities(states, out)?;
-        out.iter_mut().for_each(|value| *value = negate(*value));
-        Ok(())
     }
 }

@@ -1,8 +1,8 @@
 //! The weights of binary variables that interact in pairs.
 
-use super::grid::Grid;
 use super::remainder::{Monomial, Remainder};
 use super::rows::Rows;
+use crate::grid::Grid;
 
 /// U(x) = `constant` + Σᵢ `linear`ᵢ xᵢ + Σ_{i<j} Wᵢⱼ xᵢ xⱼ, for x in {0, 1}.
 #[derive(Debug)]

@@ -11,13 +11,13 @@ use super::structure::Structure;
 use crate::{Error, Result};
 
 #[derive(Clone)]
-pub(super) struct Potts {
+pub(crate) struct Potts {
     tables: Arc<PottsTables>,
     line: Vec<f64>,
 }
 
 impl Potts {
-    pub(super) fn new(tables: PottsTables) -> Self {
+    pub(crate) fn new(tables: PottsTables) -> Self {
         Self { line: vec![0.0; tables.levels.into()], tables: Arc::new(tables) }
     }
 }

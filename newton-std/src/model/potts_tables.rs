@@ -35,7 +35,7 @@ impl PottsTables {
     }
 
     /// The model of the free sites, on each of which a held neighbour acts as a field.
-    pub(super) fn conditioned(&self, clamp: &Clamp) -> Self {
+    pub(crate) fn conditioned(&self, clamp: &Clamp) -> Self {
         let (mut fields, mut pairs, mut constant) = (Vec::new(), Vec::new(), self.constant);
         // A whole lattice can only have a remainder in its constant.
         let mut remainder = self.remainder.clone();

@@ -155,7 +155,7 @@ impl Quadratic {
         Ok(Model::of_boxed(self.density(sense)?, sense).counted_from(lowest).with_spins(spins))
     }
 
-    pub(super) fn density(mut self, sense: Sense) -> Result<Box<dyn Density>> {
+    pub(crate) fn density(mut self, sense: Sense) -> Result<Box<dyn Density>> {
         let count = self.linear.len();
         if let Some(stray) = self.stray {
             return Err(Error::input(format!("a term names variable {stray} of only {count}")));
@@ -205,7 +205,7 @@ impl Quadratic {
     }
 
     /// The terms of a log density.
-    pub(super) fn of_pairs(tables: &PairwiseTables) -> Self {
+    pub(crate) fn of_pairs(tables: &PairwiseTables) -> Self {
         let PairwiseTables { constant, linear, squares, rows, remainder, .. } = tables;
         let squares = (0..).zip(squares.iter().copied()).filter(|term| term.1 != 0.0).collect();
         let (linear, pairs, remainder) = (linear.clone(), rows.pairs(), remainder.clone());
@@ -215,7 +215,7 @@ impl Quadratic {
     }
 
     /// The same, over levels.
-    pub(super) fn of_integers(tables: &IntegerTables) -> Self {
+    pub(crate) fn of_integers(tables: &IntegerTables) -> Self {
         let IntegerTables { levels, constant, linear, squares, rows, remainder } = tables;
         let integers = levels.iter().map(|&levels| (0, levels)).collect();
         let (linear, pairs, remainder) = (linear.clone(), rows.pairs(), remainder.clone());
@@ -226,7 +226,7 @@ impl Quadratic {
     }
 
     /// The terms of the free variables, with the others folded in. Values must be levels.
-    pub(super) fn held(self, clamp: &Clamp) -> Self {
+    pub(crate) fn held(self, clamp: &Clamp) -> Self {
         let free = clamp.free().iter().filter_map(|&i| self.integers.get(i as usize).copied());
         let (integers, constant) = (free.collect(), self.constant.clone());
         let mut terms = Self { integers, constant, ..Self::binary(clamp.free().len()) };

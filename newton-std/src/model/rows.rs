@@ -70,7 +70,7 @@ impl Rows {
     }
 
     /// Those of its neighbours that come before it, so that each pair is met once.
-    pub(super) fn earlier(&self, variable: usize) -> impl Iterator<Item = (usize, f64)> {
+    pub(crate) fn earlier(&self, variable: usize) -> impl Iterator<Item = (usize, f64)> {
         self.edges(variable).take_while(move |edge| edge.0 < variable)
     }
 

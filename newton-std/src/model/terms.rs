@@ -134,7 +134,7 @@ impl<'a> Structure<'a> {
     }
 
     /// All 0 if the terms are unknown. `shape` is that of the structure's own variables.
-    pub(super) fn magnitudes(self, shape: Shape<'_>) -> Magnitudes {
+    pub(crate) fn magnitudes(self, shape: Shape<'_>) -> Magnitudes {
         let remainder = self.remainder().map_or(0.0, |remainder| remainder.spread(shape));
         let mut all = Magnitudes { remainder, ..Magnitudes::default() };
         let top = |variable: usize| (shape.levels(variable) - 1) as f64;

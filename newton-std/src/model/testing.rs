@@ -5,16 +5,15 @@ use newton_core::{Change, Differences, Target};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{FactorGraph, Model, Quadratic, Reduced, Sense};
+use super::{FactorGraph, Model, Quadratic, Sense};
 use crate::Runtime;
-use crate::clock::Clock;
+use crate::budget::Budget;
+use crate::presolve::Reduced;
 use crate::random::{Purpose, stream};
 use crate::starts::StartFinder;
 
 pub(crate) fn allowed_state(model: &Reduced, random: &mut Random) -> Vec<u8> {
-    let runtime = Runtime::new();
-    let clock = Clock::since(std::time::Instant::now(), &runtime, None);
-    StartFinder::new(model, Isa::best(), clock, Vec::new()).find(0, random).unwrap()
+    StartFinder::new(model, Budget::unlimited(&Runtime::new()), Vec::new()).find(0, random).unwrap()
 }
 
 fn assert_close(found: f64, expected: f64, tolerance: f64) {

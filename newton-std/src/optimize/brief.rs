@@ -3,24 +3,23 @@
 //! They share one chain and one range of temperatures. Each anneals for as long as it may, and then
 //! descends to a local optimum however long that takes.
 
-use newton_core::Target;
 use newton_core::internal::Random;
 
-use super::best::Best;
-use super::climb::Climber;
-use super::optimum::{Optimum, Solution};
-use super::range::{Costs, Range};
-use crate::clock::Clock;
-use crate::model::{Evaluator, Reduced};
+use super::journal::Keeper;
+use super::optimum::Optimum;
+use crate::budget::Budget;
+use crate::kernels::{KernelSpec, Replica};
+use crate::presolve::Reduced;
+use crate::search::descent::descend;
+use crate::search::{Costs, Incumbent, Range};
 use crate::starts::StartFinder;
-use crate::{Model, Result, Sampler};
+use crate::{Model, Result};
 
 pub(super) struct BriefSearches<'a> {
     model: &'a Model,
     reduced: &'a Reduced,
     finder: StartFinder<'a>,
-    climber: Climber,
-    evaluator: Evaluator,
+    replica: Replica,
     /// Known after the first search.
     range: Option<Range>,
     /// What the last search took after it had annealed.
@@ -36,59 +35,50 @@ impl<'a> BriefSearches<'a> {
         LEAST + FOR_AN_OPERATION * (model.work() + terms) as f64
     }
 
-    /// `clock` ends the search for a first allowed state.
+    /// `budget` ends the search for a first allowed state.
     pub(super) fn new(
         model: &'a Model,
         reduced: &'a Reduced,
-        seed: u64,
-        clock: Clock<'a>,
+        random: Random,
+        budget: Budget<'a>,
     ) -> Result<Self> {
-        let isa = clock.runtime.isa();
-        Ok(Self {
-            model,
-            reduced,
-            finder: StartFinder::new(reduced, isa, clock, Vec::new()),
-            climber: Climber::new(reduced, seed, isa)?,
-            evaluator: model.evaluator(isa),
-            range: None,
-            closing_seconds: 0.0,
-        })
+        let replica =
+            Replica::new(&KernelSpec::descending(), reduced, budget.runtime.isa(), random)?;
+        let finder = StartFinder::new(reduced, budget, Vec::new());
+        Ok(Self { model, reduced, finder, replica, range: None, closing_seconds: 0.0 })
     }
 
-    /// One search of at most `steps` that ends with `clock`. With 0 steps, the result is its start.
+    /// One search. With 0 steps, the result is its start.
     pub(super) fn search(
         &mut self,
         given: Option<&[u8]>,
-        steps: Option<u64>,
         random: &mut Random,
-        clock: Clock,
+        budget: Budget,
     ) -> Result<Optimum> {
-        let mut state = match given {
+        let (replica, unlimited) = (&mut self.replica, Budget::unlimited(budget.runtime));
+        let state = match given {
             Some(state) => self.reduced.checked(self.model, state)?,
             None => self.finder.find(0, random)?,
         };
-        if steps != Some(0) {
-            let (mut best, unlimited) = (Best::new(1), Clock::start(clock.runtime, None));
+        let mut incumbent = Incumbent::new(1, budget.start);
+        incumbent.score(&mut replica.walker.target, &state)?;
+        if budget.steps != Some(0) {
             if given.is_some() || self.range.is_none() {
-                self.climber.climb(&state, &mut best, unlimited)?;
+                descend(replica, &state, &mut incumbent, unlimited)?;
             }
             let range = match self.range {
                 Some(range) => range,
-                None => *self.range.insert(Costs::new(self.climber.barriers()?).range()),
+                None => *self.range.insert(Costs::new(replica.barriers()?).range()),
             };
-            let seconds = clock.left() - self.closing_seconds;
-            self.climber.anneal(&state, range, steps.unwrap_or(u64::MAX), seconds)?;
-            let (cooled, end) = (clock.elapsed(), self.climber.state().to_vec());
-            self.climber.climb(&end, &mut best, unlimited)?;
-            state = best.entries()[0].state.to_vec();
-            self.closing_seconds = clock.elapsed() - cooled;
+            replica.start(&state)?;
+            for beta in range.cool(budget.ending_at(budget.seconds - self.closing_seconds)) {
+                replica.walker.set_beta(beta);
+                replica.mover.step(&mut replica.walker, None)?;
+            }
+            let (cooled, end) = (budget.elapsed(), replica.walker.state.clone());
+            descend(replica, &end, &mut incumbent, unlimited)?;
+            (self.closing_seconds, incumbent.method) = (budget.elapsed() - cooled, "block");
         }
-        let state = self.reduced.expand(&state);
-        let sum = self.evaluator.log_density(&state)?;
-        let log_density = self.model.density().structure().corrected(&state, sum);
-        let top = vec![Solution { objective: self.model.sense().orient(log_density), state }];
-        let mut optimum = Optimum::new(self.model, top, Sampler::Block, clock.runtime)?;
-        (optimum.seconds, optimum.seconds_to_best) = (clock.elapsed(), clock.elapsed());
-        Ok(optimum)
+        Ok(Keeper::new(self.model, self.reduced, budget, None).close(&incumbent)?.0)
     }
 }

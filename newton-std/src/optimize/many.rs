@@ -4,15 +4,14 @@ use std::time::Duration;
 
 use super::brief::BriefSearches;
 use super::optimum::Optimum;
-use super::search::DEFAULT_LIMIT;
 use super::settings::Optimize;
-use crate::clock::Clock;
+use crate::budget::{Budget, Limits};
 use crate::error::Reason;
 use crate::message::message;
-use crate::model::{Access, Reduced};
+use crate::presolve::Reduced;
 use crate::random::{Purpose, stream};
 use crate::warning::{Warning, WarningKind};
-use crate::{Error, ErrorKind, Model, Result, Sampler};
+use crate::{Error, ErrorKind, Model, Result};
 
 /// A limit counts as kept up to this multiple of it, and these seconds more.
 const MOST_OVERRUN: f64 = 1.1;
@@ -45,20 +44,21 @@ impl Optimize {
         if starts.is_empty() || self.folder.is_some() {
             return Err(Error::input("expected at least one search, and no folder"));
         }
-        let warnings = self.clone().steps(self.steps.map(|steps| steps.max(1))).warnings(model)?;
-        let limit = self.time_limit.or(self.steps.is_none().then_some(DEFAULT_LIMIT));
-        let (clock, reduced) = (Clock::start(&self.runtime, limit), model.reduced()?);
-        let in_turn = |part: &mut [_]| self.in_turn((model, &reduced), part, &warnings, clock);
-        let calls_user = reduced.access() != Access::Incremental;
+        let warnings =
+            self.clone().steps(self.limits.steps.map(|steps| steps.max(1))).warnings(model)?;
+        let runtime = &self.runtime.for_one_run();
+        let (budget, reduced) = (Budget::new(runtime, self.limits()), model.for_run(runtime, 1)?);
+        let in_turn = |part: &mut [_]| self.in_turn((model, &reduced), part, &warnings, budget);
+
         let mut numbered = Vec::from_iter(starts.into_iter().enumerate());
         let all = || Ok(self.runtime.in_parts(&mut numbered, in_turn).concat());
-        let mut outcomes = self.runtime.enter(calls_user, all)?;
+        let mut outcomes = self.runtime.enter(model.calls_user(), all)?;
         if outcomes.iter().any(Result::is_ok) {
             outcomes.retain(|outcome| outcome.as_ref().err().is_none_or(is_fatal));
         }
         let mut optima = outcomes.into_iter().collect::<Result<Vec<_>>>()?;
-        if clock.elapsed() > MOST_OVERRUN * clock.limit + GRACE_SECONDS {
-            let (count, seconds) = (optima.len(), clock.elapsed());
+        if budget.elapsed() > MOST_OVERRUN * budget.seconds + GRACE_SECONDS {
+            let (count, seconds) = (optima.len(), budget.elapsed());
             let overrun = WarningKind::Setting.of(message!(
                 "{count} searches took {seconds:.2} s to reach local optima, which is more than "
                     [time_limit]
@@ -74,37 +74,35 @@ impl Optimize {
         (model, reduced): (&Model, &Reduced),
         searches: &mut [(usize, Option<Vec<u8>>)],
         warnings: &[Warning],
-        clock: Clock,
+        budget: Budget,
     ) -> Vec<Result<Optimum>> {
         let count = searches.len();
-        let is_plain = self.choice.sampler == Sampler::Auto
+        let is_plain = self.choice.sampler.is_auto()
             && self.top.is_none_or(|top| top == 1)
-            && reduced.access() == Access::Incremental
+            && !reduced.calls_user()
             && reduced.variables() > 0;
-        let is_rushed = clock.left() < count as f64 * BriefSearches::overhead_seconds(reduced);
+        let is_rushed = budget.left() < count as f64 * BriefSearches::overhead_seconds(reduced);
         let randoms = |number| stream(self.runtime.seed, Purpose::Anneal, number, usize::MAX);
-        let mut brief = (self.steps == Some(0) || is_plain && is_rushed).then(|| {
+        let mut brief = (budget.steps == Some(0) || is_plain && is_rushed).then(|| {
             BriefSearches::new(
                 model,
                 reduced,
-                randoms(searches[0].0).fine_uniform().to_bits(),
-                clock,
+                stream(self.runtime.seed, Purpose::Anneal, searches[0].0, 0),
+                budget,
             )
         });
         let mut outcomes = Vec::new();
         for (done, (number, start)) in searches.iter_mut().enumerate() {
-            let share = Duration::try_from_secs_f64(clock.left() / (count - done) as f64).ok();
+            let share = Duration::try_from_secs_f64(budget.left() / (count - done) as f64).ok();
             let (mut random, start) = (randoms(*number), start.take());
             let outcome = match &mut brief {
                 Some(Err(error)) => Err(error.clone()),
                 Some(Ok(brief)) => {
-                    let clock = Clock::start(&self.runtime, share);
-                    brief.search(start.as_deref(), self.steps, &mut random, clock).map(
-                        |mut found| {
-                            warnings.iter().for_each(|warning| found.warn(warning.clone()));
-                            found
-                        },
-                    )
+                    let own = Budget::new(budget.runtime, Limits { time: share, ..self.limits });
+                    brief.search(start.as_deref(), &mut random, own).map(|mut found| {
+                        warnings.iter().for_each(|warning| found.warn(warning.clone()));
+                        found
+                    })
                 }
                 None => {
                     let runtime = self.runtime.clone().seed(random.fine_uniform().to_bits());

@@ -1,21 +1,11 @@
-//! Optimisation: annealing with restarts on any kernel, and a final descent.
+//! A search as users ask for it: its settings, its run and its result. `search` has the strategies.
 
-mod anneal;
-mod best;
-mod blocks;
 mod brief;
-mod climb;
-mod contenders;
-mod crossover;
-mod hidden;
 mod journal;
 mod many;
 mod near_miss;
 mod optimum;
-mod points;
-mod race;
-mod range;
-mod search;
+mod run;
 mod settings;
 
 pub(crate) use optimum::Head;

@@ -3,7 +3,7 @@
 //! Integer programming solvers let a sum miss its bound by a millionth. With weights that were
 //! rounded, say to single precision, they then give another answer, and often the one that was meant.
 
-use crate::model::SOLVERS_TOLERANCE;
+use crate::constraints::linear::SOLVERS_TOLERANCE;
 use crate::{Model, Solution};
 
 /// The share of a search's time or steps that goes to this.

@@ -21,7 +21,7 @@ pub struct Optimum {
     pub proven: bool,
     /// The best distinct states, best first.
     pub top: Vec<Solution>,
-    /// The sampler that annealed, which is never `auto`.
+    /// The sampler that annealed or proved, or `auto` if the [`method`](Self::method) is no sampler.
     pub sampler: Sampler,
     /// The time that the search took.
     pub seconds: f64,
@@ -32,6 +32,7 @@ pub struct Optimum {
     /// What the user should know.
     pub warnings: Vec<String>,
     typed_warnings: Vec<Warning>,
+    method: String,
     /// For a folder's search of sites: each customer's site, or none until the search has ended.
     pub(crate) assignment: Option<Vec<usize>>,
     pub(crate) model: Model,
@@ -58,7 +59,7 @@ impl Optimum {
     pub(crate) fn new(
         model: &Model,
         top: Vec<Solution>,
-        sampler: Sampler,
+        method: &str,
         runtime: &Runtime,
     ) -> Result<Self> {
         let Solution { objective, state } = top.first().cloned().ok_or_else(Error::interrupted)?;
@@ -67,7 +68,8 @@ impl Optimum {
             state,
             proven: false,
             top,
-            sampler,
+            sampler: method.parse().unwrap_or_default(),
+            method: method.into(),
             seconds: 0.0,
             seconds_to_best: 0.0,
             interrupted: false,
@@ -91,6 +93,12 @@ impl Optimum {
     /// The [`warnings`](Self::warnings), each with its kind.
     pub fn typed_warnings(&self) -> &[Warning] {
         &self.typed_warnings
+    }
+
+    /// What found the result: a sampler's name, `guided`, `medoids`, `descent`, or `start` if nothing
+    /// was tried.
+    pub fn method(&self) -> &str {
+        &self.method
     }
 
     /// The model that was searched.
@@ -132,7 +140,7 @@ impl Optimum {
             schema: SCHEMA,
             input_format: self.model.format(),
             table: self.model.table(),
-            sampler: self.sampler.name(),
+            sampler: &self.method,
             seed: self.seed,
             seconds: self.seconds,
             seconds_to_best: self.seconds_to_best,

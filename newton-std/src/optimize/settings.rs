@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::kernels::Schedule;
+use crate::budget::Limits;
 use crate::message::message;
 use crate::plan::Choice;
 use crate::warning::Warning;
@@ -23,16 +23,13 @@ const MOST_TOP: usize = 100_000;
 #[derive(Clone, Debug, Default)]
 pub struct Optimize {
     pub(super) choice: Choice,
-    pub(super) step_decay: Option<f64>,
-    pub(super) steps: Option<u64>,
-    pub(super) time_limit: Option<Duration>,
+    pub(super) limits: Limits,
     pub(super) target: Option<f64>,
     pub(super) start: Option<Vec<u8>>,
     pub(super) top: Option<usize>,
     pub(super) runtime: Runtime,
     pub(super) folder: Option<Folder>,
-    /// Such a search anneals even a model that it could solve exactly, and ends at a local optimum
-    /// whatever the time.
+    /// See [`Search::is_one_of_many`](crate::search::Search::is_one_of_many).
     pub(super) is_one_of_many: bool,
 }
 
@@ -42,8 +39,7 @@ impl Optimize {
         Self::default()
     }
 
-    /// The sampler to anneal with; [`Sampler::Auto`] by default. [`Sampler::Exact`] enumerates
-    /// or eliminates.
+    /// The sampler to anneal with; `auto` by default. `exact` eliminates or enumerates.
     #[must_use]
     pub fn sampler(mut self, sampler: Sampler) -> Self {
         self.choice.sampler = sampler;
@@ -59,21 +55,22 @@ impl Optimize {
 
     /// Multiplies the step size by `factor` at every step, starting afresh at each restart.
     #[must_use]
-    pub fn step_decay(self, factor: impl Into<Option<f64>>) -> Self {
-        Self { step_decay: factor.into(), ..self }
+    pub fn step_decay(mut self, factor: impl Into<Option<f64>>) -> Self {
+        self.choice.step_decay = factor.into();
+        self
     }
 
     /// Stops after this many steps of each chain, over all its restarts. With 0 the result is the
     /// [`start`](Self::start).
     #[must_use]
     pub fn steps(self, steps: impl Into<Option<u64>>) -> Self {
-        Self { steps: steps.into(), ..self }
+        Self { limits: Limits { steps: steps.into(), ..self.limits }, ..self }
     }
 
     /// Stops after this long.
     #[must_use]
     pub fn time_limit(self, limit: impl Into<Option<Duration>>) -> Self {
-        Self { time_limit: limit.into(), ..self }
+        Self { limits: Limits { time: limit.into(), ..self.limits }, ..self }
     }
 
     /// Stops on reaching this objective, to nine significant digits, or a better one.
@@ -112,30 +109,21 @@ impl Optimize {
         if target.is_finite() { target - 1e-9 * target.abs() } else { target }
     }
 
-    /// Refuses settings that cannot be used, and returns warnings about doubtful ones.
-    pub(super) fn check(&self, model: &Model) -> Result<Vec<Warning>> {
+    /// Refuses settings that cannot be used, and returns what is known to warn of before a search.
+    pub(super) fn warnings(&self, model: &Model) -> Result<Vec<Warning>> {
         self.folder.iter().try_for_each(Folder::check)?;
         let refusal = match self.top {
             Some(top) if !(1..=MOST_TOP).contains(&top) => {
                 message!([top] " must be from 1 to {MOST_TOP}")
             }
-            _ if self.steps == Some(0) && self.start.is_none() => {
+            _ if self.limits.steps == Some(0) && self.start.is_none() => {
                 message!(
                     [steps] " must be at least 1, unless `optimize` has a " [start] " to score"
                 )
             }
             _ if self.target.is_some_and(f64::is_nan) => message!([target] " must be a number"),
             _ if model.beta() <= 0.0 => message!([beta] " must be above 0 to optimise"),
-            _ => {
-                let (mut warnings, sampler) = (self.choice.check()?, self.choice.sampler);
-                if let Some(factor) = self.step_decay {
-                    Schedule::decaying(1.0, factor)?;
-                    if sampler.step_size_kind().is_none() {
-                        warnings.push(self.choice.no_effect("step_decay"));
-                    }
-                }
-                return Ok(warnings);
-            }
+            _ => return Ok([model.typed_warnings(), &self.choice.check()?].concat()),
         };
         Err(Error::input(refusal))
     }

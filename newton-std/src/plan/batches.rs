@@ -4,25 +4,10 @@
 //! each row and needs the most calls; `mana` is the other extreme, and blocks lie between. More
 //! chains spread a call over more rows, as long as each chain still gets enough steps.
 
-use std::time::Instant;
-
 use super::pilot::Pilot;
 use super::settings::LEAST_CHAINS;
-use crate::chains::Setup;
 use crate::kernels::KernelSpec;
-use crate::random::{Purpose, stream};
-use crate::{Result, Sampler, engine};
-
-/// The batches that are timed beside a single row, and how often each is. Only the least time counts,
-/// since the first call of a size may compile or allocate.
-const TIMED_ROWS: [usize; 2] = [16, 256];
-const REPEATS: usize = 4;
-
-/// The share of the time limit that timing one size may take.
-const TIMING_SHARE: f64 = 0.03;
-
-/// What the engine spends on a row, in seconds, however quick the target is.
-const LEAST_ROW_SECONDS: f64 = 2e-8;
+use crate::{Result, engine};
 
 /// The sizes of block that are tried beside single variables and all of them.
 const BLOCK_SIZES: [usize; 2] = [8, 32];
@@ -52,48 +37,13 @@ impl Pilot<'_> {
             && engine::capacity(&self.setup.model, &self.setup.plan.spec).is_none()
     }
 
-    /// Replaces the probe's rough times by better ones, as far as the clock allows.
-    pub(super) fn time_batches(&mut self) -> Result<()> {
-        let Some(alone) = self.time_batch(1)? else { return Ok(()) };
-        for rows in TIMED_ROWS {
-            let Some(together) = self.time_batch(rows)? else { break };
-            let row = ((together - alone) / (rows - 1) as f64).min(alone).max(LEAST_ROW_SECONDS);
-            (self.probe.call_seconds, self.probe.row_seconds) = ((alone - row).max(0.0), row);
-        }
-        Ok(())
-    }
-
-    /// The least time that a batch of this many `rows` takes, if there is time to find out.
-    fn time_batch(&mut self, rows: usize) -> Result<Option<f64>> {
-        let expected = self.probe.call_seconds + rows as f64 * self.probe.row_seconds;
-        let affordable = (TIMING_SHARE * self.run_seconds / expected) as usize;
-        let Setup { model, plan, runtime, .. } = &mut self.setup;
-        let (mut state, mut scores) = (plan.starts.states[0].clone(), vec![0.0; rows]);
-        let mut random = stream(runtime.seed, Purpose::Pilot, usize::MAX, rows);
-        let (mut density, mut times) = (model.evaluator(runtime.isa()).density, Vec::new());
-        while affordable >= 2 && times.len() < affordable.min(REPEATS) && !runtime.is_stopped() {
-            // The states of a random walk, since the target may remember those that it has seen.
-            let mut states = Vec::with_capacity(rows * state.len());
-            for _ in 0..rows {
-                let variable = random.below(state.len());
-                state[variable] = u8::from(state[variable] == 0);
-                states.extend_from_slice(&state);
-            }
-            let began = Instant::now();
-            density.log_densities(&states, &mut scores)?;
-            times.push(began.elapsed().as_secs_f64());
-            plan.evaluations += rows as u64;
-        }
-        Ok(times.into_iter().reduce(f64::min))
-    }
-
     /// Tunes the kernels that have a chance, and keeps the one with the most effective draws a second.
     pub(super) fn choose_batched_kernel(&mut self) -> Result<()> {
-        let blocks = |block_size| KernelSpec { block_size, ..KernelSpec::new(Sampler::Block) };
-        let variables = self.setup.model.variables();
+        let (variables, is_free) =
+            (self.setup.model.variables(), self.setup.model.constraints().is_none());
         let sizes = BLOCK_SIZES.into_iter().filter(|&size| 2 * size <= variables);
-        let mut candidates = vec![self.setup.plan.spec.clone(), blocks(1)];
-        candidates.extend(sizes.map(blocks));
+        let mut candidates = vec![self.setup.plan.spec.clone()];
+        candidates.extend([1].into_iter().chain(sizes).filter(|_| is_free).map(KernelSpec::jumps));
 
         let usual = |spec: &KernelSpec| self.draws_a_second(spec, usual_draws(spec));
         candidates.sort_by(|a, b| usual(b).total_cmp(&usual(a)));
@@ -101,13 +51,13 @@ impl Pilot<'_> {
 
         let mut best = 0.0;
         for spec in candidates {
-            if !moves_singly(&spec) && self.draws_a_second(&spec, MOST_DRAWS) <= best {
+            if !spec.moves_singly() && self.draws_a_second(&spec, MOST_DRAWS) <= best {
                 continue;
             }
             let Some((mut spec, change_rate)) = self.tune_and_count(spec)? else { break };
             // A binary variable that changes at this rate has an autocorrelation of 1 − 2 rate.
             let mut draws = (change_rate / (1.0 - change_rate)).min(MOST_DRAWS);
-            if moves_singly(&spec) && draws == MOST_DRAWS {
+            if spec.moves_singly() && draws == MOST_DRAWS {
                 let eager = KernelSpec { step_size: EAGER_RATE, ..spec.clone() };
                 if let Some(more) = self.log_density_draws(&eager)?.filter(|&more| more > draws) {
                     (spec, draws) = (eager, more);
@@ -128,7 +78,7 @@ impl Pilot<'_> {
             return Ok(None);
         }
         let mut chains = self.chains(spec.clone(), LEAST_CHAINS)?;
-        let is_whole = chains.advance_within(STEPS, self.clock)?;
+        let is_whole = chains.advance_within(STEPS, self.budget)?;
         let ess = if is_whole { chains.diagnostics()?.log_density_ess } else { None };
         self.take_totals(&mut chains);
         Ok(ess.map(|ess| ess / (STEPS as f64 * LEAST_CHAINS as f64)))
@@ -151,7 +101,7 @@ impl Pilot<'_> {
 
     /// The chains for `spec`, if a step of each gives this many effective `draws`.
     fn batched_chains(&self, spec: &KernelSpec, draws: f64) -> usize {
-        let left = self.run_seconds - self.clock.elapsed();
+        let left = self.run_seconds - self.budget.elapsed();
         let mut chains = LEAST_CHAINS;
         while chains < MOST_CHAINS
             && self.seconds_with(spec, 0) > CALL_SHARE * self.seconds_with(spec, chains)
@@ -169,10 +119,6 @@ impl Pilot<'_> {
     }
 }
 
-fn moves_singly(spec: &KernelSpec) -> bool {
-    matches!((spec.sampler, spec.block_size), (Sampler::Block | Sampler::Gibbs, 1))
-}
-
 fn usual_draws(spec: &KernelSpec) -> f64 {
-    if moves_singly(spec) { USUAL_OF_SINGLES } else { USUAL_OF_BLOCKS }
+    if spec.moves_singly() { USUAL_OF_SINGLES } else { USUAL_OF_BLOCKS }
 }

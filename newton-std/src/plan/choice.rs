@@ -6,14 +6,13 @@ use newton_core::Encoding;
 
 use super::lanes;
 use crate::elimination::{Refusal, has_tables};
-use crate::kernels::{KernelSpec, Scheme};
+use crate::kernels::{KernelSpec, Scheme, StepSizes};
 use crate::limits::SINGLE_PRECISION_BETAS;
-use crate::message::Message;
-use crate::message::message;
-use crate::model::{Access, Reduced};
+use crate::message::{Message, message};
+use crate::model::Access;
+use crate::presolve::Reduced;
 use crate::sampler::StepSizeKind;
-use crate::warning::Warning;
-use crate::warning::WarningKind;
+use crate::warning::{Warning, WarningKind};
 use crate::{Error, Result, Runtime, Sampler};
 
 /// Large enough to hide a block's overhead, and small enough for the first-level cache.
@@ -25,11 +24,17 @@ const LEAST_IN_A_COLOUR: usize = 6;
 /// The most bytes of states that a chain puts in one batch, unless the user asks for more.
 const BATCH_BYTES: u64 = 1 << 23;
 
+/// The jump rate of a search without a Metropolis test, and with one. Annealing gains from every free
+/// move, and needs no exact distribution.
+const UNTESTED_RATE: f32 = 0.98;
+const TESTED_RATE: f32 = 0.2;
+
 /// The user's settings for the kernel.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Choice {
     pub sampler: Sampler,
     pub step_size: Option<f64>,
+    pub step_decay: Option<f64>,
     pub block_size: Option<usize>,
     pub encoding: Option<Encoding>,
     pub particles: Option<usize>,
@@ -48,22 +53,75 @@ impl Choice {
                 )));
             }
         }
+        self.step_decay.map(|factor| StepSizes::decaying(1.0, factor)).transpose()?;
         if self.block_size == Some(0) {
             return Err(Error::input(message!([block_size] " must be at least 1")));
         }
         let unused = [
             ("step_size", self.step_size.is_some() && kind.is_none()),
+            ("step_decay", self.step_decay.is_some() && kind.is_none()),
             ("block_size", self.block_size.is_some() && sampler != Sampler::Block),
             ("particles", self.particles.is_some() && sampler != Sampler::Dsvgd),
             ("encoding", self.encoding.is_some() && !sampler.has_encoding()),
         ];
-        Ok(unused.into_iter().filter(|one| one.1).map(|(name, _)| self.no_effect(name)).collect())
+        let warning =
+            |(name, _)| message!({Message::setting(name)} " has no effect on `{sampler}`");
+        Ok(unused
+            .into_iter()
+            .filter(|one| one.1)
+            .map(|one| WarningKind::Setting.of(warning(one)))
+            .collect())
     }
 
-    /// The warning that the sampler has no use for the setting with this `name`.
-    pub(crate) fn no_effect(&self, name: &'static str) -> Warning {
-        let sampler = self.sampler;
-        WarningKind::Setting.of(message!({Message::setting(name)} " has no effect on `{sampler}`"))
+    /// The kernel to anneal with. Unless it is given, α follows the temperature.
+    pub(crate) fn for_search(&self, model: &Reduced) -> Result<(KernelSpec, StepSizes)> {
+        let mut spec = self.spec(model, None, None)?;
+        let is_open = self.step_size.is_none();
+        let kind = spec.sampler.step_size_kind();
+        if is_open && kind == Some(StepSizeKind::Tau) {
+            let is_untested = spec.block_size == 1 || spec.is_coloured();
+            spec.step_size = if is_untested { UNTESTED_RATE } else { TESTED_RATE };
+        }
+        let step_sizes = match (self.sampler.step_size_kind().and(self.step_decay), kind) {
+            (Some(factor), _) => StepSizes::decaying(spec.step_size, factor)?,
+            (None, Some(StepSizeKind::Alpha)) if is_open && !spec.sampler.is_biased() => {
+                StepSizes::tuned(spec.sampler)
+            }
+            _ => StepSizes::Fixed,
+        };
+        Ok((spec, step_sizes))
+    }
+
+    /// The kernel of a task, whose states are subsets under a constraint.
+    pub(crate) fn for_task(&self) -> Result<(KernelSpec, StepSizes)> {
+        let (sampler, is_given) =
+            (self.sampler, self.step_size.is_some() || self.step_decay.is_some());
+        let mut spec = match sampler {
+            Sampler::Auto => KernelSpec::gibbs(),
+            Sampler::Gibbs | Sampler::Lb | Sampler::Mana | Sampler::Una => KernelSpec::new(sampler),
+            _ => {
+                return Err(Error::input(message!(
+                    "`{sampler}` cannot keep to a budget; " [sampler] " takes auto, gibbs, lb, mana "
+                    "or una here"
+                )));
+            }
+        };
+        let step_sizes = match (sampler.step_size_kind(), is_given) {
+            (None, false) => StepSizes::Fixed,
+            (None, true) => {
+                return Err(Error::input(message!(
+                    "`{sampler}` has no step size; " [step_size] " and " [step_decay] " need "
+                    [sampler] " mana or una"
+                )));
+            }
+            (Some(_), false) => StepSizes::tuned(sampler),
+            (Some(kind), true) => {
+                spec.step_size =
+                    self.step_size.map_or(Ok(spec.step_size), |alpha| kind.check(alpha))?;
+                StepSizes::decaying(spec.step_size, self.step_decay.unwrap_or(1.0))?
+            }
+        };
+        Ok((spec, step_sizes))
     }
 
     /// The kernel to sample exp(`beta` U) with or, without a `beta`, to anneal with. `replicas` is

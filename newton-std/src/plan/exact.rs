@@ -2,16 +2,19 @@
 
 use std::sync::Arc;
 
-use super::probe::Probe;
 use super::settings::Settings;
+use crate::budget::Budget;
 use crate::chains::{Exact, Plan, Starts};
-use crate::clock::Clock;
 use crate::elimination::{Narrow, Refusal};
 use crate::enumeration::Enumeration;
+use crate::exact::{Attempt, Route};
 use crate::kernels::{IndependentDraws, KernelSpec, Scheme};
 use crate::limits::MOST_NOISE;
-use crate::model::{Reduced, Structure};
+use crate::model::Structure;
+use crate::presolve::Reduced;
 use crate::random::{Purpose, stream};
+use crate::scorer::Probe;
+use crate::starts::StartFinder;
 use crate::{Error, Result, Sampler};
 
 /// The time that a run without a time limit is planned for.
@@ -27,51 +30,50 @@ const LATEST_SHARE: f64 = 0.85;
 const SECONDS_TO_SAMPLE: f64 = 2e-5;
 const LEAST_SECONDS: f64 = 0.05;
 
-/// The plan of `exact`, with chains of independent draws if any are wanted.
-pub(super) fn solve(settings: &Settings, model: &Reduced, beta: f64, clock: Clock) -> Result<Plan> {
-    let (runtime, clock) = (clock.runtime, deadline(settings, clock));
-    let chains = if settings.needs_draws { settings.least_chains() } else { 0 };
-    if Enumeration::is_preferred(model, runtime) {
-        return enumerate(model, beta, chains, clock);
-    }
-    Narrow::find(model, beta, f64::INFINITY, clock)
-        .and_then(|narrow| eliminate(narrow, Sampler::Exact, beta, chains, clock))
-        .map_err(|refusal| refusal.error(Sampler::Exact, runtime))
-}
-
-/// The plan of `tree` with one block, if one core can eliminate the model in about `seconds`.
+/// The plan with the exact answer, and with chains of independent draws if any are wanted. `None` if
+/// that is not required, and one core would take more than about `seconds`.
 pub(super) fn attempt(
     settings: &Settings,
     model: &Reduced,
     beta: f64,
     seconds: f64,
-    clock: Clock,
+    run: Budget,
 ) -> Result<Option<Plan>> {
-    let clock = deadline(settings, clock.until(LATEST_SHARE));
-    Narrow::find(model, beta, seconds, clock)
-        .and_then(|narrow| eliminate(narrow, Sampler::Tree, beta, settings.least_chains(), clock))
-        .map_or_else(|refusal| refusal.or_go_on().map(|()| None), |plan| Ok(Some(plan)))
+    let sampler = settings.choice.sampler;
+    let budget = deadline(settings, if sampler.is_exact() { run } else { run.until(LATEST_SHARE) });
+    let chains = if settings.needs_draws { settings.least_chains() } else { 0 };
+    let route = Attempt { model, sampler, beta, seconds, budget }
+        .route(|narrow| eliminate(narrow, sampler.eliminating(), beta, chains, budget));
+    let plan = route.and_then(|route| match route {
+        Some(Route::Eliminated(plan)) => Ok(Some(plan)),
+        Some(Route::Enumerate) => enumerate(model, beta, chains, deadline(settings, run)).map(Some),
+        None => Ok(None),
+    });
+    plan.map_err(
+        |error| if sampler.is_exact() { error } else { StartFinder::explain(model, run, error) },
+    )
 }
 
 /// The default time limit is for chains: it never cuts short work without which there is no answer.
-pub(super) fn deadline<'a>(settings: &Settings, clock: Clock<'a>) -> Clock<'a> {
-    if settings.has_time_limit { clock } else { Clock::start(clock.runtime, None) }
+pub(super) fn deadline<'a>(settings: &Settings, budget: Budget<'a>) -> Budget<'a> {
+    if settings.has_time_limit { budget } else { Budget::unlimited(budget.runtime) }
 }
 
 /// The seconds of one core that a run can spend on an elimination.
-pub(super) fn affordable_seconds(settings: &Settings, clock: Clock) -> f64 {
-    let limit = if clock.limit.is_finite() { clock.limit } else { UNLIMITED_SECONDS };
+pub(super) fn affordable_seconds(settings: &Settings, budget: Budget) -> f64 {
+    let limit = if budget.seconds.is_finite() { budget.seconds } else { UNLIMITED_SECONDS };
     // Memory holds back many cores.
-    let cores = if settings.is_timed { libm::sqrt(clock.runtime.workers() as f64) } else { 1.0 };
+    let cores = if settings.is_timed { libm::sqrt(budget.runtime.workers() as f64) } else { 1.0 };
     EXPECTED_SHARE * limit * cores
 }
 
 /// The seconds that it spends before it has tried to sample. A run that would use up its time limit
-/// loses nothing by them, and other models than pairwise ones are seldom quick to sample.
-pub(super) fn worthwhile_seconds(settings: &Settings, model: &Reduced, clock: Clock) -> f64 {
-    let affordable = affordable_seconds(settings, clock);
-    let has_factors = matches!(model.structure(), Structure::Factors(_));
-    if settings.choice.sampler == Sampler::Tree || settings.is_timed || has_factors {
+/// loses nothing by them, and tables or constraints are seldom quick to sample.
+pub(super) fn worthwhile_seconds(settings: &Settings, model: &Reduced, budget: Budget) -> f64 {
+    let affordable = affordable_seconds(settings, budget);
+    let is_slow =
+        matches!(model.structure(), Structure::Factors(_)) || model.constraints().is_some();
+    if !settings.choice.sampler.is_auto() || settings.is_timed || is_slow {
         return affordable;
     }
     affordable.min(LEAST_SECONDS.max(SECONDS_TO_SAMPLE * model.work() as f64))
@@ -83,12 +85,12 @@ fn eliminate(
     sampler: Sampler,
     beta: f64,
     chains: usize,
-    clock: Clock,
+    budget: Budget,
 ) -> Result<Plan, Refusal> {
-    clock.runtime.report("eliminating", 0.0);
-    let whole = narrow.sum(beta, clock)?;
-    let exact = Exact { marginals: whole.marginals(clock)?, log_z: whole.log_value };
-    let start = whole.draw(&mut stream(clock.runtime.seed, Purpose::Pilot, 0, 0));
+    budget.runtime.report("eliminating", 0.0);
+    let whole = narrow.sum(beta, budget)?;
+    let exact = Exact { marginals: whole.marginals(budget)?, log_z: whole.log_value };
+    let start = whole.draw(&mut stream(budget.runtime.seed, Purpose::Pilot, 0, 0));
     Ok(Plan {
         chains,
         evaluations: whole.size,
@@ -102,8 +104,8 @@ fn eliminate(
 }
 
 /// The same from every state's probability.
-pub(super) fn enumerate(model: &Reduced, beta: f64, chains: usize, clock: Clock) -> Result<Plan> {
-    let (enumeration, runtime) = (Arc::new(Enumeration::new(model, beta, clock)?), clock.runtime);
+pub(super) fn enumerate(model: &Reduced, beta: f64, chains: usize, budget: Budget) -> Result<Plan> {
+    let (enumeration, runtime) = (Arc::new(Enumeration::new(model, beta, budget)?), budget.runtime);
     let likeliest = enumeration.likeliest;
     let rounding = enumeration.log_density(likeliest).abs() * f64::EPSILON;
     let is_rounded = model.variables() > 0 && !model.structure().has_terms();
@@ -111,7 +113,7 @@ pub(super) fn enumerate(model: &Reduced, beta: f64, chains: usize, clock: Clock)
         return Err(Refusal::Imprecise.error(Sampler::Exact, runtime));
     }
     let likeliest = enumeration.state(likeliest);
-    let noise = Probe::new(model, &likeliest, clock)?.noise;
+    let noise = Probe::new(model, &likeliest, budget)?.noise;
     if let Some(scores) =
         noise.filter(|[first, second]| (beta * (first - second)).abs() > MOST_NOISE)
     {

@@ -50,7 +50,7 @@ impl Pilot<'_> {
         let mut chains = self.chains(spec, CHAINS)?;
         for length in PARTS.map(|part| (longest / part).next_multiple_of(2)) {
             chains.each_mut().for_each(|chain| chain.ladder.rejections.fill(0.0));
-            if !chains.advance_within(length, self.clock)? {
+            if !chains.advance_within(length, self.budget)? {
                 break;
             }
             // Each chain tries each pair at every other step.

@@ -2,9 +2,10 @@
 
 use newton_core::internal::LANES;
 
+use crate::kernels::Formula;
 use crate::kernels::lanes::Graph;
 use crate::message::message;
-use crate::model::{Formula, Reduced};
+use crate::presolve::Reduced;
 use crate::{Error, Result, Sampler};
 
 /// Beyond this many levels in all, the statistics of sixteen chains take too much memory.

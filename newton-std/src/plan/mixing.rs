@@ -3,8 +3,8 @@
 use newton_core::internal::LANES;
 
 use super::pilot::{Length, Pilot};
+use crate::Result;
 use crate::model::Access;
-use crate::{Result, Sampler};
 
 const FIRST_LENGTH: u64 = 64;
 const LONGEST: Length = Length { operations: 2e7, least: 256, most: 4096, on_user_code: 512 };
@@ -37,7 +37,7 @@ impl Pilot<'_> {
         // The dearer a step, the fewer the chains, and the noisier their R-hat.
         let trial = match self.access() {
             _ if spec.is_in_lanes() => Trial { chains: LANES, agreeing: 1.03, stuck: 1.05 },
-            _ if spec.sampler == Sampler::Tree => Trial { chains: 8, agreeing: 1.03, stuck: 1.3 },
+            _ if spec.eliminates() => Trial { chains: 8, agreeing: 1.03, stuck: 1.3 },
             _ if spec.exchanges => Trial { chains: 4, agreeing: 1.1, stuck: 1.3 },
             Access::Incremental => Trial { chains: 8, agreeing: 1.03, stuck: 1.05 },
             _ => Trial { chains: 4, agreeing: 1.15, stuck: 1.5 },
@@ -46,7 +46,7 @@ impl Pilot<'_> {
             return Ok(Vec::new());
         }
         let longest = self.steps(if spec.is_in_lanes() { LONGEST_IN_LANES } else { LONGEST });
-        let clock = self.clock.for_share_of_rest(if spec.is_phased() && !spec.exchanges {
+        let budget = self.budget.share_of_rest(if spec.is_phased() && !spec.exchanges {
             FIRST_OF_TWO_SHARE
         } else {
             SHARE
@@ -54,7 +54,7 @@ impl Pilot<'_> {
         let (mut chains, mut length, mut slowest) =
             (self.chains(spec, trial.chains)?, FIRST_LENGTH, 0.0);
         loop {
-            let finished = chains.advance_within(length, clock)?;
+            let finished = chains.advance_within(length, budget)?;
             let diagnostics = chains.diagnostics()?;
             let latest = diagnostics.slowest(chains.records()[0].steps * trial.chains as u64);
             let rhat = diagnostics.max_rhat.unwrap_or(1.0);

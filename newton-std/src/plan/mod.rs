@@ -1,5 +1,5 @@
-//! The one place that turns a model's structure and constraints, the user's settings and some short
-//! trial runs into a plan.
+//! The one place that turns a model's features, the user's settings and some short trial runs into a
+//! plan: a kernel to sample with, a kernel for a task, or the strategies of a search.
 //!
 //! The trials decide by counts, on random numbers of their own, so every thread count and every
 //! shard reaches the same plan. The clock only cuts them short, and only if there is a time limit.
@@ -13,10 +13,11 @@ mod lanes;
 mod mixing;
 mod pilot;
 mod planner;
-mod probe;
+
 mod scouts;
 mod settings;
 mod starts;
+mod strategies;
 mod traps;
 mod tree;
 mod tuning;
@@ -24,5 +25,5 @@ mod tuning;
 pub(crate) use choice::Choice;
 pub(crate) use mixing::has_left_a_mode;
 pub(crate) use planner::{StoredScheme, plan, revive};
-pub(crate) use probe::Probe;
 pub(crate) use settings::Settings;
+pub(crate) use strategies::LINE_UP;

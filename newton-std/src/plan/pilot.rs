@@ -2,13 +2,13 @@
 
 use newton_core::Step;
 
-use super::probe::Probe;
 use super::settings::Settings;
+use crate::budget::Budget;
 use crate::chains::{Chains, Plan, Setup};
-use crate::clock::Clock;
-use crate::kernels::{KernelSpec, Scheme};
+use crate::kernels::{KernelSpec, MOST_EXCHANGES, Scheme};
 use crate::model::Access;
-use crate::{Result, Sampler, engine};
+use crate::scorer::Probe;
+use crate::{Result, engine};
 
 /// A number of steps that shrinks as the model grows.
 #[derive(Clone, Copy)]
@@ -31,8 +31,8 @@ pub(super) struct Pilot<'a> {
     pub settings: &'a Settings,
     /// Its plan is the one being made.
     pub setup: Setup,
-    pub clock: Clock<'a>,
-    /// The time limit of the whole run, of which `clock` has a part.
+    pub budget: Budget<'a>,
+    /// The time limit of the whole run, of which `budget` has a part.
     pub run_seconds: f64,
     pub probe: Probe,
 }
@@ -64,30 +64,35 @@ impl Pilot<'_> {
     /// Roughly how long the user's code takes over a step of this many `replicas`.
     pub(super) fn step_seconds(&self, spec: &KernelSpec, replicas: usize) -> f64 {
         let (model, Probe { call_seconds, row_seconds, .. }) = (&self.setup.model, self.probe);
-        let calls = match spec.sampler {
-            Sampler::Gibbs | Sampler::Block => model.variables().div_ceil(spec.block_size),
-            _ => 1,
-        };
+        let mut calls = model.variables().div_ceil(spec.moved_together(model));
+        let mut rows = model.differences() + 1;
+        if model.constraints().is_some() {
+            // An exchange for each member, with every outsider.
+            let members =
+                self.setup.plan.starts.states[0].iter().filter(|&&level| level == 1).count();
+            let exchanges = members.min(MOST_EXCHANGES);
+            (calls, rows) = (calls + exchanges, rows + exchanges * (model.variables() - members));
+        }
         let callers = if engine::capacity(model, spec).is_some() { replicas } else { 1 };
         // A block needs its differences before and after the proposal, unless it is the only one.
         let passes = if calls > 1 && spec.block_size > 1 { 2.0 } else { 1.0 };
-        let rows = replicas * (model.differences() + 1);
-        passes * ((callers * calls) as f64 * call_seconds + rows as f64 * row_seconds)
+
+        passes * ((callers * calls) as f64 * call_seconds + (replicas * rows) as f64 * row_seconds)
     }
 
     /// Whether the user's code is quick enough to settle chains and take `steps` in the time left.
     pub(super) fn has_time_for(&self, spec: &KernelSpec, replicas: usize, steps: u64) -> bool {
         let steps = steps + 3 * self.steps(SETTLING);
         let replicas = replicas.div_ceil(self.setup.runtime.workers());
-        steps as f64 * self.step_seconds(spec, replicas) < self.clock.left()
+        steps as f64 * self.step_seconds(spec, replicas) < self.budget.left()
     }
 
     /// Chains that are far apart and settled, and record from now on.
     pub(super) fn chains(&self, spec: KernelSpec, chains: usize) -> Result<Chains> {
         let plan = Plan { spec, chains, warmup: self.steps(SETTLING), ..self.setup.plan.clone() };
         let mut chains = Chains::new(Setup { plan, ..self.setup.clone() }, 0..chains)?;
-        chains.start(self.clock)?;
-        chains.advance_within(chains.setup.plan.warmup, self.clock)?;
+        chains.start(self.budget)?;
+        chains.advance_within(chains.setup.plan.warmup, self.budget)?;
         chains.setup.plan.warmup = chains.steps;
         Ok(chains)
     }

@@ -2,20 +2,19 @@
 
 use std::sync::Arc;
 
-use super::exact;
 use super::pilot::{Length, Pilot};
-use super::probe::Probe;
 use super::settings::Settings;
-use super::tree;
+use super::{exact, tree};
+use crate::budget::Budget;
 use crate::chains::{Plan, Setup, Sighting, Starts};
-use crate::clock::Clock;
-use crate::enumeration::Enumeration;
 use crate::kernels::Scheme;
 use crate::kernels::lanes::Graph;
-use crate::model::{Access, Reduced};
+use crate::model::Access;
+use crate::presolve::Reduced;
 use crate::random::{Purpose, stream};
+use crate::scorer::Probe;
 use crate::starts::StartFinder;
-use crate::{Error, Result, Runtime, Sampler, engine};
+use crate::{Error, Result, Runtime, engine};
 
 /// The share of a time limit by which the trials end.
 const PILOT_SHARE: f64 = 0.3;
@@ -32,21 +31,20 @@ const MOST_TEMPERED: usize = 30_000;
 /// Replicas times levels beyond which no chains are added just to keep cores busy: about 500 MB.
 const MOST_FILLING_CELLS: usize = 1 << 23;
 
-/// Plans a run on exp(`beta` U). It ends early if `clock` does.
-pub(crate) fn plan(settings: &Settings, model: &Reduced, beta: f64, clock: Clock) -> Result<Setup> {
-    let runtime = clock.runtime;
+/// Plans a run on exp(`beta` U). It ends early if `budget` does.
+pub(crate) fn plan(
+    settings: &Settings,
+    model: &Reduced,
+    beta: f64,
+    budget: Budget,
+) -> Result<Setup> {
+    let runtime = budget.runtime;
     let (sampler, is_tempered) = (settings.choice.sampler, settings.temperatures > Some(1));
-    let is_open = sampler == Sampler::Auto && !is_tempered;
-    let enumerates = model.variables() == 0 || is_open && Enumeration::is_safer(model, runtime);
-    if sampler == Sampler::Exact || enumerates {
-        let plan = exact::solve(settings, model, beta, clock)?;
-        return Ok(Setup::new(model.clone(), beta, runtime.clone(), plan));
-    }
     let mut known = None;
-    if sampler == Sampler::Tree || is_open {
-        let seconds = exact::worthwhile_seconds(settings, model, clock);
-        match exact::attempt(settings, model, beta, seconds, clock)? {
-            Some(solved) if is_tempered => known = solved.exact,
+    if !(sampler.is_auto() && is_tempered) || model.variables() == 0 {
+        let seconds = exact::worthwhile_seconds(settings, model, budget);
+        match exact::attempt(settings, model, beta, seconds, budget)? {
+            Some(solved) if is_tempered && model.variables() > 0 => known = solved.exact,
             Some(solved) => return Ok(Setup::new(model.clone(), beta, runtime.clone(), solved)),
             None => {}
         }
@@ -56,32 +54,36 @@ pub(crate) fn plan(settings: &Settings, model: &Reduced, beta: f64, clock: Clock
     plan.exact = known;
 
     // The first allowed state may take all the time there is, since nothing can be done without it.
-    let mut finder =
-        StartFinder::new(model, runtime.isa(), clock, settings.starts.clone()).spreading();
+    let mut finder = StartFinder::new(model, budget, settings.starts.clone()).spreading();
     let first = match settings.starts.first() {
         Some(given) => given.clone(),
         None => finder.find(0, &mut stream(runtime.seed, Purpose::Pilot, usize::MAX, 0))?,
     };
-    let probe = Probe::new(model, &first, clock)?;
+    let probe = Probe::new(model, &first, budget)?;
     (plan.noise, plan.starts) =
         (probe.noise, Arc::new(Starts { states: vec![first], repeat: false }));
 
-    let shared = engine::spread(model, runtime.workers() / settings.least_chains());
     let setup =
-        Setup { purpose: Purpose::Pilot, ..Setup::new(shared, beta, runtime.clone(), plan) };
-    let mut pilot =
-        Pilot { settings, setup, clock: clock.until(PILOT_SHARE), run_seconds: clock.limit, probe };
+        Setup { purpose: Purpose::Pilot, ..Setup::new(model.clone(), beta, runtime.clone(), plan) };
+    let mut pilot = Pilot {
+        settings,
+        setup,
+        budget: budget.until(PILOT_SHARE),
+        run_seconds: budget.seconds,
+        probe,
+    };
     if pilot.sizes_batches() {
-        pilot.time_batches()?;
+        let Setup { plan, .. } = &mut pilot.setup;
+        plan.evaluations += pilot.probe.refine(model, &plan.starts.states[0], budget)?;
     }
-    finder.set_clock(pilot.clock);
-    match pilot.run_trials(&mut finder, clock)? {
+    finder.set_budget(pilot.budget);
+    match pilot.run_trials(&mut finder, budget)? {
         Some(solved) => pilot.setup.plan = solved,
         None => {
-            pilot.size_the_run(clock);
-            finder.set_clock(clock);
+            pilot.size_the_run(budget);
+            finder.set_budget(budget);
             pilot.settle_starts(&mut finder)?;
-            pilot.setup.plan.caveats.traps = pilot.find_traps(clock.until(TRAPS_SHARE))?;
+            pilot.setup.plan.caveats.traps = pilot.find_traps(budget.until(TRAPS_SHARE))?;
             pilot.setup.plan.caveats.blur = model.magnitudes().blur(beta);
         }
     }
@@ -99,8 +101,8 @@ pub(crate) fn revive(
     let unfit = || Error::input("the checkpoint's sampler cannot run on this model");
     plan.spec.scheme = match stored {
         StoredScheme::Blocks(orders) => tree::revive(&plan, &orders, model, beta, runtime)?,
-        _ if plan.spec.sampler == Sampler::Exact => {
-            let solved = exact::enumerate(model, beta, plan.chains, Clock::start(runtime, None))?;
+        _ if plan.spec.sampler.is_exact() => {
+            let solved = exact::enumerate(model, beta, plan.chains, Budget::unlimited(runtime))?;
             plan.exact = solved.exact;
             solved.spec.scheme
         }
@@ -109,8 +111,7 @@ pub(crate) fn revive(
         StoredScheme::Coloured => Scheme::Coloured(Arc::new(model.colouring().ok_or_else(unfit)?)),
         StoredScheme::Lanes => Scheme::Lanes(Arc::new(Graph::new(model).ok_or_else(unfit)?)),
     };
-    let shared = engine::spread(model, runtime.workers() / plan.chains);
-    Ok(Setup::new(shared, beta, runtime.clone(), plan))
+    Ok(Setup::new(model.clone(), beta, runtime.clone(), plan))
 }
 
 /// A [`Scheme`] without its tables.
@@ -125,7 +126,7 @@ pub(crate) enum StoredScheme {
 
 impl Pilot<'_> {
     /// Returns a plan with the exact answer, if that turns out to be worth the time of the `run`.
-    fn run_trials(&mut self, finder: &mut StartFinder, run: Clock) -> Result<Option<Plan>> {
+    fn run_trials(&mut self, finder: &mut StartFinder, run: Budget) -> Result<Option<Plan>> {
         let (settings, mut sightings) = (self.settings, Vec::new());
         self.setup.plan.warmup = self.steps(WARMUP);
         let can_temper = self.setup.model.variables() <= MOST_TEMPERED;
@@ -134,12 +135,12 @@ impl Pilot<'_> {
         self.start_from(&mut sightings, scouted.concat(), finder)?;
 
         let sampler = settings.choice.sampler;
-        if sampler == Sampler::Tree {
+        let is_tree = self.setup.plan.spec.eliminates();
+        if is_tree {
             let ends = self.use_blocks(finder, run)?;
             self.start_from(&mut sightings, ends.unwrap_or_default(), finder)?;
         }
-        let decides_on_ladder =
-            matches!(sampler, Sampler::Auto | Sampler::Tree) && settings.temperatures.is_none();
+        let decides_on_ladder = (sampler.is_auto() || is_tree) && settings.temperatures.is_none();
         if settings.tunes() {
             self.choose_kernel()?;
             // A named sampler is not tempered unasked, and is tried only to learn how slow it is.
@@ -155,7 +156,7 @@ impl Pilot<'_> {
                     ends = self.check_mixing()?;
                 }
                 self.start_from(&mut sightings, ends, finder)?;
-                if sampler == Sampler::Auto && self.setup.plan.is_slow {
+                if sampler.is_auto() && self.setup.plan.is_slow {
                     if let Some(solved) = self.solve_after_all(run)? {
                         return Ok(Some(solved));
                     }
@@ -193,14 +194,14 @@ impl Pilot<'_> {
         Ok(())
     }
 
-    /// Settles the chains and the warm-up of a run that ends with `clock`.
-    fn size_the_run(&mut self, clock: Clock) {
+    /// Settles the chains and the warm-up of a run that ends with `budget`.
+    fn size_the_run(&mut self, budget: Budget) {
         /// The first step of warm-up also settles the chains, and can take as long as this many.
         const FIRST_STEP: f64 = 6.0;
         let chains = self.settings.chains.unwrap_or_else(|| self.default_chains());
         let (plan, workers) = (&self.setup.plan, self.setup.runtime.workers());
         let step = self.step_seconds(&plan.spec, chains.div_ceil(workers) * plan.ladder.len());
-        let has_time = FIRST_STEP * step <= clock.until(PILOT_SHARE).limit;
+        let has_time = FIRST_STEP * step <= budget.until(PILOT_SHARE).seconds;
         let warmup = if has_time { self.settings.warmup.unwrap_or(plan.warmup) } else { 0 };
         (self.setup.plan.chains, self.setup.plan.warmup) = (chains, warmup);
     }

@@ -10,7 +10,8 @@ use super::pilot::Pilot;
 use crate::chains::Sighting;
 use crate::engine::Parts;
 use crate::kernels::{KernelSpec, Walker};
-use crate::model::{Access, Reduced};
+use crate::model::Access;
+use crate::presolve::Reduced;
 use crate::random::{Purpose, choose, stream};
 use crate::starts::StartFinder;
 use crate::{Result, Sampler};
@@ -60,7 +61,7 @@ impl Pilot<'_> {
         // Scouts may take half the pilot's time. A pass is up to two steps, and weighing one more.
         let seconds = |count: usize| (2 * PASSES + 2) as f64 * self.step_seconds(&spec, count);
         let count = (0..=self.scout_count())
-            .rfind(|&count| seconds(count) < self.clock.left() / 2.0)
+            .rfind(|&count| seconds(count) < self.budget.left() / 2.0)
             .unwrap_or(0);
         if count == 0 {
             return Ok(Vec::new());
@@ -75,7 +76,7 @@ impl Pilot<'_> {
             false => finder.find_at_random(scout, random),
         })?;
         (0..count).for_each(|scout| engine.set_beta(scout, self.setup.beta));
-        for _ in (0..PASSES).take_while(|_| !self.clock.is_up()) {
+        for _ in (0..PASSES).take_while(|_| !self.budget.is_spent()) {
             engine.settle()?;
             self.setup.plan.evaluations += (count * model.differences()) as u64;
         }
@@ -92,8 +93,8 @@ impl Pilot<'_> {
         let mut walker = None;
         for state in states {
             // The user's code is only asked while there is time, and other models are quick.
-            let is_late =
-                runtime.is_stopped() || self.access() != Access::Incremental && self.clock.is_up();
+            let is_late = runtime.is_stopped()
+                || self.access() != Access::Incremental && self.budget.is_spent();
             if !is_late && sightings.iter().all(|sighting| sighting.state != state) {
                 let walker = walker.get_or_insert_with(|| {
                     Walker::new(

@@ -1,10 +1,9 @@
 //! What the user asks of a plan.
 
 use super::choice::Choice;
-use crate::message::Message;
-use crate::message::message;
+use crate::message::{Message, message};
 use crate::warning::Warning;
-use crate::{Error, Result, Sampler};
+use crate::{Error, Result};
 
 /// The fewest chains that can be relied on to disagree.
 pub(super) const LEAST_CHAINS: usize = 4;
@@ -43,7 +42,7 @@ impl Settings {
             }
         }
         let sampler = self.choice.sampler;
-        if self.temperatures > Some(1) && (sampler.is_biased() || sampler == Sampler::Exact) {
+        if self.temperatures > Some(1) && (sampler.is_biased() || sampler.is_exact()) {
             return Err(Error::input(message!(
                 [temperatures] " needs a Markov chain without bias, such as mana, and not "
                 "`{sampler}`"
@@ -53,7 +52,7 @@ impl Settings {
     }
 
     /// The chains of a run that has no use for more.
-    pub(super) fn least_chains(&self) -> usize {
+    pub(crate) fn least_chains(&self) -> usize {
         // However many starts are given, as many chains start elsewhere as would beside one.
         let further_starts = if self.tunes() { self.starts.len().saturating_sub(1) } else { 0 };
         self.chains.unwrap_or(LEAST_CHAINS + further_starts)

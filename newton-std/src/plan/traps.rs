@@ -9,13 +9,14 @@ use std::sync::Arc;
 use newton_core::internal::Random;
 
 use super::pilot::{Length, Pilot};
+use crate::Result;
+use crate::budget::Budget;
 use crate::chains::{Chains, Plan, Setup, Starts, Trap};
-use crate::clock::Clock;
-use crate::kernels::{KernelSpec, Walker};
-use crate::model::{Access, Reach};
+use crate::constraints::Reach;
+use crate::kernels::{KernelSpec, Replica, Walker};
+use crate::model::Access;
 use crate::random::{Purpose, shuffle, stream};
 use crate::starts::StartFinder;
-use crate::{Result, Sampler};
 
 /// The trial that shows which levels are within reach, and its chains.
 const REACH: Length = Length { operations: 1e6, least: 2, most: 64, on_user_code: 8 };
@@ -35,28 +36,28 @@ const BRIEF_STEPS: f64 = 2.0;
 const MOST_FRUITLESS: usize = 8;
 
 impl Pilot<'_> {
-    /// The traps of the finished plan, as far as `clock` lets them be found.
-    pub(super) fn find_traps(&mut self, clock: Clock) -> Result<Vec<Trap>> {
+    /// The traps of the finished plan, as far as `budget` lets them be found.
+    pub(super) fn find_traps(&mut self, budget: Budget) -> Result<Vec<Trap>> {
         let Setup { model, plan, runtime, .. } = &self.setup;
         // Exchanges lead from any state under a count to any other.
         let has_walls = model.can_soften() && self.is_small()
             || model.constraints().is_some() && !model.is_counted();
         let is_judged = plan.exact.is_none() && self.settings.chains != Some(1);
-        if !(has_walls && is_judged) || plan.spec.sampler.is_biased() || clock.is_up() {
+        if !(has_walls && is_judged) || plan.spec.sampler.is_biased() || budget.is_spent() {
             return Ok(Vec::new());
         }
         let home = plan.starts.states[0].clone();
         let random = &mut stream(runtime.seed, Purpose::Trap, 0, 0);
         let (mut traps, mut tested, mut fruitless) = (Vec::new(), 0, 0);
-        for (variable, level) in self.unreached(random, clock)? {
-            if tested == self.steps(TESTS) || fruitless == MOST_FRUITLESS || clock.is_up() {
+        for (variable, level) in self.unreached(random, budget)? {
+            if tested == self.steps(TESTS) || fruitless == MOST_FRUITLESS || budget.is_spent() {
                 break;
             }
-            let Some(state) = self.typical_state(&home, (variable, level), random, clock)? else {
+            let Some(state) = self.typical_state(&home, (variable, level), random, budget)? else {
                 fruitless += 1;
                 continue;
             };
-            let steps = self.steps_to_leave(state, variable, clock)?;
+            let steps = self.steps_to_leave(state, variable, budget)?;
             traps.extend((steps > BRIEF_STEPS).then_some(Trap { variable, level, steps }));
             tested += 1;
         }
@@ -65,13 +66,13 @@ impl Pilot<'_> {
 
     /// The levels that short chains neither visit nor end one change away from, those of the largest
     /// items first.
-    fn unreached(&mut self, random: &mut Random, clock: Clock) -> Result<Vec<(usize, u8)>> {
+    fn unreached(&mut self, random: &mut Random, budget: Budget) -> Result<Vec<(usize, u8)>> {
         let model = self.setup.model.clone();
         let levels = (0..model.variables()).map(|i| vec![false; model.shape().levels(i)]);
         let mut is_reached = Vec::from_iter(levels);
         let mut chains = self.chains(self.setup.plan.spec.clone(), CHAINS)?;
         for _ in 0..self.steps(REACH) {
-            chains.advance_within(1, clock)?;
+            chains.advance_within(1, budget)?;
             for state in chains.states() {
                 is_reached.iter_mut().zip(state).for_each(|(all, l)| all[usize::from(l)] = true);
             }
@@ -108,13 +109,13 @@ impl Pilot<'_> {
         home: &[u8],
         (variable, level): (usize, u8),
         random: &mut Random,
-        clock: Clock,
+        budget: Budget,
     ) -> Result<Option<Vec<u8>>> {
         let isa = self.setup.runtime.isa();
         let Ok(held) = self.setup.model.holding(variable, level) else { return Ok(None) };
         let mut state = held.restrict(home);
         // With a state that counts as known, the search is a short one.
-        match StartFinder::new(&held, isa, clock, vec![state.clone()]).repair(&mut state, random) {
+        match StartFinder::new(&held, budget, vec![state.clone()]).repair(&mut state, random) {
             Ok(Some(true)) => {}
             Err(error) if self.access() != Access::Incremental => return Err(error),
             _ => return Ok(None),
@@ -122,29 +123,27 @@ impl Pilot<'_> {
         if state.is_empty() {
             return Ok(Some(held.expand(&state)));
         }
-        let mut walker =
-            Walker::new(&held, isa, stream(clock.runtime.seed, Purpose::Trap, variable, 1));
-        let mut mover = KernelSpec::new(Sampler::Gibbs).mover(&mut walker)?;
-        walker.start(&state)?;
-        walker.set_beta(self.setup.beta);
-        mover.restart(&mut walker)?;
-        for _ in (0..self.steps(SETTLING)).take_while(|_| !clock.is_up()) {
-            mover.settle(&mut walker)?;
+        let random = stream(budget.runtime.seed, Purpose::Trap, variable, 1);
+        let mut replica = Replica::new(&KernelSpec::gibbs(), &held, isa, random)?;
+        replica.walker.set_beta(self.setup.beta);
+        replica.start(&state)?;
+        for _ in (0..self.steps(SETTLING)).take_while(|_| !budget.is_spent()) {
+            replica.mover.settle(&mut replica.walker)?;
         }
-        self.setup.plan.evaluations += walker.kernel.take_step().evaluations;
-        Ok(Some(held.expand(&walker.state)))
+        self.setup.plan.evaluations += replica.walker.kernel.take_step().evaluations;
+        Ok(Some(held.expand(&replica.walker.state)))
     }
 
     /// The steps that a chain of the plan takes from `state` to change `variable`, or infinity.
-    fn steps_to_leave(&mut self, state: Vec<u8>, variable: usize, clock: Clock) -> Result<f64> {
+    fn steps_to_leave(&mut self, state: Vec<u8>, variable: usize, budget: Budget) -> Result<f64> {
         let level = state[variable];
         let starts = Arc::new(Starts { states: vec![state], repeat: true });
         let plan = Plan { chains: 1, warmup: 0, starts, ..self.setup.plan.clone() };
         // Its number gives each test random numbers of its own.
         let mut chain = Chains::new(Setup { plan, ..self.setup.clone() }, variable..variable + 1)?;
-        chain.start(clock)?;
+        chain.start(budget)?;
         let mut is_held = true;
-        while is_held && chain.steps < self.steps(PATIENCE) && chain.advance_within(1, clock)? {
+        while is_held && chain.steps < self.steps(PATIENCE) && chain.advance_within(1, budget)? {
             is_held = chain.states().all(|state| state[variable] == level);
         }
         self.take_totals(&mut chain);

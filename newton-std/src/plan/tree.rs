@@ -7,14 +7,14 @@ use newton_core::internal::Random;
 
 use super::exact;
 use super::pilot::{Length, Pilot};
+use crate::budget::Budget;
 use crate::chains::Plan;
-use crate::clock::Clock;
-use crate::elimination::{Builder, Narrow, Pool, Refusal, Trials, reduce, suits_blocks};
+use crate::elimination::{Builder, Narrow, Pool, Refusal, Trials, reduce_for_blocks, suits_blocks};
 use crate::kernels::{KernelSpec, Scheme};
-use crate::model::Reduced;
+use crate::presolve::Reduced;
 use crate::random::{Purpose, stream};
 use crate::starts::StartFinder;
-use crate::{Result, Runtime, Sampler};
+use crate::{Result, Runtime};
 
 /// The base-2 logarithms of the limits on the blocks' cliques.
 const CLIQUE_BITS: Range<f64> = 6.0..12.0;
@@ -47,7 +47,7 @@ type States = Vec<Vec<u8>>;
 
 impl Pilot<'_> {
     /// Once chains have proved slow, the exact answer is worth all that the `run` can afford.
-    pub(super) fn solve_after_all(&self, run: Clock) -> Result<Option<Plan>> {
+    pub(super) fn solve_after_all(&self, run: Budget) -> Result<Option<Plan>> {
         let (settings, model) = (self.settings, &self.setup.model);
         let seconds = exact::affordable_seconds(settings, run);
         if seconds <= exact::worthwhile_seconds(settings, model, run) {
@@ -61,9 +61,9 @@ impl Pilot<'_> {
     pub(super) fn use_blocks(
         &mut self,
         finder: &mut StartFinder,
-        run: Clock,
+        run: Budget,
     ) -> Result<Option<States>> {
-        let is_asked_for = self.settings.choice.sampler == Sampler::Tree;
+        let is_asked_for = self.setup.plan.spec.eliminates();
         // Sixteen tempered replicas in a vector cost less than one block.
         let is_in_lanes = self.setup.plan.spec.is_in_lanes();
         let is_possible = suits_blocks(&self.setup.model, run.runtime);
@@ -80,25 +80,26 @@ impl Pilot<'_> {
         let starts = (0..TRIAL_CHAINS).map(start).collect::<Result<_>>()?;
         match self.tuned_pool(starts, is_asked_for, run) {
             Ok(Some((pool, ends))) => {
-                let scheme = Scheme::Pooled(Arc::new(pool));
-                self.setup.plan.spec = KernelSpec { scheme, ..KernelSpec::new(Sampler::Tree) };
+                self.setup.plan.spec = KernelSpec::pooled(pool);
                 self.setup.plan.warmup = self.steps(WARMUP);
                 (self.setup.plan.is_slow, self.setup.plan.autocorrelation_time) = (false, 0.0);
                 Ok(Some(ends))
             }
             Ok(None) => Ok(None),
-            Err(refusal) if is_asked_for => Err(refusal.error(Sampler::Tree, run.runtime)),
+            Err(refusal) if is_asked_for => {
+                Err(refusal.error(self.settings.choice.sampler, run.runtime))
+            }
             Err(refusal) => refusal.or_go_on().map(|()| None),
         }
     }
 
     /// Whether the `run` is long enough to temper the plan's kernel, should its chains disagree.
-    pub(super) fn can_afford_ladder(&self, run: Clock) -> bool {
+    pub(super) fn can_afford_ladder(&self, run: Budget) -> bool {
         let Scheme::Pooled(pool) = &self.setup.plan.spec.scheme else { return true };
         LADDER_STEPS * pool.work() as f64 <= self.affordable_work(run)
     }
 
-    fn affordable_work(&self, run: Clock) -> f64 {
+    fn affordable_work(&self, run: Budget) -> f64 {
         WORK_PER_SECOND * exact::affordable_seconds(self.settings, run)
     }
 
@@ -106,20 +107,20 @@ impl Pilot<'_> {
         &mut self,
         starts: Vec<(Vec<u8>, Random)>,
         is_asked_for: bool,
-        run: Clock,
+        run: Budget,
     ) -> Result<Option<(Pool, States)>, Refusal> {
         // Without another kernel to fall back on, the first blocks may take all of the run's time.
-        let clock = if is_asked_for { exact::deadline(self.settings, run) } else { self.clock };
-        let (beta, memory) = (self.setup.beta, clock.runtime.table_bytes());
-        let reduction = &reduce(&self.setup.model, beta, memory)?;
+        let budget = if is_asked_for { exact::deadline(self.settings, run) } else { self.budget };
+        let (beta, memory) = (self.setup.beta, budget.runtime.table_bytes());
+        let reduction = &reduce_for_blocks(&self.setup.model, beta, memory)?;
         let replicas = self.settings.least_chains() * self.settings.temperatures.unwrap_or(1);
         let bytes = (memory / replicas as f64).min(SMALL_BYTES.max(memory / LADDER_REPLICAS));
-        let builder = Builder { reduction, bytes, clock };
-        let mut pool = Pool::new(&builder, CLIQUE_BITS, clock.runtime.seed)?;
+        let builder = Builder { reduction, bytes, budget };
+        let mut pool = Pool::new(&builder, CLIQUE_BITS, budget.runtime.seed)?;
         if !is_asked_for && pool.held_share() > MOST_HELD {
             return Ok(None);
         }
-        let mut trials = Trials::new(Builder { clock: self.clock, ..builder }, beta, starts);
+        let mut trials = Trials::new(Builder { budget: self.budget, ..builder }, beta, starts);
         let most_work = TRIALS_SHARE * self.affordable_work(run);
         for round in 0..if self.settings.tunes() { MOST_ROUNDS } else { 0 } {
             // The first round is too short to show that chains have met.
@@ -141,14 +142,14 @@ pub(super) fn revive(
     beta: f64,
     runtime: &Runtime,
 ) -> Result<Scheme> {
-    let (memory, clock) = (runtime.table_bytes(), Clock::start(runtime, None));
+    let (memory, budget) = (runtime.table_bytes(), Budget::unlimited(runtime));
     let scheme = match orders {
         [order] if plan.exact.is_some() && plan.ladder.len() == 1 => {
-            Narrow::revive(model, beta, order, memory)
-                .and_then(|narrow| narrow.sum_again(beta, clock))
+            Narrow::revive(model, beta, order, budget)
+                .and_then(|narrow| narrow.sum_again(beta, budget))
                 .map(|whole| Scheme::Eliminated(Arc::new(whole)))
         }
-        _ => reduce(model, beta, memory)
+        _ => reduce_for_blocks(model, beta, memory)
             .and_then(|reduction| Pool::revive(reduction, orders, memory))
             .map(|pool| Scheme::Pooled(Arc::new(pool))),
     };

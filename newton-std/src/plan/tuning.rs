@@ -5,7 +5,7 @@ use newton_core::internal::LANES;
 
 use super::pilot::{Length, Pilot};
 use crate::chains::Chains;
-use crate::kernels::{KernelSpec, Schedule};
+use crate::kernels::{KernelSpec, StepSizes};
 use crate::model::Access;
 use crate::sampler::StepSizeKind;
 use crate::{Result, Sampler};
@@ -136,15 +136,15 @@ impl Pilot<'_> {
     fn trial(&mut self, chains: &mut Chains, step_size: f32) -> Result<Step> {
         chains.set_step_size(step_size)?;
         self.take_totals(chains);
-        chains.advance_within(self.steps(TRIAL), self.clock)?;
+        chains.advance_within(self.steps(TRIAL), self.budget)?;
         Ok(self.take_totals(chains))
     }
 
     fn tune_alpha(&mut self, chains: &mut Chains, sampler: Sampler) -> Result<f32> {
-        let (mut schedule, first) = (Schedule::tuned(sampler), chains.setup.plan.spec.step_size);
+        let (mut schedule, first) = (StepSizes::tuned(sampler), chains.setup.plan.spec.step_size);
         for _ in 0..self.steps(UPDATES) {
             self.take_totals(chains);
-            if !chains.advance_within(self.steps(BETWEEN_UPDATES), self.clock)? {
+            if !chains.advance_within(self.steps(BETWEEN_UPDATES), self.budget)? {
                 break;
             }
             let totals = self.take_totals(chains);
@@ -173,7 +173,7 @@ impl Pilot<'_> {
             let flip_rate = best.changed as f64 / (visits * f64::from(tau)).max(1.0);
             return Ok((MOST_FLIP_RATE / flip_rate).clamp(MOST_FLIP_RATE, MOST_TAU) as f32);
         }
-        while tau > LEAST_TAU && !self.clock.is_up() {
+        while tau > LEAST_TAU && !self.budget.is_spent() {
             let next = self.trial(chains, tau * SHRINKAGE)?;
             if next.changed < best.changed && acceptance(best) > LEAST_ACCEPTANCE {
                 break;

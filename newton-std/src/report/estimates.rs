@@ -78,6 +78,7 @@ fn likeliest(marginal: &[f64]) -> usize {
 
 fn facts(page: &mut Page, run: &Estimates) {
     let rounded = |value: Option<f64>, digits| value.map(|value| significant(value, digits));
+    let of_draws = |value: Option<f64>, digits| rounded(value.filter(|_| run.steps > 0), digits);
     let steps = format!("{} × {}, after {} of warm-up", run.chains, run.steps, run.warmup);
     page.facts(&[
         ("sampler", Some(run.sampler.to_string())),
@@ -85,11 +86,11 @@ fn facts(page: &mut Page, run: &Estimates) {
         ("step size", rounded(run.step_size, 3)),
         ("temperatures", (run.temperatures > 1).then(|| run.temperatures.to_string())),
         ("chains × steps", (run.steps > 0).then_some(steps)),
-        ("largest R-hat", rounded(run.max_rhat, 5)),
-        ("least ESS", rounded(run.ess.min, 3)),
-        ("log density's ESS", rounded(run.ess.log_density, 3)),
-        ("acceptance", rounded(run.acceptance, 3)),
-        ("changed a step", rounded(run.changed_per_step, 3)),
+        ("largest R-hat", of_draws(run.max_rhat, 5)),
+        ("least ESS", of_draws(run.ess.min, 3)),
+        ("log density's ESS", of_draws(run.ess.log_density, 3)),
+        ("acceptance", of_draws(run.acceptance, 3)),
+        ("changed a step", of_draws(run.changed_per_step, 3)),
         ("seconds", rounded(Some(run.seconds), 3)),
         ("seed", Some(run.seed.to_string())),
     ]);

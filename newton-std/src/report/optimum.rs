@@ -64,7 +64,7 @@ pub(super) fn open(title: &str, found: &str, optimum: &Optimum) -> Page {
     let better = if optimum.model().sense() == Sense::Min { "lower" } else { "higher" };
     page.facts(&[
         ("better is", Some(better.into())),
-        ("sampler", Some(optimum.sampler.to_string())),
+        ("sampler", Some(optimum.method().into())),
         ("seconds", Some(all)),
         ("seed", Some(optimum.seed.to_string())),
         ("table", optimum.model().table().map(ToString::to_string)),

@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use super::Report;
 use super::chart::Chart;
+
 pub(super) use super::escaped::Escaped;
 
 /// The page may use only what it contains, whatever a browser makes of the user's text.

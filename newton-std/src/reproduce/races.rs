@@ -7,9 +7,9 @@ use super::spread::{Figure, Spread, geometric, leads};
 use super::targets::{self, Solved};
 use super::{Findings, Lab, Verdict};
 use crate::Sampler::{Dmala, Dsvgd, Dula, Gwg, Lb, Mana, Rmala, Una};
-use crate::clock::Clock;
+use crate::budget::Budget;
 use crate::enumeration::Enumeration;
-use crate::model::Relaxation;
+use crate::kernels::Relaxation;
 use crate::report::chart::{Chart, Mark, Point, Scale, Series};
 use crate::text::significant;
 use crate::{Model, Result};
@@ -329,14 +329,14 @@ pub(super) fn ising(lab: Lab) -> Result<Findings> {
 fn gradient_gap(model: &Model, lab: Lab) -> Result<f64> {
     let model = model.reduced()?;
     let (enumeration, mut relaxation) = (
-        Enumeration::new(&model, 1.0, Clock::start(lab.runtime, None))?,
+        Enumeration::new(&model, 1.0, Budget::unlimited(lab.runtime))?,
         Relaxation::new(Dmala, &model)?,
     );
     let (mut evaluator, mut gradient) =
         (model.evaluator(lab.runtime.isa()), vec![0.0; model.variables()]);
     let mut gap: f64 = 0.0;
-    for (index, log_density) in enumeration.log_densities().enumerate() {
-        let mut state = enumeration.state(index);
+    for index in 0..enumeration.len() {
+        let (mut state, log_density) = (enumeration.state(index), enumeration.log_density(index));
         let point = Vec::from_iter(state.iter().map(|&level| f64::from(level)));
         relaxation.evaluate(&model, &point, &mut gradient);
         for (variable, slope) in gradient.iter().enumerate().filter(|&(i, _)| point[i] == 0.0) {

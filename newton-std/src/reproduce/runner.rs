@@ -6,8 +6,8 @@ use newton_core::Step;
 use newton_core::internal::Conditionals;
 
 use super::targets::Solved;
-use crate::clock::Clock;
-use crate::kernels::{KernelSpec, Move, Schedule, Single, Walker};
+use crate::budget::Budget;
+use crate::kernels::{KernelSpec, Move, Replica, Single, StepSizes, Walker};
 use crate::random::{Purpose, stream};
 use crate::report::chart::style_of;
 use crate::starts::StartFinder;
@@ -64,8 +64,7 @@ impl Move for OneVariable {
 }
 
 pub(super) struct Runner {
-    walker: Walker,
-    mover: Box<dyn Move>,
+    replica: Replica,
     step_size: Option<f64>,
 }
 
@@ -111,18 +110,16 @@ impl Runner {
     ) -> Result<Self> {
         let (mut spec, model) = (KernelSpec::new(entrant.sampler), model.reduced()?);
         let started = |spec: &KernelSpec, purpose| -> Result<Self> {
-            let mut walker = Walker::new(&model, runtime.isa(), stream(seed, purpose, 0, 0));
-            let mover = match entrant.is_single {
-                true => Box::new(OneVariable { gibbs: Single::gibbs(), next: 0 }),
-                false => spec.mover(&mut walker)?,
-            };
-            let state =
-                StartFinder::new(&model, runtime.isa(), Clock::start(runtime, None), Vec::new())
-                    .find(0, &mut walker.kernel.random)?;
-            walker.start(&state)?;
+            let mut replica =
+                Replica::new(spec, &model, runtime.isa(), stream(seed, purpose, 0, 0))?;
+            if entrant.is_single {
+                replica.mover = Box::new(OneVariable { gibbs: Single::gibbs(), next: 0 });
+            }
+            let mut finder = StartFinder::new(&model, Budget::unlimited(runtime), Vec::new());
+            let state = finder.find(0, &mut replica.walker.kernel.random)?;
+            replica.walker.start(&state)?;
             Ok(Self {
-                walker,
-                mover,
+                replica,
                 step_size: spec.sampler.step_size_kind().map(|_| spec.step_size.into()),
             })
         };
@@ -130,10 +127,9 @@ impl Runner {
             spec.step_size = step_size as f32;
         } else if entrant.sampler.step_size_kind().is_some() {
             let (mut pilot, mut schedule) =
-                (started(&spec, Purpose::Pilot)?, Schedule::tuned(spec.sampler));
+                (started(&spec, Purpose::Pilot)?, StepSizes::tuned(spec.sampler));
             for _ in 0..2000 {
-                let step_size = schedule.next(&[pilot.step()?]).unwrap_or(spec.step_size);
-                pilot.mover.set_step_size(&mut pilot.walker, step_size)?;
+                pilot.replica.step(&mut schedule)?;
             }
             spec.step_size = schedule.end_tuning().unwrap_or(spec.step_size);
         }
@@ -141,12 +137,11 @@ impl Runner {
     }
 
     pub(super) fn step(&mut self) -> Result<Step> {
-        self.mover.step(&mut self.walker, None)?;
-        Ok(self.walker.kernel.take_step())
+        self.replica.step(&mut StepSizes::Fixed)
     }
 
     pub(super) fn state(&self) -> &[u8] {
-        &self.walker.state
+        &self.replica.walker.state
     }
 
     /// Takes `steps`. Only they and the keeping of their states are timed.
@@ -187,7 +182,7 @@ impl Runner {
                 tally.fill(0.0);
             }
         }
-        let found = Diagnostics::new(&[&record], self.walker.isa);
+        let found = Diagnostics::new(&[&record], self.replica.walker.isa);
         let ess = [found.median_ess, found.log_density_ess].map(|ess| ess.unwrap_or(1.0));
         Ok(Measurement { curve, totals: record.totals, ess, step_size: self.step_size })
     }

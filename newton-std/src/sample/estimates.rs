@@ -4,13 +4,13 @@ use newton_core::Step;
 
 use super::draws::Draws;
 use super::verdict::{self, Convergence, Evidence};
-use crate::Wording;
 use crate::chains::{Exact, Setup};
-use crate::model::{Place, Reduced};
-use crate::plan::Probe;
+use crate::model::Place;
+use crate::presolve::Reduced;
+use crate::scorer::Probe;
 use crate::stats::{Diagnostics, Record, means_and_errors};
 use crate::warning::{Warning, WarningKind};
-use crate::{Model, Result, Sampler};
+use crate::{Model, Result, Sampler, Wording};
 
 /// The most points in a chain's trace.
 const TRACE_POINTS: usize = 500;
@@ -37,7 +37,7 @@ pub struct Estimates {
     pub block_size: Option<usize>,
     /// The rungs of each chain's ladder: 1 without tempering.
     pub temperatures: usize,
-    /// The chains at the target temperature: 0 for `exact`, unless draws were wanted.
+    /// The chains at the target temperature: 0 for an exact answer, unless draws were wanted.
     pub chains: usize,
     /// The steps that each chain discarded.
     pub warmup: u64,
@@ -173,6 +173,8 @@ impl Estimates {
             }
             if !records.is_empty() {
                 this.judge(setup, &records, asked);
+            } else if !asked.is_exact() {
+                this.set_ideal_figures();
             }
             Ok(this)
         })
@@ -195,7 +197,7 @@ impl Estimates {
             step_size: sampler
                 .step_size_kind()
                 .and_then(|_| plan.spec.step_size.to_string().parse().ok()),
-            block_size: (sampler == Sampler::Block).then_some(plan.spec.block_size),
+            block_size: plan.spec.jump_size(),
             temperatures: plan.ladder.len(),
             chains: 0,
             warmup: plan.warmup,
@@ -245,6 +247,13 @@ impl Estimates {
             self.by_level(reduced, 1.0, |i, out| out.copy_from_slice(&exact.marginals[i]));
         self.errors = vec![0.0; self.probabilities.len()];
         (self.max_standard_error, self.log_z) = (Some(0.0), Some(exact.log_z));
+    }
+
+    /// Programs that leave the sampler open rely on the chains' figures, even where no chain ran.
+    fn set_ideal_figures(&mut self) {
+        let endless = Some(f64::MAX);
+        self.ess = Ess { log_density: endless, min: endless, median: endless };
+        (self.max_rhat, self.acceptance, self.changed_per_step) = (Some(1.0), Some(1.0), Some(0.0));
     }
 
     fn set_marginals(&mut self, setup: &Setup, records: &[&Record]) {

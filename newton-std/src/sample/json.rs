@@ -48,7 +48,7 @@ struct Ess {
 impl Estimates {
     /// Writes the JSON that the command prints. Give it a buffered writer.
     pub fn write_json(&self, out: impl Write) -> io::Result<()> {
-        let ran = self.chains > 0;
+        let ran = self.chains > 0 || self.max_rhat.is_some();
         let object = Object {
             schema: SCHEMA,
             input_format: self.model.format(),

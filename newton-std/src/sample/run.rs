@@ -7,17 +7,19 @@ use super::draws::{DrawKeeper, Draws, Relay};
 use super::estimates::Estimates;
 use super::settings::Sample;
 use super::stop::{Stop, analysis_seconds, is_precise};
+use crate::budget::{Budget, Limits};
 use crate::chains::Chains;
-use crate::clock::Clock;
 use crate::elimination::name_conflict;
+use crate::error::Reason;
 use crate::folder::RunWriter;
 use crate::message::message;
-use crate::model::{Access, Reduced};
+use crate::meter::GRACE;
+use crate::presolve::Reduced;
 use crate::stats::Record;
 use crate::warning::{Warning, WarningKind};
-use crate::{Error, ErrorKind, Folder, Model, Result, Runtime, Sampler, plan};
+use crate::{Error, ErrorKind, Folder, Model, Result, plan};
 
-/// The draws of each chain of `exact`, if draws are wanted and no steps are given.
+/// The draws of each chain of an exact answer, if draws are wanted and no steps are given.
 const EXACT_STEPS: u64 = 1000;
 
 /// The share of a time limit by which warm-up ends at the latest.
@@ -33,9 +35,9 @@ const SLOW_WARMUP_SHARE: f64 = 0.25;
 /// changes no draw.
 ///
 /// ```
-/// use newton_std::{Model, Sample, Sampler};
+/// use newton_std::{Model, Sample};
 ///
-/// let sample = Sample::new().sampler(Sampler::Mana).keep_draws(true);
+/// let sample = Sample::new().sampler("mana".parse()?).keep_draws(true);
 /// let mut run = sample.begin(&Model::ising(4, 4, 0.2, 0.2)?)?;
 /// run.advance(100)?;
 /// while run.estimates()?.max_standard_error.is_none_or(|error| error > 0.002) {
@@ -63,59 +65,76 @@ impl Sample {
     /// Samples `model`. A run that does not converge is no error: its estimates say so. One that
     /// fails part way has its [`Estimates`] so far in [`Error::partial`].
     pub fn run(&self, model: &Model) -> Result<Estimates> {
-        let needs_draws = self.listener.is_some() || self.folder.is_some() || self.keeps_draws;
-        Run::new(self, model, needs_draws)?.finish()
+        let has_steps = self.limits.steps.is_some() && !self.plan.choice.sampler.is_exact();
+        let needs_draws =
+            has_steps || self.listener.is_some() || self.folder.is_some() || self.keeps_draws;
+        let settings = self.for_one_run(needs_draws);
+        let began = Instant::now();
+        settings.enforce_limits(began);
+        Run::new(settings, model, began)?.finish()
     }
 
     /// Tunes and starts the chains, or resumes those of the folder, and leaves the steps to you.
     pub fn begin(&self, model: &Model) -> Result<Run> {
-        Run::new(self, model, true)
+        Run::new(self.for_one_run(true), model, Instant::now())
+    }
+
+    fn for_one_run(&self, needs_draws: bool) -> Self {
+        let Limits { time, steps, .. } = self.limits;
+        let (has_time_limit, is_timed) = (time.is_some(), time.is_some() && steps.is_none());
+        let plan = plan::Settings { has_time_limit, is_timed, needs_draws, ..self.plan.clone() };
+        Self { plan, runtime: self.runtime.for_one_run(), ..self.clone() }
+    }
+
+    /// Lets the limits that the user gave cut short even a step.
+    fn enforce_limits(&self, began: Instant) {
+        self.preparation(self.limits, began).enforce();
+    }
+
+    /// Shards must agree on their plan and their warm-up, so for them no clock cuts either short.
+    fn preparation(&self, limits: Limits, began: Instant) -> Budget<'_> {
+        let is_shard = self.folder.as_ref().and_then(Folder::shards).is_some();
+        let limits = Limits { time: limits.time.filter(|_| !is_shard), steps: None, ..limits };
+        Budget::new(&self.runtime, limits).since(began)
     }
 }
 
-/// Runs `work` on the threads that `model` is to have.
-fn enter<T: Send>(
-    runtime: &Runtime,
-    model: &Model,
-    work: impl FnOnce() -> Result<T> + Send,
-) -> Result<T> {
-    runtime.enter(model.density().structure().access() != Access::Incremental, work)
-}
-
 impl Run {
-    fn new(settings: &Sample, model: &Model, needs_draws: bool) -> Result<Self> {
-        let (began, unused) = (Instant::now(), settings.check(model)?);
-        let warnings = [model.typed_warnings(), &unused].concat();
-        let mut stop = Stop::new(settings.steps, settings.time_limit);
-        let (chains, writer) = enter(&settings.runtime, model, || {
-            let open = |folder| {
-                RunWriter::open(folder, settings.shared(model), settings.plan.choice.sampler, model)
-            };
-            let (reduced, mut writer) =
-                (model.reduced()?, settings.folder.as_ref().map(open).transpose()?);
-            let has_start = !settings.plan.starts.is_empty();
-            let resumed = writer
-                .as_mut()
-                .map(|writer| writer.resume(&reduced, model.beta(), has_start, &settings.runtime));
-            let chains = match resumed.transpose()?.flatten() {
-                Some(chains) => chains,
-                None => {
-                    let clock = preparation_clock(settings, began, stop);
-                    start(settings, model, &reduced, needs_draws, clock, writer.as_mut())?
-                }
-            };
-            Ok((chains, writer))
-        })
-        .map_err(|error| name_conflict(error, model, &settings.runtime))?;
-        if chains.setup.plan.spec.sampler == Sampler::Exact && stop.when_precise {
-            stop = Stop::new(Some(EXACT_STEPS), None);
-        } else if chains.setup.plan.spec.sampler == Sampler::Tree
-            && chains.setup.plan.exact.is_some()
-        {
+    fn new(settings: Sample, model: &Model, began: Instant) -> Result<Self> {
+        let warnings = [model.typed_warnings(), &settings.check(model)?].concat();
+        let (mut stop, runtime) = (Stop::new(settings.limits), &settings.runtime);
+        let (chains, writer) = runtime
+            .enter(model.calls_user(), || {
+                let open = |folder| {
+                    RunWriter::open(
+                        folder,
+                        settings.shared(model),
+                        settings.plan.choice.sampler,
+                        model,
+                    )
+                };
+                let reduced =
+                    model.for_run(runtime, runtime.workers() / settings.plan.least_chains())?;
+                let mut writer = settings.folder.as_ref().map(open).transpose()?;
+                let has_start = !settings.plan.starts.is_empty();
+                let resumed = writer.as_mut().map(|writer| {
+                    writer.resume(&reduced, model.beta(), has_start, &settings.runtime)
+                });
+                let chains = match resumed.transpose()?.flatten() {
+                    Some(chains) => chains,
+                    None => {
+                        let budget = settings.preparation(stop.limits, began);
+                        start(&settings, model, &reduced, budget, writer.as_mut())?
+                    }
+                };
+                Ok((chains, writer))
+            })
+            .map_err(|error| name_conflict(error, model, &settings.runtime))?;
+        if chains.setup.plan.exact.is_some() && stop.limits.steps.is_none() {
             // More draws cannot improve exact marginals.
-            stop.when_precise = stop.steps.is_none();
+            stop = Stop { when_precise: false, ..stop.after(EXACT_STEPS) };
         }
-        let (settings, model) = (settings.clone(), model.clone());
+        let model = model.clone();
         let mut run = Self {
             settings,
             model,
@@ -151,34 +170,38 @@ impl Run {
     /// steps and time limit. Only [`Runtime::stop_on`] ends it early.
     pub fn advance(&mut self, steps: u64) -> Result<()> {
         let steps = Some(self.steps().saturating_add(steps));
-        self.go_on(Stop { steps, limit: None, when_precise: false })
+        self.go_on(Stop::new(Limits { steps, ..Limits::default() }))
     }
 
     /// Goes on until it has taken `steps` in all, or until the settings stop it.
     pub(crate) fn advance_to(&mut self, steps: u64) -> Result<()> {
-        let steps = Some(self.stop.steps.map_or(steps, |most| most.min(steps)));
-        self.go_on(Stop { steps, ..self.stop })
+        self.go_on(self.stop.after(steps))
     }
 
     /// Goes on until the settings' steps or time limit, or by default until it is precise.
     pub fn finish(mut self) -> Result<Estimates> {
-        if self.chains.setup.plan.chains > 0 {
-            match self.go_on(self.stop) {
-                Err(error) if error.kind() == ErrorKind::Interrupted => {
-                    return error.partial().cloned().ok_or(error);
+        self.settings.enforce_limits(self.began);
+        let drawn = if self.chains.setup.plan.chains > 0 { self.go_on(self.stop) } else { Ok(()) };
+        let mut estimates = match drawn {
+            Err(error) if is_cut_short(&error) => error.partial().cloned().ok_or(error)?,
+            Err(error) => return Err(error),
+            Ok(()) => {
+                let (epilogue, asked, has_draws) =
+                    (self.epilogue(), self.settings.plan.choice.sampler, self.steps() > 0);
+                let (setup, records) = self.chains.finish();
+                if !has_draws && setup.plan.exact.is_none() {
+                    return Err(Error::interrupted());
                 }
-                result => result?,
+                let mut estimates = Estimates::new(
+                    &self.model,
+                    &setup,
+                    if has_draws { &records } else { &[] },
+                    asked,
+                )?;
+                epilogue(&mut estimates);
+                estimates
             }
-        }
-        let (epilogue, asked, has_draws) =
-            (self.epilogue(), self.settings.plan.choice.sampler, self.steps() > 0);
-        let (setup, records) = self.chains.finish();
-        if !has_draws && setup.plan.exact.is_none() {
-            return Err(Error::interrupted());
-        }
-        let mut estimates =
-            Estimates::new(&self.model, &setup, if has_draws { &records } else { &[] }, asked)?;
-        epilogue(&mut estimates);
+        };
         match self.writer.map(|writer| writer.summarize(&mut estimates)) {
             Some(Err(error)) => Err(failed(error, estimates)),
             _ => Ok(estimates),
@@ -227,7 +250,7 @@ impl Run {
         let (mut warnings, draws) =
             (self.warnings.clone(), self.settings.keeps_draws.then(|| self.draws()));
         let (began, interrupted, asked) =
-            (self.began, self.settings.runtime.is_stopped(), self.settings.steps);
+            (self.began, self.settings.runtime.is_stopped(), self.settings.limits.steps);
         let earlier_seconds = self.writer.as_ref().map_or(0.0, |writer| writer.earlier_seconds);
         let is_resumed = earlier_seconds > 0.0;
         move |estimates| {
@@ -254,20 +277,26 @@ impl Run {
         if let Some(failure) = &self.failure {
             return Err(failure.clone());
         }
-        let (runtime, model) = (self.settings.runtime.clone(), self.model.clone());
-        let Err(error) = enter(&runtime, &model, || {
+        let runtime = self.settings.runtime.clone();
+        let Err(error) = runtime.enter(self.model.calls_user(), || {
             self.warm_up(stop)?;
-            self.draw(stop, Clock::since(self.began, &runtime, stop.limit))?;
+            self.draw(stop, Budget::new(&runtime, stop.limits).since(self.began))?;
             self.writer.iter_mut().try_for_each(|writer| writer.save(&mut self.chains))
         }) else {
             return Ok(());
         };
         let records = self.chains.salvage();
         let error = match (!records.is_empty()).then(|| self.estimates_from(&records)) {
-            Some(Ok(estimates)) if error.kind() == ErrorKind::Interrupted => {
-                error.with_partial(estimates)
-            }
+            Some(Ok(estimates)) if is_cut_short(&error) => error.with_partial(estimates),
             Some(Ok(estimates)) => failed(error, estimates),
+            _ if error.is(Reason::Spent) => {
+                let (chains, differences) =
+                    (self.chains.each().count(), self.chains.setup.model.differences());
+                error.and(format!(
+                    "one step of {chains} chains takes at least {}",
+                    chains * differences
+                ))
+            }
             _ => error,
         };
         Err(self.failure.insert(error).clone())
@@ -275,30 +304,32 @@ impl Run {
 
     fn round(&mut self, until: u64, seconds: f64) -> Result<()> {
         self.chains.round(until, seconds)?;
-        let due = self.writer.as_mut().filter(|writer| writer.is_due());
+        // Steps that are slow may be cut short, and the chains cannot be saved after that.
+        let is_slow =
+            self.model.calls_user() && self.chains.step_seconds() > GRACE.as_secs_f64() / 2.0;
+        let due = self.writer.as_mut().filter(|writer| is_slow || writer.is_due());
         due.map_or(Ok(()), |writer| writer.save(&mut self.chains))
     }
 
     /// Takes the plan's warm-up, which a time limit may shorten or, for a slow model, lengthen.
     fn warm_up(&mut self, stop: Stop) -> Result<()> {
         let settings = self.settings.clone();
-        let clock = preparation_clock(&settings, self.began, stop);
+        let budget = settings.preparation(stop.limits, self.began);
         let (is_slow, is_given) = (self.chains.setup.plan.is_slow, settings.plan.warmup.is_some());
-        let stretches = is_slow && !is_given && stop.steps.is_none() && !stop.when_precise;
-        let share = if is_slow || is_given {
-            WARMUP_SHARE
-        } else {
-            clock.elapsed() / clock.limit + PLAIN_WARMUP_SHARE
-        };
-        let (earliest, latest) = (clock.until(SLOW_WARMUP_SHARE), clock.until(share));
-        while self.chains.steps < self.chains.setup.plan.warmup && !clock.runtime.is_stopped() {
+        let stretches = is_slow && !is_given && stop.limits.steps.is_none() && !stop.when_precise;
+        let share =
+            if is_slow || is_given { WARMUP_SHARE } else { budget.used() + PLAIN_WARMUP_SHARE };
+        let (earliest, latest) = (budget.until(SLOW_WARMUP_SHARE), budget.until(share));
+        while self.chains.steps < self.chains.setup.plan.warmup && !budget.runtime.is_stopped() {
             if latest.left() <= self.chains.step_seconds() {
                 self.chains.setup.plan.warmup = self.chains.steps;
                 break;
             }
             self.round(self.chains.setup.plan.warmup, latest.left())?;
-            clock.runtime.report("warm-up", clock.elapsed() / clock.limit);
-            if stretches && self.chains.steps == self.chains.setup.plan.warmup && !earliest.is_up()
+            budget.runtime.report("warm-up", budget.used());
+            if stretches
+                && self.chains.steps == self.chains.setup.plan.warmup
+                && !earliest.is_spent()
             {
                 self.chains.setup.plan.warmup += self.chains.steps / 4;
             }
@@ -307,31 +338,31 @@ impl Run {
     }
 
     /// Takes at least one step after warm-up, unless it is stopped, and goes on until `stop`.
-    fn draw(&mut self, stop: Stop, clock: Clock) -> Result<()> {
-        let (warmup, last) = (self.chains.setup.plan.warmup, stop.steps.unwrap_or(u64::MAX));
-        while self.steps() < last && !clock.runtime.is_stopped() {
+    fn draw(&mut self, stop: Stop, budget: Budget) -> Result<()> {
+        let (warmup, last) = (self.chains.setup.plan.warmup, budget.steps.unwrap_or(u64::MAX));
+        while self.steps() < last && !budget.runtime.is_stopped() {
             let taken = self.steps();
             if stop.next_check(&self.chains, taken) == Some(taken) && is_precise(&self.chains)? {
                 break;
             }
-            let left = clock.left() - analysis_seconds(&self.chains);
+            let left = budget.left() - analysis_seconds(&self.chains);
             if taken > 0 && left < self.chains.step_seconds() {
                 break;
             }
             let until =
                 stop.next_check(&self.chains, taken + 1).map_or(last, |check| check.min(last));
             self.round(until.saturating_add(warmup), left)?;
-            let by_steps = self.stop.steps.map_or(0.0, |steps| self.steps() as f64 / steps as f64);
-            clock.runtime.report("sampling", by_steps.max(clock.elapsed() / clock.limit));
+            let by_steps =
+                self.stop.limits.steps.map_or(0.0, |steps| self.steps() as f64 / steps as f64);
+            budget.runtime.report("sampling", by_steps.max(budget.used()));
         }
         Ok(())
     }
 }
 
-/// Shards must agree on their plan and their warm-up, so for them no clock cuts either short.
-fn preparation_clock(settings: &Sample, began: Instant, stop: Stop) -> Clock<'_> {
-    let is_shard = settings.folder.as_ref().and_then(Folder::shards).is_some();
-    Clock::since(began, &settings.runtime, stop.limit.filter(|_| !is_shard))
+/// Whether the time limit or Ctrl-C came in the middle of a step.
+fn is_cut_short(error: &Error) -> bool {
+    error.kind() == ErrorKind::Interrupted || error.is(Reason::Spent)
 }
 
 /// New chains on a new plan.
@@ -339,25 +370,21 @@ fn start(
     settings: &Sample,
     model: &Model,
     reduced: &Reduced,
-    needs_draws: bool,
-    clock: Clock,
+    budget: Budget,
     writer: Option<&mut RunWriter>,
 ) -> Result<Chains> {
     let starts = settings.plan.starts.iter().map(|state| reduced.checked(model, state));
     let starts = starts.collect::<Result<_>>().map_err(|error| error.at(message!([start])))?;
-    let has_time_limit = settings.time_limit.is_some();
-    let is_timed = has_time_limit && settings.steps.is_none();
-    let asked =
-        plan::Settings { starts, has_time_limit, is_timed, needs_draws, ..settings.plan.clone() };
-    let setup = plan::plan(&asked, reduced, model.beta(), clock)?;
+    let asked = plan::Settings { starts, ..settings.plan.clone() };
+    let setup = plan::plan(&asked, reduced, model.beta(), budget)?;
     // A pilot that was stopped has made another plan than the next one will.
-    if clock.runtime.is_stopped() {
+    if budget.runtime.is_stopped() {
         return Err(Error::interrupted());
     }
     let count = setup.plan.chains;
     let numbers = writer.as_ref().map_or(Ok(0..count), |writer| writer.share(count))?;
     let mut chains = Chains::new(setup, numbers)?;
-    chains.start(clock)?;
+    chains.start(budget)?;
     writer.map_or(Ok(()), |writer| writer.begin(&mut chains))?;
     Ok(chains)
 }

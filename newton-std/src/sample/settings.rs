@@ -7,6 +7,7 @@ use std::time::Duration;
 use newton_core::Encoding;
 
 use super::draws::{Draw, Listener};
+use crate::budget::Limits;
 use crate::message::message;
 use crate::warning::Warning;
 use crate::{Error, Folder, Model, Result, Runtime, Sampler, plan};
@@ -27,8 +28,7 @@ use crate::{Error, Folder, Model, Result, Runtime, Sampler, plan};
 pub struct Sample {
     /// Its starts are of all variables, until a run restricts them.
     pub(super) plan: plan::Settings,
-    pub(super) steps: Option<u64>,
-    pub(super) time_limit: Option<Duration>,
+    pub(super) limits: Limits,
     pub(super) runtime: Runtime,
     pub(super) listener: Option<Listener>,
     pub(super) keeps_draws: bool,
@@ -111,13 +111,13 @@ impl Sample {
     /// Stops after this many steps of each chain, after warm-up.
     #[must_use]
     pub fn steps(self, steps: impl Into<Option<u64>>) -> Self {
-        Self { steps: steps.into(), ..self }
+        Self { limits: Limits { steps: steps.into(), ..self.limits }, ..self }
     }
 
     /// Stops after this long, tuning and warm-up included.
     #[must_use]
     pub fn time_limit(self, limit: impl Into<Option<Duration>>) -> Self {
-        Self { time_limit: limit.into(), ..self }
+        Self { limits: Limits { time: limit.into(), ..self.limits }, ..self }
     }
 
     /// The seed, the threads and the like.
@@ -154,11 +154,11 @@ impl Sample {
         let replicas = self.plan.chains.unwrap_or(1).div_ceil(shards.unwrap_or(1))
             * self.plan.temperatures.unwrap_or(1);
         Err(Error::input(match shards {
-            _ if self.steps == Some(0) => message!([steps] " must be at least 1"),
-            Some(_) if self.steps.is_none() => {
+            _ if self.limits.steps == Some(0) => message!([steps] " must be at least 1"),
+            Some(_) if self.limits.steps.is_none() => {
                 message!([shard] " needs " [steps] ", so that all shards end at the same step")
             }
-            Some(_) if self.plan.choice.sampler == Sampler::Exact => {
+            Some(_) if self.plan.choice.sampler.is_exact() => {
                 message!("`exact` cannot be split with "[shard])
             }
             _ if replicas.saturating_mul(model.variables() + 100) > MOST_CELLS => message!(
@@ -196,8 +196,8 @@ impl fmt::Debug for Sample {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Sample")
             .field("sampler", &self.plan.choice.sampler)
-            .field("steps", &self.steps)
-            .field("time_limit", &self.time_limit)
+            .field("steps", &self.limits.steps)
+            .field("time_limit", &self.limits.time)
             .finish_non_exhaustive()
     }
 }

@@ -5,14 +5,13 @@ use std::fmt;
 use newton_core::Step;
 
 use super::settings::Sample;
+use crate::budget::Budget;
 use crate::chains::{SETTLING, Setup};
-use crate::clock::Clock;
 use crate::engine::{Engine, Parts};
 use crate::message::message;
-use crate::model::Access;
 use crate::random::stream;
 use crate::starts::StartFinder;
-use crate::{Error, Model, Result, Sampler, plan};
+use crate::{Error, Model, Result, plan};
 
 /// A Markov chain that you step yourself, say between updates of continuous parameters.
 ///
@@ -43,15 +42,16 @@ impl Sample {
     /// One chain, tuned and warmed up. It is not tempered, and the settings' chains, steps, time limit
     /// and folder do not apply to it.
     pub fn single_chain(&self, model: &Model) -> Result<SingleChain> {
-        let calls_user = model.density().structure().access() != Access::Incremental;
-        if calls_user && self.plan.choice.sampler == Sampler::Exact {
+        let calls_user = model.calls_user();
+        if calls_user && self.plan.choice.sampler.is_exact() {
             return Err(Error::input(
                 "`exact` would not see the function change; name another sampler",
             ));
         }
         self.plan.check()?;
-        self.runtime.enter(calls_user, || {
-            let reduced = model.reduced()?;
+        let runtime = &self.runtime.for_one_run();
+        runtime.enter(calls_user, || {
+            let reduced = model.for_run(runtime, runtime.workers())?;
             let starts = self.plan.starts.iter().map(|state| reduced.checked(model, state));
             let asked = plan::Settings {
                 starts: starts
@@ -62,8 +62,7 @@ impl Sample {
                 needs_draws: true,
                 ..self.plan.clone()
             };
-            let setup =
-                plan::plan(&asked, &reduced, model.beta(), Clock::start(&self.runtime, None))?;
+            let setup = plan::plan(&asked, &reduced, model.beta(), Budget::unlimited(runtime))?;
             let mut chain = SingleChain::new(model, setup)?;
             chain.warm_up().map(|()| chain)
         })
@@ -76,13 +75,8 @@ impl SingleChain {
         let mut random = stream(runtime.seed, setup.purpose, 0, 0);
         let state = match setup.plan.starts.states.first() {
             Some(state) => state.clone(),
-            None => StartFinder::new(
-                &setup.model,
-                runtime.isa(),
-                Clock::start(runtime, None),
-                Vec::new(),
-            )
-            .find(0, &mut random)?,
+            None => StartFinder::new(&setup.model, Budget::unlimited(runtime), Vec::new())
+                .find(0, &mut random)?,
         };
         let parts = Parts {
             model: &setup.model,

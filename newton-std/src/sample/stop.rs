@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::verdict::Evidence;
 use crate::Result;
+use crate::budget::Limits;
 use crate::chains::Chains;
-use crate::model::Access;
 use crate::stats::{Record, means_and_errors};
 
 /// When a run that was given no steps and no time limit stops.
@@ -14,17 +14,23 @@ const DEFAULT_ERROR: f32 = 0.005;
 
 #[derive(Clone, Copy)]
 pub(super) struct Stop {
-    /// The steps of each chain after warm-up.
-    pub steps: Option<u64>,
-    pub limit: Option<Duration>,
+    /// Its steps are those after warm-up.
+    pub limits: Limits,
     /// Whether it stops once it has converged with small standard errors.
     pub when_precise: bool,
 }
 
 impl Stop {
-    pub(super) fn new(steps: Option<u64>, limit: Option<Duration>) -> Self {
-        let when_precise = steps.is_none() && limit.is_none();
-        Self { steps, limit: limit.or(when_precise.then_some(DEFAULT_LIMIT)), when_precise }
+    pub(super) fn new(given: Limits) -> Self {
+        let when_precise = given.steps.is_none() && given.time.is_none();
+        let time = given.time.or(when_precise.then_some(DEFAULT_LIMIT));
+        Self { limits: Limits { time, ..given }, when_precise }
+    }
+
+    /// After this many `steps` at the latest.
+    pub(super) fn after(self, steps: u64) -> Self {
+        let steps = Some(self.limits.steps.map_or(steps, |most| most.min(steps)));
+        Self { limits: Limits { steps, ..self.limits }, ..self }
     }
 
     /// The first step from `steps` on at which precision is checked. Those steps are fixed, so that
@@ -35,8 +41,7 @@ impl Stop {
         const OPERATIONS: u64 = 2_000_000;
         const LATEST: u64 = 16_384;
         let model = &chains.setup.model;
-        let may_hide_modes =
-            model.access() == Access::Incremental && chains.setup.plan.exact.is_none();
+        let may_hide_modes = !model.calls_user() && chains.setup.plan.exact.is_none();
         let latest = if may_hide_modes { LATEST } else { EARLIEST };
         let first = (OPERATIONS / model.work()).clamp(EARLIEST, latest);
         self.when_precise.then(|| steps.max(first).next_power_of_two())

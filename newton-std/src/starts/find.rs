@@ -1,15 +1,15 @@
 //! Where chains start: far apart, so that chains which cannot meet are found out.
 
-use newton_core::internal::{Isa, Random};
+use newton_core::internal::Random;
 
-use super::feasible;
 use super::mend::Mender;
-use super::spread;
-use crate::clock::Clock;
+use super::{feasible, spread};
+use crate::budget::Budget;
 use crate::enumeration::Enumeration;
 use crate::error::Reason;
 use crate::message::message;
-use crate::model::{Evaluator, Reduced, Structure};
+use crate::model::{Evaluator, Structure};
+use crate::presolve::Reduced;
 use crate::random::{Purpose, stream};
 use crate::{Error, Result};
 
@@ -35,7 +35,7 @@ const FEW_STATES: usize = 1 << 10;
 pub(crate) struct StartFinder<'a> {
     model: &'a Reduced,
     evaluator: Evaluator,
-    clock: Clock<'a>,
+    budget: Budget<'a>,
     /// Different allowed states, which stand in once a search has failed.
     known: Vec<Vec<u8>>,
     has_failed: bool,
@@ -45,11 +45,11 @@ pub(crate) struct StartFinder<'a> {
 }
 
 impl<'a> StartFinder<'a> {
-    pub(crate) fn new(model: &'a Reduced, isa: Isa, clock: Clock<'a>, given: Vec<Vec<u8>>) -> Self {
+    pub(crate) fn new(model: &'a Reduced, budget: Budget<'a>, given: Vec<Vec<u8>>) -> Self {
         let mender = model.constraints().map(|_| Mender::new(model));
-        let (evaluator, known) = (model.evaluator(isa), Vec::new());
+        let (evaluator, known) = (model.evaluator(budget.runtime.isa()), Vec::new());
         let mut finder =
-            Self { model, evaluator, clock, known, has_failed: false, spreads: false, mender };
+            Self { model, evaluator, budget, known, has_failed: false, spreads: false, mender };
         given.iter().for_each(|state| finder.remember(state));
         finder
     }
@@ -72,9 +72,9 @@ impl<'a> StartFinder<'a> {
         }
     }
 
-    /// From now on a search ends with this clock.
-    pub(crate) fn set_clock(&mut self, clock: Clock<'a>) {
-        self.clock = clock;
+    /// From now on a search ends with this budget.
+    pub(crate) fn set_budget(&mut self, budget: Budget<'a>) {
+        self.budget = budget;
     }
 
     /// Whether a search has given up, so that more are not worth making.
@@ -111,19 +111,19 @@ impl<'a> StartFinder<'a> {
     }
 
     /// The `error` of an exact method or, if the constraints are its cause, one that names them.
-    pub(crate) fn explain(model: &Reduced, clock: Clock, error: Error) -> Error {
+    pub(crate) fn explain(model: &Reduced, budget: Budget, error: Error) -> Error {
         if !error.is(Reason::Impossible) || model.constraints().is_none() {
             return error;
         }
         let (mut mender, mut state) = (Mender::new(model), vec![0; model.variables()]);
-        mender.search(&mut state, &mut stream(0, Purpose::Pilot, 0, 0), (clock, SHORT_PATIENCE));
+        mender.search(&mut state, &mut stream(0, Purpose::Pilot, 0, 0), (budget, SHORT_PATIENCE));
         mender
             .unmet()
             .map_or(error, |unmet| Error::run(format!("no allowed state exists: {unmet}")))
     }
 
     fn failure(&self) -> Error {
-        if self.clock.runtime.is_stopped() {
+        if self.budget.runtime.is_stopped() {
             return Error::interrupted();
         }
         if let Some(unmet) = self.mender.as_ref().and_then(Mender::unmet) {
@@ -131,7 +131,7 @@ impl<'a> StartFinder<'a> {
             return Error::run(why).for_reason(Reason::Unmet);
         }
         match self.model.structure() {
-            _ if self.clock.is_up() => Error::run(message!(
+            _ if self.budget.is_spent() => Error::run(message!(
                 "no allowed state was found in time, and there may be none; check any evidence and "
                 "fixed variables, or raise " [time_limit]
             )),
@@ -153,7 +153,7 @@ impl<'a> StartFinder<'a> {
             return Ok(Some(state));
         }
         for attempt in 0..ATTEMPTS {
-            if attempt >= PLAIN_ATTEMPTS && self.clock.is_up() {
+            if attempt >= PLAIN_ATTEMPTS && self.budget.is_spent() {
                 break;
             }
             // Constraints often bound a count, so later attempts try every share of raised variables.
@@ -195,11 +195,11 @@ impl<'a> StartFinder<'a> {
         if self.evaluator.is_allowed(state)? {
             return Ok(Some(true));
         }
-        let limits = (self.clock, self.patience());
+        let limits = (self.budget, self.patience());
         for _ in 0..ROUNDS {
             let before = state.to_vec();
             if let Structure::Factors(tables) = self.model.structure()
-                && !feasible::search(tables, state, random, self.clock)?
+                && !feasible::search(&tables.graph, state, random, self.budget)?
             {
                 return Ok(None);
             }
@@ -219,10 +219,12 @@ impl<'a> StartFinder<'a> {
     fn patience(&self) -> u64 {
         let terms = self.model.constraints().map_or(0, |all| all.terms() as u64);
         let least = match () {
-            () if !self.known.is_empty() || Enumeration::fits(self.model, FEW_STATES) => {
+            () if !self.known.is_empty()
+                || Enumeration::states(self.model).is_some_and(|n| n <= FEW_STATES) =>
+            {
                 SHORT_PATIENCE
             }
-            () if self.clock.limit.is_finite() => u64::MAX,
+            () if self.budget.seconds.is_finite() => u64::MAX,
             () => LONG_PATIENCE,
         };
         least.saturating_add(PATIENCE_FOR_A_TERM * terms)

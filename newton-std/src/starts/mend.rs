@@ -3,9 +3,9 @@
 
 use newton_core::internal::Random;
 
-use crate::clock::Clock;
-use crate::kernels::Draft;
-use crate::model::Reduced;
+use crate::budget::Budget;
+use crate::constraints::Draft;
+use crate::presolve::Reduced;
 
 /// The mending moves that a step compares.
 const CANDIDATES: usize = 12;
@@ -13,10 +13,8 @@ const CANDIDATES: usize = 12;
 /// The chance that a step with no improving move makes its best one anyway.
 const RESTLESSNESS: f32 = 0.02;
 
-/// Terms to read between two looks at the clock, and before the first: some milliseconds' worth.
-const BETWEEN_LOOKS: u64 = 1 << 20;
-
-/// The most constraints that a message lists.
+/// A message names the constraints that resisted this share as often as the worst, and at most so many.
+const RIVAL_SHARE: f64 = 0.125;
 const LISTED: usize = 5;
 
 pub(super) struct Mender {
@@ -24,14 +22,11 @@ pub(super) struct Mender {
     /// The constraints that the nearest state so far breaks. A long list is only copied when it has
     /// shrunk by a share.
     nearest: Option<Vec<u32>>,
-    /// How often each constraint could not be mended for free.
-    resistance: Vec<u64>,
 }
 
 impl Mender {
     pub(super) fn new(model: &Reduced) -> Self {
-        let draft = Draft::new(model.groups());
-        Self { resistance: vec![0; draft.groups.rest.list.len()], draft, nearest: None }
+        Self { draft: Draft::new(model.groups()), nearest: None }
     }
 
     /// Moves `state` to one nearby that meets all constraints. Returns false if the clock ran out
@@ -40,23 +35,21 @@ impl Mender {
         &mut self,
         state: &mut [u8],
         random: &mut Random,
-        (clock, patience): (Clock, u64),
+        (mut budget, patience): (Budget, u64),
     ) -> bool {
         self.draft.adopt(state, random);
         self.draft.ledger.reads = 0;
-        let mut next_look = BETWEEN_LOOKS;
+        let mut charged = 0;
         while let broken @ [_, ..] = self.draft.ledger.broken() {
             if self.nearest.as_ref().is_none_or(|near| broken.len() + near.len() / 64 < near.len())
             {
                 self.nearest = Some(broken.to_vec());
             }
             let reads = self.draft.ledger.reads;
-            if reads >= patience || (reads >= next_look && clock.is_up()) {
+            if reads >= patience || budget.charge(reads - charged).is_err() {
                 return false;
             }
-            if reads >= next_look {
-                next_look += BETWEEN_LOOKS;
-            }
+            charged = reads;
             let place = broken[random.below(broken.len())] as usize;
             self.step(place, random);
         }
@@ -82,7 +75,6 @@ impl Mender {
         }
         draft.ledger.reads += CANDIDATES as u64;
         if best.0 >= 0.0 {
-            self.resistance[place] += 1;
             draft.ledger.stress(place);
         }
         if best.0 <= 0.0 || random.uniform() < RESTLESSNESS {
@@ -95,9 +87,9 @@ impl Mender {
     pub(super) fn unmet(&self) -> Option<String> {
         let (nearest, groups) =
             (self.nearest.as_ref().filter(|broken| !broken.is_empty())?, &self.draft.groups);
-        let most = self.resistance.iter().copied().max().unwrap_or(0);
-        let is_rival = |place: &u32| 8 * self.resistance[*place as usize] > most;
-        let rivals = (0..self.resistance.len() as u32).filter(is_rival);
+        let (places, ledger) = (0..groups.rest.list.len() as u32, &self.draft.ledger);
+        let most = places.clone().map(|place| ledger.stresses(place as usize)).fold(0.0, f64::max);
+        let rivals = places.filter(|&place| ledger.stresses(place as usize) > RIVAL_SHARE * most);
         let rivals: Vec<u32> = rivals.filter(|place| !nearest.contains(place)).collect();
         let listed = |places: &[u32]| {
             let names = places.iter().take(LISTED).map(|&p| groups.rest.list[p as usize].label());

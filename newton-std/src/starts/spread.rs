@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use newton_core::Shape;
 use newton_core::internal::Random;
 
-use crate::model::{Constraints, Reach};
+use crate::constraints::{Constraints, Reach};
 use crate::random::shuffle;
 
 /// Gives each variable in turn a random one of the levels at which the later ones could still meet

@@ -1,8 +1,8 @@
 //! Tasks: each turns the user's data into a model, and what a chain finds on it into an answer.
 
-mod chain;
 mod locate;
 mod retrieve;
+mod settings;
 mod summarize;
 mod votes;
 

@@ -8,7 +8,7 @@ use crate::Relation;
 const MINUSES: [char; 2] = ['−', '–'];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum TokenKind {
     Name,
     /// What stands before a colon at the start of a line, where a sign is a letter.
     Label,
@@ -23,7 +23,7 @@ pub(super) enum Kind {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Lexeme<'a> {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub text: &'a str,
     pub line: usize,
     pub starts_line: bool,
@@ -33,7 +33,8 @@ pub(super) struct Lexeme<'a> {
 impl Lexeme<'_> {
     /// Whether it is one of these words, in any case.
     pub(super) fn is_any(&self, words: &[&str]) -> bool {
-        self.kind == Kind::Name && words.iter().any(|word| self.text.eq_ignore_ascii_case(word))
+        self.kind == TokenKind::Name
+            && words.iter().any(|word| self.text.eq_ignore_ascii_case(word))
     }
 }
 
@@ -78,29 +79,32 @@ impl<'a> Lexer<'a> {
         let is_indented = self.skip_blanks();
         let label = self.label_length();
         let (kind, length) = match self.rest.as_bytes() {
-            [] => (Kind::End, 0),
-            _ if label.is_some() => (Kind::Label, label.unwrap_or_default()),
-            [b'-', b'>', ..] => (Kind::Implies, 2),
-            [b'<', b'=', ..] | [b'=', b'<', ..] => (Kind::Relation(Relation::AtMost), 2),
-            [b'>', b'=', ..] | [b'=', b'>', ..] => (Kind::Relation(Relation::AtLeast), 2),
-            [b'=', b'=', ..] => (Kind::Relation(Relation::Equal), 2),
-            [b'<', ..] => (Kind::Relation(Relation::AtMost), 1),
-            [b'>', ..] => (Kind::Relation(Relation::AtLeast), 1),
-            [b'=', ..] => (Kind::Relation(Relation::Equal), 1),
+            [] => (TokenKind::End, 0),
+            _ if label.is_some() => (TokenKind::Label, label.unwrap_or_default()),
+            [b'-', b'>', ..] => (TokenKind::Implies, 2),
+            [b'<', b'=', ..] | [b'=', b'<', ..] => (TokenKind::Relation(Relation::AtMost), 2),
+            [b'>', b'=', ..] | [b'=', b'>', ..] => (TokenKind::Relation(Relation::AtLeast), 2),
+            [b'=', b'=', ..] => (TokenKind::Relation(Relation::Equal), 2),
+            [b'<', ..] => (TokenKind::Relation(Relation::AtMost), 1),
+            [b'>', ..] => (TokenKind::Relation(Relation::AtLeast), 1),
+            [b'=', ..] => (TokenKind::Relation(Relation::Equal), 1),
             [sign @ (b'+' | b'-' | b'*' | b'/' | b'^' | b':' | b'[' | b']'), ..] => {
-                (Kind::Sign(char::from(*sign)), 1)
+                (TokenKind::Sign(char::from(*sign)), 1)
             }
             [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
                 let length = number_length(self.rest.as_bytes());
-                (self.rest[..length].parse().map_or(Kind::Sign('.'), Kind::Number), length)
+                (
+                    self.rest[..length].parse().map_or(TokenKind::Sign('.'), TokenKind::Number),
+                    length,
+                )
             }
-            _ if self.rest.starts_with(MINUSES) => (Kind::Sign('-'), MINUSES[0].len_utf8()),
+            _ if self.rest.starts_with(MINUSES) => (TokenKind::Sign('-'), MINUSES[0].len_utf8()),
             _ if !self.names_with_signs.is_empty()
                 && self.names_with_signs.contains(self.word()) =>
             {
-                (Kind::Name, self.word().len())
+                (TokenKind::Name, self.word().len())
             }
-            _ => (Kind::Name, name_length(self.rest)),
+            _ => (TokenKind::Name, name_length(self.rest)),
         };
         let text;
         (text, self.rest) = self.rest.split_at(length);

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::fmt::Display;
 
-use super::lexer::{Kind, Lexeme, Lexer};
+use super::lexer::{Lexeme, Lexer, TokenKind};
 use super::problem::{Domain, Expression, Problem, Row};
 use super::sections::{HEADINGS, Section, names_with_signs};
 use crate::limits::{LARGEST_WHOLE, LEVELS};
@@ -85,12 +85,12 @@ impl<'a> Parser<'a> {
     }
 
     fn take(&mut self, sign: char) -> bool {
-        (self.now.kind == Kind::Sign(sign)).then(|| self.advance()).is_some()
+        (self.now.kind == TokenKind::Sign(sign)).then(|| self.advance()).is_some()
     }
 
     fn expected(&self, what: impl Display) -> Error {
         let found = match self.now.kind {
-            Kind::End => "the end of the file".into(),
+            TokenKind::End => "the end of the file".into(),
             _ => quoted(self.now.text),
         };
         self.source.error(self.now.line, format!("expected {what}, found {found}"))
@@ -102,7 +102,7 @@ impl<'a> Parser<'a> {
     fn heading(&self) -> Option<(Section, usize)> {
         /// Headings of up to this many letters are also likely names.
         const SHORT: usize = 4;
-        if !self.now.starts_line || self.now.kind != Kind::Name {
+        if !self.now.starts_line || self.now.kind != TokenKind::Name {
             return None;
         }
         let starting = HEADINGS.iter().filter(|(words, _)| self.now.is_any(&words[..1]));
@@ -115,12 +115,12 @@ impl<'a> Parser<'a> {
             let next = words[1..].iter().all(follows).then(|| lexer.next())?;
             let signs = usize::from(next.starts_line) + usize::from(!self.now.is_indented);
             let needed = 1 + usize::from(words.len() == 1 && self.problem.has(self.now.text));
-            let is_term =
-                !next.starts_line && matches!(next.kind, Kind::Sign(':' | '+') | Kind::Relation(_));
+            let is_term = !next.starts_line
+                && matches!(next.kind, TokenKind::Sign(':' | '+') | TokenKind::Relation(_));
             // Within a sum no name is followed by another, and no variable is called `Subject To`.
             let opens_a_list = !next.starts_line
                 && needed == 1
-                && (matches!(next.kind, Kind::Name | Kind::Number(_)) || words.len() > 1)
+                && (matches!(next.kind, TokenKind::Name | TokenKind::Number(_)) || words.len() > 1)
                 && !next.is_any(&["free"])
                 && (words[0].len() > SHORT || !matches!(self.section, Section::Declarations(_)));
             let is_heading = (signs >= needed || opens_a_list) && !is_term;
@@ -132,13 +132,13 @@ impl<'a> Parser<'a> {
     /// lists each name on a line of its own, without a space before it.
     fn is_at_undeclared(&self, next: Lexeme) -> bool {
         matches!(self.section, Section::Declarations(_))
-            && next.kind != Kind::End
+            && next.kind != TokenKind::End
             && self.problem.is_undeclared(self.now.text)
             && !self.lexer.has_later(self.now.text)
     }
 
     fn is_at_name(&self) -> bool {
-        self.now.kind == Kind::Name && self.heading().is_none()
+        self.now.kind == TokenKind::Name && self.heading().is_none()
     }
 
     /// A comma may also be a letter of a name.
@@ -148,8 +148,8 @@ impl<'a> Parser<'a> {
     }
 
     fn is_at_label(&self) -> bool {
-        matches!(self.now.kind, Kind::Name | Kind::Label | Kind::Number(_))
-            && self.lexer.clone().next().kind == Kind::Sign(':')
+        matches!(self.now.kind, TokenKind::Name | TokenKind::Label | TokenKind::Number(_))
+            && self.lexer.clone().next().kind == TokenKind::Sign(':')
     }
 
     fn label(&mut self) -> Option<&'a str> {
@@ -167,7 +167,7 @@ impl<'a> Parser<'a> {
     /// The product of any signs, or `None` if there are none.
     fn signs(&mut self) -> Option<f64> {
         let mut product = None;
-        while let Kind::Sign(sign @ ('+' | '-')) = self.now.kind {
+        while let TokenKind::Sign(sign @ ('+' | '-')) = self.now.kind {
             product = Some(product.unwrap_or(1.0) * if sign == '-' { -1.0 } else { 1.0 });
             self.advance();
         }
@@ -175,7 +175,7 @@ impl<'a> Parser<'a> {
     }
 
     fn number(&mut self) -> Option<f64> {
-        let Kind::Number(number) = self.now.kind else { return None };
+        let TokenKind::Number(number) = self.now.kind else { return None };
         let text = self.advance().text;
         if number >= LARGEST_WHOLE as f64
             && text.bytes().all(|byte| byte.is_ascii_digit())
@@ -197,7 +197,7 @@ impl<'a> Parser<'a> {
     }
 
     fn relation(&mut self) -> Option<Relation> {
-        let Kind::Relation(relation) = self.now.kind else { return None };
+        let TokenKind::Relation(relation) = self.now.kind else { return None };
         let sign = self.advance();
         if matches!(sign.text, "<" | ">") {
             self.doubts.entry(Doubt::Strict).or_insert(sign);
@@ -209,10 +209,11 @@ impl<'a> Parser<'a> {
     /// round, as if the bound stood on the right.
     fn leading_bound(&mut self) -> Option<(Relation, f64)> {
         let (now, lexer) = (self.now, self.lexer.clone());
-        let is_number =
-            |lexeme: Lexeme| matches!(lexeme.kind, Kind::Number(_)) || lexeme.is_any(&INFINITY);
+        let is_number = |lexeme: Lexeme| {
+            matches!(lexeme.kind, TokenKind::Number(_)) || lexeme.is_any(&INFINITY)
+        };
         let is_signed =
-            matches!(now.kind, Kind::Sign('+' | '-')) && is_number(lexer.clone().next());
+            matches!(now.kind, TokenKind::Sign('+' | '-')) && is_number(lexer.clone().next());
         let bound = (is_signed || is_number(now)).then(|| self.bound().ok()).flatten();
         let found = bound.and_then(|bound| match self.relation()? {
             Relation::AtMost => Some((Relation::AtLeast, bound)),
@@ -231,8 +232,8 @@ impl<'a> Parser<'a> {
     fn expression(&mut self) -> Result<Expression> {
         let (mut sum, mut is_first) = (Expression::default(), true);
         loop {
-            let starts =
-                matches!(self.now.kind, Kind::Number(_) | Kind::Sign('[')) || self.is_at_name();
+            let starts = matches!(self.now.kind, TokenKind::Number(_) | TokenKind::Sign('['))
+                || self.is_at_name();
             let Some(sign) = self.signs().or((is_first && starts).then_some(1.0)) else {
                 return Ok(sum);
             };
@@ -242,7 +243,7 @@ impl<'a> Parser<'a> {
                 continue;
             }
             match self.number() {
-                Some(_) if self.now.kind == Kind::Sign('*') => {
+                Some(_) if self.now.kind == TokenKind::Sign('*') => {
                     return Err(self.expected("a variable straight after its number, as in 3 x"));
                 }
                 Some(number) if !self.is_at_name() || self.is_at_label() => {
@@ -262,7 +263,7 @@ impl<'a> Parser<'a> {
             let (weight, i) = (sign * own * self.number().unwrap_or(1.0), self.variable()?);
             let j = match () {
                 () if self.take('*') => self.variable()?,
-                () if self.take('^') && self.now.kind == Kind::Number(2.0) => {
+                () if self.take('^') && self.now.kind == TokenKind::Number(2.0) => {
                     self.advance();
                     i
                 }
@@ -280,7 +281,7 @@ impl<'a> Parser<'a> {
     }
 
     fn objective(&mut self) -> Result<()> {
-        if self.now.is_any(&["multi"]) && self.lexer.clone().next().kind == Kind::Sign('-') {
+        if self.now.is_any(&["multi"]) && self.lexer.clone().next().kind == TokenKind::Sign('-') {
             return Err(self.source.error(self.now.line, "several objectives are not supported"));
         }
         if !self.take(':') {
@@ -288,7 +289,7 @@ impl<'a> Parser<'a> {
         }
         self.problem.objective = self.expression()?;
         match self.now.kind {
-            Kind::Sign('*' | '^') => Err(self.expected("products within [ ] / 2")),
+            TokenKind::Sign('*' | '^') => Err(self.expected("products within [ ] / 2")),
             _ if self.heading().is_none() => {
                 Err(self.expected("+, - or a section such as Subject To"))
             }
@@ -309,7 +310,7 @@ impl<'a> Parser<'a> {
                 continue;
             }
             match self.section {
-                _ if self.now.kind == Kind::End => return Err(self.expected("End")),
+                _ if self.now.kind == TokenKind::End => return Err(self.expected("End")),
                 Section::Constraints => self.constraint()?,
                 Section::Bounds => self.bounds()?,
                 Section::Declarations(_) if self.is_at_name_and_comma() => {
@@ -328,7 +329,11 @@ impl<'a> Parser<'a> {
                 Section::End => {}
             }
         }
-        if self.now.kind == Kind::End { Ok(()) } else { Err(self.expected("nothing after End")) }
+        if self.now.kind == TokenKind::End {
+            Ok(())
+        } else {
+            Err(self.expected("nothing after End"))
+        }
     }
 
     fn constraint(&mut self) -> Result<()> {
@@ -340,7 +345,7 @@ impl<'a> Parser<'a> {
             Err(source.error(line, format!("constraint {name} {why}")))
         };
         let (left, sum) = (self.leading_bound(), self.expression()?);
-        if matches!(self.now.kind, Kind::Sign('*' | '^'))
+        if matches!(self.now.kind, TokenKind::Sign('*' | '^'))
             || sum.quadratic.iter().any(|t| t.2 != 0.0)
         {
             return refusal("is quadratic, and only linear constraints are supported");
@@ -354,7 +359,7 @@ impl<'a> Parser<'a> {
             None => return Err(self.expected("+, -, <=, = or >=")),
         };
         match self.now.kind {
-            Kind::Implies => {
+            TokenKind::Implies => {
                 return refusal("is an indicator, and only linear constraints are supported");
             }
             _ if self.now.starts_line || self.is_at_label() => {}

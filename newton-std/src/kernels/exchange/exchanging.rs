@@ -7,7 +7,7 @@ use super::heat_bath::{self, HeatBathExchange};
 use super::informed::Informed;
 use crate::kernels::{KernelSpec, Move, Single, Walker};
 use crate::message::message;
-use crate::model::Reduced;
+use crate::presolve::Reduced;
 use crate::{Error, Result, Sampler};
 
 /// Under more constraints than this few exchanges are allowed, and weighing them all does not pay.
@@ -20,7 +20,12 @@ struct Exchanging {
     /// Also settles and descends, whatever the exchanges are. `None` if the state is no subset.
     heat_bath: Option<HeatBathExchange>,
     detours: Option<Detours>,
+    /// In a step by turns: the part whose turn it is, and the turn at which that began.
+    current: (usize, usize),
 }
+
+/// The flips, the exchanges and the detours.
+const PARTS: usize = 3;
 
 enum Exchanges {
     None,
@@ -65,13 +70,16 @@ pub(crate) fn mover(
         exchanges: if is_subset { exchanges } else { Exchanges::None },
         heat_bath: is_subset.then(|| HeatBathExchange::new(exchange_level, !counted)),
         detours,
+        current: (0, 0),
     }))
 }
 
 /// Whether a step flips only [`Few`] variables. With exchange level 0 each outsider's difference is worked
 /// out when it is asked for, so a sweep of many would dwarf the exchanges and a time limit.
 pub(crate) fn flips_a_few(spec: &KernelSpec, model: &Reduced) -> bool {
-    spec.exchanges && model.exchange_level() == Some(0) && model.variables() > 8 * heat_bath::MOST
+    spec.exchanges
+        && model.exchange_level() == Some(0)
+        && model.variables() > 8 * heat_bath::MOST_EXCHANGES
 }
 
 /// Draws a few variables, chosen at random, from their conditional distributions.
@@ -80,7 +88,7 @@ struct Few(Single);
 impl Move for Few {
     fn step(&mut self, walker: &mut Walker, _: Option<&mut Conditionals>) -> Result<()> {
         let Walker { target, state, kernel, .. } = walker;
-        (0..heat_bath::MOST).try_for_each(|_| {
+        (0..heat_bath::MOST_EXCHANGES).try_for_each(|_| {
             let variable = kernel.random.below(state.len());
             self.0.visit(kernel, target, state, (variable, 2), None)
         })
@@ -91,28 +99,66 @@ impl Move for Few {
     }
 }
 
-impl Move for Exchanging {
-    fn step(&mut self, walker: &mut Walker, out: Option<&mut Conditionals>) -> Result<()> {
-        if let Some(flips) = &mut self.flips {
-            flips.step(walker, out)?;
+impl Exchanging {
+    fn part(&mut self, number: usize) -> Option<&mut dyn Move> {
+        match (number, &mut self.exchanges) {
+            (0, _) => Some(&mut **self.flips.as_mut()?),
+            (1, Exchanges::None) => None,
+            (1, Exchanges::HeatBath) => Some(self.heat_bath.as_mut()?),
+            (1, Exchanges::Informed(informed)) => Some(&mut **informed),
+            _ => Some(self.detours.as_mut()?),
         }
+    }
+
+    /// Lets a part `act`, and the flips catch up with what any other has changed.
+    fn with_part(
+        &mut self,
+        number: usize,
+        walker: &mut Walker,
+        act: impl FnOnce(&mut dyn Move, &mut Walker) -> Result<()>,
+    ) -> Result<()> {
         let changed = walker.kernel.step.changed;
-        match &mut self.exchanges {
-            Exchanges::None => {}
-            Exchanges::HeatBath => {
-                self.heat_bath.iter_mut().try_for_each(|bath| bath.step(walker))?
-            }
-            Exchanges::Informed(informed) => informed.step(walker)?,
+        self.part(number).map_or(Ok(()), |part| act(part, walker))?;
+        if number == 0 || walker.kernel.step.changed == changed {
+            Ok(())
+        } else {
+            self.restart(walker)
         }
-        self.detours.iter_mut().try_for_each(|detours| detours.step(walker))?;
-        if walker.kernel.step.changed == changed { Ok(()) } else { self.restart(walker) }
+    }
+}
+
+impl Move for Exchanging {
+    fn step(&mut self, walker: &mut Walker, mut out: Option<&mut Conditionals>) -> Result<()> {
+        (0..PARTS).try_for_each(|number| {
+            self.with_part(number, walker, |part, walker| part.step(walker, out.take()))
+        })
+    }
+
+    fn ask(&mut self, walker: &mut Walker, turn: usize) -> Result<bool> {
+        let (mut number, mut first) = if turn == 0 { (0, 0) } else { self.current };
+        while number < PARTS
+            && !self.part(number).map_or(Ok(false), |part| part.ask(walker, turn - first))?
+        {
+            (number, first) = (number + 1, turn);
+        }
+        self.current = (number, first);
+        Ok(number < PARTS)
+    }
+
+    fn act(
+        &mut self,
+        walker: &mut Walker,
+        turn: usize,
+        out: Option<&mut Conditionals>,
+    ) -> Result<()> {
+        let (number, first) = self.current;
+        self.with_part(number, walker, |part, walker| part.act(walker, turn - first, out))
     }
 
     fn set_step_size(&mut self, walker: &mut Walker, step_size: f32) -> Result<()> {
-        if let Exchanges::Informed(informed) = &mut self.exchanges {
-            informed.set_step_size(step_size);
-        }
-        self.flips.as_mut().map_or(Ok(()), |flips| flips.set_step_size(walker, step_size))
+        (0..PARTS).try_for_each(|number| {
+            self.with_part(number, walker, |part, walker| part.set_step_size(walker, step_size))
+        })
     }
 
     fn restart(&mut self, walker: &mut Walker) -> Result<()> {
@@ -124,14 +170,14 @@ impl Move for Exchanging {
         if let Some(flips) = &mut self.flips {
             flips.settle(walker)?;
         }
-        self.heat_bath.iter_mut().try_for_each(|bath| bath.step(walker))?;
-        self.detours.iter_mut().try_for_each(|detours| detours.step(walker))?;
+        self.heat_bath.iter_mut().try_for_each(|bath| bath.step(walker, None))?;
+        self.detours.iter_mut().try_for_each(|detours| detours.step(walker, None))?;
         self.restart(walker)
     }
 
     fn descend(&mut self, walker: &mut Walker) -> Result<bool> {
         let unfinished = match &mut self.heat_bath {
-            Some(bath) => bath.descend(walker)?,
+            Some(bath) => bath.improve_in_turn(walker)?,
             None => walker.descend()?,
         };
         self.restart(walker).map(|()| unfinished)
@@ -139,7 +185,7 @@ impl Move for Exchanging {
 
     fn barriers(&mut self, walker: &mut Walker) -> Result<Vec<f64>> {
         match &mut self.heat_bath {
-            Some(bath) => bath.barriers(walker),
+            Some(bath) => bath.cheapest_moves(walker),
             None => walker.barriers(),
         }
     }

@@ -1,16 +1,16 @@
 //! The heat-bath exchange, and the descent by exchanges.
 
-use newton_core::internal::chance;
+use newton_core::internal::{Conditionals, chance};
 use newton_core::{Change, Error as Fault, Target};
 
 use super::subsets::{flip, split};
 use crate::Result;
-use crate::kernels::Walker;
+use crate::kernels::{Move, Walker};
 use crate::limits::SUM_ROUNDING;
 use crate::random::choose;
 
 /// The most variables in a step or a part of a descent, so that a time limit can be kept.
-pub(super) const MOST: usize = 128;
+pub(crate) const MOST_EXCHANGES: usize = 128;
 /// A state this far below the best in log probability is never drawn.
 const NEGLIGIBLE: f64 = 24.0;
 
@@ -47,37 +47,30 @@ impl HeatBathExchange {
         }
     }
 
-    /// Visits the variables at the exchange level in random order.
-    pub fn step(&mut self, walker: &mut Walker) -> Result<()> {
-        split(&walker.state, &mut self.levels);
-        let (own, other) = (usize::from(self.exchange_level), usize::from(self.exchange_level ^ 1));
-        let count = self.levels[own].len();
-        for slot in 0..count.min(MOST) {
-            self.levels[own].swap(slot, slot + walker.kernel.random.below(count - slot));
-            let variable = self.levels[own][slot];
-            self.evaluate(walker, variable)?;
-            walker.kernel.step.proposals += 1;
-            walker.kernel.step.accepted += 1;
-            if let Some(place) = self.draw(walker)? {
-                let partner = self.levels[other][place];
-                let changes = [variable, partner].map(|v| flip(&walker.state, v));
-                if walker.attempt(&changes, |_, _| Ok(true))? {
-                    (self.levels[own][slot], self.levels[other][place]) = (partner, variable);
-                }
-            }
+    /// Puts the next variable at the exchange level, in random order, in `slot`. Returns false if the
+    /// step has no more.
+    fn choose(&mut self, walker: &mut Walker, slot: usize) -> bool {
+        if slot == 0 {
+            split(&walker.state, &mut self.levels);
         }
-        Ok(())
+        let own = &mut self.levels[usize::from(self.exchange_level)];
+        let has_more = slot < own.len().min(MOST_EXCHANGES);
+        if has_more {
+            let other = slot + walker.kernel.random.below(own.len() - slot);
+            own.swap(slot, other);
+        }
+        has_more
     }
 
     /// Goes on round the variables, making each one's flip or best exchange if that is an
     /// improvement. Returns false once a whole round has found none.
-    pub fn descend(&mut self, walker: &mut Walker) -> Result<bool> {
+    pub fn improve_in_turn(&mut self, walker: &mut Walker) -> Result<bool> {
         if self.left_at != walker.state {
             self.in_vain = 0;
         }
         split(&walker.state, &mut self.levels);
         let (count, mut tried) = (walker.state.len(), 0);
-        while self.in_vain < count && tried < MOST {
+        while self.in_vain < count && tried < MOST_EXCHANGES {
             let variable = scattered(self.cursor, count);
             tried += usize::from(walker.state[variable as usize] == self.exchange_level);
             (self.cursor, self.in_vain) = ((self.cursor + 1) % count, self.in_vain + 1);
@@ -90,7 +83,7 @@ impl HeatBathExchange {
     }
 
     /// What the cheapest move of each member costs, among the exchanges of a sample of variables.
-    pub fn barriers(&mut self, walker: &mut Walker) -> Result<Vec<f64>> {
+    pub fn cheapest_moves(&mut self, walker: &mut Walker) -> Result<Vec<f64>> {
         split(&walker.state, &mut self.levels);
         let (count, rounding) = (walker.state.len(), SUM_ROUNDING * walker.log_density().abs());
         let mut cheapest = vec![f64::INFINITY; count];
@@ -102,7 +95,7 @@ impl HeatBathExchange {
         let sample = (0..count).map(|turn| scattered(turn, count));
         let sample =
             sample.filter(|&variable| walker.state[variable as usize] == self.exchange_level);
-        for variable in Vec::from_iter(sample.take(2 * MOST)) {
+        for variable in Vec::from_iter(sample.take(2 * MOST_EXCHANGES)) {
             self.evaluate(walker, variable)?;
             let partners = &self.levels[usize::from(self.exchange_level ^ 1)];
             for (&partner, &difference) in partners.iter().zip(&self.differences) {
@@ -183,6 +176,46 @@ impl HeatBathExchange {
         }
         Ok(self.candidates[choose(&mut walker.kernel.random, self.candidates.iter().map(|c| c.1))]
             .0)
+    }
+}
+
+impl Move for HeatBathExchange {
+    fn step(&mut self, walker: &mut Walker, _: Option<&mut Conditionals>) -> Result<()> {
+        let mut slot = 0;
+        while self.choose(walker, slot) {
+            self.act(walker, slot, None)?;
+            slot += 1;
+        }
+        Ok(())
+    }
+
+    fn ask(&mut self, walker: &mut Walker, slot: usize) -> Result<bool> {
+        if !self.choose(walker, slot) {
+            return Ok(false);
+        }
+        let variable = self.levels[usize::from(self.exchange_level)][slot];
+        walker.rehearse(|walker| self.evaluate(walker, variable)).map(|()| true)
+    }
+
+    fn act(
+        &mut self,
+        walker: &mut Walker,
+        slot: usize,
+        _: Option<&mut Conditionals>,
+    ) -> Result<()> {
+        let (own, other) = (usize::from(self.exchange_level), usize::from(self.exchange_level ^ 1));
+        let variable = self.levels[own][slot];
+        self.evaluate(walker, variable)?;
+        walker.kernel.step.proposals += 1;
+        walker.kernel.step.accepted += 1;
+        if let Some(place) = self.draw(walker)? {
+            let partner = self.levels[other][place];
+            let changes = [variable, partner].map(|v| flip(&walker.state, v));
+            if walker.attempt(&changes, |_, _| Ok(true))? {
+                (self.levels[own][slot], self.levels[other][place]) = (partner, variable);
+            }
+        }
+        Ok(())
     }
 }
 

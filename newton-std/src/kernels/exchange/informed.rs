@@ -7,11 +7,11 @@
 
 use std::ops::RangeInclusive;
 
-use newton_core::internal::{Test, Variables, chance};
+use newton_core::internal::{Conditionals, Test, Variables, chance};
 use newton_core::{Change, Differences, Error as Fault};
 
 use super::subsets::flip;
-use crate::kernels::Walker;
+use crate::kernels::{Move, Walker};
 use crate::random::choose;
 use crate::{Error, Result};
 
@@ -173,16 +173,56 @@ impl Informed {
         Self { settings: Settings { penalty: 0.0, pairs: 1..=1 }, ..Self::newton(Test::Metropolis) }
     }
 
-    pub fn set_step_size(&mut self, alpha: f32) {
-        self.settings.penalty = 0.5 / f64::from(alpha);
+    /// Draws the next proposal's changes.
+    fn propose(&mut self, walker: &mut Walker) {
+        let size = choose(&mut walker.kernel.random, self.current.sizes.into_iter());
+        self.changes.clear();
+        self.current.sides.iter().for_each(|side| side.draw(walker, size, &mut self.changes));
+    }
+}
+
+impl Move for Informed {
+    fn step(&mut self, walker: &mut Walker, _: Option<&mut Conditionals>) -> Result<()> {
+        self.act(walker, 0, None)?;
+        self.propose(walker);
+        self.act(walker, 1, None)
     }
 
-    pub fn step(&mut self, walker: &mut Walker) -> Result<()> {
+    fn ask(&mut self, walker: &mut Walker, turn: usize) -> Result<bool> {
+        match turn {
+            0 if self.current.state == walker.state => return Ok(true),
+            0 => self.changes.clear(),
+            1 => self.propose(walker),
+            _ => return Ok(false),
+        }
+        let look_ahead = |walker: &mut Walker| {
+            if !self.changes.is_empty() {
+                walker.attempt(&self.changes, |_, _| Ok(true))?;
+            }
+            match turn == 0 || walker.state != self.current.state && self.test == Test::Metropolis {
+                true => Proposal::default().prepare(walker, 0.0, &self.settings),
+                false => Ok(()),
+            }
+        };
+        walker.rehearse(look_ahead).map(|()| true)
+    }
+
+    fn set_step_size(&mut self, _: &mut Walker, alpha: f32) -> Result<()> {
+        self.settings.penalty = 0.5 / f64::from(alpha);
+        Ok(())
+    }
+
+    /// The first turn is for the present differences, and the second for the proposal.
+    fn act(
+        &mut self,
+        walker: &mut Walker,
+        turn: usize,
+        _: Option<&mut Conditionals>,
+    ) -> Result<()> {
         let Self { settings, test, current, proposed, changes } = self;
-        current.prepare(walker, walker.log_density(), settings)?;
-        let size = choose(&mut walker.kernel.random, current.sizes.into_iter());
-        changes.clear();
-        current.sides.iter().for_each(|side| side.draw(walker, size, changes));
+        if turn == 0 {
+            return current.prepare(walker, walker.log_density(), settings);
+        }
         let passes = |walker: &mut Walker, after: f64| {
             if *test == Test::Unadjusted {
                 return Ok(true);
@@ -193,12 +233,12 @@ impl Informed {
                 gain + proposed.log_probability(changes) - current.log_probability(changes);
             Ok(walker.kernel.random.fine_uniform() < chance(log_ratio as f32).into())
         };
-        let moved = size > 0 && walker.attempt(changes, passes)?;
+        let moved = !changes.is_empty() && walker.attempt(changes, passes)?;
         if moved {
             std::mem::swap(current, proposed);
         }
         walker.kernel.step.proposals += 1;
-        walker.kernel.step.accepted += u64::from(moved || size == 0);
+        walker.kernel.step.accepted += u64::from(moved || changes.is_empty());
         Ok(())
     }
 }

@@ -13,14 +13,14 @@
 //! states.
 
 mod detour;
-mod draft;
+
 mod exchanging;
 mod heat_bath;
 mod informed;
-mod ledger;
+
 mod subsets;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use draft::Draft;
 pub(super) use exchanging::{flips_a_few, mover};
+pub(crate) use heat_bath::MOST_EXCHANGES;

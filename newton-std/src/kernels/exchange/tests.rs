@@ -3,10 +3,11 @@
 use newton_core::Target;
 use newton_core::internal::Isa;
 
+use crate::constraints::Constraint;
 use crate::kernels::{KernelSpec, Move, Scheme, Walker};
 use crate::model::facility::tests::{NEARBY, RANKED, TABLE, built, numbers};
 use crate::model::testing::allowed_state;
-use crate::model::{Constraint, Reduced};
+use crate::presolve::Reduced;
 use crate::random::{Purpose, stream};
 use crate::{Facility, Model, Quadratic, Sampler, Sense};
 

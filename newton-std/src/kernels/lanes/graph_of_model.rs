@@ -1,7 +1,8 @@
 //! Builds the [`Graph`] of a pairwise model from its tables.
 
 use super::graph::{Graph, Row, Variable};
-use crate::model::{FactorTables, Reduced, Structure};
+use crate::model::{FactorTables, Structure};
+use crate::presolve::Reduced;
 use crate::stats::Columns;
 
 /// More entries would take over 2 GB.

@@ -6,8 +6,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::message::Message;
-use crate::message::message;
+use crate::message::{Message, message};
 use crate::text::quoted;
 use crate::{Error, Result};
 
@@ -100,7 +99,7 @@ impl Metric {
     }
 
     #[inline(always)]
-    pub(super) fn gap(self, a: &[f64], b: &[f64]) -> f64 {
+    pub(crate) fn gap(self, a: &[f64], b: &[f64]) -> f64 {
         self.norm(a.iter().zip(b).map(|(a, b)| a - b))
     }
 

@@ -1,13 +1,12 @@
 //! Facility location: every customer goes to the best open site.
 
-pub(crate) mod medoids;
 mod metric;
-mod nearby;
+pub(crate) mod nearby;
 mod overload;
-mod points;
-mod problem;
+pub(crate) mod points;
+pub(crate) mod problem;
 mod ranked;
-mod served;
+pub(crate) mod served;
 mod table;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -24,7 +23,8 @@ use ranked::Ranked;
 use served::Served;
 use table::Table;
 
-use super::{Constraint, Density, Model, Sense};
+use super::{Density, Model, Sense};
+use crate::constraints::Constraint;
 use crate::message::message;
 use crate::text::quoted;
 use crate::{Error, Result};
@@ -50,7 +50,7 @@ const LARGEST: f64 = 1e100;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Facility {
-    kind: Kind,
+    kind: Numbers,
     values: Vec<f64>,
     columns: usize,
     opening: Option<Opening>,
@@ -65,7 +65,7 @@ pub struct Facility {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Kind {
+enum Numbers {
     Utilities,
     Costs,
     Points,
@@ -81,22 +81,22 @@ impl Facility {
     /// Maximises the customers' utilities less the opening costs; with no site open that is 0.
     /// `table` has a row for each customer, with an entry for each of the `sites`.
     pub fn utilities(table: Vec<f64>, sites: usize) -> Self {
-        Self::new(Kind::Utilities, table, sites)
+        Self::new(Numbers::Utilities, table, sites)
     }
 
     /// Minimises the customers' costs plus the opening costs, with at least one site open.
     /// `table` has a row for each customer, with an entry for each of the `sites`.
     pub fn costs(table: Vec<f64>, sites: usize) -> Self {
-        Self::new(Kind::Costs, table, sites)
+        Self::new(Numbers::Costs, table, sites)
     }
 
     /// Like [`costs`](Self::costs), where each row of `coordinates` is both a customer and a site
     /// and the cost is a [distance](Self::metric). Above 5,000 points no table of distances is made.
     pub fn points(coordinates: Vec<f64>, columns: usize) -> Self {
-        Self::new(Kind::Points, coordinates, columns)
+        Self::new(Numbers::Points, coordinates, columns)
     }
 
-    fn new(kind: Kind, values: Vec<f64>, columns: usize) -> Self {
+    fn new(kind: Numbers, values: Vec<f64>, columns: usize) -> Self {
         Self {
             kind,
             values,
@@ -176,7 +176,7 @@ impl Facility {
         let problem = self.take_problem()?;
         let (sites, blurred) = (problem.sites(), problem.has_many_points() && !problem.fits_grid());
         let density = density(Arc::new(problem));
-        let sense = if self.kind == Kind::Utilities { Sense::Max } else { Sense::Min };
+        let sense = if self.kind == Numbers::Utilities { Sense::Max } else { Sense::Min };
         let mut model = Model::of_boxed(density, sense);
         if let Some(count) = self.count {
             model = model.constrained(Constraint::count(sites, count));
@@ -211,7 +211,7 @@ impl Facility {
 
     fn take_problem(&mut self) -> Result<Problem> {
         let customers = self.rows()?;
-        let sites = if self.kind == Kind::Points { customers } else { self.columns };
+        let sites = if self.kind == Numbers::Points { customers } else { self.columns };
         if let Some(count) = self.count.filter(|count| !(1..=sites).contains(count)) {
             return Err(Error::input(message!(
                 [count = count] ": expected from 1 to {sites}, which is the number of sites"
@@ -225,20 +225,20 @@ impl Facility {
         }
         let values = std::mem::take(&mut self.values);
         let source = match self.kind {
-            Kind::Utilities | Kind::Costs if self.metric.is_some() => {
+            Numbers::Utilities | Numbers::Costs if self.metric.is_some() => {
                 return Err(Error::input(
                     "a metric is for points, not for a table of costs or utilities",
                 ));
             }
-            Kind::Utilities => Source::Table(values),
-            Kind::Costs => Source::Table(values.into_iter().map(|cost| -cost).collect()),
-            Kind::Points => {
+            Numbers::Utilities => Source::Table(values),
+            Numbers::Costs => Source::Table(values.into_iter().map(|cost| -cost).collect()),
+            Numbers::Points => {
                 let metric = self.metric.unwrap_or_default();
                 let (coordinates, columns) = metric.embed(values, self.columns)?;
                 Source::Points(Points { coordinates, columns, metric, axes: self.axes.take() })
             }
         };
-        let empty = if self.kind == Kind::Utilities { 0.0 } else { f64::NEG_INFINITY };
+        let empty = if self.kind == Numbers::Utilities { 0.0 } else { f64::NEG_INFINITY };
         Ok(Problem {
             source,
             customers,
@@ -271,8 +271,11 @@ impl Facility {
     }
 
     fn opening(&self, sites: usize) -> Result<Vec<f64>> {
-        let price =
-            if self.kind == Kind::Utilities { message!([penalty]) } else { message!([open_cost]) };
+        let price = if self.kind == Numbers::Utilities {
+            message!([penalty])
+        } else {
+            message!([open_cost])
+        };
         let costs = match &self.opening {
             Some(Opening::Same(cost)) => vec![*cost; sites],
             Some(Opening::Each(costs)) => costs.clone(),

@@ -14,7 +14,7 @@ use super::problem::{Problem, open_sites};
 use super::ranked::least;
 use super::served::Service;
 use super::tree::Tree;
-use crate::model::Grid;
+use crate::grid::Grid;
 
 /// The two nearest open sites of a group's customers. A stand-in, further away than any point,
 /// fills in while fewer than two are open. Places without a customer have a gap and a cost of 0.
@@ -27,7 +27,7 @@ struct Nearest {
 
 /// An open site, how far it is from a customer, and what that costs on the grid.
 #[derive(Clone, Copy)]
-pub(super) struct Offer {
+pub(crate) struct Offer {
     pub site: u32,
     pub gap: f64,
     pub cost: f64,
@@ -114,7 +114,7 @@ impl Index {
 }
 
 #[derive(Clone)]
-pub(super) struct Nearby {
+pub(crate) struct Nearby {
     problem: Arc<Problem>,
     /// Built on first use, since a short search among millions of points never needs it.
     index: Arc<OnceLock<Index>>,

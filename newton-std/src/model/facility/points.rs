@@ -6,7 +6,7 @@ use newton_core::vectorized;
 use super::metric::Metric;
 
 /// The points in a group.
-pub(super) const GROUP: usize = 32;
+pub(crate) const GROUP: usize = 32;
 
 /// A row of coordinates for each point, as its metric stores them.
 #[derive(Clone, Debug)]
@@ -30,26 +30,26 @@ impl Points {
     }
 
     #[inline(always)]
-    pub(super) fn gap(&self, a: usize, b: usize) -> f64 {
+    pub(crate) fn gap(&self, a: usize, b: usize) -> f64 {
         self.metric.gap(self.get(a), self.get(b))
     }
 
     /// A gap that no two points exceed.
-    pub(super) fn diameter(&self) -> f64 {
+    pub(crate) fn diameter(&self) -> f64 {
         2.0 * (0..self.len()).map(|other| self.gap(0, other)).fold(0.0, f64::max)
     }
 
     /// For each point the nearest of `sites`: itself if it is one, and otherwise the first of equals.
     /// The search goes outward along the widest column, until the difference in that column alone is
     /// more than the least gap.
-    pub(super) fn nearest(&self, mut sites: Vec<usize>) -> Vec<usize> {
+    pub(crate) fn nearest(&self, mut sites: Vec<usize>) -> Vec<usize> {
         let width = |column: usize| {
             let values = sites.iter().map(|&site| self.get(site)[column]);
             values.clone().fold(f64::MIN, f64::max) - values.fold(f64::MAX, f64::min)
         };
         let widest = (0..self.columns).max_by(|&a, &b| width(a).total_cmp(&width(b))).unwrap_or(0);
         sites.sort_by(|&a, &b| self.get(a)[widest].total_cmp(&self.get(b)[widest]));
-        let groups = Groups::new(self, sites.iter().copied());
+        let groups = PointGroups::new(self, sites.iter().copied());
         let members: Vec<_> = sites.chunks(GROUP).collect();
         let starts: Vec<_> = members.iter().map(|sites| self.get(sites[0])[widest]).collect();
 
@@ -90,13 +90,13 @@ fn least(gaps: &[f64; GROUP], sites: &[usize]) -> (f64, usize) {
 }
 
 /// Points in groups, each stored column by column. The last group is filled up with the origin.
-pub(super) struct Groups {
+pub(crate) struct PointGroups {
     columns: usize,
     metric: Metric,
     values: Vec<[f64; GROUP]>,
 }
 
-impl Groups {
+impl PointGroups {
     pub fn new(points: &Points, members: impl ExactSizeIterator<Item = usize>) -> Self {
         let Points { columns, metric, .. } = *points;
         let mut values = vec![[0.0; GROUP]; members.len().div_ceil(GROUP) * columns];

@@ -1,10 +1,10 @@
 //! A facility location problem as it was given, and its plain evaluation.
 
-use crate::model::Grid;
 use newton_core::internal::Isa;
 use newton_core::vectorized;
 
-use super::points::{GROUP, Groups, Points};
+use super::points::{GROUP, PointGroups, Points};
+use crate::grid::Grid;
 
 /// The most points that get a list of all sites each, which then take 300 MB.
 const MOST_LISTED_POINTS: usize = 5000;
@@ -90,7 +90,7 @@ impl Problem {
             Source::Table(table) => return table.chunks(self.sites()).for_each(visit),
             Source::Points(points) => points,
         };
-        let (groups, columns) = (Groups::new(points, 0..points.len()), points.columns);
+        let (groups, columns) = (PointGroups::new(points, 0..points.len()), points.columns);
         let width = self.sites().next_multiple_of(GROUP);
         let mut rows = vec![0.0; TOGETHER * width];
         for customers in points.coordinates.chunks(TOGETHER * columns) {
@@ -177,6 +177,6 @@ impl Problem {
     }
 }
 
-pub(super) fn open_sites(state: &[u8]) -> impl Iterator<Item = usize> {
+pub(crate) fn open_sites(state: &[u8]) -> impl Iterator<Item = usize> {
     state.iter().enumerate().filter_map(|(site, &level)| (level == 1).then_some(site))
 }

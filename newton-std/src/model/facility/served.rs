@@ -12,7 +12,7 @@ use crate::{Error, Result};
 /// Knows each customer's best and second-best open site, and sums on the problem's grid.
 ///
 /// While no site is open, it answers as if one were that is no better than any other.
-pub(super) trait Service: Send + Sync + 'static {
+pub(crate) trait Service: Send + Sync + 'static {
     /// The level of the sites that [`overlaps`](Self::overlaps) takes.
     const EXCHANGE_LEVEL: u8;
 
@@ -42,7 +42,7 @@ pub(super) trait Service: Send + Sync + 'static {
     fn overlaps(&mut self, site: usize, overlaps: &mut [f64]) -> f64;
 }
 
-pub(super) struct Served<S> {
+pub(crate) struct Served<S> {
     problem: Arc<Problem>,
     service: S,
     /// The opening costs, on the grid.

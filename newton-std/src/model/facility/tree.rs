@@ -1,7 +1,7 @@
 //! A k-d tree whose leaves are groups of points.
 
 use super::metric::Metric;
-use super::points::{GROUP, Groups, Points};
+use super::points::{GROUP, PointGroups, Points};
 
 /// Node 1 is the root, the children of node k are 2k and 2k + 1, and group g is node `leaves` + g.
 pub(super) struct Tree {
@@ -9,7 +9,7 @@ pub(super) struct Tree {
     pub leaves: usize,
     /// The point at each place, where group g has the places from g · [`GROUP`].
     pub order: Vec<u32>,
-    pub groups: Groups,
+    pub groups: PointGroups,
     columns: usize,
     metric: Metric,
     /// Each node's least and greatest coordinate in each column.
@@ -40,7 +40,7 @@ impl Tree {
                 });
             }
         }
-        let groups = Groups::new(points, order.iter().map(|&index| index as usize));
+        let groups = PointGroups::new(points, order.iter().map(|&index| index as usize));
         Self { leaves, order, groups, columns, metric: points.metric, boxes }
     }
 

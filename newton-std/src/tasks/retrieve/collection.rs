@@ -10,6 +10,7 @@ use super::pictures::{Album, Picture, Sketch, copies};
 use super::view::View;
 use crate::message::message;
 use crate::text::{counted, quoted};
+
 #[cfg(feature = "images")]
 use crate::warning::Warning;
 use crate::warning::Warnings;
@@ -191,9 +192,9 @@ impl Collection {
     }
 
     /// Describes a query as the items are, or says why it cannot be asked.
-    pub(super) fn probe(&self, query: &Query) -> Result<Probe> {
+    pub(super) fn probe(&self, query: &Query) -> Result<Sought> {
         match query {
-            &Query::Item(item) if item < self.len => Ok(Probe {
+            &Query::Item(item) if item < self.len => Ok(Sought {
                 own: Some(item),
                 points: self.views.iter().map(|view| view.row(item)).collect(),
                 #[cfg(feature = "images")]
@@ -208,7 +209,7 @@ impl Collection {
                     let Some(item) = album.place_of(path) else {
                         let Picture { descriptors, sketch } = Picture::read(path)?;
                         let (points, sketch) = (descriptors.into(), Some(sketch));
-                        return Ok(Probe { own: None, points, sketch });
+                        return Ok(Sought { own: None, points, sketch });
                     };
                     return self.probe(&Query::Item(item));
                 }
@@ -223,7 +224,7 @@ impl Collection {
     #[cfg_attr(not(feature = "images"), expect(unused_variables))]
     pub(super) fn copies(
         &self,
-        probe: &Probe,
+        probe: &Sought,
         items: &[usize],
         isa: Isa,
     ) -> Option<Vec<(usize, f32)>> {
@@ -243,7 +244,7 @@ impl fmt::Debug for Collection {
 }
 
 /// A query in the collection's own terms.
-pub(super) struct Probe {
+pub(super) struct Sought {
     /// The item that it is, if any.
     pub(super) own: Option<usize>,
     /// Its row in each view.

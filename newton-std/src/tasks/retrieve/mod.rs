@@ -18,13 +18,13 @@ use rayon::prelude::*;
 pub use collection::{Collection, Query};
 pub use retrieval::{Match, Ranking, Retrieval};
 
-use super::chain::{Chain, Settings, settings_methods};
+use super::settings::{Settings, TRACED, settings_methods};
 use super::votes::{DimensionVote, state_of};
+use crate::constraints::Constraint;
 use crate::message::message;
-use crate::model::Constraint;
 use crate::text::counted;
-use crate::{Error, Result, Sampler};
-use collection::Probe;
+use crate::{Error, Result};
+use collection::Sought;
 use graph::Graph;
 use score::Score;
 use shortlist::{BREADTH, Shortlist};
@@ -81,7 +81,7 @@ impl Retrieve {
             let probe = collection.probe(query)?;
             self.sizes(collection, &probe).map(|_| probe)
         };
-        let probes: Vec<Probe> = queries.iter().map(probe).collect::<Result<_>>()?;
+        let probes: Vec<Sought> = queries.iter().map(probe).collect::<Result<_>>()?;
         if collection.views.is_empty() {
             return Err(Error::input("all rows are the same, so no item is nearer than another"));
         }
@@ -104,7 +104,7 @@ impl Retrieve {
     }
 
     /// The size of the sets and the length of the list for one query.
-    fn sizes(&self, collection: &Collection, probe: &Probe) -> Result<(usize, usize)> {
+    fn sizes(&self, collection: &Collection, probe: &Sought) -> Result<(usize, usize)> {
         let others = collection.items() - usize::from(probe.own.is_some());
         match self.count.unwrap_or(DEFAULT_COUNT.min(others)) {
             _ if others == 0 => Err(Error::input("there is no item beside the query")),
@@ -120,7 +120,7 @@ impl Retrieve {
     fn answer(
         &self,
         collection: &Collection,
-        probes: &[Probe],
+        probes: &[Sought],
         out: &mut Vec<Ranking>,
     ) -> Result<()> {
         let (runtime, largest) = (&self.settings.runtime, self.set_size(collection));
@@ -172,26 +172,31 @@ impl Retrieve {
         let runtime = &self.settings.runtime;
         let count = Constraint::count(free.len(), wanted);
         let model = score.model(shortlist.sure)?.constrained(count).reduced()?;
-        let mut chain = Chain::new(&self.settings, &model, &state_of(0..wanted, free.len()))?;
-
-        let steps = self.settings.steps.unwrap_or(match self.settings.sampler {
-            // A step of these is an exchange for every member, where the others make about one.
-            Sampler::Auto | Sampler::Gibbs => (5000 / k as u64).clamp(50, 500),
-            _ => 1000.max(10 * k as u64),
-        });
+        let (mut replica, mut step_sizes) =
+            self.settings.replica(&model, &state_of(0..wanted, free.len()))?;
+        // A step of Gibbs is an exchange for every member, where the others make about one.
+        let steps = self.settings.steps.unwrap_or(
+            match self.settings.choice.for_task()?.0.moves_singly() {
+                true => (5000 / k as u64).clamp(50, 500),
+                false => 1000.max(10 * k as u64),
+            },
+        );
+        let mut trace = Vec::new();
         let mut votes = DimensionVote::new(free.len());
         for step in 0..steps {
             if runtime.is_stopped() {
                 return Err(Error::interrupted());
             }
-            chain.step()?;
+            let log_density = replica.step(&mut step_sizes)?.log_density;
+            trace.extend((trace.len() < TRACED).then_some(log_density));
             if step >= steps / 5 {
-                chain.end_tuning()?;
-                votes.add(&chain.walker.state);
+                // Exact frequencies need a step size that stays as it is.
+                replica.set_step_size(step_sizes.end_tuning())?;
+                votes.add(&replica.walker.state);
             }
         }
         let order = votes.ranking().into_iter().map(|(variable, share)| (free[variable], share));
-        Ok((order.collect(), chain.trace))
+        Ok((order.collect(), trace))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use newton_core::internal::Isa;
 
-use super::collection::{Collection, Probe};
+use super::collection::{Collection, Sought};
 use super::view::nearest;
 
 /// The chain chooses k items among this many times k.
@@ -32,7 +32,7 @@ impl Shortlist {
     /// Lists `count` items or 3k, whichever is more, as far as the collection has them.
     pub(super) fn new(
         collection: &Collection,
-        probe: &Probe,
+        probe: &Sought,
         k: usize,
         count: usize,
         isa: Isa,

@@ -9,8 +9,7 @@ use super::block::Block;
 use super::standing::Standing;
 use super::{html, markdown, plain, sentences};
 use crate::Result;
-use crate::message::Message;
-use crate::message::message;
+use crate::message::{Message, message};
 use crate::text::Source;
 
 /// A named text: plain, Markdown, HTML, or one sentence a line.

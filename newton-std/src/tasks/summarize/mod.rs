@@ -24,7 +24,7 @@ pub use summary::{Sentence, Summary};
 
 use candidates::Text;
 
-use super::chain::{Settings, settings_methods};
+use super::settings::{Settings, settings_methods};
 use super::votes::Vote;
 use crate::Setting;
 use crate::message::Message;

@@ -6,8 +6,13 @@ use newton_core::Target;
 
 use super::objective::Objective;
 use crate::Result;
-use crate::model::{Constraint, Reduced};
-use crate::tasks::chain::{Chain, Settings};
+use crate::budget::Budget;
+use crate::constraints::Constraint;
+use crate::kernels::{Replica, StepSizes};
+use crate::presolve::Reduced;
+use crate::search::descent::Descent;
+use crate::search::{Incumbent, Outcome, Range, Search, Strategy};
+use crate::tasks::settings::{Settings, TRACED};
 use crate::tasks::votes::{SampleVote, Vote, members, state_of};
 
 /// The most cosines that a pass of the chain reads: all of them up to 1,000 sentences.
@@ -18,10 +23,10 @@ const FEWEST_RIVALS: usize = 200;
 const ROUND: u64 = 50;
 /// β times the mean gain of greedy's sentences. At the first the chain gives up a sentence now and
 /// then, which it must to trade one long for two short; at the last it tells 1% of a sentence.
-const HOT: f64 = 5.0;
-const COLD: f64 = 100.0;
+const GAIN_OVER_T_AT_START: f64 = 5.0;
+const GAIN_OVER_T_AT_END: f64 = 100.0;
 
-pub(super) struct Outcome {
+pub(super) struct Found {
     /// Places among all sentences, in order.
     pub(super) sentences: Vec<usize>,
     pub(super) objective: f64,
@@ -75,7 +80,7 @@ pub(super) fn search(
     limit: u64,
     vote: Vote,
     settings: &Settings,
-) -> Result<Outcome> {
+) -> Result<Found> {
     let greedy = greedy(all, limit);
     let mut objective = all.among(&shortlist(all, &greedy));
     let variables = objective.candidates.len();
@@ -87,35 +92,63 @@ pub(super) fn search(
     let shadow_price = greedy_objective / spent as f64;
     let budget = Constraint { shadow_price, ..Constraint::capacity(costs, limit) };
     let model = Reduced::new(std::sync::Arc::new(objective.clone()), &[budget]);
-    let mut chain = Chain::new(settings, &model, &start)?;
     let steps = settings.steps.unwrap_or_else(|| default_steps(&objective, greedy.len()));
-    let (mut best, mut votes) = ((greedy_objective, start), SampleVote::default());
-    let (runtime, scale) = (&settings.runtime, greedy.len() as f64 / greedy_objective);
-    for step in (0..steps).take_while(|_| !runtime.is_stopped()) {
-        if step % ROUND == 0 {
-            runtime.report("sampling", step as f64 / steps as f64);
-        }
-        let cooled = (step % ROUND) as f64 / (ROUND - 1) as f64;
-        chain.walker.set_beta(scale * HOT * libm::pow(COLD / HOT, cooled));
-        chain.step()?;
-        let (value, state) = (chain.walker.log_density(), &chain.walker.state);
-        if vote == Vote::Sample {
-            votes.add(state, value);
-        } else if value > best.0 {
-            best = (value, state.clone());
-        }
-    }
+    let budget = Budget::unlimited(&settings.runtime).with_steps(steps);
+    let plan_kernel = || settings.choice.for_task();
+    let (search, mut incumbent) =
+        (Search::new(&model, budget, &plan_kernel), Incumbent::new(1, budget.start));
+    incumbent.offer_scored(greedy_objective, &start);
+    let gain = greedy_objective / greedy.len() as f64;
+    let mut rounds = Rounds {
+        chain: settings.replica(&model, &start)?,
+        range: Range::geometric(gain / GAIN_OVER_T_AT_START, gain / GAIN_OVER_T_AT_END),
+        votes: (vote == Vote::Sample).then(SampleVote::default),
+        trace: Vec::new(),
+    };
+    rounds.advance(&search, &mut incumbent, budget)?;
 
-    let state = if let Some(winner) = votes.winner() {
-        state_of(winner, variables)
-    } else {
-        chain.climb_from(&best.1, runtime)?;
-        chain.walker.state
+    let state = match rounds.votes.and_then(SampleVote::winner) {
+        Some(winner) => state_of(winner, variables),
+        None => {
+            Descent::Last.advance(&search, &mut incumbent, budget)?;
+            incumbent.state().to_vec()
+        }
     };
     let mut sentences: Vec<_> = members(&state).map(|i| objective.candidates[i].sentence).collect();
     sentences.sort_unstable();
     let objective = objective.log_density(&state)?;
-    Ok(Outcome { sentences, objective, greedy_objective, trace: chain.trace })
+    Ok(Found { sentences, objective, greedy_objective, trace: rounds.trace })
+}
+
+/// One chain that cools again and again, and whose every state is seen.
+struct Rounds {
+    chain: (Replica, StepSizes),
+    range: Range,
+    votes: Option<SampleVote>,
+    trace: Vec<f64>,
+}
+
+impl Strategy for Rounds {
+    fn name(&self) -> &'static str {
+        "rounds"
+    }
+
+    fn advance(&mut self, _: &Search, incumbent: &mut Incumbent, slice: Budget) -> Result<Outcome> {
+        let ((replica, step_sizes), steps) = (&mut self.chain, slice.steps.unwrap_or(ROUND));
+        for taken in (0..steps).step_by(ROUND as usize).take_while(|_| !slice.is_spent()) {
+            slice.runtime.report("sampling", taken as f64 / steps as f64);
+            for (beta, _) in self.range.cool(slice.with_steps(ROUND)).zip(taken..steps) {
+                replica.walker.set_beta(beta);
+                let value = replica.step(step_sizes)?.log_density;
+                self.trace.extend((self.trace.len() < TRACED).then_some(value));
+                match &mut self.votes {
+                    Some(votes) => votes.add(&replica.walker.state, value),
+                    None => incumbent.offer(value, &replica.walker.state),
+                }
+            }
+        }
+        Ok(Outcome::Open)
+    }
 }
 
 /// Whole rounds, and fewer where a step, which is a pass for each sentence chosen, is slow.

@@ -8,8 +8,9 @@ use proptest::prelude::*;
 
 use super::objective::Objective;
 use super::*;
+use crate::model::Density;
 use crate::model::testing::assert_incremental;
-use crate::model::{Density, Reduced};
+use crate::presolve::Reduced;
 use crate::random::{Purpose, stream};
 use crate::tasks::testing::seeded;
 use crate::tasks::votes::state_of;

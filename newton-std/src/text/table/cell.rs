@@ -27,7 +27,7 @@ const UNITS: [&str; 24] = [
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum CellKind {
     Blank,
     Number,
     /// It stands where a number would, like `NaN`, `#DIV/0!` or `12 km`, so it is no name.
@@ -35,7 +35,7 @@ pub(super) enum Kind {
     Text,
 }
 
-impl Kind {
+impl CellKind {
     pub(super) fn of(cell: &str) -> Self {
         if cell.is_empty() {
             Self::Blank
@@ -94,11 +94,11 @@ pub(super) fn are_distinct<'a>(cells: impl IntoIterator<Item = &'a str>) -> bool
 }
 
 /// `Text` if most of `kinds` are, `Blank` if all are, and otherwise `Number`.
-pub(super) fn usual_kind(kinds: impl Iterator<Item = Kind> + Clone) -> Kind {
+pub(super) fn usual_kind(kinds: impl Iterator<Item = CellKind> + Clone) -> CellKind {
     let count = |kind| kinds.clone().filter(|&found| found == kind).count();
-    match (count(Kind::Text), count(Kind::Number) + count(Kind::Spoiled)) {
-        (0, 0) => Kind::Blank,
-        (text, numeric) if text > numeric => Kind::Text,
-        _ => Kind::Number,
+    match (count(CellKind::Text), count(CellKind::Number) + count(CellKind::Spoiled)) {
+        (0, 0) => CellKind::Blank,
+        (text, numeric) if text > numeric => CellKind::Text,
+        _ => CellKind::Number,
     }
 }

@@ -1,6 +1,6 @@
 //! Gives each column of a table in text its use.
 
-use super::cell::{self, Kind};
+use super::cell::{self, CellKind};
 use super::head::Head;
 use super::heading;
 use super::labels::{Edge, Judgement};
@@ -51,13 +51,14 @@ pub(super) fn find(
 
 fn settle_first_row(head: &mut Head, purpose: Purpose, rules: &Rules) -> Result<()> {
     let values: Vec<_> =
-        (0..head.width).filter(|&column| head.kind(column) == Kind::Number).collect();
+        (0..head.width).filter(|&column| head.kind(column) == CellKind::Number).collect();
     let mut lines = head
         .rows
         .iter()
         .map(|row| values.iter().map(|&at| row.record.cell(at)).collect::<Vec<_>>());
     let Some(cells) = lines.next().filter(|cells| !cells.is_empty()) else { return Ok(()) };
-    let titles = head.cells(head.corner).filter(|_| head.kind(head.corner) == Kind::Text).collect();
+    let titles =
+        head.cells(head.corner).filter(|_| head.kind(head.corner) == CellKind::Text).collect();
     let edge = Edge { is_row: true, cells, beside: lines.collect(), titles };
     let (source, line) = (head.source(), head.first_line());
     match judge(&edge, purpose, rules, || (head.count_rows(), values.len())) {
@@ -130,8 +131,8 @@ impl<'a> Guess<'a> {
                 (head.kind(column), head.heading(column), column <= head.corner);
             // One row is too few to tell a column of text from a mistyped number.
             let is_text =
-                kind == Kind::Text && (is_first || heading.is_some() || head.rows.len() > 1);
-            let is_empty = kind == Kind::Blank && heading.is_none_or(str::is_empty);
+                kind == CellKind::Text && (is_first || heading.is_some() || head.rows.len() > 1);
+            let is_empty = kind == CellKind::Blank && heading.is_none_or(str::is_empty);
             // Once the user has settled the names, a first column is like any other.
             let is_headed =
                 guess.is_headed_as_labels(column, is_first && chosen.names.is_none(), chosen);
@@ -153,7 +154,7 @@ impl<'a> Guess<'a> {
     fn is_headed_as_labels(&mut self, column: usize, is_first: bool, chosen: &Chosen) -> bool {
         let head = self.head;
         let Some(heading) = head.heading(column) else { return false };
-        let is_numbers = head.kind(column) == Kind::Number;
+        let is_numbers = head.kind(column) == CellKind::Number;
         let has_fractions = is_numbers && head.cells(column).any(|cell| cell.contains(['.', ',']));
         let (described, is_guess) = (head.describe(column), is_numbers && chosen.values.is_empty());
         if !heading::is_identifier(heading) {
@@ -187,7 +188,8 @@ impl<'a> Guess<'a> {
             return false;
         };
         let is_value = |&at: &usize| {
-            head.kind(at) == Kind::Number && !head.heading(at).is_some_and(heading::is_identifier)
+            head.kind(at) == CellKind::Number
+                && !head.heading(at).is_some_and(heading::is_identifier)
         };
         let others: Vec<_> = (0..head.width).filter(is_value).collect();
         if self.purpose != Purpose::Sites || others.is_empty() {
@@ -261,12 +263,12 @@ impl<'a> Guess<'a> {
             2 * head.cells(at).filter(|cell| cell.is_empty()).count() < head.rows.len()
         };
         let filled = self.labels.iter().copied().filter(is_filled);
-        let texts = filled.clone().filter(|&at| head.kind(at) == Kind::Text);
+        let texts = filled.clone().filter(|&at| head.kind(at) == CellKind::Text);
         // Of a state and a city, it is the city that tells the rows apart.
         let telling = texts.clone().find(|&at| cell::are_distinct(head.cells(at)));
         self.columns.names = telling.or(texts.clone().next()).or(filled.clone().next());
         if let Some(column) = self.columns.names
-            && head.kind(column) == Kind::Number
+            && head.kind(column) == CellKind::Number
             && !self.columns.in_degrees
             && head.heading(column).is_some_and(|text| {
                 text.contains(char::is_alphabetic) && !heading::is_identifier(text)

@@ -1,6 +1,6 @@
 //! The top of a table in text, from which the rest is judged.
 
-use super::cell::{self, Kind};
+use super::cell::{self, CellKind};
 use super::options;
 use super::records::{Record, Records, Sampled};
 use crate::message::{Message, message};
@@ -41,7 +41,7 @@ impl<'a> Head<'a> {
     }
 
     /// What `column` mostly holds.
-    pub(super) fn kind(&self, column: usize) -> Kind {
+    pub(super) fn kind(&self, column: usize) -> CellKind {
         cell::usual_kind(self.rows.iter().map(|row| row.kind(column)))
     }
 

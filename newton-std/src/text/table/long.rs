@@ -2,15 +2,14 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::cell::{Kind, is_digits};
+use super::cell::{CellKind, is_digits};
 use super::columns::Columns;
 use super::head::Head;
 use super::options::{Chosen, Layout, TableOptions};
 use super::values::Table;
 use super::{heading, rows};
 use crate::Result;
-use crate::message::Message;
-use crate::message::message;
+use crate::message::{Message, message};
 use crate::text::{Rules, quoted};
 
 /// A table with more columns than this is long only if the user says so.
@@ -108,12 +107,12 @@ fn likeliest(head: &Head, options: &TableOptions, is_told: bool) -> Result<Optio
 }
 
 fn is_key(head: &Head, column: usize) -> bool {
-    head.kind(column) == Kind::Text
+    head.kind(column) == CellKind::Text
         || head.cells(column).all(|cell| is_digits(cell.trim_end_matches(".0")))
 }
 
 fn is_named(head: &Head, column: usize) -> bool {
-    head.kind(column) == Kind::Text || head.heading(column).is_some_and(heading::is_corner)
+    head.kind(column) == CellKind::Text || head.heading(column).is_some_and(heading::is_corner)
 }
 
 /// Each way to give the columns their uses: those of the customers and of the sites, and the others.
@@ -126,7 +125,7 @@ fn readings(head: &Head, chosen: Chosen) -> Vec<([usize; 2], Columns)> {
     if let (None, &[customers, sites, value]) | (Some(customers), &[sites, value]) =
         (customers, &values[..])
     {
-        let is_value = |at: usize| head.kind(at) == Kind::Number;
+        let is_value = |at: usize| head.kind(at) == CellKind::Number;
         let mut listed = [customers, sites, value];
         // The values are the last of them that holds numbers.
         let first = usize::from(names.flatten().is_some());
@@ -138,7 +137,7 @@ fn readings(head: &Head, chosen: Chosen) -> Vec<([usize; 2], Columns)> {
     let is_free = |&at: &usize| {
         ![weight, customers].contains(&Some(at))
             && !values.contains(&at)
-            && head.kind(at) != Kind::Blank
+            && head.kind(at) != CellKind::Blank
     };
     let mut free: Vec<_> = (0..head.width).filter(is_free).collect();
     let needed = usize::from(customers.is_none()) + 1 + usize::from(values.is_empty());
@@ -153,7 +152,7 @@ fn readings(head: &Head, chosen: Chosen) -> Vec<([usize; 2], Columns)> {
         None => candidates[..place].iter().map(|&first| ordered(head, first, second)).collect(),
     };
     let with_values = |keys: [usize; 2]| {
-        let is_value = |at: &usize| !keys.contains(at) && head.kind(*at) == Kind::Number;
+        let is_value = |at: &usize| !keys.contains(at) && head.kind(*at) == CellKind::Number;
         let values = match values.is_empty() {
             true => free.iter().copied().filter(is_value).collect(),
             false => values.clone(),

@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use super::cell::{self, Kind};
+use super::cell::{self, CellKind};
 use crate::text::Source;
 use crate::{Result, limits};
 
@@ -44,37 +44,37 @@ impl Record<'_> {
 #[derive(Clone)]
 pub(super) struct Sampled<'a> {
     pub(super) record: Record<'a>,
-    kinds: Vec<Kind>,
+    kinds: Vec<CellKind>,
 }
 
 impl<'a> Sampled<'a> {
     pub(super) fn new(record: Record<'a>) -> Self {
-        Self { kinds: record.cells.iter().map(|cell| Kind::of(cell)).collect(), record }
+        Self { kinds: record.cells.iter().map(|cell| CellKind::of(cell)).collect(), record }
     }
 
-    pub(super) fn kind(&self, column: usize) -> Kind {
-        self.kinds.get(column).copied().unwrap_or(Kind::Blank)
+    pub(super) fn kind(&self, column: usize) -> CellKind {
+        self.kinds.get(column).copied().unwrap_or(CellKind::Blank)
     }
 
-    pub(super) fn count(&self, kind: Kind) -> usize {
+    pub(super) fn count(&self, kind: CellKind) -> usize {
         self.kinds.iter().filter(|&&found| found == kind).count()
     }
 
     pub(super) fn filled(&self) -> usize {
-        self.kinds.len() - self.count(Kind::Blank)
+        self.kinds.len() - self.count(CellKind::Blank)
     }
 
     /// The cells that are numbers or stand for one.
     pub(super) fn numeric(&self) -> usize {
-        self.count(Kind::Number) + self.count(Kind::Spoiled)
+        self.count(CellKind::Number) + self.count(CellKind::Spoiled)
     }
 
     /// Whether `separator` has cut this line into numbers, with none left stuck together.
     fn is_cut_well(&self, separator: char) -> bool {
         let of_numbers =
             |c: char| c.is_ascii_digit() || SEPARATORS.contains(&c) || ".+-eE".contains(c);
-        let stuck = |(cell, &kind): (&Cow<str>, &Kind)| {
-            kind == Kind::Text && cell.contains(SEPARATORS) && cell.chars().all(of_numbers)
+        let stuck = |(cell, &kind): (&Cow<str>, &CellKind)| {
+            kind == CellKind::Text && cell.contains(SEPARATORS) && cell.chars().all(of_numbers)
         };
         let several = match separator {
             ' ' => 2 * self.numeric() >= self.filled() && !self.record.text.starts_with([',', ';']),
@@ -243,7 +243,7 @@ impl<'a> Records<'a> {
 
 /// Whether a `#` after `text` in a cell starts a comment: it does after a number and a space.
 fn is_before_comment(text: &str, spaced: bool, record: &Record) -> bool {
-    let is_number = |cell: &str| Kind::of(cell) == Kind::Number;
+    let is_number = |cell: &str| CellKind::of(cell) == CellKind::Number;
     if spaced && text.is_empty() {
         record.cells.last().is_some_and(|cell| is_number(cell))
     } else {

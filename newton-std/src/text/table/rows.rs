@@ -1,6 +1,6 @@
 //! Reads the rows of a table whose columns are known.
 
-use super::cell::Kind;
+use super::cell::CellKind;
 use super::columns::Columns;
 use super::decimals::Decimals;
 use super::head::Head;
@@ -8,8 +8,7 @@ use super::reading::TableReading;
 use super::records::Record;
 use super::values::{Table, pop_column, reserve};
 use crate::Result;
-use crate::message::Message;
-use crate::message::message;
+use crate::message::{Message, message};
 use crate::text::{counted, quoted};
 
 /// Reads the values and weights, and shows each of their records to `visit`.
@@ -36,7 +35,9 @@ pub(super) fn read<'a>(
             let is_row = columns.names == Some(0)
                 && record.cell(0)[record.used().min(1)..].starts_with(|c: char| !c.is_whitespace())
                 && record.used() <= head.width
-                && numeric.iter().all(|&column| Kind::of(record.cell(column)) == Kind::Number);
+                && numeric
+                    .iter()
+                    .all(|&column| CellKind::of(record.cell(column)) == CellKind::Number);
             if !is_row {
                 continue;
             }
@@ -91,7 +92,7 @@ fn reading(head: &Head, columns: &Columns, rows: usize) -> TableReading {
         .for_each(|&at| is_used[at] = true);
     // The separators that frame a row leave blank cells at its ends, which are no columns.
     let holds_anything = |at: usize| {
-        head.kind(at) != Kind::Blank || head.heading(at).is_some_and(|text| !text.is_empty())
+        head.kind(at) != CellKind::Blank || head.heading(at).is_some_and(|text| !text.is_empty())
     };
     let end = (0..head.width).rfind(|&at| holds_anything(at)).map_or(0, |last| last + 1);
     let unused = (0..end).filter(|&at| {
@@ -128,11 +129,11 @@ fn check_shape(
     match columns
         .without_numbers
         .iter()
-        .find(|&&column| Kind::of(record.cell(column)) == Kind::Number)
+        .find(|&&column| CellKind::of(record.cell(column)) == CellKind::Number)
     {
         None => Ok(()),
         Some(&column) => {
-            let usual = if head.kind(column) == Kind::Blank { "blank" } else { "text" };
+            let usual = if head.kind(column) == CellKind::Blank { "blank" } else { "text" };
             let (column, number) = (head.describe(column), quoted(record.cell(column)));
             Err(message!(
                 "{column} holds the number {number}, but is {usual} in other rows; " [columns]

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::cell::{self, Kind};
+use super::cell::{self, CellKind};
 use super::head::Head;
 use super::heading;
 use super::records::{Records, Sampled};
@@ -67,7 +67,7 @@ struct Top<'a> {
     /// The usual number of cells in a row.
     width: usize,
     /// What each column mostly holds: `Number`, `Text`, or `Blank` if nothing at all.
-    kinds: Vec<Kind>,
+    kinds: Vec<CellKind>,
     /// The first column that holds anything.
     corner: usize,
 }
@@ -90,29 +90,30 @@ impl<'a> Top<'a> {
         let kinds: Vec<_> = (0..width)
             .map(|column| cell::usual_kind(body.iter().map(|row| row.kind(column))))
             .collect();
-        let corner = kinds.iter().position(|&kind| kind != Kind::Blank)?;
+        let corner = kinds.iter().position(|&kind| kind != CellKind::Blank)?;
         Some(Self { source, rows, spaced, width, kinds, corner })
     }
 
     fn value_columns(&self) -> impl Iterator<Item = usize> + Clone {
-        (0..self.width).filter(|&column| self.kinds[column] == Kind::Number)
+        (0..self.width).filter(|&column| self.kinds[column] == CellKind::Number)
     }
 
     /// The number of columns, without the empty ones at the end.
     fn used(&self) -> usize {
-        self.kinds.iter().rposition(|&kind| kind != Kind::Blank).map_or(0, |last| last + 1)
+        self.kinds.iter().rposition(|&kind| kind != CellKind::Blank).map_or(0, |last| last + 1)
     }
 
     fn is_complete(&self, row: &Sampled) -> bool {
         row.record.used() <= self.width
-            && self.value_columns().all(|column| row.kind(column) == Kind::Number)
+            && self.value_columns().all(|column| row.kind(column) == CellKind::Number)
     }
 
     /// The cells of `row` as headings, if it has the right length and is mostly text above the values.
     fn headings(&self, row: &Sampled) -> Option<Vec<String>> {
         let cells = &row.record.cells;
         let shift = usize::from(cells.len() + 1 == self.used() && self.lacks_corner(row));
-        let is_title = row.filled() < 2 && self.used() > 1 && row.kind(self.corner) != Kind::Blank;
+        let is_title =
+            row.filled() < 2 && self.used() > 1 && row.kind(self.corner) != CellKind::Blank;
         if cells.len() + shift < self.used()
             || row.record.used() > self.width
             || (is_title && shift == 0)
@@ -122,9 +123,9 @@ impl<'a> Top<'a> {
         let columns = self.value_columns().filter(|&column| column >= shift);
         let above = columns.map(|column| row.kind(column - shift));
         let count = |kind| above.clone().filter(|&found| found == kind).count();
-        let (text, numbers) = (count(Kind::Text), count(Kind::Number));
-        let worded = text > numbers + count(Kind::Spoiled)
-            && text >= count(Kind::Blank)
+        let (text, numbers) = (count(CellKind::Text), count(CellKind::Number));
+        let worded = text > numbers + count(CellKind::Spoiled)
+            && text >= count(CellKind::Blank)
             && !(self.spaced && numbers > 0);
         let numbered = self.spaced
             && shift == 1
@@ -142,7 +143,9 @@ impl<'a> Top<'a> {
             below.clone().next().is_some_and(|row| row.record.line == header.record.line + 1);
         let counts_from = |start| cell::counts_from(start, below.clone().map(|row| number(row, 0)));
         adjacent
-            && (self.kinds[0] == Kind::Text || counts_from(1) || (self.spaced && counts_from(0)))
+            && (self.kinds[0] == CellKind::Text
+                || counts_from(1)
+                || (self.spaced && counts_from(0)))
             && header.filled() > 1
             && !heading::is_corner(header.record.cell(0))
     }
@@ -154,11 +157,12 @@ impl<'a> Top<'a> {
         let across = |row: &'a Sampled| {
             self.value_columns().skip_while(|&at| at == 0).map(|at| row.record.cell(at))
         };
-        let is_pivot = groups.kind(0) == Kind::Blank
-            && across(groups).all(|cell| Kind::of(cell) == Kind::Text && !cell::is_unit(cell))
+        let is_pivot = groups.kind(0) == CellKind::Blank
+            && across(groups)
+                .all(|cell| CellKind::of(cell) == CellKind::Text && !cell::is_unit(cell))
             && !cell::are_distinct(across(groups))
             && across(labels).all(|cell| !cell.is_empty())
-            && below.kind(0) == Kind::Text
+            && below.kind(0) == CellKind::Text
             && across(below).all(str::is_empty);
         let has_groups = !cell::are_distinct(across(labels));
         let heading = |column| match (below.record.cell(column), labels.record.cell(column)) {
@@ -202,7 +206,7 @@ impl<'a> Top<'a> {
         let mut below =
             self.rows.windows(2).skip_while(|pair| pair[0].record.line < row.record.line).take(4);
         row.filled() == 2
-            && row.kind(0) == Kind::Text
+            && row.kind(0) == CellKind::Text
             && self.rows[0].numeric() == 0
             && self.rows.iter().take(5).any(|top| top.record.line == row.record.line)
             && below.any(|pair| {
@@ -216,12 +220,13 @@ impl<'a> Top<'a> {
             .map(|column| row.record.cell(column))
             .filter(|cell| !cell.is_empty());
         let corner = row.record.cell(self.corner);
-        let named =
-            self.kinds[self.corner] == Kind::Text && !corner.is_empty() && !cell::is_unit(corner);
+        let named = self.kinds[self.corner] == CellKind::Text
+            && !corner.is_empty()
+            && !cell::is_unit(corner);
         // In a table without names, a row of dashes may be one of missing values.
-        let lacks_a_name = self.kinds[self.corner] == Kind::Text;
+        let lacks_a_name = self.kinds[self.corner] == CellKind::Text;
         !named
-            && row.count(Kind::Number) == 0
+            && row.count(CellKind::Number) == 0
             && cells.clone().any(|cell| cell != "-" || lacks_a_name)
             && cells.all(cell::is_unit)
     }
@@ -235,7 +240,7 @@ impl<'a> Top<'a> {
             row.numeric() == 0 || (self.spaced && 2 * row.numeric() <= row.filled())
         };
         let is_wordy = |row: &Sampled| {
-            is_title(row) || (row.kind(0) == Kind::Text && row.filled() < self.used())
+            is_title(row) || (row.kind(0) == CellKind::Text && row.filled() < self.used())
         };
         let preamble = (0..complete).take_while(|&index| is_wordy(&rows[index]));
         let start = preamble.filter(|&index| set_off(index)).last().map_or(0, |index| index + 1);
@@ -276,8 +281,8 @@ impl<'a> Top<'a> {
         if !corner.is_empty() {
             let is_known = heading::is_corner(corner)
                 && !heading::is_corner(below[0].record.cell(self.corner));
-            let is_over_numbers = self.kinds[self.corner] == Kind::Number
-                && row.kind(self.corner) == Kind::Text
+            let is_over_numbers = self.kinds[self.corner] == CellKind::Number
+                && row.kind(self.corner) == CellKind::Text
                 && !corner.contains(char::is_numeric);
             return is_known || rules.adds(is_over_numbers && is_numbered);
         }
@@ -287,7 +292,7 @@ impl<'a> Top<'a> {
         let whole = |value: f64| value.fract() == 0.0;
         let indexed = cell::counts_from(0, down()) || cell::counts_from(1, down());
         across().all(|label| label.is_nan() || whole(label))
-            && (self.kinds[self.corner] == Kind::Text
+            && (self.kinds[self.corner] == CellKind::Text
                 || (cell::counts_from(0, across()) && down().all(whole))
                 || (indexed && (below.len() > 2 || cell::counts_from(1, across())))
                 || across().zip(down()).all(|(label, name)| label == name)

@@ -4,8 +4,7 @@ use std::collections::HashSet;
 
 use super::heading;
 use super::reading::TableReading;
-use crate::message::Message;
-use crate::message::message;
+use crate::message::{Message, message};
 use crate::text::quoted;
 use crate::{Error, Result, limits};
 

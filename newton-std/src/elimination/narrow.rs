@@ -1,0 +1,110 @@
+//! What elimination can afford, in a given time and the runtime's memory.
+
+use std::sync::Arc;
+
+use super::chaining::chained;
+use super::lowering::{self, has_tables, reduce};
+use super::order::{Room, find_order, probe};
+use super::reduction::Reduction;
+use super::refusal::Refusal;
+use super::tree::Tree;
+use crate::Runtime;
+use crate::budget::Budget;
+use crate::model::Structure;
+use crate::presolve::Reduced;
+
+/// The entries of cliques that one core gets through in a second, both passes together. A budget is
+/// turned into entries, so that no decision depends on the machine.
+const ENTRIES_PER_SECOND: f64 = 1e8;
+
+/// What a variable costs beside its clique, in entries: its tables are copied, ordered and laid out.
+const VARIABLE_OVERHEAD: f64 = 1000.0;
+
+/// From this many variables on, it pays to look at a part of any model before reading it all, and
+/// a pool of blocks takes seconds to build.
+const LARGE: usize = 30_000;
+
+/// Whether `auto` should consider a pool of blocks for the model.
+pub(crate) fn suits_blocks(model: &Reduced, runtime: &Runtime) -> bool {
+    /// Every replica has a copy of the tables.
+    const MOST_ENTRIES: f64 = 4e6;
+    let bytes = runtime.table_bytes();
+    has_tables(model)
+        && model.constraints().is_none()
+        && model.variables() < LARGE
+        && lowering::table_entries(model) <= MOST_ENTRIES
+        && bytes > 0.0
+        && lowering::check_room(model, bytes).is_ok()
+}
+
+/// What a pool of blocks is made from.
+pub(crate) fn reduce_for_blocks(
+    model: &Reduced,
+    beta: f64,
+    bytes: f64,
+) -> Result<Arc<Reduction>, Refusal> {
+    if model.constraints().is_some() {
+        Err(Refusal::Constrained)
+    } else {
+        reduce(model, beta, bytes)
+    }
+}
+
+/// A model's tables, with an order that eliminates them all.
+pub(crate) struct Narrow {
+    pub(super) reduction: Arc<Reduction>,
+    pub(super) tree: Tree,
+}
+
+impl Narrow {
+    /// Looks for an order that takes one core at most `seconds`, which may be infinite.
+    pub(crate) fn find(
+        model: &Reduced,
+        beta: f64,
+        seconds: f64,
+        budget: Budget,
+    ) -> Result<Self, Refusal> {
+        if !has_tables(model) {
+            return Err(Refusal::NoTables);
+        }
+        let variables = model.variables();
+        let size = seconds * ENTRIES_PER_SECOND - VARIABLE_OVERHEAD * variables as f64;
+        let room = Room { size, bytes: budget.runtime.table_bytes() };
+        let entries = lowering::table_entries(model);
+        if size < entries {
+            return Err(Refusal::TooWide {
+                bytes: entries * size_of::<f64>() as f64,
+                or_more: true,
+            });
+        }
+        // A part gives only a lower bound on the memory, and knows nothing of what zeros rule out.
+        let is_bound_enough =
+            seconds.is_finite() && !matches!(model.structure(), Structure::Factors(_));
+        if is_bound_enough || variables >= LARGE {
+            probe(variables, |size| lowering::part(model, size), room, budget)?;
+        }
+        let reduction = reduce(model, beta, room.bytes)?;
+        let mut tree = find_order(&reduction.graph, room, budget)?;
+        if model.constraints().is_some() {
+            tree = chained(model, &reduction, &tree.order(), (room, budget))?;
+        }
+        Ok(Self { tree, reduction })
+    }
+
+    /// With the order that [`Eliminated::order`](super::Eliminated::order) gave.
+    pub(crate) fn revive(
+        model: &Reduced,
+        beta: f64,
+        order: &[u32],
+        budget: Budget,
+    ) -> Result<Self, Refusal> {
+        let room = Room::of_memory(budget.runtime.table_bytes());
+        let reduction = reduce(model, beta, room.bytes)?;
+        let mut order = reduction.contract_order(order);
+        // Any variables that it lacks come last.
+        let mut is_listed = vec![false; reduction.graph.variables()];
+        order.iter().for_each(|&variable| is_listed[variable as usize] = true);
+        order.extend((0..is_listed.len() as u32).filter(|&variable| !is_listed[variable as usize]));
+        Ok(Self { tree: chained(model, &reduction, &order, (room, budget))?, reduction })
+    }
+}

@@ -1,0 +1,197 @@
+//! A search from its first state to its result.
+
+use std::time::Duration;
+
+use super::journal::Keeper;
+use super::near_miss;
+use super::optimum::Optimum;
+use super::settings::Optimize;
+use crate::budget::{Budget, Limits};
+use crate::elimination::name_conflict;
+use crate::error::Reason;
+use crate::folder::SearchWriter;
+use crate::message::message;
+use crate::plan::LINE_UP;
+use crate::presolve::Reduced;
+use crate::search::{Incumbent, Outcome, Search, exceeds, scheduler};
+use crate::warning::{Warning, WarningKind};
+use crate::{Error, ErrorKind, Model, Result, Sampler};
+
+const DEFAULT_LIMIT: Duration = Duration::from_secs(1);
+
+/// An odd number whose multiples differ in all their bits.
+const SEED_SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
+
+impl Optimize {
+    /// Searches `model`, and says whether its result is [`proven`](Optimum::proven) the best. A search
+    /// that fails part way has its [`Optimum`] so far in [`Error::partial`](crate::Error::partial).
+    pub fn run(&self, model: &Model) -> Result<Optimum> {
+        let warnings = self.warnings(model)?;
+        let outcome = self.runtime.enter(model.calls_user(), || self.search(model, warnings));
+        outcome.map_err(|error| name_conflict(error, model, &self.runtime))
+    }
+
+    pub(super) fn limits(&self) -> Limits {
+        let Limits { time, steps, .. } = self.limits;
+        Limits { time: time.or(steps.is_none().then_some(DEFAULT_LIMIT)), ..self.limits }
+    }
+
+    pub(super) fn search(&self, model: &Model, mut warnings: Vec<Warning>) -> Result<Optimum> {
+        let runtime = &self.runtime.for_one_run();
+        let (whole, reduced) = (Budget::new(runtime, self.limits()), &model.for_run(runtime, 1)?);
+        let start = self.start.iter().map(|state| reduced.checked(model, state));
+        let mut given =
+            start.collect::<Result<Vec<_>>>().map_err(|error| error.at(message!([start])))?;
+        let writer =
+            self.folder.as_ref().map(|folder| SearchWriter::open(folder, model)).transpose()?;
+        let stored = writer.as_ref().map_or(&[][..], |writer| &writer.earlier_states);
+        given.extend(stored.iter().map(|state| reduced.restrict(state)));
+        // A resumed search keeps as many states as it had, unless it is told another number.
+        let mut incumbent = Incumbent::new(self.top.unwrap_or(stored.len().max(1)), whole.start);
+        // Every shard and every resumption has random numbers of its own.
+        let seed =
+            runtime.seed ^ writer.as_ref().map_or(0, SearchWriter::part).wrapping_mul(SEED_SPREAD);
+
+        // The user's code is never asked about a state that breaks a constraint.
+        let is_curious = !model.calls_user() && whole.steps != Some(0) && !self.is_one_of_many;
+        let loosened = model.loosened().filter(|_| is_curious);
+        let budget = whole.until(if loosened.is_some() { 1.0 - near_miss::SHARE } else { 1.0 });
+        let (keeper, plan_kernel) =
+            (Keeper::new(model, reduced, whole, writer), || self.choice.for_search(reduced));
+        let search = Search {
+            has_time_limit: self.limits.time.is_some(),
+            sampler: self.choice.sampler,
+            seed,
+            goal: self.goal(model),
+            is_warm: !given.is_empty(),
+            is_one_of_many: self.is_one_of_many,
+            journal: Some(&keeper),
+            ..Search::new(reduced, budget, &plan_kernel)
+        };
+        let outcome = improve(&search, &mut incumbent, &given);
+        let proven = matches!(outcome, Ok(Outcome::Proven));
+        let near_miss = loosened.and_then(|loosened| {
+            self.look_beyond((model, reduced), &loosened, proven, &mut incumbent)
+        });
+        if !proven || search.has_time_limit {
+            whole.enforce();
+        }
+        let failure = match outcome {
+            Err(error) if incumbent.entries().is_empty() => {
+                return Err(near_miss.iter().fold(error, Error::and));
+            }
+            outcome => outcome.err().filter(|error| error.kind() != ErrorKind::Interrupted),
+        };
+        warnings.append(&mut incumbent.warnings);
+        warnings.extend(near_miss.map(|message| WarningKind::Model.of(message)));
+
+        let (mut optimum, writer) = keeper.close(&incumbent)?;
+        (optimum.proven, optimum.interrupted) = (proven, runtime.is_stopped());
+        warnings.extend(self.shortfalls(&optimum, &incumbent));
+        warnings.into_iter().for_each(|warning| optimum.warn(warning));
+        let saved = writer.map_or(Ok(()), |mut writer| writer.finish(&mut optimum));
+        match failure.or(saved.err()) {
+            None => Ok(optimum),
+            Some(error) if error.kind() == ErrorKind::Input => Err(error),
+            Some(error) => {
+                let failure = message!("the search failed part way: " {error.message()});
+                optimum.warn(WarningKind::Incomplete.of(failure));
+                Err(error.with_partial(optimum))
+            }
+        }
+    }
+
+    /// The warnings about what a result lacks.
+    fn shortfalls(
+        &self,
+        optimum: &Optimum,
+        incumbent: &Incumbent,
+    ) -> impl Iterator<Item = Warning> {
+        let (model, count) = (optimum.model(), optimum.top.len());
+        let has_missed = |_: &f64| model.sense().orient(optimum.objective) < self.goal(model);
+        let is_short = incumbent.is_cut_short && count < incumbent.capacity
+            || count < incumbent.entries().len();
+        let sites = model.density().structure().sites();
+        let overload = sites
+            .and_then(|sites| sites.problem().overload(&optimum.state, |site| model.name(site)));
+        let found = [
+            (
+                WarningKind::Incomplete,
+                optimum.interrupted.then(|| "interrupted: this is the best so far".into()),
+            ),
+            (
+                WarningKind::Incomplete,
+                is_short.then(|| {
+                    message!(
+                        "there was time to list only {count} states of "[top = incumbent.capacity]
+                    )
+                }),
+            ),
+            (
+                WarningKind::Setting,
+                self.target
+                    .filter(has_missed)
+                    .map(|target| message!("the target {target} was not reached")),
+            ),
+            (WarningKind::Model, overload.map(Into::into)),
+        ];
+        found.into_iter().filter_map(|(kind, message)| Some(kind.of(message?)))
+    }
+
+    /// Searches on from the best state in the `loosened` model. Describes what it finds there, if that
+    /// is better and the model itself forbids it.
+    fn look_beyond(
+        &self,
+        (model, reduced): (&Model, &Reduced),
+        loosened: &Model,
+        is_proven: bool,
+        incumbent: &mut Incumbent,
+    ) -> Option<String> {
+        if self.runtime.is_stopped() || incumbent.peak() >= self.goal(model) {
+            return None;
+        }
+        let start = incumbent.entries().first().map(|best| reduced.expand(&best.state));
+        let brief =
+            self.clone().start(start).runtime(self.runtime.unobserved()).folder(None).top(None);
+        let Limits { time, steps, .. } = self.limits();
+        let brief = match is_proven {
+            true => brief.sampler(Sampler::Exact),
+            false => brief
+                .steps(steps.map(|all| (near_miss::SHARE * all as f64).ceil() as u64))
+                .time_limit(time.map(|time| time.mul_f64(near_miss::SHARE))),
+        };
+        let found = brief.search(loosened, Vec::new()).ok()?;
+        if !exceeds(model.sense().orient(found.objective), incumbent.peak()) {
+            return None;
+        }
+        // It is kept if it is allowed after all.
+        incumbent
+            .score(&mut reduced.evaluator(self.runtime.isa()), &reduced.restrict(&found.state))
+            .ok()?;
+        near_miss::describe(model, &found.top[0])
+    }
+}
+
+/// Improves on the `given` states, of which there may be none.
+fn improve(search: &Search, incumbent: &mut Incumbent, given: &[Vec<u8>]) -> Result<Outcome> {
+    let (mut evaluator, budget) =
+        (search.model.evaluator(search.budget.runtime.isa()), search.budget);
+    given.iter().try_for_each(|state| incumbent.score(&mut evaluator, state))?;
+    if budget.steps == Some(0) && !search.sampler.is_exact() && search.model.variables() > 0 {
+        return search.kernel().map(|_| Outcome::Open);
+    }
+    match scheduler::run(search, incumbent, LINE_UP) {
+        // The limit came in the middle of a step.
+        Err(error)
+            if error.is(Reason::Spent)
+                && !search.sampler.is_exact()
+                && !incumbent.entries().is_empty() =>
+        {
+            budget.runtime.meter.excuse();
+            incumbent
+                .verify(&mut search.model.evaluator(budget.runtime.isa()), budget)
+                .map(|()| Outcome::Open)
+        }
+        outcome => outcome,
+    }
+}

@@ -1,0 +1,44 @@
+//! The features of a model that the planner chooses by.
+
+use super::reduced::Reduced;
+use crate::model::{Access, Colouring, Structure};
+
+impl Reduced {
+    /// Whether its scores come from the user's own code, which may take any time.
+    pub(crate) fn calls_user(&self) -> bool {
+        self.access() != Access::Incremental
+    }
+    /// The differences in one pass over all variables and levels.
+    pub(crate) fn differences(&self) -> usize {
+        let shape = self.shape();
+        (0..shape.variables()).map(|i| shape.levels(i) - 1).sum()
+    }
+
+    /// See [`is_count`](crate::constraints::Constraints::is_count).
+    pub(crate) fn is_counted(&self) -> bool {
+        self.constraints().is_some_and(|constraints| constraints.is_count)
+    }
+
+    /// Sets of variables that do not interact, if the graph is known.
+    pub(crate) fn colouring(&self) -> Option<Colouring> {
+        match self.structure() {
+            _ if self.constraints().is_some() => None,
+            Structure::Pairwise(tables) => Some(tables.rows.colouring()),
+            Structure::Potts(tables) => Some(tables.rows.colouring()),
+            Structure::Factors(tables) => Some(tables.colouring()),
+            Structure::Integers(_) | Structure::Facility(_) | Structure::Opaque(_) => None,
+        }
+    }
+
+    /// Whether [`soften`](crate::model::Density::soften) does anything.
+    pub(crate) fn can_soften(&self) -> bool {
+        matches!(self.structure(), Structure::Factors(tables) if tables.can_soften())
+    }
+
+    /// If the state is a subset whose members are worth exchanging for outsiders, the level of the
+    /// variables that [`exchanges`](crate::model::Evaluator::exchanges) is to be asked about.
+    pub(crate) fn exchange_level(&self) -> Option<u8> {
+        let of_sites = self.structure().sites().map(|sites| sites.exchange_level());
+        of_sites.or(self.constraints().is_some().then_some(1))
+    }
+}

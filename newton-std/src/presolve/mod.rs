@@ -1,0 +1,15 @@
+//! From a model to a smaller one, what is known of it, and the way back.
+
+mod clamped;
+mod conflicts;
+mod couplings;
+mod features;
+mod penalties;
+mod reduced;
+mod sequence;
+
+pub(crate) use conflicts::Conflicts;
+pub(crate) use couplings::{Couplings, sign};
+pub(crate) use penalties::Penalties;
+pub(crate) use reduced::Reduced;
+pub(crate) use sequence::Sequence;

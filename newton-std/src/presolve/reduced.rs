@@ -1,0 +1,235 @@
+//! A model as kernels see it, so that none has to know of fixed variables.
+
+use std::sync::{Arc, OnceLock};
+
+use newton_core::Shape;
+use newton_core::internal::Isa;
+
+use super::clamped::Clamped;
+use crate::constraints::{Constraint, Constraints, Groups};
+use crate::model::{
+    Access, Clamp, Density, Evaluator, ExactSum, Magnitudes, Place, Potts, Quadratic, Sense,
+    Structure,
+};
+use crate::{Error, Model, Result};
+
+/// The free variables, each with at least two levels, and the constraints on them.
+#[derive(Clone)]
+pub(crate) struct Reduced {
+    density: Arc<dyn Density>,
+    /// The density that knows the structure: `density` itself, or the one that it wraps.
+    source: Arc<dyn Density>,
+    constraints: Option<Arc<Constraints>>,
+    groups: Arc<OnceLock<Arc<Groups>>>,
+    magnitudes: Arc<OnceLock<Magnitudes>>,
+    /// `None` if every variable is free.
+    clamp: Option<Arc<Clamp>>,
+}
+
+impl Model {
+    pub(crate) fn reduced(&self) -> Result<Reduced> {
+        let held =
+            (0..self.variables()).map(|i| self.fixed(i).or((self.levels(i) == 1).then_some(0)));
+        if held.clone().all(|level| level.is_none()) {
+            return Ok(Reduced::new(self.shared_density(), self.constraints()));
+        }
+        Reduced::clamped(&self.shared_density(), self.constraints(), Clamp::new(held))
+    }
+}
+
+/// The density of the free variables, if the structure has tables to fold the others into.
+fn fold(structure: Structure, clamp: &Clamp) -> Result<Option<Box<dyn Density>>> {
+    Ok(Some(match structure {
+        Structure::Pairwise(tables) => {
+            Quadratic::of_pairs(tables).held(clamp).density(Sense::Max)?
+        }
+        Structure::Integers(tables) => {
+            Quadratic::of_integers(tables).held(clamp).density(Sense::Max)?
+        }
+        Structure::Potts(tables) => Box::new(Potts::new(tables.conditioned(clamp))),
+        Structure::Factors(tables) => tables.graph.sliced(clamp)?.density()?,
+        Structure::Facility(_) | Structure::Opaque(_) => return Ok(None),
+    }))
+}
+
+impl Reduced {
+    /// `density` under `constraints`, with no variable held.
+    pub(crate) fn new(density: Arc<dyn Density>, constraints: &[Constraint]) -> Self {
+        let constraints = Constraints::of(constraints, density.shape());
+        let (groups, magnitudes) = Default::default();
+        Self { source: density.clone(), density, constraints, groups, magnitudes, clamp: None }
+    }
+
+    /// The same for the variables that `clamp` leaves free.
+    fn clamped(density: &Arc<dyn Density>, all: &[Constraint], clamp: Clamp) -> Result<Self> {
+        let (clamp, shape) = (Arc::new(clamp), density.shape());
+        let conditioned = |one: &Constraint| one.conditioned(&clamp, |i| shape.levels(i));
+        let constraints = all.iter().map(conditioned).collect::<Result<Vec<_>>>()?;
+        let reduced = match fold(density.structure(), &clamp)? {
+            Some(folded) => Self::new(folded.into(), &constraints),
+            None => {
+                let levels = clamp.free().iter().map(|&i| shape.levels(i as usize) as u16);
+                let inner = density.fork(Isa::best());
+                let clamped = Clamped::new(inner, clamp.clone(), levels.collect());
+                Self { source: density.clone(), ..Self::new(Arc::new(clamped), &constraints) }
+            }
+        };
+        Ok(Self { clamp: Some(clamp), ..reduced })
+    }
+
+    /// The model of its other variables while one is at `level`, or an error if a constraint alone
+    /// rules that out. Its states [`expand`](Self::expand) to those of this one.
+    pub(crate) fn holding(&self, variable: usize, level: u8) -> Result<Self> {
+        let clamp = Clamp::new((0..self.variables()).map(|i| (i == variable).then_some(level)));
+        let held = Self::clamped(&self.density, self.constraint_list(), clamp)?;
+        // A wrapper hides how dear the user's code is, and a facility's sites are numbered otherwise.
+        Ok(match self.structure() {
+            Structure::Opaque(_) => Self { source: self.source.clone(), ..held },
+            Structure::Facility(_) => Self { source: held.density.clone(), ..held },
+            _ => held,
+        })
+    }
+
+    /// The same model under other `constraints`.
+    pub(crate) fn under(&self, constraints: &[Constraint]) -> Self {
+        let constraints = Constraints::of(constraints, self.shape());
+        Self { constraints, groups: Arc::default(), ..self.clone() }
+    }
+
+    /// The same model, scored through what `wrap` makes of its density.
+    pub(crate) fn wrapped(&self, wrap: impl FnOnce(&dyn Density) -> Arc<dyn Density>) -> Self {
+        Self { density: wrap(&*self.density), ..self.clone() }
+    }
+
+    /// What one chain scores its states with.
+    pub(crate) fn evaluator(&self, isa: Isa) -> Evaluator {
+        let mut evaluator =
+            Evaluator::new(self.density.fork(isa), self.constraints.clone(), self.access());
+        evaluator.has_huge_term = self.magnitudes().has_huge_term();
+        evaluator
+    }
+
+    pub(crate) fn magnitudes(&self) -> Magnitudes {
+        *self.magnitudes.get_or_init(|| self.structure().magnitudes(self.source.shape()))
+    }
+
+    /// Adds the log density of an allowed `state` to `sum`, if the structure has terms.
+    pub(crate) fn add_terms(&self, state: &[u8], sum: &mut ExactSum) {
+        match self.structure() {
+            whole @ Structure::Facility(_) => whole.add_terms(&self.expand(state), sum),
+            folded => folded.add_terms(state, sum),
+        }
+    }
+
+    pub(crate) fn shape(&self) -> Shape<'_> {
+        self.density.shape()
+    }
+
+    pub(crate) fn variables(&self) -> usize {
+        self.shape().variables()
+    }
+
+    /// See [`Density::work`].
+    pub(crate) fn work(&self) -> u64 {
+        self.density.work().max(1)
+    }
+
+    pub(crate) fn structure(&self) -> Structure<'_> {
+        self.source.structure()
+    }
+
+    pub(crate) fn access(&self) -> Access {
+        self.structure().access()
+    }
+
+    pub(crate) fn constraints(&self) -> Option<&Constraints> {
+        self.constraints.as_deref()
+    }
+
+    pub(crate) fn constraint_list(&self) -> &[Constraint] {
+        self.constraints().map_or(&[], |constraints| &constraints.list)
+    }
+
+    pub(crate) fn groups(&self) -> Arc<Groups> {
+        let list = self.constraint_list();
+        self.groups.get_or_init(|| Arc::new(Groups::new(list, self.shape()))).clone()
+    }
+
+    pub(crate) fn clamp(&self) -> Option<&Clamp> {
+        self.clamp.as_deref()
+    }
+
+    pub(crate) fn place(&self, variable: usize) -> Place {
+        self.clamp().map_or(Place::Free(variable), |clamp| clamp.place(variable))
+    }
+
+    /// The model's variable that a free one stands for.
+    pub(crate) fn original(&self, free: usize) -> usize {
+        self.clamp().map_or(free, |clamp| clamp.free()[free] as usize)
+    }
+
+    /// The model's state, given that of the free variables.
+    pub(crate) fn expand(&self, state: &[u8]) -> Vec<u8> {
+        self.clamp().map_or_else(|| state.to_vec(), |clamp| clamp.expand(state).collect())
+    }
+
+    /// The free variables' levels in a state of the model.
+    pub(crate) fn restrict(&self, state: &[u8]) -> Vec<u8> {
+        (0..self.variables()).map(|free| state[self.original(free)]).collect()
+    }
+
+    /// The same for a user's state, which `model` must allow, with its fixed variables in place.
+    pub(crate) fn checked(&self, model: &Model, state: &[u8]) -> Result<Vec<u8>> {
+        model.check_state(state)?;
+        let free = self.restrict(state);
+        match self.expand(&free).iter().zip(state).position(|(held, given)| held != given) {
+            None if self.evaluator(Isa::best()).is_allowed(&free)? => Ok(free),
+            None => {
+                let broken = model.constraints().iter().find(|c| !c.bounds.contains(&c.sum(state)));
+                let why =
+                    broken.map_or(String::new(), |one| format!(", which breaks {}", one.label()));
+                Err(Error::input(format!("the model forbids that state{why}")))
+            }
+            Some(variable) => Err(Error::input(format!(
+                "variable {} is at level {}, but is fixed at another",
+                model.name(variable),
+                model.level_name(variable, state[variable])
+            ))),
+        }
+    }
+}
+
+impl Constraint {
+    /// The constraint on the free variables, which share what the held ones leave of the bounds.
+    fn conditioned(&self, clamp: &Clamp, levels: impl Fn(usize) -> usize) -> Result<Self> {
+        let (mut terms, mut tables, mut held, mut reach) = (Vec::new(), Vec::new(), 0.0, [0.0; 2]);
+        for (variable, coefficient) in self.terms.iter().map(|term| (term.0 as usize, term.1)) {
+            match clamp.place(variable) {
+                Place::Held(level) => held += self.term(variable, coefficient, level),
+                Place::Free(free) => {
+                    terms.push((free as u32, coefficient));
+                    tables.extend(self.table(variable).map(|table| (free as u32, table.clone())));
+                    let [least, most] = self.span(variable, coefficient, levels(variable));
+                    reach = [reach[0] + least, reach[1] + most];
+                }
+            }
+        }
+        let ([least, most], (lower, upper)) =
+            (reach.map(|sum| held + sum), self.bounds.clone().into_inner());
+        if most < lower || least > upper {
+            if self.name.is_some() {
+                let label = self.label();
+                return Err(Error::input(format!(
+                    "{label} cannot be met with the fixed variables"
+                )));
+            }
+            let what = if self.is_uniform() { "count" } else { "total" };
+            let wanted = if most < lower { lower } else { upper };
+            return Err(Error::input(format!(
+                "the fixed variables allow a {what} from {least} to {most}, not {wanted}"
+            )));
+        }
+        let bounds = lower - held..=upper - held;
+        Ok(Self { terms, tables, bounds, name: self.name.clone(), stated: None, ..*self })
+    }
+}

@@ -1,0 +1,151 @@
+//! Descents to local optima, before and after the rivals, and the runners-up around them.
+
+use super::cooling::Costs;
+use super::incumbent::Incumbent;
+use super::strategy::{Landscape, Outcome, Proposal, Search, Strategy, propose_if};
+use crate::Result;
+use crate::budget::Budget;
+use crate::kernels::{KernelSpec, Replica};
+use crate::presolve::{Penalties, Reduced};
+use crate::random::{Purpose, stream};
+use crate::scorer::Probe;
+use crate::starts::StartFinder;
+use crate::warning::WarningKind;
+
+/// The share of the budget by which the first descent ends.
+pub(super) const FIRST_SHARE: f64 = 0.1;
+
+/// Finds an allowed state if there is none, and surveys the local optimum that it leads to.
+pub(crate) fn first(_: &Search, _: &mut Incumbent) -> Proposal {
+    propose_if(true, Descent::First)
+}
+
+pub(crate) fn last(search: &Search, _: &mut Incumbent) -> Proposal {
+    propose_if(!search.budget.runtime.is_stopped(), Descent::Last)
+}
+
+/// The states that are one change from the best, and from those that this adds. The runners-up
+/// mostly lie there, and a cold chain seldom visits them.
+pub(crate) fn runners_up(_: &Search, incumbent: &mut Incumbent) -> Proposal {
+    propose_if(incumbent.capacity > 1, Descent::RunnersUp)
+}
+
+pub(crate) enum Descent {
+    First,
+    Last,
+    RunnersUp,
+}
+
+impl Strategy for Descent {
+    fn name(&self) -> &'static str {
+        "descent"
+    }
+
+    fn advance(
+        &mut self,
+        search: &Search,
+        incumbent: &mut Incumbent,
+        slice: Budget,
+    ) -> Result<Outcome> {
+        // It works on the model's own numbers, whatever the annealing kernel rounds.
+        let replica = &mut climber(search, &KernelSpec::descending(), search.model)?;
+        match self {
+            Self::First => open(search, replica, incumbent, slice)?,
+            Self::Last => {
+                let slice =
+                    if search.is_one_of_many { Budget::unlimited(slice.runtime) } else { slice };
+                descend(replica, &incumbent.state(), incumbent, slice)?;
+            }
+            Self::RunnersUp => add_neighbours(replica, incumbent, slice)?,
+        }
+        incumbent.verify(&mut replica.walker.target, slice).map(|()| Outcome::Open)
+    }
+}
+
+pub(super) fn climber(search: &Search, spec: &KernelSpec, model: &Reduced) -> Result<Replica> {
+    let random = stream(search.seed, Purpose::Anneal, 0, 0);
+    Replica::new(spec, model, search.budget.runtime.isa(), random)
+}
+
+/// Offers the local optimum that `state` leads to, or as far towards it as the `budget` allows.
+pub(crate) fn descend(
+    replica: &mut Replica,
+    state: &[u8],
+    incumbent: &mut Incumbent,
+    budget: Budget,
+) -> Result<()> {
+    replica.start(state)?;
+    // On the user's code the first pass gains the most, and only the run's own limit cuts it short.
+    let is_first_pass = incumbent.history.len() <= 1 && replica.walker.model.calls_user();
+    let mut descends = if is_first_pass { replica.descend() } else { Ok(true) };
+    while matches!(descends, Ok(true)) && !budget.is_spent() {
+        descends = replica.descend();
+    }
+    // A failure leaves the walker at the last state that it reached.
+    incumbent.offer(replica.walker.log_density(), &replica.walker.state);
+    descends.map(drop)
+}
+
+fn open(
+    search: &Search,
+    replica: &mut Replica,
+    incumbent: &mut Incumbent,
+    slice: Budget,
+) -> Result<()> {
+    let model = search.model;
+    search.kernel()?;
+    if incumbent.entries().is_empty() {
+        let random = &mut stream(search.seed, Purpose::Anneal, 0, 1);
+        let state = StartFinder::new(model, slice, Vec::new()).find(0, random)?;
+        incumbent.score(&mut replica.walker.target, &state)?;
+    }
+    if !search.is_one_of_many {
+        slice.enforce();
+    }
+    let noise = Probe::new(model, &incumbent.state(), slice)?.noise;
+    incumbent
+        .warnings
+        .extend(noise.map(|scores| WarningKind::Model.of(Probe::noise_warning(scores))));
+    descend(replica, &incumbent.state(), incumbent, slice.until(FIRST_SHARE))?;
+    incumbent.verify(&mut replica.walker.target, slice)?;
+
+    let (local_optimum, costs) = (replica.walker.state.clone(), Costs::new(replica.barriers()?));
+    let penalties =
+        search.sampler.is_auto().then(|| Penalties::of(model, &local_optimum)).flatten();
+    search.landscape.get_or_init(|| Landscape { local_optimum, costs, penalties });
+    if model.structure().sites().is_none() {
+        let highest = (0..model.variables()).map(|i| (model.shape().levels(i) - 1) as u8);
+        for extreme in [vec![0; model.variables()], highest.collect()] {
+            incumbent.score(&mut replica.walker.target, &extreme)?;
+        }
+    }
+    Ok(())
+}
+
+fn add_neighbours(
+    replica: &mut Replica,
+    incumbent: &mut Incumbent,
+    mut budget: Budget,
+) -> Result<()> {
+    while let Some(entry) = incumbent.next_unvisited() {
+        if budget.is_spent() {
+            incumbent.is_cut_short = true;
+            break;
+        }
+        replica.walker.start(&entry.state)?;
+        let mut state = entry.state.to_vec();
+        replica.walker.survey(|_, variable, gains| {
+            for (level, &gain) in gains.iter().enumerate() {
+                let log_density = entry.log_density + f64::from(gain);
+                let work = (state.len() + incumbent.entries().len()) as u64;
+                if incumbent.wants(log_density) && budget.charge(work).is_ok() {
+                    let present = std::mem::replace(&mut state[variable], level as u8);
+                    incumbent.offer(log_density, &state);
+                    state[variable] = present;
+                }
+            }
+            Ok(())
+        })?;
+    }
+    Ok(())
+}

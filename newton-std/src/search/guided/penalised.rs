@@ -1,0 +1,156 @@
+//! Annealing that may cross broken states, at a price that adapts.
+//!
+//! The best states mostly lie where constraints are tight, and the short ways between them lead
+//! through states that break one. A constraint's price rises while it is broken, and all prices
+//! fall while none is, so the chain keeps to that edge.
+
+use std::sync::Arc;
+
+use super::guide::{Guide, MoveKind};
+use super::kernel::{BestOfRun, DESCENDING, Sweeper, passes};
+use super::mix::{Mix, worth};
+use super::scores::Scores;
+use crate::Result;
+use crate::constraints::Draft;
+use crate::kernels::Walker;
+use crate::presolve::Reduced;
+
+/// The moves of one kind that are tried in a row.
+const TURN: usize = 16;
+
+/// The work of drafting any move, in weights read.
+const OVERHEAD: f64 = 16.0;
+
+/// In temperatures, the first price of an excess of one average coefficient.
+const FIRST_PRICE: f64 = 8.0;
+
+/// What a step that ends in a broken state multiplies the prices of the broken constraints by, and
+/// all prices; and what any other step divides all prices by.
+const OWN_RISE: f64 = 1.004;
+const RISE: f64 = 1.001;
+const FALL: f64 = 1.03;
+
+/// Prices stay within this factor of the temperature.
+const PRICE_SPAN: f64 = 1e12;
+
+/// Steps between two fresh sums of the fields.
+const REFRESH: u64 = 4096;
+
+/// The moves whose costs give the temperatures.
+const SAMPLE: usize = 1024;
+
+pub(super) struct Penalised {
+    guide: Arc<Guide>,
+    draft: Draft,
+    scores: Scores,
+    mix: Mix,
+
+    /// What the ledger's weights are multiplied by, or 0 before the first step.
+    price: f64,
+    /// The user's own code is not asked about broken states.
+    may_break: bool,
+    steps: u64,
+}
+
+impl Penalised {
+    pub(super) fn new(guide: Arc<Guide>, model: &Reduced) -> Self {
+        Self {
+            draft: Draft::new(guide.groups.clone()),
+            scores: Scores::default(),
+            mix: Mix::new(guide.kinds.len()),
+
+            price: 0.0,
+            may_break: !model.calls_user(),
+            steps: 0,
+            guide,
+        }
+    }
+
+    /// Drafts a move and returns its gain, which is −∞ if it came to nothing.
+    #[inline]
+    fn try_move(&mut self, walker: &mut Walker, kind: MoveKind, may_break: bool) -> Result<f64> {
+        let Self { guide, draft, scores, .. } = self;
+        let is_drafted = guide.draft(kind, draft, &mut walker.kernel.random);
+        match (kind, guide.couplings.as_ref()) {
+            _ if !is_drafted || !(may_break || draft.ledger.broken().is_empty()) => {
+                Ok(f64::NEG_INFINITY)
+            }
+            (MoveKind::Cascade, Some(couplings)) => Ok(scores.cascade(couplings, walker, draft)),
+            (_, couplings) => scores.gain(couplings, walker, draft, kind.reach()),
+        }
+    }
+
+    fn adapt_prices(&mut self, beta: f64) {
+        let ledger = &mut self.draft.ledger;
+        self.price *= if ledger.broken().is_empty() { FALL.recip() } else { RISE };
+        self.price *= ledger.raise_broken(OWN_RISE);
+        self.price = self.price.clamp(PRICE_SPAN.recip() / beta, PRICE_SPAN / beta);
+    }
+}
+
+impl Sweeper for Penalised {
+    fn load(&mut self, walker: &mut Walker, best: &BestOfRun) -> Result<()> {
+        self.draft.load(&best.state);
+        self.scores.load(self.guide.couplings.as_ref(), walker, &best.state)
+    }
+
+    fn sweep(&mut self, walker: &mut Walker, beta: f64, best: &mut BestOfRun) -> Result<()> {
+        let may_break = self.may_break && beta != DESCENDING;
+        if may_break && self.price == 0.0 {
+            self.price = FIRST_PRICE / beta;
+        }
+        self.steps += 1;
+        if self.steps.is_multiple_of(REFRESH) {
+            self.scores.load(self.guide.couplings.as_ref(), walker, &self.draft.state)?;
+        }
+        let turns = walker.state.len().div_ceil(TURN).max(self.guide.kinds.len());
+        for _ in 0..turns {
+            let place = self.mix.draw(&mut walker.kernel.random);
+            let (kind, mut gained) = (self.guide.kinds[place], 0.0);
+            (self.scores.reads, self.draft.ledger.reads) = (0, 0);
+            for _ in 0..TURN {
+                let gain = self.try_move(walker, kind, may_break)?;
+                let penalty = if may_break { self.price * self.draft.penalty } else { 0.0 };
+                let net = beta * (gain - penalty);
+                let made = passes(net, &mut walker.kernel.random).then_some(gain);
+                self.scores.settle(self.guide.couplings.as_ref(), walker, &mut self.draft, made);
+                if made.is_some() {
+                    gained += worth(net);
+                    if self.draft.ledger.broken().is_empty() {
+                        best.offer(self.scores.log_density, &self.draft.state);
+                    }
+                }
+            }
+            let reads = (self.scores.reads + self.draft.ledger.reads) as f64;
+            self.mix.enter(place, OVERHEAD * TURN as f64 + reads, gained);
+        }
+        self.mix.fade();
+        if may_break {
+            self.adapt_prices(beta);
+        }
+        Ok(())
+    }
+
+    fn present(&self) -> Option<(f64, &[u8])> {
+        let is_allowed = self.draft.ledger.broken().is_empty() && self.draft.changes.is_empty();
+        is_allowed.then_some((self.scores.log_density, &self.draft.state))
+    }
+
+    fn costs(&mut self, walker: &mut Walker) -> Result<Vec<f64>> {
+        let count = if self.may_break { SAMPLE } else { SAMPLE.min(4 * walker.state.len()) };
+        let mut costs = Vec::new();
+        // Where there are cascades, a single flip's cost is mostly a penalty.
+        let has_cascades = self.guide.kinds.contains(&MoveKind::Cascade);
+        let kinds = if has_cascades { vec![MoveKind::Cascade] } else { self.guide.kinds.clone() };
+        for kind in kinds.into_iter().cycle().take(count) {
+            costs.push(self.try_move(walker, kind, self.may_break)?.abs());
+            self.scores.settle(self.guide.couplings.as_ref(), walker, &mut self.draft, None);
+        }
+        if self.guide.kinds.contains(&MoveKind::Mended) {
+            // Under constraints one move is traded for another, at the difference of their costs.
+            costs.retain(|cost| cost.is_finite());
+            costs.extend(Vec::from_iter(costs.windows(2).map(|pair| (pair[0] - pair[1]).abs())));
+        }
+        Ok(costs)
+    }
+}

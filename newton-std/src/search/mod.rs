@@ -1,0 +1,20 @@
+//! Looks for the best states. Each way to do so is a [`Strategy`], and the [`scheduler`] shares the
+//! budget among them. `plan/strategies.rs` lists them all.
+
+pub(crate) mod anneal;
+pub(crate) mod blocks;
+mod cooling;
+mod crossover;
+pub(crate) mod descent;
+pub(crate) mod guided;
+mod incumbent;
+pub(crate) mod medoids;
+pub(crate) mod proof;
+pub(crate) mod scheduler;
+mod strategy;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use cooling::{Costs, Range};
+pub(crate) use incumbent::{Entry, Incumbent, exceeds};
+pub(crate) use strategy::{Journal, Outcome, Propose, Search, Strategy};

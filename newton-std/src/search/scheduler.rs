@@ -1,0 +1,153 @@
+//! Shares a search's budget among its strategies, giving the most to the one that gains.
+
+use super::incumbent::{Incumbent, exceeds};
+use super::strategy::{Outcome, Propose, Search, Strategy};
+use crate::Result;
+use crate::budget::Budget;
+use crate::meter::GRACE;
+
+/// The share of the budget that a trial takes, and that of the rest after which a leader who has
+/// gained nothing is challenged again.
+const TRIAL: f64 = 0.1;
+const FIRST_LEAD: f64 = 0.5;
+
+/// The most of the budget that is kept back for the closing strategies.
+const RESERVE: f64 = 0.05;
+
+/// When a strategy has its turn. Those of one stage go in the order in which they are listed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stage {
+    /// Once, for as long as it needs. After these the incumbent has a state.
+    Opening,
+    /// It has a trial, and the last one that gains in its trial leads.
+    Rival,
+    /// Once, if the trials have not reached the goal.
+    AfterTrials,
+    /// Once, at the end.
+    Closing,
+}
+
+/// Improves the `incumbent` with those strategies of the `line_up` that suit the search.
+pub(crate) fn run(
+    search: &Search,
+    incumbent: &mut Incumbent,
+    line_up: &[(Stage, Propose)],
+) -> Result<Outcome> {
+    let of = |stage| line_up.iter().filter(move |line| line.0 == stage).map(|line| line.1);
+    let (mut scheduler, whole) = (Scheduler { search, incumbent }, search.budget);
+    let outcome = scheduler.once_each(of(Stage::Opening), whole)?;
+    if outcome != Outcome::Open {
+        return Ok(outcome);
+    }
+
+    // Closing takes about as long as opening did, unless it has runners-up to find.
+    let reserve =
+        if scheduler.incumbent.capacity > 1 { RESERVE } else { whole.used().min(RESERVE) };
+    let rest = whole.until(1.0 - reserve);
+    if !scheduler.is_over(rest) {
+        let mut rivals = scheduler.all_of(of(Stage::Rival))?;
+        let mut interludes = scheduler.all_of(of(Stage::AfterTrials))?;
+        if scheduler.race(&mut rivals, &mut interludes, rest)? == Outcome::Proven {
+            return Ok(Outcome::Proven);
+        }
+    }
+
+    let method = scheduler.incumbent.method;
+    let overtime = (RESERVE * whole.seconds).min(GRACE.as_secs_f64() / 2.0);
+    let closed = scheduler.once_each(of(Stage::Closing), whole.ending_at(whole.seconds + overtime));
+    incumbent.method = method;
+    closed
+}
+
+type Strategies = Vec<Box<dyn Strategy>>;
+
+struct Scheduler<'a> {
+    search: &'a Search<'a>,
+    incumbent: &'a mut Incumbent,
+}
+
+impl Scheduler<'_> {
+    fn all_of(&mut self, proposals: impl Iterator<Item = Propose>) -> Result<Strategies> {
+        proposals.filter_map(|propose| propose(self.search, self.incumbent).transpose()).collect()
+    }
+
+    fn once_each(
+        &mut self,
+        proposals: impl Iterator<Item = Propose>,
+        slice: Budget,
+    ) -> Result<Outcome> {
+        for propose in proposals {
+            let Some(mut strategy) = propose(self.search, self.incumbent)? else { continue };
+            let outcome = self.turn(&mut *strategy, slice)?.0;
+            if outcome != Outcome::Open {
+                return Ok(outcome);
+            }
+        }
+        Ok(Outcome::Open)
+    }
+
+    /// Also says whether the strategy gained. If so, or if it ends the search, the result has its name.
+    fn turn(&mut self, strategy: &mut dyn Strategy, slice: Budget) -> Result<(Outcome, bool)> {
+        let before = self.incumbent.peak();
+        let earlier = std::mem::replace(&mut self.incumbent.method, strategy.name());
+        let outcome = strategy.advance(self.search, self.incumbent, slice);
+        let has_gained = exceeds(self.incumbent.peak(), before);
+        if !has_gained && !matches!(outcome, Ok(Outcome::Final | Outcome::Proven)) {
+            self.incumbent.method = earlier;
+        }
+        outcome.map(|outcome| (outcome, has_gained))
+    }
+
+    fn is_over(&self, rest: Budget) -> bool {
+        self.incumbent.peak() >= self.search.goal || rest.is_spent()
+    }
+
+    /// Spends the `rest`. A lone rival needs no trial.
+    fn race(
+        &mut self,
+        rivals: &mut Strategies,
+        interludes: &mut Strategies,
+        mut rest: Budget,
+    ) -> Result<Outcome> {
+        let (count, mut leader) = (rivals.len(), 0);
+        let Some(first) = rivals.first() else { return Ok(Outcome::Open) };
+        self.incumbent.method = first.name();
+        if count + interludes.len() > 1 {
+            leader = self.trials(rivals, 0..count, &mut rest)?.unwrap_or(leader);
+        }
+        for interlude in interludes {
+            if !self.is_over(rest) && self.turn(&mut **interlude, rest)?.0 == Outcome::Proven {
+                return Ok(Outcome::Proven);
+            }
+        }
+        if count > 1 {
+            let slice = rest.share_of_rest(FIRST_LEAD);
+            rest = rest.without(slice);
+            if !self.gains(&mut *rivals[leader], slice)? {
+                let others = (0..count).filter(|&place| place != leader);
+                leader = self.trials(rivals, others, &mut rest)?.unwrap_or(leader);
+            }
+        }
+        self.gains(&mut *rivals[leader], rest).map(|_| Outcome::Open)
+    }
+
+    /// Takes a trial for each of these `places` from the `rest`, and returns the last that gained.
+    fn trials(
+        &mut self,
+        rivals: &mut Strategies,
+        places: impl Iterator<Item = usize>,
+        rest: &mut Budget,
+    ) -> Result<Option<usize>> {
+        let mut winner = None;
+        for place in places {
+            let slice = rest.with_steps(self.search.budget.steps).slice(TRIAL);
+            *rest = rest.without(slice);
+            winner = self.gains(&mut *rivals[place], slice)?.then_some(place).or(winner);
+        }
+        Ok(winner)
+    }
+
+    fn gains(&mut self, rival: &mut dyn Strategy, slice: Budget) -> Result<bool> {
+        Ok(!self.is_over(slice) && slice.steps != Some(0) && self.turn(rival, slice)?.1)
+    }
+}
