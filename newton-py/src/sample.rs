@@ -30,17 +30,29 @@ pub fn kernel_settings(keywords: &Keywords<'_>) -> PyResult<Sample> {
 #[pyfunction]
 pub fn sample(py: Python<'_>, model: &Model, keywords: &Bound<'_, PyDict>) -> Answered {
     let keywords = Keywords::new(keywords)?;
+    let (steps, folder) = (keywords.whole("steps")?, keywords.folder()?);
+    // Draws of an exact answer are put off, unless making them later would call the function again.
+    let draws_now = keywords.switch("draws")?.unwrap_or(model.calls_python);
+    let may_put_off = !draws_now && steps.is_none() && folder.is_none();
     let settings = kernel_settings(&keywords)?
         .particles(keywords.whole("particles")?)
         .temperatures(keywords.whole("temperatures")?)
         .chains(keywords.whole("chains")?)
-        .steps(keywords.whole("steps")?)
+        .steps(steps)
         .time_limit(keywords.time_limit()?)
-        .folder(keywords.folder()?)
+        .folder(folder)
         .keep_draws(true);
     let supervisor = Supervisor::new(&keywords, model.calls_python)?;
     keywords.finish()?;
-    let outcome = supervisor.run(py, |runtime| settings.runtime(runtime).run(&model.inner));
+    let outcome = supervisor.run(py, |runtime| {
+        let settings = settings.runtime(runtime);
+        if !may_put_off {
+            return settings.run(&model.inner);
+        }
+        // Before the first step there are estimates only if they are exact.
+        let mut run = settings.begin(&model.inner)?;
+        run.estimates().or_else(|_| run.finish())
+    });
     Answer::of(outcome, |estimates| {
         let arrays = arrays(&estimates);
         let answer = Answer::new(

@@ -66,8 +66,7 @@ impl Runtime {
         Self { scalar: !on, ..self }
     }
 
-    /// The most bytes for the tables of [`Sampler::Tree`](crate::Sampler::Tree) and
-    /// [`Sampler::Exact`](crate::Sampler::Exact); 2 GiB by default.
+    /// The most bytes for the tables of `tree` and `exact`; 2 GiB by default.
     #[must_use]
     pub fn memory(self, bytes: impl Into<Option<u64>>) -> Self {
         Self { memory: bytes.into(), ..self }

@@ -163,12 +163,14 @@ fn a_slow_program_gets_no_tuning_that_there_is_no_time_for() {
         time.sleep(0.005); open('asked', 'a').write('.'); print(line.count('1'), flush=True)";
     scratch.write("slow.py", program);
     scratch.succeed("newton sample --dim 20 --time-limit 0.5 --threads 1 -- python3 slow.py");
-    // The limit has room for 100 scores. Starting four chains takes 84, and so does a step.
-    assert!(scratch.read("asked").len() <= 100 + 2 * 84);
+    // The limit and its grace have room for 130 scores, and a step of four chains takes 80.
+    assert!(scratch.read("asked").len() <= 132);
+    let wide = "newton sample --dim 500 --time-limit 0.2 -- python3 slow.py";
+    scratch.fail(wide, 1, &["--time-limit is too short for any answer", "at least 500"]);
     for command in ["sample", "optimize"] {
         let line = format!(
             "newton {command} --dim 20 --sampler exact --time-limit 0.2 -- python3 slow.py"
         );
-        scratch.fail(&line, 1, &["did not finish in time"]);
+        scratch.fail(&line, 1, &["--time-limit is too short"]);
     }
 }

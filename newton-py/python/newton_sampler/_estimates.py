@@ -1,8 +1,9 @@
 """What a sampling run found."""
 
-from collections.abc import Hashable
+import json
+from collections.abc import Callable, Hashable
 from itertools import accumulate, pairwise
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,8 @@ from ._result import Record, Result, columns
 from ._variables import Variables
 
 _PRINTED_ROWS = 20
+
+_OF_DRAWS = ("draws", "log_densities", "thin")
 
 
 class Estimates(Result):
@@ -24,7 +27,8 @@ class Estimates(Result):
         marginals: For each variable, the probability of each of its levels.
         standard_errors: Those of the marginals, or NaN if the run was too short to tell.
         draws: States by chain, draw and variable, from every `thin`-th step after warm-up. A
-            chain keeps fewer than 2,000; the marginals use every step.
+            chain keeps fewer than 2,000; the marginals use every step. An exact answer makes its
+            draws when they are first read.
         log_densities: Those of the draws, by chain and draw.
         ess: Effective sample sizes: the `min` and `median` over levels, and the `log_density`'s.
     """
@@ -50,7 +54,9 @@ class Estimates(Result):
     acceptance: float | None
     changed_per_step: float | None
 
-    def __init__(self, answer: _native.Answer, variables: Variables) -> None:
+    def __init__(
+        self, answer: _native.Answer, variables: Variables, draw: Callable[[], _native.Answer]
+    ) -> None:
         super().__init__(answer)
         self._variables = variables
         self.variables = list(variables.names)
@@ -60,6 +66,33 @@ class Estimates(Result):
         spans = pairwise(accumulate(variables.levels, initial=0))
         self.standard_errors = [errors[first:end] for first, end in spans]
 
+        if self.verdict == "exact" and not self.steps:
+            self._draw = draw
+        else:
+            self._keep_draws(answer)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name not in _OF_DRAWS or "_draw" not in vars(self):
+                raise AttributeError(f"'Estimates' object has no attribute {name!r}")
+            self._make_draws()
+            return getattr(self, name)
+
+    def __getstate__(self) -> tuple[int, dict[str, Any]]:
+        if "_draw" in vars(self):
+            self._make_draws()
+        return super().__getstate__()
+
+    def _make_draws(self) -> None:
+        answer = self._draw()
+        figures = json.loads(answer.json)
+        self.chains, self.steps = figures["chains"], figures["steps"]
+        self._keep_draws(answer)
+        del self._draw
+
+    def _keep_draws(self, answer: _native.Answer) -> None:
+        arrays = answer.arrays
         chains, thin = map(int, np.frombuffer(arrays["chains_and_thin"], np.uint64))
         log_densities = np.frombuffer(arrays["log_densities"])
         shape = (chains, len(log_densities) // max(chains, 1))

@@ -11,7 +11,7 @@ from . import _native
 from ._estimates import Estimates
 from ._model import Model, checked
 from ._optimum import Optimum
-from ._outcome import answer
+from ._outcome import answer, watch
 from ._variables import State
 
 
@@ -82,8 +82,12 @@ def sample(
         states: Any = start if np.ndim(start) == 2 else [start]  # type: ignore[arg-type]
         states = [row for _, row in states.iterrows()] if hasattr(states, "iterrows") else states
         keywords["start"] = [given._variables.state(state) for state in states]
-    native, wrap = given._recipe.native, partial(Estimates, variables=given._variables)
-    return answer(partial(_native.sample, native), keywords, wrap, native.warnings())
+    native = given._recipe.native
+    run = partial(_native.sample, native)
+    exactly = {"sampler": "exact", "draws": True, "time_limit": None, "temperatures": None}
+    draw = partial(watch, run, keywords | exactly, lambda raw: raw)
+    wrap = partial(Estimates, variables=given._variables, draw=draw)
+    return answer(run, keywords, wrap, native.warnings())
 
 
 def optimize(

@@ -99,6 +99,7 @@ impl Tables {
         mut budget: Budget,
         receive: &mut dyn FnMut(usize, &[f64]),
     ) -> Result<(), Spent> {
+        budget.check()?;
         let factors = self.reduction.network.factors().len();
         // The probabilities of each bucket's separator, from its parent's turn until its own.
         let mut separators = vec![Vec::new(); schedule.buckets.len()];

@@ -34,7 +34,7 @@ impl Lanes {
             let mover = spec.lane_mover(&graph, columns.is_none())?;
             Ok((Vector::new(&graph, model.variables(), isa), mover))
         };
-        let proposes = spec.sampler != Sampler::Sweep;
+        let proposes = !spec.sweeps();
         let mut lanes = Self {
             model: model.clone(),
             vectors: parts.randoms.chunks(LANES).map(vector).collect::<Result<_>>()?,

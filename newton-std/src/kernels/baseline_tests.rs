@@ -128,7 +128,7 @@ fn dmala_follows_the_gradient_and_mana_the_differences() {
     const STEPS: usize = 40_000;
     const ALPHA: f32 = 1.5;
     let (model, reduced) = (qubo(4, -3.0), qubo(4, -3.0).reduced().unwrap());
-    let mut relaxation = Relaxation::new(Sampler::Dmala, &reduced).unwrap();
+    let mut relaxation = Relaxation::new("dmala", &reduced).unwrap();
     let by_gradient = exact_acceptance(&reduced, ALPHA.into(), |state| {
         let (point, mut slopes) = (Vec::from_iter(state.iter().map(|&x| f64::from(x))), [0.0; 4]);
         relaxation.evaluate(&reduced, &point, &mut slopes);

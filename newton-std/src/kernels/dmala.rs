@@ -17,7 +17,7 @@ struct Langevin(Blocks);
 /// On a multilinear formula the estimates are the differences, and the kernel is `mana`'s as it is.
 pub(super) fn new(spec: &KernelSpec, walker: &Walker) -> Result<Box<dyn Move>> {
     let whole = Blocks::whole(walker, spec.encoding, spec.test());
-    Ok(match Formula::needed_by(spec.sampler, &walker.model)?.squares() {
+    Ok(match Formula::needed_by(spec.sampler.name(), &walker.model)?.squares() {
         Some(_) => Box::new(Langevin(whole)),
         None => Box::new(whole),
     })

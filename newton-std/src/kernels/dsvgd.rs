@@ -35,7 +35,7 @@ pub(super) struct Stein {
 
 impl Stein {
     pub(super) fn new(walker: &Walker, count: usize) -> Result<Self> {
-        let surrogate = Surrogate::new(Sampler::Dsvgd, walker)?;
+        let surrogate = Surrogate::new("dsvgd", walker)?;
         let size = count.saturating_mul(walker.state.len());
         if count < 2 || size.max(count.saturating_mul(count)) > limits::TABLE_CELLS / 8 {
             return Err(Error::input(message!(

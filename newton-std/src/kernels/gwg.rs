@@ -7,6 +7,6 @@ use crate::{Result, Sampler};
 
 /// Change i → l is drawn in proportion to exp(∇U(x)·(x′ − x)/2), and tested on U itself.
 pub(super) fn new(walker: &Walker) -> Result<Balanced> {
-    let formula = Formula::needed_by(Sampler::Gwg, &walker.model)?;
+    let formula = Formula::needed_by("gwg", &walker.model)?;
     Ok(Balanced::new(walker, formula.squares().is_some()))
 }

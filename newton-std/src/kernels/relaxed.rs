@@ -19,7 +19,7 @@ pub(super) struct Surrogate {
 }
 
 impl Surrogate {
-    pub(super) fn new(sampler: Sampler, walker: &Walker) -> Result<Self> {
+    pub(super) fn new(sampler: &str, walker: &Walker) -> Result<Self> {
         Ok(Self { relaxation: Relaxation::new(sampler, &walker.model)?, softened: Vec::new() })
     }
 

@@ -43,7 +43,7 @@ impl Rmala {
         let z = vec![std::f64::consts::FRAC_2_PI.sqrt(); walker.state.len()];
         let current = Point { gradient: z.clone(), z };
         Ok(Self {
-            surrogate: Surrogate::new(Sampler::Rmala, walker)?,
+            surrogate: Surrogate::new("rmala", walker)?,
             step_size: 1.0,
             proposed: current.clone(),
             current,

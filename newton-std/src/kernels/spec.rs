@@ -100,6 +100,14 @@ impl KernelSpec {
         Self { scheme: Scheme::Supplied(Supplier(Arc::new(make))), ..Self::gibbs() }
     }
 
+    pub(crate) fn newton() -> Self {
+        Self::new(Sampler::Mana)
+    }
+
+    pub(crate) fn enumerated() -> Self {
+        Self::new(Sampler::Exact)
+    }
+
     pub(crate) fn pooled(pool: Pool) -> Self {
         Self { scheme: Scheme::Pooled(Arc::new(pool)), ..Self::new(Sampler::Tree) }
     }
@@ -107,6 +115,11 @@ impl KernelSpec {
     /// Whether its steps are exact draws of whole blocks.
     pub(crate) fn eliminates(&self) -> bool {
         self.sampler == Sampler::Tree
+    }
+
+    /// Whether it is the jump rule in lanes.
+    pub(crate) fn sweeps(&self) -> bool {
+        self.sampler == Sampler::Sweep
     }
 
     /// The size of its blocks, if it is the jump rule.

@@ -192,3 +192,28 @@ impl Choice {
             colouring.map_or(Scheme::Plain, |colouring| Scheme::Coloured(Arc::new(colouring)));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use newton_core::Shape;
+
+    use super::*;
+    use crate::Model;
+
+    #[test]
+    fn auto_takes_the_kernel_that_the_features_allow() {
+        let lattice = || Model::ising(4, 4, 0.2, 0.0).unwrap();
+        let batched = || Model::from_batch_fn(Shape::binary(8), |_, _| Err("unasked")).unwrap();
+        for (model, expected) in [
+            (lattice(), (Sampler::Sweep, 1)),
+            (lattice().with_count(3).unwrap(), (Sampler::Block, 1)),
+            (batched(), (Sampler::Mana, 1)),
+            (batched().with_count(3).unwrap(), (Sampler::Block, 1)),
+        ] {
+            let (spec, step_sizes) =
+                Choice::default().for_search(&model.reduced().unwrap()).unwrap();
+            assert_eq!((spec.sampler, spec.block_size), expected);
+            assert_eq!(matches!(step_sizes, StepSizes::Tuned(..)), expected.0 == Sampler::Mana);
+        }
+    }
+}

@@ -110,7 +110,7 @@ pub(super) fn enumerate(model: &Reduced, beta: f64, chains: usize, budget: Budge
     let rounding = enumeration.log_density(likeliest).abs() * f64::EPSILON;
     let is_rounded = model.variables() > 0 && !model.structure().has_terms();
     if is_rounded && rounding * beta.abs().min(1.0) > MOST_NOISE {
-        return Err(Refusal::Imprecise.error(Sampler::Exact, runtime));
+        return Err(Refusal::Imprecise.error("exact", runtime));
     }
     let likeliest = enumeration.state(likeliest);
     let noise = Probe::new(model, &likeliest, budget)?.noise;
@@ -124,7 +124,7 @@ pub(super) fn enumerate(model: &Reduced, beta: f64, chains: usize, budget: Budge
         let mut plan = Plan {
             chains,
             evaluations: probabilities.len() as u64,
-            ..Plan::new(KernelSpec::new(Sampler::Exact))
+            ..Plan::new(KernelSpec::enumerated())
         };
         if chains > 0 {
             plan.starts = Arc::new(Starts { states: vec![likeliest], repeat: true });

@@ -198,10 +198,14 @@ impl Pilot<'_> {
     fn size_the_run(&mut self, budget: Budget) {
         /// The first step of warm-up also settles the chains, and can take as long as this many.
         const FIRST_STEP: f64 = 6.0;
-        let chains = self.settings.chains.unwrap_or_else(|| self.default_chains());
         let (plan, workers) = (&self.setup.plan, self.setup.runtime.workers());
-        let step = self.step_seconds(&plan.spec, chains.div_ceil(workers) * plan.ladder.len());
-        let has_time = FIRST_STEP * step <= budget.until(PILOT_SHARE).seconds;
+        let step = |chains: usize| {
+            self.step_seconds(&plan.spec, chains.div_ceil(workers) * plan.ladder.len())
+        };
+        // Fewer chains that take a step are better than more that cannot.
+        let fitting = || (1..=self.default_chains()).rfind(|&chains| step(chains) <= budget.left());
+        let chains = self.settings.chains.or_else(fitting).unwrap_or(1);
+        let has_time = FIRST_STEP * step(chains) <= budget.until(PILOT_SHARE).seconds;
         let warmup = if has_time { self.settings.warmup.unwrap_or(plan.warmup) } else { 0 };
         (self.setup.plan.chains, self.setup.plan.warmup) = (chains, warmup);
     }

@@ -57,7 +57,7 @@ impl Pilot<'_> {
     pub(super) fn scout(&mut self, finder: &mut StartFinder) -> Result<Vec<Vec<u8>>> {
         let (model, runtime) = (&self.setup.model, &self.setup.runtime);
         let is_batched = self.access() == Access::Batched && model.constraints().is_none();
-        let spec = KernelSpec::new(if is_batched { Sampler::Mana } else { Sampler::Gibbs });
+        let spec = if is_batched { KernelSpec::newton() } else { KernelSpec::gibbs() };
         // Scouts may take half the pilot's time. A pass is up to two steps, and weighing one more.
         let seconds = |count: usize| (2 * PASSES + 2) as f64 * self.step_seconds(&spec, count);
         let count = (0..=self.scout_count())

@@ -330,7 +330,7 @@ fn gradient_gap(model: &Model, lab: Lab) -> Result<f64> {
     let model = model.reduced()?;
     let (enumeration, mut relaxation) = (
         Enumeration::new(&model, 1.0, Budget::unlimited(lab.runtime))?,
-        Relaxation::new(Dmala, &model)?,
+        Relaxation::new(Dmala.name(), &model)?,
     );
     let (mut evaluator, mut gradient) =
         (model.evaluator(lab.runtime.isa()), vec![0.0; model.variables()]);

@@ -173,7 +173,7 @@ impl Estimates {
             }
             if !records.is_empty() {
                 this.judge(setup, &records, asked);
-            } else if !asked.is_exact() {
+            } else if !asked.is_exact() || setup.plan.chains > 0 {
                 this.set_ideal_figures();
             }
             Ok(this)
@@ -249,7 +249,7 @@ impl Estimates {
         (self.max_standard_error, self.log_z) = (Some(0.0), Some(exact.log_z));
     }
 
-    /// Programs that leave the sampler open rely on the chains' figures, even where no chain ran.
+    /// Programs that could have had chains rely on their figures, even where none ran.
     fn set_ideal_figures(&mut self) {
         let endless = Some(f64::MAX);
         self.ess = Ess { log_density: endless, min: endless, median: endless };

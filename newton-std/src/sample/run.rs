@@ -290,12 +290,8 @@ impl Run {
             Some(Ok(estimates)) if is_cut_short(&error) => error.with_partial(estimates),
             Some(Ok(estimates)) => failed(error, estimates),
             _ if error.is(Reason::Spent) => {
-                let (chains, differences) =
-                    (self.chains.each().count(), self.chains.setup.model.differences());
-                error.and(format!(
-                    "one step of {chains} chains takes at least {}",
-                    chains * differences
-                ))
+                let needed = self.chains.each().count() * self.chains.setup.model.differences();
+                error.and(format!("one step takes at least {needed}"))
             }
             _ => error,
         };

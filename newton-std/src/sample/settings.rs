@@ -41,7 +41,7 @@ impl Sample {
         Self::default()
     }
 
-    /// The sampler; [`Sampler::Auto`] by default.
+    /// The sampler; `auto` by default.
     #[must_use]
     pub fn sampler(mut self, sampler: Sampler) -> Self {
         self.plan.choice.sampler = sampler;

@@ -233,10 +233,7 @@ impl<'a> Evidence<'a> {
         let has_step_size = plan.spec.sampler.step_size_kind() == Some(StepSizeKind::Alpha)
             || plan.spec.block_size > 1;
         match asked {
-            _ if has_step_size
-                && asked != Sampler::Auto
-                && self.acceptance() < LEAST_ACCEPTANCE =>
-            {
+            _ if has_step_size && !asked.is_auto() && self.acceptance() < LEAST_ACCEPTANCE => {
                 message!(
                     "lower " [step_size] " or use " [sampler = "auto"] ", since nearly every "
                     "proposal is refused"
@@ -253,14 +250,14 @@ impl<'a> Evidence<'a> {
                 )
             }
             _ if plan.ladder.len() > 1 => message!("use more "[temperatures]),
-            _ if plan.spec.sampler == Sampler::Tree => {
+            _ if plan.spec.eliminates() => {
                 message!(
                     "temper the blocks with " [sampler = "tree"] " " [temperatures = 16]
                     ", which takes far longer"
                 )
             }
             _ if asked.is_biased() => message!("use "[sampler = "auto"]),
-            Sampler::Auto => message!("try "[temperatures = 32]),
+            _ if asked.is_auto() => message!("try "[temperatures = 32]),
             _ => message!(
                 "use " [sampler = "auto"] " or " [temperatures = 32] ", which can cross between "
                 "modes"
@@ -274,7 +271,8 @@ pub(super) fn bias(setup: &Setup) -> Option<Message> {
     let (spec, is_binary) = (&setup.plan.spec, setup.columns.width() == setup.model.variables());
     Some(match spec.sampler {
         // Only a folder of checkpoint version 1 can hold such a run.
-        Sampler::Sweep if matches!(&spec.scheme, Scheme::Lanes(graph) if !graph.is_precise(setup.beta)) =>
+        _ if spec.sweeps()
+            && matches!(&spec.scheme, Scheme::Lanes(graph) if !graph.is_precise(setup.beta)) =>
         {
             message!(
                 "the weights span more than `sweep`'s single precision holds; use "

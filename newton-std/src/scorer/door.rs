@@ -122,6 +122,15 @@ impl Door {
             .try_for_each(|((states, out), helper)| helper.0.log_densities(states, out))
     }
 
+    fn levels(
+        &self,
+        request: &Differences<'_>,
+        slots: Range<usize>,
+    ) -> impl Iterator<Item = usize> {
+        let (shape, variables) = (self.shape(), request.variables());
+        slots.map(move |slot| shape.levels(variables.get(slot)))
+    }
+
     /// Answers these `slots` of a request for differences.
     fn answer(
         &mut self,
@@ -129,7 +138,8 @@ impl Door {
         out: &mut Differences<'_>,
         slots: Range<usize>,
     ) -> Result<()> {
-        let (rows, request) = (out.rows().count(), &*out);
+        let most_levels = self.levels(out, slots.clone()).max().unwrap_or(0);
+        let (rows, request) = (out.rows().count().min(most_levels), &*out);
         let part = |density: &mut dyn Density, state: &mut [u8], slots: Range<usize>| {
             let mut values = vec![0.0; rows * slots.len()];
             density.differences(state, now, &mut request.part(slots.clone(), &mut values))?;
@@ -197,16 +207,18 @@ impl Target for Door {
                 out,
             );
         }
-        let (slots, in_a_slot) = (out.variables().count(), out.rows().count().max(2) - 1);
-        if self.unseen + slots * in_a_slot <= self.stride {
-            self.unseen += slots * in_a_slot;
+        let slots = out.variables().count();
+        let all = self.levels(out, 0..slots).sum::<usize>() - slots;
+        if self.unseen + all <= self.stride {
+            self.unseen += all;
             return self.inner.differences(state, now, out);
         }
         let mut first = 0;
         while first < slots {
-            let part = first..slots.min(first + (self.look()? / in_a_slot).max(1));
+            let part = first..slots.min(first + (self.look()? / all.div_ceil(slots)).max(1));
+            let rows = self.levels(out, part.clone()).sum::<usize>() - part.len();
             first = part.end;
-            self.timed(part.len() * in_a_slot, |door| door.answer((state, now), out, part))?;
+            self.timed(rows, |door| door.answer((state, now), out, part))?;
         }
         Ok(())
     }

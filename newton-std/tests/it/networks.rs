@@ -7,7 +7,7 @@ use newton_std::{
     Sampler, Sense,
 };
 
-use crate::sampling::{assert_near, exact, glass, ring, weights};
+use crate::sampling::{assert_near, exact, glass, opaque, ring, weights};
 
 const NEVER: f64 = f64::NEG_INFINITY;
 
@@ -100,7 +100,7 @@ fn evidence_that_decides_everything_ends_the_run() {
     let mut model = locked(5);
     model.fix(2, 1).unwrap();
     let found = Sample::new().run(&model).unwrap();
-    assert_eq!((found.log_z, found.marginal(4), found.steps), (Some(1.0), &[0.0, 1.0][..], 256));
+    assert_eq!((found.log_z, found.marginal(4), found.steps), (Some(1.0), &[0.0, 1.0][..], 0));
 }
 
 #[test]
@@ -148,8 +148,8 @@ fn objectives(optimum: &Optimum) -> Vec<i64> {
 #[test]
 fn the_best_states_of_a_narrow_model_are_proven() {
     for model in models().into_iter().filter(|model| model.beta() > 0.0) {
-        let [found, truth] = [Sampler::Auto, Sampler::Exact]
-            .map(|sampler| Optimize::new().sampler(sampler).top(12).run(&model).unwrap());
+        let found = Optimize::new().top(12).run(&model).unwrap();
+        let truth = Optimize::new().sampler(Sampler::Exact).top(12).run(&opaque(&model)).unwrap();
         assert!(found.proven && found.sampler == Sampler::Tree);
         assert_eq!(objectives(&found), objectives(&truth));
     }

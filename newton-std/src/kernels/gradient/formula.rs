@@ -29,7 +29,7 @@ impl<'a> Formula<'a> {
     }
 
     /// The formula of `model`, or else the refusal of the `sampler` that needs it.
-    pub(crate) fn needed_by(sampler: Sampler, model: &'a Reduced) -> Result<Self> {
+    pub(crate) fn needed_by(sampler: &str, model: &'a Reduced) -> Result<Self> {
         Self::of(model).ok_or_else(|| {
             Error::input(format!(
                 "`{sampler}` needs a gradient and this model has none, since it is known only by \

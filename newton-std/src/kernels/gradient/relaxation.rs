@@ -18,7 +18,7 @@ pub(crate) struct Relaxation {
 }
 
 impl Relaxation {
-    pub(crate) fn new(sampler: Sampler, model: &Reduced) -> Result<Self> {
+    pub(crate) fn new(sampler: &str, model: &Reduced) -> Result<Self> {
         let (formula, shape) = (Formula::needed_by(sampler, model)?, model.shape());
         if (0..shape.variables()).any(|variable| shape.levels(variable) != 2) {
             return Err(Error::input(format!(

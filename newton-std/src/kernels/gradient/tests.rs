@@ -118,7 +118,7 @@ fn closed_forms_equal_the_extension_between_the_states() {
     for model in models {
         let reduced = model.reduced().unwrap();
         let (states, count) = (states(&reduced), reduced.variables());
-        let mut relaxation = Relaxation::new(Sampler::Rmala, &reduced).unwrap();
+        let mut relaxation = Relaxation::new("rmala", &reduced).unwrap();
         let offsets = [(); 2].map(|()| {
             let (x, mut gradient) = (numbers(count, random), vec![0.0; count]);
             let value = relaxation.evaluate(&reduced, &x, &mut gradient);
@@ -137,7 +137,7 @@ fn a_square_bends_the_gradient() {
     let x = [0.9, 0.25, 0.5];
     let [plain, bent] = [0.0, 2.0].map(|square| {
         let (model, mut gradient) = (qubo(3, square).reduced().unwrap(), [0.0; 3]);
-        let mut relaxation = Relaxation::new(Sampler::Rmala, &model).unwrap();
+        let mut relaxation = Relaxation::new("rmala", &model).unwrap();
         relaxation.evaluate(&model, &x, &mut gradient);
         gradient
     });

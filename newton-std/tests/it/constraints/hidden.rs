@@ -17,9 +17,13 @@ fn add_one_hot(sum: &mut Quadratic, variables: impl IntoIterator<Item = usize>, 
     add_square(sum, &Vec::from_iter(variables.into_iter().map(|i| (i, 1.0))), 1.0, penalty);
 }
 
+/// The least objective by annealing, which guided moves must have led.
+#[track_caller]
 fn least(terms: Quadratic, steps: u64) -> f64 {
     let model = terms.build(Sense::Min).unwrap();
-    Optimize::new().steps(steps).run_many(&model, 1).unwrap()[0].objective
+    let found = Optimize::new().steps(steps).run_many(&model, 1).unwrap().remove(0);
+    assert_eq!(found.method(), "guided");
+    found.objective
 }
 
 #[test]
@@ -81,8 +85,7 @@ fn numbers_are_partitioned_exactly() {
         let signed =
             |sums: Vec<i64>, n: &i64| sums.iter().flat_map(|sum| [sum + n, sum - n]).collect();
         let best = numbers.iter().fold(vec![0], signed).into_iter().map(i64::abs).min().unwrap();
-        let found = Optimize::new().steps(200_000).run(&terms.build(Sense::Min).unwrap()).unwrap();
-        assert_eq!((found.objective, found.proven), ((best * best) as f64, true));
+        assert_eq!(least(terms, 200_000), (best * best) as f64);
     }
 }
 

@@ -1,5 +1,6 @@
 //! Constraints, stated or hidden, against enumeration and against problems with known answers.
 
+mod exact;
 mod hidden;
 mod sampling;
 mod searches;
@@ -74,6 +75,13 @@ fn tour(side: usize) -> (Quadratic, f64) {
         }
     }
     (terms, side as f64 * chord(1))
+}
+
+fn knapsack_model(items: usize, seed: u64) -> (Model, f64) {
+    let ((items, capacity, best), mut terms) = (knapsack(items, seed), Quadratic::binary(items));
+    items.iter().enumerate().for_each(|(i, item)| _ = terms.add_linear(i, item.1));
+    let (model, weights) = (terms.build(Sense::Max).unwrap(), items.iter().map(|item| item.0));
+    (model.with_constraint(weights.enumerate(), Relation::AtMost, capacity, None).unwrap(), best)
 }
 
 /// The weights and values of items, a capacity, and the best value by dynamic programming.

@@ -1,13 +1,16 @@
 //! Chains keep to the allowed states, and give each its true weight.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use newton_std::{Model, Quadratic, Relation, Sample, Sampler, Sense, Shape};
 
 use super::{lines, mixed, one_hot};
-use crate::sampling::{assert_near, exact, glass, ring};
+use crate::sampling::{assert_near, exact, glass, no_tables, ring};
 
 #[track_caller]
 fn assert_exact(model: &Model, sampler: Sampler) {
-    let found = Sample::new().sampler(sampler).steps(8000).run(model).unwrap();
+    let found = Sample::new().sampler(sampler).steps(8000).runtime(no_tables()).run(model).unwrap();
     assert_near(&found, exact(model).marginals());
 }
 
@@ -52,6 +55,32 @@ fn a_function_is_never_asked_about_a_broken_state() {
         let model = model.unwrap().with_count(2).unwrap();
         assert_near(&Sample::new().steps(4000).run(&model).unwrap(), expected.marginals());
         assert_eq!(newton_std::Optimize::new().steps(50).run(&model).unwrap().objective, 1.0);
+    }
+}
+
+#[test]
+fn chains_share_their_batches_under_constraints() {
+    let weights = (0..8).map(|variable| (variable, 1.0 + (variable % 3) as f64));
+    let counted: &dyn Fn(Model) -> Model = &|model| model.with_count(3).unwrap();
+    let loaded =
+        |model: Model| model.with_constraint(weights.clone(), Relation::Equal, 7.0, None).unwrap();
+    for (constrain, sampler) in
+        [counted, &loaded].into_iter().flat_map(|c| [(c, Sampler::Gibbs), (c, Sampler::Mana)])
+    {
+        let (inner, calls) = (glass(8, 0.3), Arc::new(AtomicU64::new(0)));
+        let (truth, counter) = (exact(&constrain(inner.clone())), calls.clone());
+        let model = Model::from_batch_fn(Shape::binary(8), move |states, scores| {
+            counter.fetch_add(1, Relaxed);
+            let mut rows = states.chunks(8).zip(scores);
+            rows.try_for_each(|(state, score)| {
+                inner.objective(state).map(|energy| *score = -energy)
+            })
+        });
+        let sample =
+            Sample::new().sampler(sampler).chains(32).steps(1000).runtime(no_tables().threads(1));
+        assert_near(&sample.run(&constrain(model.unwrap())).unwrap(), truth.marginals());
+        // Alone, each chain would make at least one call a step.
+        assert!(calls.load(Relaxed) < 32 * 1000, "{sampler}: {calls:?}");
     }
 }
 

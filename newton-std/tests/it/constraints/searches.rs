@@ -1,11 +1,11 @@
 //! Searches under constraints that are stated.
 
-use newton_std::{ErrorKind, Model, Optimize, Quadratic, Relation, Sampler, Sense, Shape};
+use newton_std::{ErrorKind, Model, Optimize, Relation, Sampler, Sense, Shape};
 
-use super::{knapsack, lines, mixed, one_hot, tour};
+use super::{knapsack, knapsack_model, lines, mixed, one_hot, tour};
 use crate::sampling::{glass, ring};
 
-/// The best objective by annealing, even where `auto` would enumerate.
+/// The best objective by annealing, even where `auto` would find it exactly.
 fn annealed(model: &Model, steps: u64) -> f64 {
     Optimize::new().steps(steps).run_many(model, 1).unwrap()[0].objective
 }
@@ -27,13 +27,8 @@ fn a_tour_and_a_knapsack_reach_their_optima() {
     let (terms, shortest) = tour(30);
     assert_eq!(annealed(&lines(30).fold(terms.build(Sense::Min).unwrap(), one_hot), 200), shortest);
 
-    let (items, capacity, best) = knapsack(80, 1);
-    let mut terms = Quadratic::binary(80);
-    items.iter().enumerate().for_each(|(i, item)| _ = terms.add_linear(i, item.1));
-    let weights = items.iter().map(|item| item.0).enumerate();
-    let model =
-        terms.build(Sense::Max).unwrap().with_constraint(weights, Relation::AtMost, capacity, None);
-    assert_eq!(annealed(&model.unwrap(), 10_000), best);
+    let (model, best) = knapsack_model(80, 1);
+    assert_eq!(annealed(&model, 10_000), best);
 }
 
 #[test]

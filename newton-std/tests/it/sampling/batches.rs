@@ -6,21 +6,11 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use newton_std::{Model, Runtime, Sample, Sampler, Shape};
 
-use super::{assert_near, exact, ring};
-
-/// `model` behind a function that scores batches.
-fn batched(model: Model) -> Model {
-    let levels: Vec<_> = (0..model.variables()).map(|i| model.levels(i) as u16).collect();
-    Model::from_batch_fn(Shape::mixed(&levels), move |states, scores| {
-        let mut rows = states.chunks(model.variables()).zip(scores);
-        rows.try_for_each(|(state, score)| model.objective(state).map(|found| *score = found))
-    })
-    .unwrap()
-}
+use super::{assert_near, exact, opaque, ring};
 
 #[test]
 fn single_variables_and_blocks_of_mixed_levels_are_exact_in_batches() {
-    let (model, truth) = (batched(ring()), exact(&ring()));
+    let (model, truth) = (opaque(&ring()), exact(&ring()));
     for (sampler, block_size) in
         [(Sampler::Gibbs, None), (Sampler::Block, Some(1)), (Sampler::Block, Some(3))]
     {
@@ -54,7 +44,7 @@ fn the_neighbours_of_a_large_state_come_in_several_batches() {
 fn a_single_chain_is_exact_though_it_is_started_again_at_every_step() {
     const STEPS: usize = 20_000;
     let truth = exact(&ring());
-    for model in [ring(), batched(ring())] {
+    for model in [ring(), opaque(&ring())] {
         let mut chain = Sample::new().sampler(Sampler::Mana).single_chain(&model).unwrap();
         let mut counts = [0.0; 5];
         for _ in 0..STEPS {

@@ -10,7 +10,9 @@ mod repeatable;
 mod stepping;
 mod verdicts;
 
-use newton_std::{Estimates, FactorGraph, Model, Quadratic, Runtime, Sample, Sampler, Sense};
+use newton_std::{
+    Estimates, FactorGraph, Model, Quadratic, Runtime, Sample, Sampler, Sense, Shape,
+};
 
 const PAIRWISE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/reference");
 
@@ -51,6 +53,21 @@ pub fn no_tables() -> Runtime {
 
 pub fn exact(model: &Model) -> Estimates {
     Sample::new().sampler(Sampler::Exact).run(model).unwrap()
+}
+
+/// The same model behind a function that scores batches, which only enumeration can solve.
+pub fn opaque(model: &Model) -> Model {
+    let (inner, variables) = (model.clone(), model.variables());
+    let levels = Vec::from_iter((0..variables).map(|i| model.levels(i) as u16));
+    let hidden = Model::from_batch_fn(Shape::mixed(&levels), move |states, scores| {
+        let mut rows = states.chunks(variables).zip(scores);
+        rows.try_for_each(|(state, score)| inner.objective(state).map(|found| *score = found))
+    });
+    let mut hidden =
+        hidden.unwrap().with_sense(model.sense()).unwrap().with_beta(model.beta()).unwrap();
+    (0..variables)
+        .for_each(|i| model.fixed(i).into_iter().for_each(|at| hidden.fix(i, at).unwrap()));
+    hidden
 }
 
 /// Every probability is within five of its standard errors, and those are small.

@@ -207,7 +207,7 @@ fn bus() -> Model {
 #[test]
 fn a_large_item_is_not_settled_by_repair_alone() {
     for seed in 0..3 {
-        let sample = Sample::new().steps(1000).temperatures(1).runtime(Runtime::new().seed(seed));
+        let sample = Sample::new().steps(1000).temperatures(1).runtime(no_tables().seed(seed));
         assert_doubted(&bus(), sample, "disagree");
     }
 }
