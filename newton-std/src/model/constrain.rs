@@ -94,18 +94,15 @@ impl Model {
     /// Allows only the states of a binary model in which exactly `count` variables are at level 1.
     pub fn with_count(self, count: usize) -> Result<Self> {
         let variables = self.variables();
-        if let Some(variable) = (0..variables).find(|&variable| self.levels(variable) > 2) {
-            let (name, levels) = (quoted(&self.name(variable)), self.levels(variable));
-            return Err(Error::input(format!(
-                "a count needs binary variables, but variable {name} has {levels} levels"
-            )));
-        }
-        if let Some(variable) = (0..variables).find(|&i| self.levels(i) == 2 && self.lowest(i) != 0)
-        {
+        let refuse = |variable: usize, why: &str| {
             let name = quoted(&self.name(variable));
-            return Err(Error::input(format!(
-                "a count needs binary variables, but variable {name} is not just 0 or 1"
-            )));
+            Err(Error::input(format!("a count needs binary variables, but variable {name} {why}")))
+        };
+        if let Some(i) = (0..variables).find(|&i| self.levels(i) > 2) {
+            return refuse(i, &format!("has {} levels", self.levels(i)));
+        }
+        if let Some(i) = (0..variables).find(|&i| self.levels(i) == 2 && self.lowest(i) != 0) {
+            return refuse(i, "is not just 0 or 1");
         }
         if count > variables {
             let variables = counted(variables, "variable");
@@ -147,12 +144,9 @@ impl Model {
     ) -> Result<(), String> {
         let value = |level: usize| {
             self.value(variable, level as u8).number().ok_or_else(|| {
-                let (name, level) = (self.name(variable), self.level_name(variable, level as u8));
-                format!(
-                    "is on values, but {} has a level {}, which is no number",
-                    quoted(&name),
-                    quoted(&level)
-                )
+                let name = quoted(&self.name(variable));
+                let level = quoted(&self.level_name(variable, level as u8));
+                format!("is on values, but {name} has a level {level}, which is no number")
             })
         };
         let values = (0..self.levels(variable)).map(value).collect::<Result<Vec<_>, _>>()?;

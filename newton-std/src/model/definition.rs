@@ -221,11 +221,10 @@ impl Model {
 
     /// Multiplies the log density by `beta`, the inverse temperature. The objective stays as it is.
     pub fn with_beta(self, beta: f64) -> Result<Self> {
-        if beta.is_finite() {
-            Ok(Self { beta, ..self })
-        } else {
-            Err(Error::input(format!("beta must be a finite number, not {beta}")))
+        if !beta.is_finite() {
+            return Err(Error::input(format!("beta must be a finite number, not {beta}")));
         }
+        Ok(Self { beta, ..self })
     }
 
     /// Holds `variable` at `level`.
@@ -236,19 +235,15 @@ impl Model {
         }
         let (name, levels) = (self.name(variable).into_owned(), self.levels(variable));
         if usize::from(level) >= levels {
-            let top = levels - 1;
-            return Err(Error::input(format!(
-                "variable {name} has levels 0 to {top}, not {level}"
-            )));
+            let why = format!("variable {name} has levels 0 to {}, not {level}", levels - 1);
+            return Err(Error::input(why));
         }
-        match *self.fixed.entry(variable).or_insert(level) {
-            earlier if earlier == level => Ok(()),
-            earlier => {
-                let [earlier, level] =
-                    [earlier, level].map(|level| self.level_name(variable, level));
-                Err(Error::input(format!("variable {name} is fixed at both {earlier} and {level}")))
-            }
+        let earlier = *self.fixed.entry(variable).or_insert(level);
+        if earlier == level {
+            return Ok(());
         }
+        let [earlier, level] = [earlier, level].map(|level| self.level_name(variable, level));
+        Err(Error::input(format!("variable {name} is fixed at both {earlier} and {level}")))
     }
 
     /// The level that `variable` is held at, if any.

@@ -73,11 +73,9 @@ impl FactorGraph {
 
     /// Where each factor's entry for `state` lies.
     pub(super) fn places<'a>(&'a self, state: &'a [u8]) -> impl Iterator<Item = usize> {
-        self.factors.iter().map(|Factor { scope, table }| {
-            scope
-                .iter()
-                .fold(table.start, |place, &(i, stride)| place + usize::from(state[i]) * stride)
-        })
+        let advance =
+            move |place, &(i, stride): &(usize, usize)| place + usize::from(state[i]) * stride;
+        self.factors.iter().map(move |factor| factor.scope.iter().fold(factor.table.start, advance))
     }
 
     /// The graph of the free variables, each table cut down to the levels of the fixed ones.

@@ -13,10 +13,3 @@ pub(crate) struct IntegerTables {
     pub(crate) rows: Rows,
     pub(crate) remainder: Remainder,
 }
-
-impl IntegerTables {
-    /// Σⱼ Wᵢⱼ xⱼ.
-    pub(crate) fn pull(&self, state: &[u8], variable: usize) -> f64 {
-        self.rows.edges(variable).map(|(j, weight)| weight * f64::from(state[j])).sum()
-    }
-}

@@ -25,7 +25,7 @@ impl Target for Integers {
         let IntegerTables { constant, linear, squares, .. } = &*self.0;
         let term = |(i, &level): (usize, &u8)| {
             let level = f64::from(level);
-            level * (linear[i] + squares[i] * level + self.0.pull(state, i) / 2.0)
+            level * (linear[i] + squares[i] * level + self.0.rows.pull(state, i) / 2.0)
         };
         Ok(constant + state.iter().enumerate().map(term).sum::<f64>())
     }
@@ -33,7 +33,7 @@ impl Target for Integers {
     fn difference(&mut self, state: &mut [u8], _: f64, variable: usize, level: u8) -> Result<f64> {
         let (from, to) = (f64::from(state[variable]), f64::from(level));
         let own = self.0.linear[variable] + self.0.squares[variable] * (from + to);
-        Ok((to - from) * (own + self.0.pull(state, variable)))
+        Ok((to - from) * (own + self.0.rows.pull(state, variable)))
     }
 
     fn apply(&mut self, state: &mut [u8], mut now: f64, changes: &[Change]) -> Result<f64> {

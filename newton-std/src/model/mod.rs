@@ -11,7 +11,6 @@ pub(crate) mod facility;
 pub(crate) mod factor_graph;
 mod factor_tables;
 mod factors;
-
 mod integer_tables;
 mod integers;
 mod lattice;

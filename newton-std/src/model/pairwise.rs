@@ -21,11 +21,8 @@ pub(crate) struct Pairwise {
 
 impl Pairwise {
     pub(super) fn new(tables: PairwiseTables) -> Self {
-        Self {
-            fields: Aligned::new(tables.linear.len()),
-            tables: Arc::new(tables),
-            isa: Isa::scalar(),
-        }
+        let fields = Aligned::new(tables.linear.len());
+        Self { tables: Arc::new(tables), fields, isa: Isa::scalar() }
     }
 
     /// The same tables, with a cache that has yet to be built.
@@ -66,14 +63,8 @@ impl Target for Pairwise {
         Ok(self.tables.constant + sum)
     }
 
-    fn difference(
-        &mut self,
-        state: &mut [u8],
-        now: f64,
-        variable: usize,
-        level: u8,
-    ) -> Result<f64> {
-        let Ok(difference) = self.view().difference(state, now, variable, level);
+    fn difference(&mut self, state: &mut [u8], now: f64, i: usize, level: u8) -> Result<f64> {
+        let Ok(difference) = self.view().difference(state, now, i, level);
         Ok(difference)
     }
 

@@ -71,7 +71,7 @@ impl PairwiseTables {
     }
 
     /// A bound on every difference.
-    pub(crate) fn largest_field(&self) -> f64 {
+    pub(super) fn largest_difference(&self) -> f64 {
         let bounds = self.linear.iter().enumerate().map(|(i, &linear)| self.rows.bound(i, linear));
         bounds.fold(0.0, f64::max)
     }

@@ -34,14 +34,8 @@ impl Target for Potts {
         Ok(self.tables.constant + sum)
     }
 
-    fn difference(
-        &mut self,
-        state: &mut [u8],
-        now: f64,
-        variable: usize,
-        level: u8,
-    ) -> Result<f64> {
-        let Ok(difference) = self.tables.view().difference(state, now, variable, level);
+    fn difference(&mut self, state: &mut [u8], now: f64, site: usize, level: u8) -> Result<f64> {
+        let Ok(difference) = self.tables.view().difference(state, now, site, level);
         Ok(difference)
     }
 

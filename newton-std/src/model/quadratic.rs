@@ -47,14 +47,13 @@ pub struct Quadratic {
 impl Quadratic {
     /// Variables whose values are their levels, 0 and 1.
     pub fn binary(variables: usize) -> Self {
-        let (linear, squares, pairs) = (vec![0.0; variables], Vec::new(), Vec::new());
         Self {
             spins: false,
             integers: Vec::new(),
             constant: ExactSum::default(),
-            linear,
-            squares,
-            pairs,
+            linear: vec![0.0; variables],
+            squares: Vec::new(),
+            pairs: Vec::new(),
             remainder: Remainder::default(),
             stray: None,
         }

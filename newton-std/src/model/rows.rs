@@ -63,10 +63,13 @@ impl Rows {
     /// A variable's neighbours in ascending order, each with its weight.
     pub(crate) fn edges(&self, variable: usize) -> impl ExactSizeIterator<Item = (usize, f64)> {
         let span = self.span(variable);
-        self.neighbours[span.clone()]
-            .iter()
-            .zip(&self.weights[span])
-            .map(|(&j, &w)| (j as usize, w))
+        let neighbours = self.neighbours[span.clone()].iter().map(|&j| j as usize);
+        neighbours.zip(self.weights[span].iter().copied())
+    }
+
+    /// Σⱼ Wᵢⱼ xⱼ.
+    pub(super) fn pull(&self, state: &[u8], variable: usize) -> f64 {
+        self.edges(variable).map(|(j, weight)| weight * f64::from(state[j])).sum()
     }
 
     /// Those of its neighbours that come before it, so that each pair is met once.

@@ -66,7 +66,7 @@ impl<'a> Structure<'a> {
     /// A bound on the size of every finite difference, if one is known.
     pub(crate) fn largest_difference(self) -> Option<f64> {
         match self {
-            Self::Pairwise(tables) => Some(tables.largest_field()),
+            Self::Pairwise(tables) => Some(tables.largest_difference()),
             Self::Potts(tables) => Some(tables.largest_difference()),
             Self::Factors(tables) => Some(tables.largest_difference()),
             Self::Integers(_) | Self::Facility(_) | Self::Opaque(_) => None,

@@ -3,7 +3,7 @@
 use newton_core::internal::{Isa, Random, Variables};
 use newton_core::{Change, Differences, Target};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+use proptest::test_runner::{Config, RngSeed};
 
 use super::{FactorGraph, Model, Quadratic, Sense};
 use crate::Runtime;
@@ -11,6 +11,11 @@ use crate::budget::Budget;
 use crate::presolve::Reduced;
 use crate::random::{Purpose, stream};
 use crate::starts::StartFinder;
+
+/// The same `cases` on every run.
+pub(crate) fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
 
 pub(crate) fn allowed_state(model: &Reduced, random: &mut Random) -> Vec<u8> {
     StartFinder::new(model, Budget::unlimited(&Runtime::new()), Vec::new()).find(0, random).unwrap()
@@ -92,12 +97,7 @@ fn factor_graph(random: &mut Random) -> Model {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 24,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(24))]
 
     #[test]
     fn incremental_answers_equal_plain_evaluation(seed: u64) {

@@ -28,8 +28,7 @@ impl Target for Wide {
 
     fn difference(&mut self, state: &mut [u8], _: f64, variable: usize, level: u8) -> Result<f64> {
         let PairwiseTables { linear, rows, .. } = &*self.0.tables;
-        let pull: f64 = rows.edges(variable).map(|(j, weight)| weight * f64::from(state[j])).sum();
-        Ok((linear[variable] + pull) * (2.0 * f64::from(level) - 1.0))
+        Ok((linear[variable] + rows.pull(state, variable)) * (2.0 * f64::from(level) - 1.0))
     }
 }
 

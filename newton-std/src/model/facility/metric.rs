@@ -53,31 +53,26 @@ impl Metric {
                 for (index, row) in rows.chunks_mut(columns).enumerate() {
                     let length = row.iter().map(|x| x * x).sum::<f64>().sqrt();
                     if length == 0.0 {
-                        return refuse(
-                            index,
-                            "a row of zeros has no direction, and so no cosine distance".into(),
-                        );
+                        let why = "a row of zeros has no direction, and so no cosine distance";
+                        return refuse(index, why.into());
                     }
                     row.iter_mut().for_each(|x| *x /= length);
                 }
             }
             Self::GreatCircle if columns != 2 => {
-                return Err(Error::input(format!(
-                    "expected a latitude and a longitude, found {columns} columns"
-                )));
+                let why = format!("expected a latitude and a longitude, found {columns} columns");
+                return Err(Error::input(why));
             }
             Self::GreatCircle => {
                 let mut vectors = Vec::with_capacity(rows.len() / 2 * 3);
                 for (index, &[latitude, longitude]) in rows.as_chunks().0.iter().enumerate() {
                     if latitude.abs() > 90.0 || longitude.abs() > 360.0 {
-                        return refuse(
-                            index,
-                            message!(
-                                "expected a latitude within ±90 and a longitude within ±360 "
-                                "degrees, found {latitude} and {longitude}; " [metric = "euclidean"]
-                                " takes any numbers"
-                            ),
+                        let why = message!(
+                            "expected a latitude within ±90 and a longitude within ±360 degrees, "
+                            "found {latitude} and {longitude}; " [metric = "euclidean"]
+                            " takes any numbers"
                         );
+                        return refuse(index, why);
                     }
                     let (up, out) = libm::sincos(latitude.to_radians());
                     let (sine, cosine) = libm::sincos(longitude.to_radians());
@@ -124,15 +119,12 @@ impl FromStr for Metric {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        Self::ALL
-            .iter()
-            .copied()
-            .find(|metric| metric.name().eq_ignore_ascii_case(name))
-            .ok_or_else(|| {
-                Error::input(format!(
-                    "expected euclidean, manhattan, cosine or great-circle, found {}",
-                    quoted(name)
-                ))
-            })
+        let found = Self::ALL.iter().find(|metric| metric.name().eq_ignore_ascii_case(name));
+        found.copied().ok_or_else(|| {
+            let name = quoted(name);
+            Error::input(format!(
+                "expected euclidean, manhattan, cosine or great-circle, found {name}"
+            ))
+        })
     }
 }

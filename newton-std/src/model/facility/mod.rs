@@ -2,7 +2,6 @@
 
 mod metric;
 pub(crate) mod nearby;
-mod overload;
 pub(crate) mod points;
 pub(crate) mod problem;
 mod ranked;
@@ -25,7 +24,7 @@ use table::Table;
 
 use super::{Density, Model, Sense};
 use crate::constraints::Constraint;
-use crate::message::message;
+use crate::message::{Message, message};
 use crate::text::quoted;
 use crate::{Error, Result};
 
@@ -226,9 +225,8 @@ impl Facility {
         let values = std::mem::take(&mut self.values);
         let source = match self.kind {
             Numbers::Utilities | Numbers::Costs if self.metric.is_some() => {
-                return Err(Error::input(
-                    "a metric is for points, not for a table of costs or utilities",
-                ));
+                let why = "a metric is for points, not for a table of costs or utilities";
+                return Err(Error::input(why));
             }
             Numbers::Utilities => Source::Table(values),
             Numbers::Costs => Source::Table(values.into_iter().map(|cost| -cost).collect()),
@@ -260,22 +258,16 @@ impl Facility {
         if len % columns != 0 {
             return Err(Error::input(format!("{len} numbers do not fill rows of {columns}")));
         }
-        match self.values.iter().position(|&value| !is_usable(value)) {
-            None => Ok(len / columns),
-            Some(k) => Err(unusable(self.values[k]).at(format_args!(
-                "row {}, column {}",
-                k / columns + 1,
-                k % columns + 1
-            ))),
+        if let Some(k) = self.values.iter().position(|&value| !is_usable(value)) {
+            let (row, column) = (k / columns + 1, k % columns + 1);
+            return Err(unusable(self.values[k]).at(format!("row {row}, column {column}")));
         }
+        Ok(len / columns)
     }
 
     fn opening(&self, sites: usize) -> Result<Vec<f64>> {
-        let price = if self.kind == Numbers::Utilities {
-            message!([penalty])
-        } else {
-            message!([open_cost])
-        };
+        let price =
+            Message::setting(if self.kind == Numbers::Utilities { "penalty" } else { "open_cost" });
         let costs = match &self.opening {
             Some(Opening::Same(cost)) => vec![*cost; sites],
             Some(Opening::Each(costs)) => costs.clone(),
@@ -303,11 +295,10 @@ fn check_weights(weights: &[f64], customers: usize) -> Result<()> {
         _ if weights.len() != customers => {
             format!("found {} weights for {customers} customers", weights.len())
         }
-        Some(row) => format!(
-            "row {}: found the weight {}, expected one from 0 to {LARGEST:e}",
-            row + 1,
-            weights[row]
-        ),
+        Some(index) => {
+            let (row, weight) = (index + 1, weights[index]);
+            format!("row {row}: found the weight {weight}, expected one from 0 to {LARGEST:e}")
+        }
         None if weights.iter().all(|&weight| weight == 0.0) => {
             "every weight is 0, so no site is better than another".into()
         }

@@ -60,23 +60,13 @@ struct Index {
 impl Index {
     fn new(problem: &Problem, points: &Points) -> Self {
         let (tree, diameter) = (Tree::new(points), points.diameter());
-        let weight = |customers: &[u32], lane: usize| {
-            customers.get(lane).map_or(0.0, |&j| problem.weight(j as usize))
-        };
-        let weights = tree
-            .order
-            .chunks(GROUP)
-            .map(|customers| std::array::from_fn(|lane| weight(customers, lane)))
-            .collect();
-        let slack = (diameter * 1e-12).max(f64::MIN_POSITIVE);
-        Self {
-            tree,
-            weights,
-            metric: points.metric,
-            grid: problem.grid(),
-            slack,
-            far: diameter + slack,
+        let mut weights = vec![[0.0; GROUP]; tree.order.len().div_ceil(GROUP)];
+        for (weight, &customer) in weights.as_flattened_mut().iter_mut().zip(&tree.order) {
+            *weight = problem.weight(customer as usize);
         }
+        let slack = (diameter * 1e-12).max(f64::MIN_POSITIVE);
+        let far = diameter + slack;
+        Self { tree, weights, metric: points.metric, grid: problem.grid(), slack, far }
     }
 
     #[inline(always)]
@@ -95,13 +85,9 @@ impl Index {
             Metric::Cosine => costs.iter_mut().for_each(|gap| *gap = Metric::Cosine.distance(*gap)),
             // An arc is slow to compute, so it is skipped where it cannot matter.
             Metric::GreatCircle => {
-                for lane in 0..GROUP {
-                    let is_near = gaps[lane] < bounds[lane];
-                    costs[lane] = if is_near {
-                        self.offer(0, group * GROUP + lane, gaps[lane]).cost
-                    } else {
-                        f64::INFINITY
-                    };
+                costs.fill(f64::INFINITY);
+                for lane in (0..GROUP).filter(|&lane| gaps[lane] < bounds[lane]) {
+                    costs[lane] = self.offer(0, group * GROUP + lane, gaps[lane]).cost;
                 }
                 return costs;
             }
@@ -304,12 +290,9 @@ impl Service for Nearby {
                 let mut changed = false;
                 for (lane, &gap) in gaps.iter().enumerate() {
                     if gap < this.nearest[group].gaps[1][lane] {
-                        let (place, [first, _]) =
-                            (group * GROUP + lane, this.nearest[group].get(lane));
-                        this.assign(
-                            place,
-                            with(first, this.index().offer(site as u32, place, gap)),
-                        );
+                        let place = group * GROUP + lane;
+                        let offer = this.index().offer(site as u32, place, gap);
+                        this.assign(place, with(this.nearest[group].get(lane)[0], offer));
                         changed = true;
                     }
                 }

@@ -101,9 +101,8 @@ impl PointGroups {
         let Points { columns, metric, .. } = *points;
         let mut values = vec![[0.0; GROUP]; members.len().div_ceil(GROUP) * columns];
         for (index, member) in members.enumerate() {
-            for (column, &value) in
-                values[index / GROUP * columns..].iter_mut().zip(points.get(member))
-            {
+            let group = &mut values[index / GROUP * columns..];
+            for (column, &value) in group.iter_mut().zip(points.get(member)) {
                 column[index % GROUP] = value;
             }
         }

@@ -1,10 +1,13 @@
 //! A facility location problem as it was given, and its plain evaluation.
 
+use std::fmt::Display;
+
 use newton_core::internal::Isa;
 use newton_core::vectorized;
 
 use super::points::{GROUP, PointGroups, Points};
 use crate::grid::Grid;
+use crate::text::{counted, significant};
 
 /// The most points that get a list of all sites each, which then take 300 MB.
 const MOST_LISTED_POINTS: usize = 5000;
@@ -122,6 +125,22 @@ impl Problem {
         (0..self.customers).filter_map(best).map(|(_, site)| site).collect()
     }
 
+    /// A warning if `state` asks more of a site than the capacity that its file gives it.
+    pub fn overload<N: Display>(&self, state: &[u8], name: impl Fn(usize) -> N) -> Option<String> {
+        let (capacities, mut loads) = (self.capacities.as_ref()?, vec![0.0; self.sites()]);
+        let served = self.assignment(state).into_iter().zip(&capacities.demands);
+        served.for_each(|(site, demand)| loads[site] += demand);
+        let mut over =
+            (0..loads.len()).filter(|&site| loads[site] > capacities.of_sites[site] * (1.0 + 1e-9));
+        let site = over.next()?;
+        let (sites, first) = (counted(1 + over.count(), "site"), name(site));
+        let (capacity, load) = (capacities.of_sites[site], significant(loads[site], 9));
+        Some(format!(
+            "this answer breaks the capacities of {sites}, which the search ignores: site {first} \
+             holds {capacity} and serves a demand of {load}"
+        ))
+    }
+
     /// U of `state`, from the numbers as they were given.
     pub fn log_density(&self, state: &[u8]) -> f64 {
         self.terms(state).reduce(|sum, term| sum + term).unwrap_or(self.empty)
@@ -144,11 +163,9 @@ impl Problem {
         let largest = |row: &[f64]| row.iter().fold(0.0, |most, u| u.abs().max(most));
         let weights = (0..self.customers).map(|customer| self.weight(customer));
         let served = match &self.source {
-            Source::Table(table) => table
-                .chunks(self.sites())
-                .zip(weights)
-                .map(|(row, weight)| weight * largest(row))
-                .sum(),
+            Source::Table(table) => {
+                table.chunks(self.sites()).zip(weights).map(|(row, w)| w * largest(row)).sum()
+            }
             Source::Points(points) => {
                 points.metric.distance(points.diameter()) * weights.sum::<f64>()
             }
@@ -159,13 +176,16 @@ impl Problem {
     /// Whether its grid keeps the digits of the usual numbers. It does not when, say, 10³⁰ marks
     /// a site that cannot serve a customer.
     pub fn fits_grid(&self) -> bool {
-        let best = |row: &[f64]| row.iter().copied().filter(|&u| u != 0.0).reduce(f64::max);
+        let best = |(customer, row): (usize, &[f64])| {
+            Some(
+                self.weight(customer)
+                    * row.iter().copied().filter(|&u| u != 0.0).reduce(f64::max)?,
+            )
+        };
         let mut sizes: Vec<f64> = match &self.source {
-            Source::Table(table) => table
-                .chunks(self.sites())
-                .enumerate()
-                .filter_map(|(j, row)| Some(self.weight(j) * best(row)?))
-                .collect(),
+            Source::Table(table) => {
+                table.chunks(self.sites()).enumerate().filter_map(best).collect()
+            }
             Source::Points(_) => (1..self.customers).map(|j| self.utility(j - 1, j)).collect(),
         };
         sizes.retain(|&size| size != 0.0);

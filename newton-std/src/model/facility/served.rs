@@ -166,9 +166,8 @@ impl<S: Service> Density for Served<S> {
         let sign = if S::EXCHANGE_LEVEL == 1 { 1.0 } else { -1.0 };
         let own = self.service.overlaps(site, &mut self.overlaps) + sign * self.opening[site];
         for (out, &partner) in out.iter_mut().zip(partners) {
-            *out = own
-                + self.flip(partner as usize, S::EXCHANGE_LEVEL)
-                + self.overlaps[partner as usize];
+            let partner = partner as usize;
+            *out = own + self.flip(partner, S::EXCHANGE_LEVEL) + self.overlaps[partner];
         }
         Ok(())
     }

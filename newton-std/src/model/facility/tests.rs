@@ -2,10 +2,9 @@
 
 use newton_core::internal::{Isa, Random};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::model::testing::assert_incremental;
+use crate::model::testing::{assert_incremental, seeded};
 use crate::random::{Purpose, stream};
 
 /// A way to build the density, whatever the problem's size.
@@ -76,12 +75,7 @@ fn assert_exchanges(density: &dyn Density, random: &mut Random) {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 16,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(16))]
 
     #[test]
     fn incremental_answers_equal_plain_evaluation(seed: u64, ties: bool, few: bool) {
@@ -147,6 +141,7 @@ fn a_placeholder_cost_leaves_the_other_digits_alone() {
 #[test]
 fn bad_settings_name_their_cause() {
     let costs = || Facility::costs(vec![1.0, 2.0, 3.0, 4.0], 2);
+    let point = |row: [f64; 2]| Facility::points(row.into(), 2).count(1);
     for (facility, cause) in [
         (costs(), "`open_cost`"),
         (Facility::utilities(vec![1.0], 1), "`penalty`"),
@@ -163,14 +158,8 @@ fn bad_settings_name_their_cause() {
         (costs().count(1).weights(vec![1.0, -1.0]), "row 2: found the weight -1"),
         (costs().count(1).weights(vec![0.0; 2]), "every weight is 0"),
         (costs().count(1).metric(Metric::Cosine), "a metric is for points"),
-        (
-            Facility::points(vec![0.0; 2], 2).count(1).metric(Metric::Cosine),
-            "row 1: a row of zeros",
-        ),
-        (
-            Facility::points(vec![91.0, 0.0], 2).count(1).metric(Metric::GreatCircle),
-            "found 91 and 0",
-        ),
+        (point([0.0, 0.0]).metric(Metric::Cosine), "row 1: a row of zeros"),
+        (point([91.0, 0.0]).metric(Metric::GreatCircle), "found 91 and 0"),
     ] {
         let message = facility.build().unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
