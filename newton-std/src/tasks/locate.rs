@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use super::votes::members;
 use crate::json::{self, Each};
 use crate::message::message;
 use crate::model::Sites;
@@ -27,6 +28,7 @@ use crate::{Error, Metric, Model, Optimize, Optimum, Result};
 /// # Ok::<(), newton_std::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
+#[must_use]
 pub struct Locate {
     search: Optimize,
 }
@@ -38,12 +40,11 @@ impl Locate {
     }
 
     /// The search's limits, sampler, seed and threads.
-    #[must_use]
     pub fn search(self, search: Optimize) -> Self {
         Self { search }
     }
 
-    /// Finds the sites. Only [`Sampler::Exact`](crate::Sampler::Exact) proves them the best.
+    /// Finds the sites. Only the [sampler](crate::Sampler) `exact` proves them the best.
     pub fn run(&self, model: &Model) -> Result<Location> {
         let problem = model.density().structure().sites().map(Sites::problem).ok_or_else(|| {
             let found = model.format().map_or("this model".into(), |name| format!("`{name}`"));
@@ -77,11 +78,10 @@ pub struct Location {
 
 impl Location {
     fn new(problem: &Arc<Problem>, optimum: Optimum) -> Self {
-        let assignment = problem.assignment(&optimum.state);
         Self {
             objective: optimum.objective,
-            open: (0..problem.sites()).filter(|&site| optimum.state[site] == 1).collect(),
-            assignment,
+            open: members(&optimum.state).collect(),
+            assignment: problem.assignment(&optimum.state),
             problem: Arc::clone(problem),
             optimum,
         }

@@ -15,19 +15,8 @@ pub use votes::Vote;
 
 #[cfg(test)]
 mod testing {
-    use proptest::test_runner::{Config, RngSeed};
-
     /// A place in the folder of public data.
     pub(super) fn data(path: &str) -> std::path::PathBuf {
         std::path::Path::new(&std::env::var_os("NEWTON_DATA").expect("NEWTON_DATA")).join(path)
-    }
-
-    pub(super) fn seeded(cases: u32) -> Config {
-        Config {
-            cases,
-            rng_seed: RngSeed::Fixed(1),
-            failure_persistence: None,
-            ..Config::default()
-        }
     }
 }

@@ -21,36 +21,31 @@ pub(super) struct Settings {
 /// The methods of a builder that has [`Settings`] in its field `settings`.
 macro_rules! settings_methods {
     () => {
-        /// The kernel: `Auto` (the default), `Gibbs`, `Lb`, `Mana` or `Una`.
-        #[must_use]
+        /// The kernel: `auto` (the default), `gibbs`, `lb`, `mana` or `una`.
         pub fn sampler(mut self, sampler: $crate::Sampler) -> Self {
             self.settings.choice.sampler = sampler;
             self
         }
 
         /// The length of the chain. The default depends on the size of the input, never on a clock.
-        #[must_use]
         pub fn steps(mut self, steps: u64) -> Self {
             self.settings.steps = Some(steps);
             self
         }
 
-        /// The step size α of `Mana` and `Una`. It is tuned unless it or a decay is given.
-        #[must_use]
+        /// The step size α of `mana` and `una`. It is tuned unless it or a decay is given.
         pub fn step_size(mut self, step_size: f64) -> Self {
             self.settings.choice.step_size = Some(step_size);
             self
         }
 
         /// Multiplies the step size by `factor` after each step, as the paper does.
-        #[must_use]
         pub fn step_decay(mut self, factor: f64) -> Self {
             self.settings.choice.step_decay = Some(factor);
             self
         }
 
         /// The seed, the threads and the stop flag.
-        #[must_use]
         pub fn runtime(mut self, runtime: $crate::Runtime) -> Self {
             self.settings.runtime = runtime;
             self

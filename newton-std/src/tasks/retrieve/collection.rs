@@ -6,14 +6,12 @@ use std::path::{Path, PathBuf};
 
 use newton_core::internal::Isa;
 
+#[cfg(feature = "images")]
 use super::pictures::{Album, Picture, Sketch, copies};
 use super::view::View;
 use crate::message::message;
 use crate::text::{counted, quoted};
-
-#[cfg(feature = "images")]
-use crate::warning::Warning;
-use crate::warning::Warnings;
+use crate::warning::{Warning, Warnings};
 use crate::{Error, Reader, Result, TableReading};
 
 /// What to find matches for.
@@ -60,19 +58,17 @@ impl Collection {
     ) -> Result<Self> {
         let mut collection = Self::new();
         for path in paths {
-            let (table, name) =
-                (reader.read_features(path.as_ref())?, path.as_ref().display().to_string());
+            let table = reader.read_features(path.as_ref())?;
+            let name = path.as_ref().display().to_string();
             collection = collection.with_view(&name, &table.values, table.columns)?;
             collection.warnings.add(table.warnings);
             collection.tables.push(table.reading);
             if let (Some(ours), Some(theirs)) = (&collection.names, &table.row_names)
                 && let Some(row) = (0..ours.len()).find(|&row| ours[row] != theirs[row])
             {
-                return Err(Error::input(format!(
-                    "{name}: item {row} is {} here, but {} in an earlier table; \
-                     the tables must list the items in one order",
-                    quoted(&theirs[row]),
-                    quoted(&ours[row])
+                return Err(Error::input(message!(
+                    "{name}: item {row} is " {quoted(&theirs[row])} " here, but " {quoted(&ours[row])}
+                    " in an earlier table; the tables must list the items in one order"
                 )));
             }
             collection.names = collection.names.or(table.row_names);
@@ -98,11 +94,9 @@ impl Collection {
         if self.len == 0 {
             self.len = rows;
         } else if rows != self.len {
+            let (found, first, len) = (counted(rows, "row"), &self.sources[0], self.len);
             return fail(format!(
-                "found {}, but {} has {}; every table needs one row for each item",
-                counted(rows, "row"),
-                self.sources[0],
-                self.len
+                "found {found}, but {first} has {len}; every table needs one row for each item"
             ));
         }
         match View::standardized(values, columns) {
@@ -115,11 +109,8 @@ impl Collection {
     /// Names the items, in order.
     pub fn with_names(self, names: Vec<String>) -> Result<Self> {
         if names.len() != self.len {
-            return Err(Error::input(format!(
-                "found {} names for {} items",
-                names.len(),
-                self.len
-            )));
+            let (found, items) = (names.len(), self.len);
+            return Err(Error::input(format!("found {found} names for {items} items")));
         }
         Ok(Self { names: Some(names), ..self })
     }
@@ -213,8 +204,9 @@ impl Collection {
                     };
                     return self.probe(&Query::Item(item));
                 }
-                Err(Error::input(message!("a picture as the query needs "[images]))
-                    .at(path.display()))
+                Err(Error::input(
+                    message!({path.display()} ": a picture as the query needs " [images]),
+                ))
             }
         }
     }

@@ -27,7 +27,7 @@ use crate::{Error, Result};
 use collection::Sought;
 use graph::Graph;
 use score::Score;
-use shortlist::{BREADTH, Shortlist};
+use shortlist::{BREADTH, Shortlist, Votes};
 
 const DEFAULT_COUNT: usize = 10;
 /// The size k of the chain's sets is a tenth of the collection within these, or the count if larger.
@@ -51,6 +51,7 @@ const DEPTH: usize = 3;
 /// # Ok::<(), newton_std::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
+#[must_use]
 pub struct Retrieve {
     count: Option<usize>,
     settings: Settings,
@@ -63,7 +64,6 @@ impl Retrieve {
     }
 
     /// The number of matches for each query.
-    #[must_use]
     pub fn count(self, count: usize) -> Self {
         Self { count: Some(count), ..self }
     }
@@ -130,61 +130,40 @@ impl Retrieve {
             runtime.report("searching", out.len() as f64 / probes.len() as f64);
             let shortlist = |probe| {
                 let (k, count) = self.sizes(collection, probe)?;
-                Ok((Shortlist::new(collection, probe, k, count, runtime.isa()), k, count))
+                Ok(Shortlist::new(collection, probe, k, count, runtime.isa()))
             };
             let shortlists: Vec<_> = group.par_iter().map(shortlist).collect::<Result<_>>()?;
-            let open = shortlists.iter().filter(|(shortlist, k, _)| shortlist.sure < *k);
-            graph
-                .cover(open.flat_map(|(list, ..)| list.candidates()).copied().collect(), runtime)?;
-            let rank = |(shortlist, k, count): &(Shortlist, usize, usize)| {
-                let (order, trace) = self.vote(shortlist, &graph, *k, collection.items())?;
-                let found = |(place, frequency): (usize, f64)| {
-                    let index = shortlist.items[place];
-                    // Further digits would only show the rounding of `f32`.
-                    let score = (f64::from(shortlist.scores[place]) * 1e4).round() / 1e4;
-                    Match { index, name: collection.name(index).into_owned(), score, frequency }
-                };
-                let held = (0..shortlist.sure).map(|place| (place, 1.0));
-                let rest = (shortlist.sure + order.len()..*count).map(|place| (place, 0.0));
-                let matches = held.chain(order).chain(rest).take(*count).map(found).collect();
-                Ok(Ranking { matches, trace })
+            let open = shortlists.iter().filter(|shortlist| shortlist.wanted() > 0);
+            graph.cover(open.flat_map(Shortlist::candidates).copied().collect(), runtime)?;
+            let rank = |shortlist| {
+                let (votes, trace) = self.vote(shortlist, &graph)?;
+                Ok(Ranking { matches: shortlist.matches(votes, collection), trace })
             };
             out.extend(shortlists.par_iter().map(rank).collect::<Result<Vec<_>>>()?);
         }
         Ok(())
     }
 
-    /// The places in the shortlist of the candidates that are not sure, each with its frequency
-    /// and the most frequent first, and then the chain's trace.
-    fn vote(
-        &self,
-        shortlist: &Shortlist,
-        graph: &Graph,
-        k: usize,
-        len: usize,
-    ) -> Result<(Votes, Vec<f64>)> {
-        if shortlist.sure >= k {
+    /// Runs a chain over the candidates that are not sure. Returns its trace too.
+    fn vote(&self, shortlist: &Shortlist, graph: &Graph) -> Result<(Votes, Vec<f64>)> {
+        let (k, wanted) = (shortlist.k as u64, shortlist.wanted());
+        if wanted == 0 {
             return Ok(Default::default());
         }
-        let (score, wanted) = (Score::new(shortlist, graph, k, len), k - shortlist.sure);
+        let score = Score::new(shortlist, graph);
         // In this order the chain starts at greedy's set, and greedy's order breaks ties.
         let free = &score.order[shortlist.sure..];
-        let runtime = &self.settings.runtime;
         let count = Constraint::count(free.len(), wanted);
         let model = score.model(shortlist.sure)?.constrained(count).reduced()?;
         let (mut replica, mut step_sizes) =
             self.settings.replica(&model, &state_of(0..wanted, free.len()))?;
         // A step of Gibbs is an exchange for every member, where the others make about one.
-        let steps = self.settings.steps.unwrap_or(
-            match self.settings.choice.for_task()?.0.moves_singly() {
-                true => (5000 / k as u64).clamp(50, 500),
-                false => 1000.max(10 * k as u64),
-            },
-        );
-        let mut trace = Vec::new();
-        let mut votes = DimensionVote::new(free.len());
+        let moves_singly = self.settings.choice.for_task()?.0.moves_singly();
+        let usual = if moves_singly { (5000 / k).clamp(50, 500) } else { 1000.max(10 * k) };
+        let steps = self.settings.steps.unwrap_or(usual);
+        let (mut votes, mut trace) = (DimensionVote::new(free.len()), Vec::new());
         for step in 0..steps {
-            if runtime.is_stopped() {
+            if self.settings.runtime.is_stopped() {
                 return Err(Error::interrupted());
             }
             let log_density = replica.step(&mut step_sizes)?.log_density;
@@ -199,5 +178,3 @@ impl Retrieve {
         Ok((order.collect(), trace))
     }
 }
-
-type Votes = Vec<(usize, f64)>;

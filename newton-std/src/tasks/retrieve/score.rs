@@ -29,9 +29,9 @@ pub(super) struct Score {
 }
 
 impl Score {
-    /// `graph` covers the candidates, which are some of the collection's `len` items.
-    pub(super) fn new(shortlist: &Shortlist, graph: &Graph, k: usize, len: usize) -> Self {
-        let links = links(shortlist, graph, k, len);
+    /// `graph` covers the candidates.
+    pub(super) fn new(shortlist: &Shortlist, graph: &Graph) -> Self {
+        let (k, links) = (shortlist.k, links(shortlist, graph));
         let mut gains = shortlist.affinities.clone();
         let next = |joined: usize| {
             let better = |best: usize, i: usize| if gains[i] > gains[best] { i } else { best };
@@ -68,11 +68,11 @@ impl Score {
 }
 
 /// W, with 0 where either rank is beyond the graph's depth.
-fn links(shortlist: &Shortlist, graph: &Graph, k: usize, len: usize) -> Vec<Vec<f32>> {
+fn links(shortlist: &Shortlist, graph: &Graph) -> Vec<Vec<f32>> {
     let (candidates, views) = (shortlist.candidates(), graph.views.len());
-    let count = candidates.len();
+    let (count, k) = (candidates.len(), shortlist.k);
     // Every other item gets one spare slot, so that filling a row needs no test.
-    let mut slots = vec![count as u32; len];
+    let mut slots = vec![count as u32; graph.views[0].rows];
     candidates.iter().enumerate().for_each(|(slot, &item)| slots[item] = slot as u32);
     let worths: Vec<f32> = (0..=graph.depth as u32).map(|rank| closeness(rank, k)).collect();
     let weight = COHESION / (k * views) as f32;

@@ -3,6 +3,7 @@
 use newton_core::internal::Isa;
 
 use super::collection::{Collection, Sought};
+use super::retrieval::Match;
 use super::view::nearest;
 
 /// The chain chooses k items among this many times k.
@@ -12,11 +13,18 @@ const GAP: f32 = 2.0;
 /// A picture that only looks like the query scores below this, and a copy of it above.
 const LEAST_COPY: f32 = 0.8;
 
+/// Places in a shortlist, each with its frequency and the most frequent first.
+pub(super) type Votes = Vec<(usize, f64)>;
+
 pub(super) struct Shortlist {
+    /// The size of the chain's sets.
+    pub(super) k: usize,
+    /// How many matches are asked for.
+    count: usize,
     /// The items that are sure matches, and then the others from the highest affinity down.
     pub(super) items: Vec<usize>,
     /// How like the query each of them is, from 0 to 1.
-    pub(super) scores: Vec<f32>,
+    scores: Vec<f32>,
     /// How many are sure.
     pub(super) sure: usize,
     /// Those of the first 3k items.
@@ -75,11 +83,29 @@ impl Shortlist {
         let items: Vec<usize> = items.take(count.max(BREADTH * k)).collect();
         let affinities = items.iter().take(BREADTH * k).map(|&item| affinities[item]).collect();
         let scores = items.iter().map(|&item| scores[item]).collect();
-        Self { items, scores, sure: sure.len(), affinities }
+        Self { k, count, items, scores, sure: sure.len(), affinities }
     }
 
     /// The items that the score is over.
     pub(super) fn candidates(&self) -> &[usize] {
         &self.items[..self.affinities.len()]
+    }
+
+    /// How many places of a set the sure matches leave open.
+    pub(super) fn wanted(&self) -> usize {
+        self.k.saturating_sub(self.sure)
+    }
+
+    /// The sure matches, then those with `votes`, and then the rest.
+    pub(super) fn matches(&self, votes: Votes, collection: &Collection) -> Vec<Match> {
+        let found = |(place, frequency): (usize, f64)| {
+            let index = self.items[place];
+            // Further digits would only show the rounding of `f32`.
+            let score = (f64::from(self.scores[place]) * 1e4).round() / 1e4;
+            Match { index, name: collection.name(index).into_owned(), score, frequency }
+        };
+        let held = (0..self.sure).map(|place| (place, 1.0));
+        let rest = (self.sure + votes.len()..self.count).map(|place| (place, 0.0));
+        held.chain(votes).chain(rest).take(self.count).map(found).collect()
     }
 }

@@ -97,10 +97,8 @@ fn the_vote_finds_more_of_a_group_than_affinity_alone() {
     for item in 0..12 {
         let hits = |items: &[usize]| items[..40].iter().filter(|&&i| i % 4 == item % 4).count();
         let found = matches(&Retrieve::new().count(40), &collection, item);
-        assert!(
-            found.is_sorted_by(|a, b| a.frequency >= b.frequency)
-                && !indices(&found).contains(&item)
-        );
+        assert!(found.is_sorted_by(|a, b| a.frequency >= b.frequency));
+        assert!(!indices(&found).contains(&item));
         voted += hits(&indices(&found));
         let probe = collection.probe(&Query::Item(item)).unwrap();
         nearest += hits(&Shortlist::new(&collection, &probe, 40, 40, Isa::best()).items);

@@ -12,7 +12,7 @@ pub(super) const BATCH: usize = 8;
 pub(crate) struct View {
     /// Each run of `columns` vectors holds 16 items, one in each lane.
     lanes: Vec<[f32; LANES]>,
-    rows: usize,
+    pub(super) rows: usize,
     columns: usize,
     /// The distance between two items that have nothing in common.
     unrelated: f32,
@@ -158,7 +158,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::tasks::testing::seeded;
+    use crate::model::testing::seeded;
 
     #[test]
     fn units_offsets_and_constant_columns_do_not_matter() {

@@ -1,7 +1,6 @@
 //! Turns the sentences into the objective's tables, in bounded memory.
 
 use std::collections::HashSet;
-use std::sync::Arc;
 
 use rayon::prelude::*;
 
@@ -10,7 +9,7 @@ use super::document::Found;
 use super::merit::merits;
 use super::objective::{Candidate, Objective, REWARD_UNIT, UNIT};
 use super::standing::Standing;
-use super::terms::{Index, Sparse, mean_products, tf_idf, word_set};
+use super::terms::{Index, Sparse, mean_products, stems, tf_idf, word_set};
 use crate::{Error, Result, Runtime};
 
 /// The share of their words, |A ∩ B|/√(|A||B|), from which two sentences are near-duplicates.
@@ -28,49 +27,50 @@ const MOST_RANKED: usize = 2000;
 
 /// The sentences' words and costs, with the budget.
 pub(super) struct Text<'a> {
-    pub(super) stems: &'a [Vec<u32>],
-    pub(super) costs: &'a [u64],
-    pub(super) limit: u64,
+    stems: Vec<Vec<u32>>,
+    vectors: Vec<Sparse>,
+    index: Index,
+    costs: Vec<u64>,
+    limit: u64,
+    runtime: &'a Runtime,
 }
 
-/// Coverage and diversity, over the sentences that are worth choosing.
-pub(super) fn paper(text: &Text, runtime: &Runtime) -> Result<Objective> {
-    let vectors = tf_idf(text.stems);
-    let (index, means) = (Index::new(&vectors), mean_products(&vectors));
-    let count = vectors.len().div_ceil(SENTENCES_A_CLUSTER).min(MOST_CLUSTERS);
-    let clusters = clusters(&vectors, &index, count, runtime);
-    let standing = |i: usize| {
-        if text.stems[i].len() < FEWEST_WORDS { Standing::Fragment } else { Standing::Whole }
-    };
-    let eligible = text.eligible(standing, &means, usize::MAX);
-    let mut candidates = text.candidates(eligible, &vectors, &index, runtime)?;
-    for candidate in &mut candidates {
-        candidate.cluster = clusters[candidate.sentence];
-        candidate.reward = (means[candidate.sentence] * REWARD_UNIT) as i64;
+impl<'a> Text<'a> {
+    pub(super) fn new(found: &[Found], costs: Vec<u64>, limit: u64, runtime: &'a Runtime) -> Self {
+        let stems = stems(found.iter().map(|sentence| sentence.words.as_slice()));
+        let vectors = tf_idf(&stems);
+        Self { index: Index::new(&vectors), stems, vectors, costs, limit, runtime }
     }
-    Ok(Objective::new(candidates.into_iter().map(Arc::new).collect(), &means, runtime.isa()))
-}
 
-/// Merit less overlap. `documents` has the number of each sentence's document.
-pub(super) fn auto(
-    text: &Text,
-    sentences: &[Found],
-    documents: &[usize],
-    runtime: &Runtime,
-) -> Result<Objective> {
-    let vectors = tf_idf(text.stems);
-    let merits = merits(sentences, documents, &vectors);
-    let cheapest = text.costs.iter().copied().min().unwrap_or(1);
-    let most = MOST_RANKED.max((text.limit / cheapest) as usize);
-    let eligible = text.eligible(|i| sentences[i].standing, &merits, most);
-    let mut candidates = text.candidates(eligible, &vectors, &Index::new(&vectors), runtime)?;
-    for candidate in &mut candidates {
-        candidate.merit = ((merits[candidate.sentence] * REWARD_UNIT) as i64).max(1);
+    /// Coverage and diversity, over the sentences that are worth choosing.
+    pub(super) fn by_coverage(&self) -> Result<Objective> {
+        let means = mean_products(&self.vectors);
+        let count = self.vectors.len().div_ceil(SENTENCES_A_CLUSTER).min(MOST_CLUSTERS);
+        let clusters = clusters(&self.vectors, &self.index, count, self.runtime);
+        let standing = |i: usize| {
+            if self.stems[i].len() < FEWEST_WORDS { Standing::Fragment } else { Standing::Whole }
+        };
+        let mut candidates = self.candidates(self.eligible(standing, &means, usize::MAX))?;
+        for candidate in &mut candidates {
+            candidate.cluster = clusters[candidate.sentence];
+            candidate.reward = (means[candidate.sentence] * REWARD_UNIT) as i64;
+        }
+        Ok(Objective::new(candidates, &means, self.runtime.isa()))
     }
-    Ok(Objective::new(candidates.into_iter().map(Arc::new).collect(), &[], runtime.isa()))
-}
 
-impl Text<'_> {
+    /// Merit less overlap.
+    pub(super) fn by_merit(&self, found: &[Found]) -> Result<Objective> {
+        let merits = merits(found, &self.vectors);
+        let cheapest = self.costs.iter().copied().min().unwrap_or(1);
+        let most = MOST_RANKED.max((self.limit / cheapest) as usize);
+        let mut candidates =
+            self.candidates(self.eligible(|i| found[i].standing, &merits, most))?;
+        for candidate in &mut candidates {
+            candidate.merit = ((merits[candidate.sentence] * REWARD_UNIT) as i64).max(1);
+        }
+        Ok(Objective::new(candidates, &[], self.runtime.isa()))
+    }
+
     /// At `most` so many sentences that fit, those with the highest `worth` for their cost. Of those
     /// with the same words in the same order it keeps the cheapest. It keeps fragments only if the
     /// rest cannot fill the budget, and clutter only if there is nothing else.
@@ -80,7 +80,7 @@ impl Text<'_> {
         worth: &[f64],
         most: usize,
     ) -> Vec<usize> {
-        let Self { stems, costs, limit } = *self;
+        let Self { ref stems, ref costs, limit, .. } = *self;
         let mut fitting: Vec<usize> = (0..stems.len()).filter(|&i| costs[i] <= limit).collect();
         fitting.sort_by_key(|&i| (standing(i), costs[i]));
         let mut seen = HashSet::new();
@@ -101,30 +101,22 @@ impl Text<'_> {
     }
 
     /// The `eligible` sentences with their likeness to all others, and as yet worth nothing.
-    fn candidates(
-        &self,
-        eligible: Vec<usize>,
-        vectors: &[Sparse],
-        index: &Index,
-        runtime: &Runtime,
-    ) -> Result<Vec<Candidate>> {
+    fn candidates(&self, eligible: Vec<usize>) -> Result<Vec<Candidate>> {
         let word_sets: Vec<_> = self.stems.iter().map(|stems| word_set(stems)).collect();
         let word_index = Index::new(&word_sets);
         let candidate = |sentence: usize| {
-            if runtime.is_stopped() {
+            if self.runtime.is_stopped() {
                 return Err(Error::interrupted());
             }
             let bit = |bits: u64, &share: &f32| bits << 1 | u64::from(share >= SAME_WORDS);
             let shares = word_index.products(&word_sets[sentence]);
-            let cosines = index.products(&vectors[sentence]);
+            let cosines = self.index.products(&self.vectors[sentence]);
             Ok(Candidate {
                 sentence,
                 cost: self.costs[sentence],
-                cluster: 0,
-                reward: 0,
-                merit: 0,
                 cosines: cosines.iter().map(|cosine| (cosine * UNIT as f32 + 0.5) as u16).collect(),
                 duplicates: shares.chunks(64).map(|shares| shares.iter().rfold(0, bit)).collect(),
+                ..Candidate::default()
             })
         };
         eligible.into_par_iter().map(candidate).collect()

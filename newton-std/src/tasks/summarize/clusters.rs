@@ -21,10 +21,9 @@ pub(super) fn clusters(
     for round in (0..ROUNDS).take_while(|_| !runtime.is_stopped()) {
         runtime.report("clustering", round as f64 / ROUNDS as f64);
         let mut centres = vec![Sparse::new(); count];
-        vectors
-            .iter()
-            .zip(&clusters)
-            .for_each(|(vector, &cluster)| centres[cluster].extend(vector));
+        for (vector, &cluster) in vectors.iter().zip(&clusters) {
+            centres[cluster].extend(vector);
+        }
         for centre in &mut centres {
             *centre = added_up(std::mem::take(centre));
             normalize(centre);

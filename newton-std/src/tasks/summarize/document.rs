@@ -1,12 +1,12 @@
 //! A text to summarise.
 
-use std::ops::Range;
 use std::path::Path;
 
 use unicode_segmentation::UnicodeSegmentation;
 
 use super::block::Block;
 use super::standing::Standing;
+use super::summary::Sentence;
 use super::{html, markdown, plain, sentences};
 use crate::Result;
 use crate::message::{Message, message};
@@ -23,12 +23,10 @@ pub struct Document {
     pub(super) warning: Option<Message>,
 }
 
-/// A sentence's place in its document, and its words without any markup.
+/// A sentence, with its words without any markup and its setting in the document.
 pub(super) struct Found<'a> {
-    pub(super) range: Range<usize>,
+    pub(super) sentence: Sentence,
     pub(super) words: Vec<&'a str>,
-    /// As a reader sees it, on one line.
-    pub(super) plain: String,
     pub(super) standing: Standing,
     /// Whether it is a line that the user gave as a sentence.
     pub(super) is_line: bool,
@@ -47,13 +45,8 @@ impl Document {
     /// a `#` heading or a code fence, as HTML if its name ends in `.html` or `.htm` or it starts
     /// like a web page, and as plain text otherwise.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        let document = Self {
-            name: name.into(),
-            text: text.into(),
-            page: None,
-            by_line: false,
-            warning: None,
-        };
+        let (name, text) = (name.into(), text.into());
+        let document = Self { name, text, page: None, by_line: false, warning: None };
         if !document.has_extension(&["html", "htm", "xhtml"]) && !html::is_likely(&document.text) {
             return document;
         }
@@ -64,8 +57,7 @@ impl Document {
     /// Reads a file in any common encoding, or standard input for `-`. Every line then ends in `\n`.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let source = Source::read(path.as_ref())?;
-        let warning = source.warning();
-        Ok(Self { warning, ..Self::new(source.name(), source.text()) })
+        Ok(Self { warning: source.warning(), ..Self::new(source.name(), source.text()) })
     }
 
     /// Takes each line as one sentence, whatever it holds.
@@ -109,23 +101,18 @@ impl Document {
     fn title(&self, prose: usize) -> Vec<&str> {
         let is_worded =
             |line: &&str| line.trim_start_matches(['#', ' ']).starts_with(char::is_alphanumeric);
-        let line = || {
-            self.text[..prose]
-                .lines()
-                .find(is_worded)
-                .map(|line| line.split("[!").next().unwrap_or(line))
+        let title = match &self.page {
+            Some((_, title)) => title,
+            None => {
+                let line = self.text[..prose].lines().find(is_worded).unwrap_or_default();
+                line.split("[!").next().unwrap_or(line)
+            }
         };
-        self.page
-            .as_ref()
-            .map(|(_, title)| title.as_str())
-            .or_else(line)
-            .unwrap_or_default()
-            .unicode_words()
-            .collect()
+        title.unicode_words().collect()
     }
 
-    /// The sentences that have a word, in order.
-    pub(super) fn sentences(&self) -> Vec<Found<'_>> {
+    /// The sentences that have a word, in order. `document` is its number among the documents.
+    pub(super) fn sentences(&self, document: usize) -> Vec<Found<'_>> {
         let text = self.text.as_str();
         let blocks = match &self.page {
             _ if self.by_line => sentences::lines(text).map(Block::plain).collect(),
@@ -140,37 +127,34 @@ impl Document {
             section += usize::from(block.follows_heading);
             let (whole, first) = (|| Vec::from([block.range.clone()]), found.len());
             for range in if self.by_line { whole() } else { sentences::split(text, block) } {
-                let words = text[range.clone()]
-                    .unicode_word_indices()
-                    .map(|(offset, word)| (range.start + offset, word));
+                let own = &text[range.clone()];
+                let words = own.unicode_word_indices().map(|(at, word)| (range.start + at, word));
                 let (places, words): (Vec<_>, Vec<_>) =
                     words.filter(|&(at, _)| !block.is_markup(at)).unzip();
                 if words.is_empty() {
                     continue;
                 }
-                let (plain, linked) = (
-                    block.render(text, range.clone()),
-                    places.into_iter().filter(|&at| block.is_link(at)).count(),
-                );
+                let plain = block.render(text, range.clone());
+                let linked = places.into_iter().filter(|&at| block.is_link(at)).count();
                 let standing = if block.is_caption {
                     Standing::Clutter
                 } else {
                     Standing::of(&plain, words.len(), linked, self.by_line)
                 };
+                let index = found.len();
                 found.push(Found {
-                    range,
+                    sentence: Sentence { document, index, range, text: own.to_owned(), plain },
                     words,
-                    plain,
                     standing,
                     is_line: self.by_line,
-                    opens_block: found.len() == first,
+                    opens_block: index == first,
                     section,
                     is_aside: block.is_aside,
                     on_title: 0.0,
                 });
             }
         }
-        let title = self.title(found.first().map_or(0, |sentence| sentence.range.start));
+        let title = self.title(found.first().map_or(0, |first| first.sentence.range.start));
         found.iter_mut().for_each(|sentence| sentence.on_title = share_of(&title, &sentence.words));
         found
     }

@@ -3,6 +3,7 @@
 use html5gum::{DefaultEmitter, StartTag, Token, Tokenizer};
 
 use super::block::Block;
+use super::sentences::listed;
 
 /// Elements whose text is not part of the page's prose.
 const SKIPPED: &str = "title script style noscript template svg math iframe nav header footer aside \
@@ -15,17 +16,12 @@ const VOID: &str = "area base br col embed hr img input link meta source track w
 /// The values of `role` that stand for skipped elements.
 const SKIPPED_ROLES: &str = "navigation banner contentinfo complementary search note doc-noteref";
 
-fn is_listed(list: &str, word: &[u8]) -> bool {
-    list.split(' ').any(|entry| entry.as_bytes() == word)
-}
-
 /// Whether a text begins as a web page does.
 pub(super) fn is_likely(text: &str) -> bool {
     let mut rest = text.trim_start();
     while rest.starts_with("<?xml") || rest.starts_with("<!--") {
-        rest = rest
-            .split_once(if rest.starts_with("<?") { ">" } else { "-->" })
-            .map_or("", |(_, after)| after.trim_start());
+        let close = if rest.starts_with("<?") { ">" } else { "-->" };
+        rest = rest.split_once(close).map_or("", |(_, after)| after.trim_start());
     }
     let starts_with =
         |tag: &&str| rest.get(..tag.len()).is_some_and(|start| start.eq_ignore_ascii_case(tag));
@@ -80,17 +76,7 @@ impl Prose {
                     prose.enter(&tag);
                 }
                 Token::EndTag(tag) => prose.pass(&tag.name, false),
-                Token::String(text)
-                    if prose.skipped.is_none() && (prose.main.is_some() || !main_alone) =>
-                {
-                    String::from_utf8_lossy(&text).chars().for_each(|c| prose.push(c));
-                }
-                Token::String(text)
-                    if prose.title.is_empty()
-                        && prose.skipped.as_ref().is_some_and(|open| open.name == b"title") =>
-                {
-                    prose.title = String::from_utf8_lossy(&text).into();
-                }
+                Token::String(text) => prose.read(&String::from_utf8_lossy(&text), main_alone),
                 _ => {}
             }
         }
@@ -102,24 +88,23 @@ impl Prose {
     fn pass(&mut self, name: &[u8], starts: bool) {
         track(&mut self.main, name, starts);
         // The end tag of a cell or a caption may be left out.
-        let ends_cell = is_listed("th td tr thead tbody table", name);
-        self.skipped.take_if(|open| ends_cell && is_listed("th caption", &open.name));
+        let ends_cell = listed("th td tr thead tbody table", name);
+        self.skipped.take_if(|open| ends_cell && listed("th caption", &open.name));
         if self.skipped.is_some() {
             return track(&mut self.skipped, name, starts);
         }
         match name {
             b"a" => {
-                self.paragraph
-                    .links
-                    .extend(self.link_start.take().map(|start| start..self.text.len()));
+                let link = self.link_start.map(|start| start..self.text.len());
+                self.paragraph.links.extend(link);
                 self.link_start = starts.then_some(self.text.len());
             }
             b"br" if !self.text.ends_with('\n') => self.text.push('\n'),
-            _ if is_listed(INLINE, name) => {}
+            _ if listed(INLINE, name) => {}
             _ => self.end_paragraph(),
         }
-        self.is_after_heading |= is_listed("h1 h2 h3 h4 h5 h6", name);
-        if is_listed("ul ol dl table blockquote", name) {
+        self.is_after_heading |= listed("h1 h2 h3 h4 h5 h6", name);
+        if listed("ul ol dl table blockquote", name) {
             self.asides = if starts { self.asides + 1 } else { self.asides.saturating_sub(1) };
         }
     }
@@ -128,25 +113,33 @@ impl Prose {
     fn enter(&mut self, tag: &StartTag<()>) {
         let attribute =
             |name: &str| tag.attributes.get(name.as_bytes()).map(|value| value.as_slice());
-        let (name, role, class) = (
-            tag.name.as_slice(),
-            attribute("role").unwrap_or_default(),
-            attribute("class").unwrap_or_default(),
-        );
+        let name = tag.name.as_slice();
+        let [role, class] = ["role", "class"].map(|name| attribute(name).unwrap_or_default());
         let is_class = |word: &[u8]| class.windows(word.len()).any(|part| part == word);
-        let is_skipped = is_listed(SKIPPED, name)
-            || is_listed(SKIPPED_ROLES, role)
+        let is_skipped = listed(SKIPPED, name)
+            || listed(SKIPPED_ROLES, role)
             || is_class(b"caption")
             || (name == b"sup" && is_class(b"ref"))
             // The end tags of these may be left out, and then all the rest would be hidden.
-            || (attribute("hidden").is_some() && !is_listed("p li td tr", name));
+            || (attribute("hidden").is_some() && !listed("p li td tr", name));
         let open = || Open { name: name.to_vec(), depth: 1 };
-        if tag.self_closing || is_listed(VOID, name) || self.skipped.is_some() {
+        if tag.self_closing || listed(VOID, name) || self.skipped.is_some() {
             return;
         }
         self.skipped = is_skipped.then(open);
-        if is_listed("main article", name) || role == b"main" {
+        if listed("main article", name) || role == b"main" {
             self.main.get_or_insert_with(open);
+        }
+    }
+
+    /// Takes the text between two tags.
+    fn read(&mut self, text: &str, main_alone: bool) {
+        match &self.skipped {
+            None if self.main.is_some() || !main_alone => text.chars().for_each(|c| self.push(c)),
+            Some(open) if open.name == b"title" && self.title.is_empty() => {
+                self.title = text.into()
+            }
+            _ => {}
         }
     }
 

@@ -12,6 +12,14 @@ pub(super) fn is_likely(text: &str) -> bool {
     })
 }
 
+fn is_skipped(tag: &Tag) -> bool {
+    matches!(tag, Tag::Heading { .. } | Tag::CodeBlock(_) | Tag::Table(_) | Tag::MetadataBlock(_))
+}
+
+fn is_aside(tag: TagEnd) -> bool {
+    matches!(tag, TagEnd::Item | TagEnd::BlockQuote(_) | TagEnd::FootnoteDefinition)
+}
+
 /// The paragraphs and list items, without headings, code blocks, tables, HTML and front matter.
 pub(super) fn blocks(text: &str) -> Vec<Block> {
     let options = Options::ENABLE_TABLES
@@ -46,21 +54,12 @@ pub(super) fn blocks(text: &str) -> Vec<Block> {
             }
             other => {
                 match other {
-                    Event::Start(
-                        tag @ (Tag::Heading { .. }
-                        | Tag::CodeBlock(_)
-                        | Tag::Table(_)
-                        | Tag::MetadataBlock(_)),
-                    ) => {
+                    Event::Start(tag) if is_skipped(tag) => {
                         is_after_heading |= matches!(tag, Tag::Heading { .. });
                         events.find(|(event, _)| *event == Event::End(tag.to_end()));
                     }
-                    Event::Start(Tag::Item | Tag::BlockQuote(_) | Tag::FootnoteDefinition(_)) => {
-                        depth += 1
-                    }
-                    Event::End(
-                        TagEnd::Item | TagEnd::BlockQuote(_) | TagEnd::FootnoteDefinition,
-                    ) => depth -= 1,
+                    Event::Start(tag) if is_aside(tag.to_end()) => depth += 1,
+                    Event::End(end) if is_aside(*end) => depth -= 1,
                     _ => {}
                 }
                 blocks.extend(open.take());
@@ -76,14 +75,12 @@ pub(super) fn blocks(text: &str) -> Vec<Block> {
         });
         block.range.end = block.range.end.max(range.end);
         block.rendered.extend(shown.map(|shown| (range.clone(), shown.to_owned())));
+        let is_after =
+            |end: usize| text.get(end..range.start).is_some_and(|gap| gap.trim().is_empty());
         match event {
             Event::Start(Tag::Link { .. }) => block.links.push(range),
             // Markdown has no captions, so people set a line of italics below the picture.
-            Event::Start(Tag::Emphasis)
-                if picture_end.is_some_and(|end| {
-                    text.get(end..range.start).is_some_and(|gap| gap.trim().is_empty())
-                }) =>
-            {
+            Event::Start(Tag::Emphasis) if picture_end.is_some_and(is_after) => {
                 block.is_caption =
                     text[range.end..].lines().next().is_none_or(|rest| rest.trim().is_empty());
             }

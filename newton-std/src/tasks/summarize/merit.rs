@@ -17,12 +17,10 @@ const SECTION_PLACES: f64 = 0.5;
 /// What is left of the worth of a sentence that needs its context, or that stands aside from the text.
 const DISCOUNT: f64 = 0.6;
 
-/// The merit of each of the `sentences`, at most 1. `documents` has the number of each one's document.
-pub(super) fn merits(sentences: &[Found], documents: &[usize], vectors: &[Sparse]) -> Vec<f64> {
-    let mut prominence = Vec::with_capacity(sentences.len());
-    for document in documents.chunk_by(usize::eq) {
-        prominence.extend(prominences(&sentences[prominence.len()..][..document.len()]));
-    }
+/// The merit of each of the `sentences`, at most 1.
+pub(super) fn merits(sentences: &[Found], vectors: &[Sparse]) -> Vec<f64> {
+    let documents = || sentences.chunk_by(|a, b| a.sentence.document == b.sentence.document);
+    let prominence: Vec<f64> = documents().flat_map(prominences).collect();
     let says = |(sentence, weight): (&Found, &f64)| {
         if sentence.standing == Standing::Clutter { weight * DISCOUNT.powi(2) } else { *weight }
     };
@@ -32,10 +30,9 @@ pub(super) fn merits(sentences: &[Found], documents: &[usize], vectors: &[Sparse
         |i: usize| (likeness[i] - (1.0 - OWN_LIKENESS) * voices[i]) * (1.0 + sentences[i].on_title);
     let mut centralities: Vec<f64> = (0..sentences.len()).map(centrality).collect();
     let mut start = 0;
-    for document in documents.chunk_by(usize::eq) {
-        let own = start..start + document.len();
-        start = own.end;
-        favour_opening(&sentences[own.clone()], &mut centralities[own]);
+    for document in documents() {
+        favour_opening(document, &mut centralities[start..][..document.len()]);
+        start += document.len();
     }
     let merit = |(i, sentence): (usize, &Found)| {
         centralities[i] * prominence[i] * if sentence.is_line { 1.0 } else { form(sentence) }
@@ -71,15 +68,11 @@ fn prominences(sentences: &[Found]) -> impl Iterator<Item = f64> {
 }
 
 /// What a sentence's length and setting do to its worth.
-fn form(sentence: &Found) -> f64 {
-    let is_set_off = sentence.plain.starts_with(['"', '\'', '“', '‘', '«', '„', '「', '(']);
-    let drawbacks = [
-        is_set_off,
-        !sentence.opens_block,
-        sentence.is_aside,
-        sentence.standing != Standing::Whole,
-    ];
+fn form(found: &Found) -> f64 {
+    let is_set_off = found.sentence.plain.starts_with(['"', '\'', '“', '‘', '«', '„', '「', '(']);
+    let is_partial = found.standing != Standing::Whole;
+    let drawbacks = [is_set_off, !found.opens_block, found.is_aside, is_partial];
     let drawbacks = drawbacks.into_iter().filter(|&applies| applies).count();
-    libm::pow(sentence.words.len().min(LONGEST) as f64, LENGTH_POWER)
+    libm::pow(found.words.len().min(LONGEST) as f64, LENGTH_POWER)
         * libm::pow(DISCOUNT, drawbacks as f64)
 }

@@ -23,13 +23,13 @@ pub use document::Document;
 pub use summary::{Sentence, Summary};
 
 use candidates::Text;
+use document::Found;
+use objective::Objective;
 
 use super::settings::{Settings, settings_methods};
 use super::votes::Vote;
-use crate::Setting;
-use crate::message::Message;
-use crate::message::message;
-use crate::{Error, Result};
+use crate::message::{Message, message};
+use crate::{Error, Result, Setting};
 
 /// What a budget counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,6 +82,7 @@ pub enum SummaryObjective {
 /// # Ok::<(), newton_std::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[must_use]
 pub struct Summarize {
     unit: Unit,
     limit: u64,
@@ -109,31 +110,26 @@ impl Summarize {
     }
 
     /// Makes the budget `limit` bytes of UTF-8, counting nothing between the sentences.
-    #[must_use]
     pub fn bytes(self, limit: u64) -> Self {
         Self { unit: Unit::Bytes, limit, ..self }
     }
 
     /// Makes the budget `limit` words: runs between spaces, or Chinese and Japanese characters.
-    #[must_use]
     pub fn words(self, limit: u64) -> Self {
         Self { unit: Unit::Words, limit, ..self }
     }
 
     /// Makes the budget `limit` sentences.
-    #[must_use]
     pub fn sentences(self, limit: u64) -> Self {
         Self { unit: Unit::Sentences, limit, ..self }
     }
 
     /// What to maximise.
-    #[must_use]
     pub fn objective(self, objective: SummaryObjective) -> Self {
         Self { objective, ..self }
     }
 
     /// Which of the summaries that the chain visits is returned.
-    #[must_use]
     pub fn vote(self, vote: Vote) -> Self {
         Self { vote, ..self }
     }
@@ -144,13 +140,12 @@ impl Summarize {
     pub fn run(&self, documents: &[Document]) -> Result<Summary> {
         let started = Instant::now();
         self.settings.check()?;
-        let (mut places, mut found, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut found, mut warnings) = (Vec::new(), Vec::new());
         for (number, document) in documents.iter().enumerate() {
-            let sentences = document.sentences();
+            let sentences = document.sentences(number);
             if sentences.is_empty() {
                 warnings.push(document.why_no_sentences());
             }
-            places.extend((0..sentences.len()).map(|index| (number, index)));
             found.extend(sentences);
         }
         if found.is_empty() {
@@ -158,20 +153,11 @@ impl Summarize {
             return Err(Error::input(why.unwrap_or("there is no document to summarise".into())));
         }
         warnings.extend(documents.iter().filter_map(|document| document.warning.clone()));
-        let text = |i: usize| &documents[places[i].0].text()[found[i].range.clone()];
-        let costs: Vec<u64> = (0..found.len()).map(|i| self.unit.cost(text(i))).collect();
-        warnings.extend(self.check_budget(&costs)?);
+        warnings.extend(self.check_budget(&self.costs(&found))?);
 
         let runtime = &self.settings.runtime;
         let outcome = runtime.install(|| {
-            let stems = terms::stems(found.iter().map(|sentence| sentence.words.as_slice()));
-            let text = Text { stems: &stems, costs: &costs, limit: self.limit };
-            let documents: Vec<_> = places.iter().map(|&(document, _)| document).collect();
-            let objective = match self.objective {
-                SummaryObjective::Auto => candidates::auto(&text, &found, &documents, runtime)?,
-                SummaryObjective::Paper => candidates::paper(&text, runtime)?,
-            };
-            search::search(&objective, self.limit, self.vote, &self.settings)
+            search::search(&self.objective_over(&found)?, self.limit, self.vote, &self.settings)
         })?;
         let chosen = outcome.sentences.len();
         if self.unit == Unit::Sentences && (chosen as u64) < self.limit.min(found.len() as u64) {
@@ -180,18 +166,8 @@ impl Summarize {
                 "links or lead-ins"
             ));
         }
-        let sentence = |i: usize| {
-            let ((document, index), range) = (places[i], found[i].range.clone());
-            Sentence {
-                document,
-                index,
-                range,
-                text: text(i).to_owned(),
-                plain: found[i].plain.clone(),
-            }
-        };
         Ok(Summary {
-            sentences: outcome.sentences.into_iter().map(sentence).collect(),
+            sentences: outcome.sentences.iter().map(|&i| found[i].sentence.clone()).collect(),
             total_sentences: found.len(),
             objective: outcome.objective,
             greedy_objective: outcome.greedy_objective,
@@ -203,6 +179,18 @@ impl Summarize {
         })
     }
 
+    fn costs(&self, sentences: &[Found]) -> Vec<u64> {
+        sentences.iter().map(|found| self.unit.cost(&found.sentence.text)).collect()
+    }
+
+    fn objective_over(&self, sentences: &[Found]) -> Result<Objective> {
+        let text = Text::new(sentences, self.costs(sentences), self.limit, &self.settings.runtime);
+        match self.objective {
+            SummaryObjective::Auto => text.by_merit(sentences),
+            SummaryObjective::Paper => text.by_coverage(),
+        }
+    }
+
     /// Fails if no sentence fits, and warns if the budget is more than all of them.
     fn check_budget(&self, costs: &[u64]) -> Result<Option<Message>> {
         let (unit, limit) = (self.unit.name(), self.limit);
@@ -210,7 +198,9 @@ impl Summarize {
         if *least > limit {
             let hint = message!(", or pass " [lines] " if each line is a sentence");
             return Err(Error::input(message!(
-                "the budget of {limit} {unit} is smaller than any sentence: the shortest needs " {Setting::new(unit, Some(least.to_string()))} {if costs.len() == 1 { hint } else { Message::default() }}
+                "the budget of {limit} {unit} is smaller than any sentence: the shortest needs "
+                {Setting::new(unit, Some(least.to_string()))}
+                {if costs.len() == 1 { hint } else { Message::default() }}
             )));
         }
         Ok((total < limit)

@@ -33,7 +33,7 @@ const DIVERSITY: f64 = 6.0;
 const USUAL_COSINE: u16 = (UNIT / 4.0) as u16;
 
 /// A sentence that the summary may hold.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Candidate {
     /// Its place among all sentences.
     pub(super) sentence: usize,
@@ -84,23 +84,21 @@ pub(super) struct Objective {
 impl Objective {
     /// The objective at the empty summary. `means` holds every sentence's rᵢ, or nothing if
     /// coverage does not count.
-    pub(super) fn new(candidates: Vec<Arc<Candidate>>, means: &[f64], isa: Isa) -> Self {
+    pub(super) fn new(candidates: Vec<Candidate>, means: &[f64], isa: Isa) -> Self {
         let caps = means.iter().map(|mean| (SATURATION * mean * UNIT).round() as i32);
-        Self::empty(candidates.into(), caps.collect(), isa)
+        Self::empty(candidates.into_iter().map(Arc::new).collect(), caps.collect(), isa)
     }
 
     fn empty(candidates: Arc<[Arc<Candidate>]>, caps: Arc<[i32]>, isa: Isa) -> Self {
         let clusters = candidates.iter().map(|candidate| candidate.cluster + 1).max().unwrap_or(0);
-        let (room, lacking) = (caps.to_vec(), caps.iter().map(|&cap| positive(cap)).collect());
-        let rewards = vec![0; clusters];
         Self {
+            room: caps.to_vec(),
+            lacking: caps.iter().map(|&cap| positive(cap)).collect(),
             candidates,
             caps,
             isa,
             chosen: Vec::new(),
-            room,
-            lacking,
-            rewards,
+            rewards: vec![0; clusters],
             merit: 0,
             clashes: 0,
         }
@@ -134,10 +132,9 @@ impl Objective {
 
     /// The merit that candidate `i` adds to the other chosen ones.
     fn own_merit(&self, i: usize) -> i64 {
-        let (candidate, others) =
-            (&self.candidates[i], self.chosen.iter().filter(|&&other| other != i));
-        candidate.merit
-            - others.map(|&other| self.candidates[other].overlap(candidate)).sum::<i64>()
+        let candidate = &self.candidates[i];
+        let others = self.chosen.iter().filter(|&&other| other != i);
+        candidate.merit - others.map(|&j| self.candidates[j].overlap(candidate)).sum::<i64>()
     }
 
     fn clashes_of(&self, candidate: &Candidate) -> i64 {

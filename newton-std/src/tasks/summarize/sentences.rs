@@ -38,8 +38,9 @@ const QUOTES: [(char, char); 3] = [('“', '”'), ('「', '」'), ('『', '』'
 /// A quotation of more characters than this is cut into its sentences.
 const LONGEST_QUOTATION: usize = 80;
 
-fn listed(list: &str, word: &str) -> bool {
-    list.split(' ').any(|entry| entry == word)
+/// Whether `word` is one of those that `list` has between spaces.
+pub(super) fn listed(list: &str, word: impl AsRef<[u8]>) -> bool {
+    list.split(' ').any(|entry| entry.as_bytes() == word.as_ref())
 }
 
 fn is_stop(c: char) -> bool {
@@ -137,10 +138,8 @@ fn is_boundary(before: &str, marks: &str, after: &str) -> bool {
     // Someone who began the sentence without a capital will begin the next one so too.
     let no_capitals = before.trim_start().starts_with(char::is_lowercase);
     if !marks.starts_with('.') || marks.starts_with("..") {
-        let clause = after
-            .split(|c: char| !c.is_alphabetic() && !c.is_whitespace())
-            .next()
-            .unwrap_or_default();
+        let ends_clause = |c: char| !c.is_alphabetic() && !c.is_whitespace();
+        let clause = after.split(ends_clause).next().unwrap_or_default();
         let names_speaker = marks.ends_with(['"', '”', '’', '\''])
             && clause.split_whitespace().take(3).any(|word| listed(SPEECH, word))
             && before.trim_start().starts_with(['"', '“', '‘', '\'']);
@@ -152,12 +151,8 @@ fn is_boundary(before: &str, marks: &str, after: &str) -> bool {
     let letters = |part: &str| part.chars().count() <= 2 && part.chars().all(char::is_alphabetic);
     let dotted = word.contains('.') && word.split('.').all(letters);
     let initial = word.chars().count() == 1 && word.starts_with(char::is_lowercase);
-    let is_after_article = || {
-        before
-            .split_whitespace()
-            .nth_back(1)
-            .is_some_and(|word| listed(BEFORE_ORDINAL, &word.to_lowercase()))
-    };
+    let is_article = |word: &str| listed(BEFORE_ORDINAL, word.to_lowercase());
+    let is_after_article = || before.split_whitespace().nth_back(1).is_some_and(is_article);
     if listed(LEADING, &word)
         || listed(BEFORE_NUMBER, &word) && next.starts_with(char::is_numeric)
         || word.parse::<u8>().is_ok()
@@ -199,11 +194,11 @@ fn goes_on_to_its_speaker(before: &str, marks: &str, after: &str) -> bool {
 mod tests {
     use proptest::prelude::*;
 
+    use crate::model::testing::seeded;
     use crate::tasks::summarize::Document;
-    use crate::tasks::testing::seeded;
 
-    fn sentences(document: &Document) -> Vec<&str> {
-        document.sentences().into_iter().map(|found| &document.text()[found.range]).collect()
+    fn sentences(document: &Document) -> Vec<String> {
+        document.sentences(0).into_iter().map(|found| found.sentence.text).collect()
     }
 
     /// Checks that `text` is cut at each `|`, and nowhere else.
@@ -299,11 +294,11 @@ mod tests {
             name in "a\\.(md|txt)",
         ) {
             let mut end = 0;
-            for found in Document::new(name, text.as_str()).sentences() {
-                let sentence = &text[found.range.clone()];
-                prop_assert!(found.range.start >= end && sentence == sentence.trim());
+            for found in Document::new(name, text.as_str()).sentences(0) {
+                let sentence = &text[found.sentence.range.clone()];
+                prop_assert!(found.sentence.range.start >= end && sentence == sentence.trim());
                 prop_assert!(sentence.contains(char::is_alphanumeric));
-                end = found.range.end;
+                end = found.sentence.range.end;
             }
         }
     }

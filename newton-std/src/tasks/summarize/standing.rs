@@ -1,22 +1,12 @@
 //! Judges from its form alone whether a sentence can stand in a summary.
 
-use super::sentences::ends_sentence;
+use super::sentences::{ends_sentence, listed};
 
 /// A sentence of fewer words says too little to be worth its place.
 const FEWEST_WORDS: usize = 6;
 /// Words that open a caption or a credit, when a number or a colon follows.
-const CAPTION_OPENERS: [&str; 10] = [
-    "figure",
-    "fig",
-    "table",
-    "listing",
-    "photo",
-    "photograph",
-    "image",
-    "picture",
-    "source",
-    "credit",
-];
+const CAPTION_OPENERS: &str =
+    "figure fig table listing photo photograph image picture source credit";
 /// What marks a caption, a legal notice or a page's furniture, in lower case.
 const CLUTTER_MARKS: [&str; 16] = [
     "(pictured",
@@ -58,10 +48,9 @@ impl Standing {
         let is_link = 4 * linked >= 3 * words
             || is_mostly(plain, |word| word.contains("://") || word.starts_with("www."))
             || (linked > 0 && is_pointer(plain));
-        if is_link
-            || (!gave
-                && (plain.ends_with([':', '：']) || is_caption(plain) || is_mostly(plain, is_code)))
-        {
+        let is_no_prose =
+            || plain.ends_with([':', '：']) || is_caption(plain) || is_mostly(plain, is_code);
+        if is_link || (!gave && is_no_prose()) {
             Self::Clutter
         } else if words < FEWEST_WORDS || !(gave || ends_sentence(plain)) {
             Self::Fragment
@@ -95,8 +84,7 @@ fn is_caption(text: &str) -> bool {
     let after_number = rest
         .trim_start_matches(['.', ' '])
         .trim_start_matches(|c: char| c.is_numeric() || c == '-');
-    (CAPTION_OPENERS.contains(&opener)
-        && after_number.trim_start().starts_with([':', '.', '–', '—']))
+    (listed(CAPTION_OPENERS, opener) && after_number.trim_start().starts_with([':', '.', '–', '—']))
         || CLUTTER_MARKS.iter().any(|mark| text.contains(mark))
 }
 

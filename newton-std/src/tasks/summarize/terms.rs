@@ -114,12 +114,8 @@ pub(super) fn weighted_products(vectors: &[Sparse], weights: &[f64]) -> Vec<f64>
 
 /// The number of terms that `vectors` are over.
 fn terms(vectors: &[Sparse]) -> usize {
-    vectors
-        .iter()
-        .filter_map(|vector| vector.last())
-        .map(|last| last.0 as usize + 1)
-        .max()
-        .unwrap_or(0)
+    let lasts = vectors.iter().filter_map(|vector| vector.last());
+    lasts.map(|&(term, _)| term as usize + 1).max().unwrap_or(0)
 }
 
 #[cfg(test)]

@@ -6,15 +6,13 @@ use newton_core::Target;
 use newton_core::internal::{Isa, Random};
 use proptest::prelude::*;
 
-use super::objective::Objective;
 use super::*;
+use crate::Runtime;
 use crate::model::Density;
-use crate::model::testing::assert_incremental;
+use crate::model::testing::{assert_incremental, seeded};
 use crate::presolve::Reduced;
 use crate::random::{Purpose, stream};
-use crate::tasks::testing::seeded;
 use crate::tasks::votes::state_of;
-use crate::{Runtime, Sampler};
 
 /// Lines of 4 to 19 words, of which a few are common and most are rare.
 fn lines(count: usize, seed: u64) -> Vec<String> {
@@ -28,15 +26,16 @@ fn document(lines: &[String]) -> [Document; 1] {
     [Document::new("lines", lines.join("\n")).one_sentence_a_line()]
 }
 
-fn stems(lines: &[String]) -> Vec<Vec<u32>> {
-    let words: Vec<Vec<_>> = lines.iter().map(|line| line.split(' ').collect()).collect();
-    terms::stems(words.iter().map(Vec::as_slice))
+fn paper() -> Summarize {
+    Summarize::new().objective(SummaryObjective::Paper)
 }
 
-fn objective(lines: &[String], unit: Unit, limit: u64) -> Objective {
-    let costs: Vec<_> = lines.iter().map(|line| unit.cost(line)).collect();
-    candidates::paper(&Text { stems: &stems(lines), costs: &costs, limit }, &Runtime::new())
-        .unwrap()
+fn with_sampler(name: &str) -> Summarize {
+    Summarize::new().sampler(name.parse().unwrap())
+}
+
+fn objective(task: &Summarize, [document]: &[Document; 1]) -> Objective {
+    task.objective_over(&document.sentences(0)).unwrap()
 }
 
 /// The best value of any way to add candidates from `first` on for at most `left`.
@@ -52,6 +51,14 @@ fn enumerate(objective: &mut Objective, first: usize, left: u64) -> f64 {
     best
 }
 
+/// The summary, whose objective must be the best of all that fit.
+fn optimal(task: &Summarize, documents: &[Document; 1]) -> Summary {
+    let summary = task.run(documents).unwrap();
+    let optimum = enumerate(&mut objective(task, documents), 0, task.limit);
+    assert!((summary.objective - optimum).abs() < 1e-9, "{task:?} of {}", documents[0].name());
+    summary
+}
+
 fn texts(summary: &Summary) -> Vec<&str> {
     summary.sentences.iter().map(|sentence| sentence.text.as_str()).collect()
 }
@@ -63,9 +70,11 @@ proptest! {
     fn the_objective_is_the_formula(seed: u64, picks in prop::collection::btree_set(0..25_usize, 0..12)) {
         let mut lines = lines(29, seed);
         lines.insert(1, format!("{} again", lines[0]));
-        let (stems, mut objective) = (stems(&lines), objective(&lines, Unit::Sentences, 5));
+        let mut objective = objective(&paper().sentences(5), &document(&lines));
         assert_incremental(&Reduced::new(objective.fork(Isa::best()).into(), &[]), seed);
 
+        let words: Vec<Vec<_>> = lines.iter().map(|line| line.split(' ').collect()).collect();
+        let stems = terms::stems(words.iter().map(Vec::as_slice));
         let vectors = terms::tf_idf(&stems);
         let index = terms::Index::new(&vectors);
         let w: Vec<_> = vectors.iter().map(|vector| index.products(vector)).collect();
@@ -87,18 +96,14 @@ proptest! {
     fn the_default_objective_is_incremental_and_reaches_its_optimum(seed: u64) {
         let mut lines = lines(14, seed);
         lines.push(format!("{} {}", lines[0], lines[1]));
-        let (documents, stems) = (document(&lines), stems(&lines));
-        let costs: Vec<_> = lines.iter().map(|line| Unit::Words.cost(line)).collect();
-        let text = Text { stems: &stems, costs: &costs, limit: 50 };
-        let mut objective = candidates::auto(&text, &documents[0].sentences(), &[0; 15], &Runtime::new()).unwrap();
-        assert_incremental(&Reduced::new(objective.fork(Isa::best()).into(), &[]), seed);
-        let found = Summarize::new().words(50).run(&documents).unwrap().objective;
-        prop_assert!((found - enumerate(&mut objective, 0, 50)).abs() < 1e-9);
+        let (task, documents) = (Summarize::new().words(50), document(&lines));
+        assert_incremental(&Reduced::new(objective(&task, &documents).fork(Isa::best()).into(), &[]), seed);
+        optimal(&task, &documents);
     }
 
     #[test]
     fn lazy_greedy_chooses_as_plain_greedy_does(seed: u64) {
-        let empty = objective(&lines(40, seed), Unit::Bytes, 300);
+        let empty = objective(&paper().bytes(300), &document(&lines(40, seed)));
         let (mut plain, mut wanted, mut left) = (empty.clone(), Vec::new(), 300);
         let cost = |i: usize| empty.candidates[i].cost;
         while let Some((i, _)) = (0..empty.candidates.len())
@@ -120,14 +125,11 @@ fn small_documents_get_the_optimum() {
     for seed in 0..60 {
         let lines = lines(8 + seed as usize % 13, seed);
         let task = match seed % 3 {
-            0 => Summarize::new().bytes(60 + 4 * seed),
-            1 => Summarize::new().words(20 + seed),
-            _ => Summarize::new().sentences(1 + seed % 5),
+            0 => paper().bytes(60 + 4 * seed),
+            1 => paper().words(20 + seed),
+            _ => paper().sentences(1 + seed % 5),
         };
-        let summary =
-            task.clone().objective(SummaryObjective::Paper).run(&document(&lines)).unwrap();
-        let optimum = enumerate(&mut objective(&lines, task.unit, task.limit), 0, task.limit);
-        assert!((summary.objective - optimum).abs() < 1e-9, "seed {seed}");
+        let summary = optimal(&task, &document(&lines));
         above_greedy += usize::from(summary.objective > summary.greedy_objective);
     }
     assert!(above_greedy >= 10, "greedy would have passed");
@@ -137,9 +139,9 @@ fn small_documents_get_the_optimum() {
 fn every_sampler_and_vote_keeps_to_the_budget_the_order_and_the_text() {
     let lines = lines(60, 1);
     let documents = [document(&lines[..25]), document(&lines[25..])].concat();
-    for sampler in [Sampler::Auto, Sampler::Gibbs, Sampler::Lb, Sampler::Mana, Sampler::Una] {
+    for sampler in ["auto", "gibbs", "lb", "mana", "una"] {
         for vote in [Vote::Best, Vote::Sample] {
-            let task = Summarize::new().bytes(200).sampler(sampler).vote(vote).steps(300);
+            let task = with_sampler(sampler).bytes(200).vote(vote).steps(300);
             let summary = task.run(&documents).unwrap();
             assert!((1..=200).contains(&texts(&summary).concat().len()));
             assert!(summary.sentences.is_sorted_by_key(|s| (s.document, s.index)));
@@ -163,7 +165,7 @@ fn only_the_seed_changes_a_run_and_more_steps_extend_it() {
 
 #[test]
 fn a_decayed_step_size_brings_the_chain_to_rest() {
-    let task = Summarize::new().bytes(200).sampler(Sampler::Mana).step_size(0.25).steps(400);
+    let task = with_sampler("mana").bytes(200).step_size(0.25).steps(400);
     let moves_late = |task: Summarize| {
         let trace = task.run(&document(&lines(60, 3))).unwrap().trace;
         trace[200..].iter().any(|&value| value != trace[200])
@@ -182,11 +184,8 @@ fn near_duplicates_are_never_both_chosen() {
 
 #[test]
 fn fragments_are_chosen_only_for_want_of_sentences() {
-    let text = [Document::new(
-        "a",
-        "Yes. The pump was replaced in May. Why? The pump has run well since.",
-    )];
-    let summary = |task: Summarize| task.run(&text).unwrap();
+    let text = "Yes. The pump was replaced in May. Why? The pump has run well since.";
+    let summary = |task: Summarize| task.run(&[Document::new("a", text)]).unwrap();
     assert_eq!(summary(Summarize::new().bytes(40)).sentences.len(), 1);
     assert_eq!(summary(Summarize::new().bytes(5)).sentences.len(), 1);
     let all = summary(Summarize::new().sentences(9));
@@ -207,10 +206,8 @@ fn a_readme_gives_its_prose_without_markup() {
         - <https://example.org/kiln/download>\n- [How to contribute to Kiln and its tools.](#contributing)\n";
     let opening = "Kiln is a build tool that compiles only the *.c files & headers which changed.";
     assert_eq!(plain("a.md", text, Summarize::new()), [opening]);
-    assert_eq!(
-        plain("a.txt", "今天下雨，所以\n渡轮停航。", Summarize::new()),
-        ["今天下雨，所以渡轮停航。"]
-    );
+    let unwrapped = plain("a.txt", "今天下雨，所以\n渡轮停航。", Summarize::new());
+    assert_eq!(unwrapped, ["今天下雨，所以渡轮停航。"]);
 }
 
 #[test]
@@ -260,9 +257,9 @@ fn what_cannot_be_summarised_is_named() {
     fails(task(), " \n", "a.md is empty");
     fails(task(), "# Title\n```\ncode\n```", "a.md has no sentences");
     fails(task().bytes(8), "Très bien. Très bien aussi.", "the shortest needs `bytes = 11`");
-    fails(task().sampler(Sampler::Dula), "Fine.", "`dula` cannot keep to a budget");
+    fails(with_sampler("dula"), "Fine.", "`dula` cannot keep to a budget");
     fails(task().step_size(0.5), "Fine.", "need `sampler` mana or una");
-    fails(task().sampler(Sampler::Mana).step_decay(1.5), "Fine.", "`step_decay = 1.5`");
+    fails(with_sampler("mana").step_decay(1.5), "Fine.", "`step_decay = 1.5`");
     let partly = task().sentences(1).run(&[Document::new("a", ""), Document::new("b", "Fine.")]);
     assert_eq!(partly.unwrap().warnings, ["a is empty"]);
 }
@@ -274,19 +271,7 @@ fn opinosis_summaries_are_the_optimum() {
     let mut topics = 0;
     for entry in folder.read_dir().unwrap() {
         let document = Document::read(entry.unwrap().path()).unwrap().one_sentence_a_line();
-        let found = document.sentences();
-        let stems = terms::stems(found.iter().map(|sentence| sentence.words.as_slice()));
-        let costs: Vec<_> = found.iter().map(|sentence| sentence.range.len() as u64).collect();
-        let mut objective =
-            candidates::paper(&Text { stems: &stems, costs: &costs, limit: 150 }, &Runtime::new())
-                .unwrap();
-        let summary = Summarize::new()
-            .objective(SummaryObjective::Paper)
-            .bytes(150)
-            .run(std::slice::from_ref(&document))
-            .unwrap();
-        let optimum = enumerate(&mut objective, 0, 150);
-        assert!((summary.objective - optimum).abs() < 1e-9, "{}", document.name());
+        optimal(&paper().bytes(150), &[document]);
         topics += 1;
     }
     assert!(topics > 0);

@@ -36,10 +36,7 @@ impl Album {
             runtime.report("reading", done as f64 / files.len() as f64);
             // Taken first, so that a file which changes while it is read is read again next time.
             let stamp = cache.as_ref().and_then(|_| Stamp::of(path, folder));
-            let cached = cache
-                .as_ref()
-                .zip(stamp.as_ref())
-                .and_then(|(cache, stamp)| cache.get(stamp, path));
+            let cached = stamp.as_ref().and_then(|stamp| cache.as_ref()?.get(stamp, path));
             let picture = match cached {
                 Some(picture) => Ok(picture.clone()),
                 None if runtime.is_stopped() => Err(Error::interrupted()),
@@ -49,9 +46,8 @@ impl Album {
         };
         let pictures: Vec<_> = files.par_iter().map(read).collect();
         if let Some(cache) = cache {
-            let known = pictures
-                .iter()
-                .filter_map(|(stamp, picture)| stamp.as_ref().zip(picture.as_ref().ok()));
+            let known =
+                pictures.iter().filter_map(|(stamp, read)| stamp.as_ref().zip(read.as_ref().ok()));
             warnings.extend(cache.save(known.collect()).err());
         }
         if runtime.is_stopped() {
@@ -69,12 +65,9 @@ impl Album {
             }
         }
         let Some(first) = rows.first() else {
-            let example =
-                warnings.first().map(|warning| format!("; {warning}")).unwrap_or_default();
-            let why = format!(
-                "found no JPEG, PNG, WebP, GIF, TIFF or BMP picture that can be read{example}"
-            );
-            return Err(Error::input(why).at(folder.display()));
+            let why = "found no JPEG, PNG, WebP, GIF, TIFF or BMP picture that can be read";
+            let example = warnings.first().map_or(String::new(), |first| format!("; {first}"));
+            return Err(Error::input(format!("{why}{example}")).at(folder.display()));
         };
         let view = |v: usize| {
             View::from_fn(rows.len(), first[v].len(), UNRELATED[v], |row, c| rows[row][v][c])
@@ -86,9 +79,7 @@ impl Album {
     pub(crate) fn place_of(&self, path: &Path) -> Option<usize> {
         let wanted = path.canonicalize().ok()?;
         let is_wanted = |ours: &PathBuf| ours.canonicalize().is_ok_and(|ours| ours == wanted);
-        self.paths
-            .iter()
-            .position(|ours| ours == path)
-            .or_else(|| self.paths.iter().position(is_wanted))
+        let as_written = self.paths.iter().position(|ours| ours == path);
+        as_written.or_else(|| self.paths.iter().position(is_wanted))
     }
 }

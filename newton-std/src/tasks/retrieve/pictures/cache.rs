@@ -4,6 +4,7 @@
 //! of all that. Version 1 has the same layout, but put every transparent picture on white.
 
 use std::collections::HashMap;
+use std::fs::Metadata;
 use std::io::ErrorKind::NotFound;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, UNIX_EPOCH};
@@ -61,35 +62,30 @@ impl Cache {
     /// Reads the cache at `path`, if there is one. Any other file there is refused, so as not to replace it.
     pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<Self> {
         let path = if path.is_dir() { path.join(NAME) } else { path.into() };
-        let refuse = |cause: String| Err(Error::input(cause).at(path.display()));
-        let other_file = || {
-            refuse("this is not a cache of descriptors; name a file that does not exist yet".into())
-        };
-        let (version, pictures) = match path
-            .metadata()
-            .and_then(|metadata| metadata.is_file().then(|| std::fs::read(&path)).transpose())
-        {
-            Ok(Some(bytes)) if bytes.is_empty() => (VERSION, Vec::new()),
-            Ok(Some(bytes)) if bytes.starts_with(TAG) => decode(&bytes).unwrap_or_else(|| {
-                warnings.push(format!(
-                    "{}: the cache is damaged or of another version, and is made anew",
-                    path.display()
-                ));
-                (VERSION, Vec::new())
+        let refuse = |cause: &str| Err(Error::input(cause).at(path.display()));
+        let read = |found: Metadata| found.is_file().then(|| std::fs::read(&path)).transpose();
+        let is_missing = |folder: &Path| !folder.as_os_str().is_empty() && !folder.is_dir();
+        let stored = match path.metadata().and_then(read) {
+            Ok(Some(bytes)) if bytes.is_empty() => None,
+            Ok(Some(bytes)) if bytes.starts_with(TAG) => decode(&bytes).or_else(|| {
+                let why = "the cache is damaged or of another version, and is made anew";
+                warnings.push(format!("{}: {why}", path.display()));
+                None
             }),
-            Ok(_) => return other_file(),
+            Ok(_) => {
+                return refuse(
+                    "this is not a cache of descriptors; name a file that does not exist yet",
+                );
+            }
             Err(error) if error.kind() != NotFound => {
-                return refuse(format!("cannot be read: {error}"));
+                return refuse(&format!("cannot be read: {error}"));
             }
-            Err(_)
-                if path
-                    .parent()
-                    .is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) =>
-            {
-                return refuse("the cache's folder does not exist".into());
+            Err(_) if path.parent().is_some_and(is_missing) => {
+                return refuse("the cache's folder does not exist");
             }
-            Err(_) => (VERSION, Vec::new()),
+            Err(_) => None,
         };
+        let (version, pictures) = stored.unwrap_or((VERSION, Vec::new()));
         Ok(Self { path, version, pictures: pictures.into_iter().collect() })
     }
 

@@ -78,19 +78,16 @@ impl Sides {
 
     /// The best correlation of this whole picture with a window of `other`.
     fn find_in(&self, other: &Self) -> f32 {
-        let rough =
-            |side: usize, window: Window| other.correlation(&self.patterns[side].coarse, window);
+        let rough = |side: usize, window| other.correlation(&self.patterns[side].coarse, window);
+        let fine = |side: usize, window| other.correlation(&self.patterns[side].fine, window);
         let finalists =
             self.finalists(other).into_iter().filter(|fit| fit.correlation >= WORTH_ADJUSTING);
-        let finalists =
-            finalists.map(|fit| (fit.side, adjusted(fit.window, |window| rough(fit.side, window))));
         // A picture that was stretched has another shape, and still fills the whole of the other.
-        let stretched = [0, 1].map(|side| (side, (rough(side, WHOLE), WHOLE)));
-        let promising = finalists.chain(stretched).filter(|&(_, (fit, _))| fit >= PROMISING);
-        let judged = promising.map(|(side, (_, window))| {
-            adjusted(window, |window| other.correlation(&self.patterns[side].fine, window)).0
-        });
-        judged.fold(0.0, f32::max)
+        let stretched =
+            [0, 1].map(|side| Fit { correlation: rough(side, WHOLE), window: WHOLE, side });
+        let fits = finalists.map(|fit| adjusted(fit, rough)).chain(stretched);
+        let promising = fits.filter(|fit| fit.correlation >= PROMISING);
+        promising.map(|fit| adjusted(fit, fine).correlation).fold(0.0, f32::max)
     }
 
     fn correlation<const N: usize>(&self, pattern: &Edges<N>, window: Window) -> f32 {
@@ -129,18 +126,18 @@ fn spans(length: f32) -> impl Iterator<Item = (f32, f32)> {
     starts.map(move |start| (start, start + length))
 }
 
-/// Moves one side at a time, in ever smaller steps, while that raises the score.
-fn adjusted(window: Window, score: impl Fn(Window) -> f32) -> (f32, Window) {
-    let mut best = (score(window), window);
+/// Moves one border of the window at a time, in ever smaller steps, while that raises the score.
+fn adjusted(Fit { window, side, .. }: Fit, score: impl Fn(usize, Window) -> f32) -> Fit {
+    let mut best = Fit { correlation: score(side, window), window, side };
     for share in [0.04, 0.04, 0.02, 0.02, 0.01, 0.005] {
-        for side in 0..4 {
+        for border in 0..4 {
             for step in [share, -share] {
-                let mut moved = best.1;
-                let length = window[side % 2 + 2] - window[side % 2];
-                moved[side] = (moved[side] + step * length).clamp(0.0, 1.0);
-                let fit = score(moved);
-                if fit > best.0 {
-                    best = (fit, moved);
+                let mut moved = best.window;
+                let length = window[border % 2 + 2] - window[border % 2];
+                moved[border] = (moved[border] + step * length).clamp(0.0, 1.0);
+                let correlation = score(side, moved);
+                if correlation > best.correlation {
+                    best = Fit { correlation, window: moved, side };
                     break;
                 }
             }

@@ -46,9 +46,8 @@ fn check_jpeg(bytes: &[u8]) -> Result<(), &'static str> {
             // A segment, with its length. It may hold a whole thumbnail.
             [marker @ 0xC0..=0xFE, high, low, ..] => {
                 in_scan |= marker == 0xDA;
-                rest = rest
-                    .get(1 + usize::from(u16::from_be_bytes([high, low]))..)
-                    .ok_or(CUT_SHORT)?;
+                let length = usize::from(u16::from_be_bytes([high, low]));
+                rest = rest.get(1 + length..).ok_or(CUT_SHORT)?;
             }
             [0x02..0xC0, ..] if in_scan => return Err("its data is damaged"),
             _ => {}

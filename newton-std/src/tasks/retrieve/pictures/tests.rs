@@ -30,6 +30,13 @@ fn save_turned(picture: &DynamicImage, path: &Path) {
     picture.rotate270().write_with_encoder(encoder).unwrap();
 }
 
+/// Whether the `cache` still holds for the file `name` in its own folder.
+fn is_kept(cache: &Path, name: &str) -> bool {
+    let stamp = cache::Stamp::of(&cache.with_file_name(name), cache.parent().unwrap()).unwrap();
+    let stored = cache::Cache::open(cache, &mut Vec::new()).unwrap();
+    stored.get(&stamp, &cache.with_file_name(name)).is_some()
+}
+
 #[test]
 fn altered_copies_rank_first_and_bad_files_are_skipped() {
     let root = tempfile::tempdir().unwrap();
@@ -114,11 +121,7 @@ fn a_cache_follows_the_folder_and_replaces_no_other_file() {
     };
     let fresh = || matches(Collection::read_pictures(folder, &Runtime::new()).unwrap());
     assert_eq!([matches(read().unwrap()), matches(read().unwrap())], [fresh(), fresh()]);
-    let (stored, stamp) = (
-        cache::Cache::open(&cache, &mut Vec::new()).unwrap(),
-        cache::Stamp::of(&folder.join("2.bmp"), folder),
-    );
-    assert!(stored.get(&stamp.unwrap(), &folder.join("2.bmp")).is_some());
+    assert!(is_kept(&cache, "2.bmp"));
 
     // The new picture has the size of the old one.
     scene(0).fliph().save(folder.join("2.bmp")).unwrap();
@@ -127,10 +130,8 @@ fn a_cache_follows_the_folder_and_replaces_no_other_file() {
 
     let bytes = std::fs::read(&cache).unwrap();
     std::fs::write(&cache, &bytes[..bytes.len() / 2]).unwrap();
-    assert!(
-        read().unwrap().warnings()[0].contains("made anew")
-            && read().unwrap().warnings().is_empty()
-    );
+    assert!(read().unwrap().warnings()[0].contains("made anew"));
+    assert!(read().unwrap().warnings().is_empty());
     std::fs::write(&cache, "my notes").unwrap();
     assert!(read().unwrap_err().to_string().contains("not a cache"));
     assert_eq!(std::fs::read(&cache).unwrap(), b"my notes");
@@ -150,11 +151,6 @@ fn a_cache_of_version_1_keeps_all_but_its_transparent_pictures() {
     first.extend(crc32fast::hash(&first).to_le_bytes());
     std::fs::write(&cache, first).unwrap();
 
-    let stored = cache::Cache::open(&cache, &mut Vec::new()).unwrap();
-    let is_kept = |name: &str| {
-        let path = folder.join(name);
-        stored.get(&cache::Stamp::of(&path, folder).unwrap(), &path).is_some()
-    };
-    assert!(is_kept("opaque.png") && !is_kept("clear.png"));
+    assert!(is_kept(&cache, "opaque.png") && !is_kept(&cache, "clear.png"));
     assert!(read().warnings().is_empty() && std::fs::read(&cache).unwrap() == latest);
 }
