@@ -2,8 +2,8 @@
 
 use super::lb::Balanced;
 use super::walker::Walker;
+use crate::Result;
 use crate::kernels::Formula;
-use crate::{Result, Sampler};
 
 /// Change i → l is drawn in proportion to exp(∇U(x)·(x′ − x)/2), and tested on U itself.
 pub(super) fn new(walker: &Walker) -> Result<Balanced> {

@@ -7,8 +7,8 @@ use newton_core::Change;
 use newton_core::internal::{Random, chance};
 
 use super::walker::Walker;
+use crate::Result;
 use crate::kernels::Relaxation;
-use crate::{Result, Sampler};
 
 /// λ, the width of the logistic function.
 const WIDTH: f64 = 0.5;

@@ -6,7 +6,7 @@ use newton_core::internal::Conditionals;
 use super::relaxed::{Surrogate, changes_to, normals, reflect};
 use super::step::Move;
 use super::walker::Walker;
-use crate::{Error, Result, Sampler};
+use crate::{Error, Result};
 
 /// Proposes z′ = z + (ε/2) g(z) + √ε ξ, with g the surrogate's gradient and ξ standard normal.
 pub(super) struct Rmala {

@@ -7,6 +7,7 @@
 use newton_core::internal::chance;
 
 use super::pilot::Pilot;
+use crate::Result;
 use crate::chains::Sighting;
 use crate::engine::Parts;
 use crate::kernels::{KernelSpec, Walker};
@@ -14,7 +15,6 @@ use crate::model::Access;
 use crate::presolve::Reduced;
 use crate::random::{Purpose, choose, stream};
 use crate::starts::StartFinder;
-use crate::{Result, Sampler};
 
 /// The passes that a scout takes to settle.
 const PASSES: u64 = 6;

@@ -74,8 +74,8 @@ fn each_rival_alone_finds_the_optimum_where_it_suits() {
     let mut integers = Quadratic::integers((0..6).map(|_| -1..=2)).unwrap();
     (0..6).for_each(|i| _ = integers.add(i, (i + 1) % 6, f64::from(random.uniform()) - 0.5));
     let cases: [(_, Propose, _); 3] = [
-        (qubo(12, random), anneal::plain, "sweep"),
-        (qubo(12, random).with_count(4).unwrap(), guided::propose, "guided"),
+        (qubo(12, 0.0), anneal::plain, "sweep"),
+        (qubo(12, 0.0).with_count(4).unwrap(), guided::propose, "guided"),
         (integers.build(Sense::Min).unwrap(), blocks::propose, "tree"),
     ];
     for (model, rival, method) in cases {

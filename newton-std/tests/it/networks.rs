@@ -59,7 +59,8 @@ fn assert_solved(found: &Estimates, truth: &Estimates) {
 #[test]
 fn one_block_gives_exact_marginals_and_independent_draws() {
     for model in models() {
-        let (found, truth) = (Sample::new().keep_draws(true).run(&model).unwrap(), exact(&model));
+        let (found, truth) =
+            (Sample::new().keep_draws(true).run(&model).unwrap(), exact(&opaque(&model)));
         assert_solved(&found, &truth);
         assert_eq!((found.sampler, found.chains), (Sampler::Tree, 4));
         assert!(found.max_rhat.unwrap() < 1.01 && found.ess.min.unwrap() >= 400.0);

@@ -6,7 +6,7 @@ use crate::model::facility::Problem;
 use crate::model::factor_graph::{Factor, FactorGraph};
 use crate::model::{PairwiseTables, Place, PottsTables};
 use crate::presolve::Reduced;
-use crate::{Error, Result, Sampler, limits};
+use crate::{Error, Result, limits};
 
 /// Evaluates the formula of a binary model anywhere in [0, 1]ᵈ.
 #[derive(Default)]

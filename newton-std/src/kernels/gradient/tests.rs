@@ -6,7 +6,7 @@ use newton_core::{Encoding, Proposal, StepSize, Target};
 use super::relaxation::Relaxation;
 use crate::presolve::Reduced;
 use crate::random::{Purpose, stream};
-use crate::{Facility, FactorGraph, Model, Quadratic, Sampler, Sense};
+use crate::{Facility, FactorGraph, Model, Quadratic, Sense};
 
 fn numbers(count: usize, random: &mut Random) -> Vec<f64> {
     (0..count).map(|_| f64::from(random.uniform())).collect()

@@ -1,6 +1,5 @@
 //! Looks for the best summary: greedily, and then with a chain that starts from greedy's.
 
-use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use newton_core::Target;
@@ -9,9 +8,10 @@ use super::objective::Objective;
 use crate::Result;
 use crate::budget::Budget;
 use crate::constraints::Constraint;
+use crate::kernels::{Replica, StepSizes};
 use crate::presolve::Reduced;
 use crate::search::descent::Descent;
-use crate::search::{Incumbent, Range, Search, Strategy};
+use crate::search::{Incumbent, Outcome, Range, Search, Strategy};
 use crate::tasks::settings::{Settings, TRACED};
 use crate::tasks::votes::{SampleVote, Vote, members, state_of};
 
@@ -40,12 +40,12 @@ pub(super) fn greedy(empty: &Objective, limit: u64) -> Vec<usize> {
     let (mut objective, mut chosen, mut left) = (empty.clone(), Vec::new(), limit);
     let cost = |i: usize| empty.candidates[i].cost;
     // Gains are not negative, so their bits sort as they do. The earlier sentence wins a tie.
-    let entry = |i: usize, gain: f64| ((gain / cost(i) as f64).to_bits(), Reverse(i));
+    let entry = |i: usize, gain: f64| ((gain / cost(i) as f64).to_bits(), std::cmp::Reverse(i));
     let alone: Vec<f64> = (0..empty.candidates.len()).map(|i| empty.gain(i)).collect();
     // Gains only fall, so an old one is an upper bound.
     let mut bounds: BinaryHeap<_> =
         alone.iter().enumerate().map(|(i, &gain)| entry(i, gain)).collect();
-    while let Some((_, Reverse(i))) = bounds.pop() {
+    while let Some((_, std::cmp::Reverse(i))) = bounds.pop() {
         let gain = if cost(i) <= left { objective.gain(i) } else { continue };
         if gain > 0.0 && bounds.peek().is_some_and(|&next| next > entry(i, gain)) {
             bounds.push(entry(i, gain));
@@ -95,29 +95,19 @@ pub(super) fn search(
     let steps = settings.steps.unwrap_or_else(|| default_steps(&objective, greedy.len()));
     let budget = Budget::unlimited(&settings.runtime).with_steps(steps);
     let plan_kernel = || settings.choice.for_task();
-    let search = Search::new(&model, budget, &plan_kernel);
-    let mut incumbent = Incumbent::new(1, budget.start);
+    let (search, mut incumbent) =
+        (Search::new(&model, budget, &plan_kernel), Incumbent::new(1, budget.start));
     incumbent.offer_scored(greedy_objective, &start);
-
-    // One chain that cools again and again, and whose every state is seen.
-    let (mut replica, mut step_sizes) = settings.replica(&model, &start)?;
     let gain = greedy_objective / greedy.len() as f64;
-    let range = Range::geometric(gain / GAIN_OVER_T_AT_START, gain / GAIN_OVER_T_AT_END);
-    let (mut votes, mut trace) = (SampleVote::default(), Vec::new());
-    for taken in (0..steps).step_by(ROUND as usize).take_while(|_| !budget.is_spent()) {
-        settings.runtime.report("sampling", taken as f64 / steps as f64);
-        for (beta, _) in range.cool(budget.with_steps(ROUND)).zip(taken..steps) {
-            replica.walker.set_beta(beta);
-            let value = replica.step(&mut step_sizes)?.log_density;
-            trace.extend((trace.len() < TRACED).then_some(value));
-            match vote {
-                Vote::Sample => votes.add(&replica.walker.state, value),
-                Vote::Best => incumbent.offer(value, &replica.walker.state),
-            }
-        }
-    }
+    let mut rounds = Rounds {
+        chain: settings.replica(&model, &start)?,
+        range: Range::geometric(gain / GAIN_OVER_T_AT_START, gain / GAIN_OVER_T_AT_END),
+        votes: (vote == Vote::Sample).then(SampleVote::default),
+        trace: Vec::new(),
+    };
+    rounds.advance(&search, &mut incumbent, budget)?;
 
-    let state = match votes.winner() {
+    let state = match rounds.votes.and_then(SampleVote::winner) {
         Some(winner) => state_of(winner, variables),
         None => {
             Descent::Last.advance(&search, &mut incumbent, budget)?;
@@ -127,7 +117,38 @@ pub(super) fn search(
     let mut sentences: Vec<_> = members(&state).map(|i| objective.candidates[i].sentence).collect();
     sentences.sort_unstable();
     let objective = objective.log_density(&state)?;
-    Ok(Found { sentences, objective, greedy_objective, trace })
+    Ok(Found { sentences, objective, greedy_objective, trace: rounds.trace })
+}
+
+/// One chain that cools again and again, and whose every state is seen.
+struct Rounds {
+    chain: (Replica, StepSizes),
+    range: Range,
+    votes: Option<SampleVote>,
+    trace: Vec<f64>,
+}
+
+impl Strategy for Rounds {
+    fn name(&self) -> &'static str {
+        "rounds"
+    }
+
+    fn advance(&mut self, _: &Search, incumbent: &mut Incumbent, slice: Budget) -> Result<Outcome> {
+        let ((replica, step_sizes), steps) = (&mut self.chain, slice.steps.unwrap_or(ROUND));
+        for taken in (0..steps).step_by(ROUND as usize).take_while(|_| !slice.is_spent()) {
+            slice.runtime.report("sampling", taken as f64 / steps as f64);
+            for (beta, _) in self.range.cool(slice.with_steps(ROUND)).zip(taken..steps) {
+                replica.walker.set_beta(beta);
+                let value = replica.step(step_sizes)?.log_density;
+                self.trace.extend((self.trace.len() < TRACED).then_some(value));
+                match &mut self.votes {
+                    Some(votes) => votes.add(&replica.walker.state, value),
+                    None => incumbent.offer(value, &replica.walker.state),
+                }
+            }
+        }
+        Ok(Outcome::Open)
+    }
 }
 
 /// Whole rounds, and fewer where a step, which is a pass for each sentence chosen, is slow.
