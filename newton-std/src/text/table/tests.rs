@@ -19,8 +19,10 @@ fn table(text: &str) -> Table {
     parse(text).unwrap_or_else(|error| panic!("{text:?}: {error}"))
 }
 
-fn names(names: &Option<Vec<String>>) -> String {
-    names.as_deref().unwrap_or_default().join("/")
+/// The names of the columns, and those of the rows.
+fn names(table: &Table) -> [String; 2] {
+    [&table.column_names, &table.row_names]
+        .map(|names| names.as_deref().unwrap_or_default().join("/"))
 }
 
 #[test]
@@ -43,11 +45,7 @@ fn a_named_table_reads_the_same_however_it_is_saved() {
     for text in files {
         let table = table(text);
         assert_eq!((table.rows, &table.values[..]), (2, &VALUES[..]), "{text:?}");
-        assert_eq!(
-            [names(&table.column_names), names(&table.row_names)],
-            ["A/B/C", "Ann Lee/Bob"],
-            "{text:?}"
-        );
+        assert_eq!(names(&table), ["A/B/C", "Ann Lee/Bob"], "{text:?}");
         assert_eq!(table.warnings, [], "{text:?}");
     }
 }
@@ -93,11 +91,7 @@ fn labels_that_are_numbers_are_not_data() {
     for (text, columns, rows) in files {
         let table = table(text);
         assert_eq!(table.values, [7.0, 8.0, 9.0, 6.0], "{text:?}");
-        assert_eq!(
-            [names(&table.column_names), names(&table.row_names)],
-            [columns, rows],
-            "{text:?}"
-        );
+        assert_eq!(names(&table), [columns, rows], "{text:?}");
     }
 }
 
@@ -121,14 +115,9 @@ fn a_guess_is_never_silent() {
     for (text, cells, warning) in files {
         let table = table(text);
         assert_eq!(table.values.len(), cells, "{text:?}");
-        assert_eq!(
-            table.warnings.len(),
-            usize::from(!warning.is_empty()),
-            "{text:?}: {:?}",
-            table.warnings
-        );
-        let said = crate::Runtime::new().worded(&table.warnings).concat();
-        assert!(said.contains(warning), "{text:?}: {said}");
+        let said = crate::Runtime::new().worded(&table.warnings);
+        assert_eq!(table.warnings.len(), usize::from(!warning.is_empty()), "{text:?}: {said:?}");
+        assert!(said.concat().contains(warning), "{text:?}: {said:?}");
     }
 }
 
@@ -167,18 +156,10 @@ fn a_row_of_endless_separators_stops_at_the_limit() {
     assert_eq!(error, "test: line 1: the row has more than the limit of 1048576 cells");
 }
 
-fn npy(
-    element: &str,
-    order: &str,
-    shape: &str,
-    data: impl IntoIterator<Item = u8>,
-) -> Result<Table> {
+fn npy(element: &str, order: &str, shape: &str, data: &[u8]) -> Result<Table> {
     let header = format!("{{'descr': {element}, 'fortran_order': {order}, 'shape': {shape}, }}\n");
-    let mut bytes =
-        [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes()]
-            .concat();
-    bytes.extend(data);
-    parse(bytes)
+    let length = (header.len() as u16).to_le_bytes();
+    parse([b"\x93NUMPY\x01\x00", &length[..], header.as_bytes(), data].concat())
 }
 
 #[test]
@@ -186,45 +167,29 @@ fn arrays_of_every_real_type_and_order_agree() {
     let (by_row, by_column) = ([1i8, -2, 3, 4, 5, 6], [1i8, 4, -2, 5, 3, 6]);
     let halves = [0x3c00u16, 0xc000, 0x4200, 0x4400, 0x4500, 0x4600];
     let arrays = [
-        npy(
-            "'<f8'",
-            "False",
-            "(2, 3)",
-            by_row.into_iter().flat_map(|x| f64::from(x).to_le_bytes()),
-        ),
-        npy(
-            "'>f4'",
-            "True",
-            "(2, 3)",
-            by_column.into_iter().flat_map(|x| f32::from(x).to_be_bytes()),
-        ),
-        npy("'<f2'", "False", "(2, 3)", halves.into_iter().flat_map(u16::to_le_bytes)),
-        npy(
-            "'<i8'",
-            "True",
-            "(2L, 3L)",
-            by_column.into_iter().flat_map(|x| i64::from(x).to_le_bytes()),
-        ),
-        npy("'|i1'", "False", "(2, 3)", by_row.map(|x| x as u8)),
+        npy("'<f8'", "False", "(2, 3)", &by_row.map(|x| f64::from(x).to_le_bytes()).concat()),
+        npy("'>f4'", "True", "(2, 3)", &by_column.map(|x| f32::from(x).to_be_bytes()).concat()),
+        npy("'<f2'", "False", "(2, 3)", &halves.map(u16::to_le_bytes).concat()),
+        npy("'<i8'", "True", "(2L, 3L)", &by_column.map(|x| i64::from(x).to_le_bytes()).concat()),
+        npy("'|i1'", "False", "(2, 3)", &by_row.map(|x| x as u8)),
     ];
+    let expected =
+        Table { rows: 2, columns: 3, values: by_row.map(f64::from).into(), ..Table::default() };
     for array in arrays {
-        assert_eq!(
-            bare(array.unwrap()),
-            Table { rows: 2, columns: 3, values: by_row.map(f64::from).into(), ..Table::default() }
-        );
+        assert_eq!(bare(array.unwrap()), expected);
     }
-    assert_eq!(npy("'|u1'", "False", "(2,)", [200, 1]).unwrap().values, [200.0, 1.0]);
+    assert_eq!(npy("'|u1'", "False", "(2,)", &[200, 1]).unwrap().values, [200.0, 1.0]);
 }
 
 #[test]
 fn a_bad_array_is_refused_with_its_cause() {
     let arrays = [
-        (npy("'<f8'", "False", "(1000000000000, 1000000000000)", []), "0 bytes follow"),
-        (npy("'<f8'", "False", "(1, 1)", f64::NAN.to_le_bytes()), "row 0, column 0"),
-        (npy("'<c8'", "False", "(1, 1)", [0; 8]), "\"<c8\""),
-        (npy("[('a', '<f8')]", "False", "(1,)", [0; 8]), "records"),
-        (npy("'|u1'", "False", "(1, 1, 1)", [0]), "3 dimensions"),
-        (npy("'|u1'", "False", "(0, 4)", []), "empty"),
+        (npy("'<f8'", "False", "(1000000000000, 1000000000000)", &[]), "0 bytes follow"),
+        (npy("'<f8'", "False", "(1, 1)", &f64::NAN.to_le_bytes()), "row 0, column 0"),
+        (npy("'<c8'", "False", "(1, 1)", &[0; 8]), "\"<c8\""),
+        (npy("[('a', '<f8')]", "False", "(1,)", &[0; 8]), "records"),
+        (npy("'|u1'", "False", "(1, 1, 1)", &[0]), "3 dimensions"),
+        (npy("'|u1'", "False", "(0, 4)", &[]), "empty"),
         (parse(b"\x93NUMPY\x02\x00\xff\xff\xff\xff"), "cut short"),
     ];
     for (array, cause) in arrays {

@@ -70,10 +70,8 @@ fn every_writers_spelling_gives_the_same_network() {
 fn a_row_that_does_not_add_up_is_rescaled_with_a_warning() {
     let model = guessed("test", &WET.replace("0.2, 0.8", "20, 80"));
     assert_is_wet(&model);
-    assert_warned(
-        &model,
-        "line 12: a row of \"rain\" adds up to 100.000, not 1, so it is rescaled",
-    );
+    let warning = "line 12: a row of \"rain\" adds up to 100.000, not 1, so it is rescaled";
+    assert_warned(&model, warning);
 }
 
 #[test]
@@ -107,9 +105,7 @@ fn a_wrong_network_is_refused_at_its_line() {
         ("(no, <5)", "(yes, <5)", "line 20: a row of \"wet\" is given twice"),
         ("(no, <5) 0.0, 1.0;", "", "line 18: \"wet\" has no probabilities for the row (no, <5)"),
     ];
-    for (old, new, cause) in edits {
-        assert_refused(read_as(Format::Bif, &WET.replacen(old, new, 1)), cause);
-    }
+    assert_edits_refused(Format::Bif, WET, &edits);
 }
 
 #[test]

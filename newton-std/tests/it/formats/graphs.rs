@@ -39,10 +39,8 @@ fn every_list_that_networkx_writes_is_read() {
 #[test]
 fn the_header_option_settles_a_first_line() {
     let text = "4 3 1\n1 2 1\n2 3 1\n1 4 1\n";
-    assert_refused(
-        Reader::new().parse("a.txt", text),
-        "(give `header = yes`) or its first edge (`header = no`)",
-    );
+    let choice = "(give `header = yes`) or its first edge (`header = no`)";
+    assert_refused(Reader::new().parse("a.txt", text), choice);
     assert_refused(read_as(Format::MaxCut, text), "`header = no`");
     let cut = |present| best_cut(&Reader::new().header(present).parse("a.txt", text).unwrap());
     assert_eq!([cut(true), cut(false)], [3.0, 4.0]);

@@ -12,12 +12,16 @@ fn points(count: usize) -> Reader {
     Reader::new().format(Format::Points).count(count)
 }
 
+#[track_caller]
+fn read(reader: &Reader, text: &str) -> Model {
+    reader.parse("a.csv", text).unwrap_or_else(|error| panic!("{text:?}: {error}"))
+}
+
 /// The names of the best sites, and their cost to four decimals.
 #[track_caller]
 fn best(reader: &Reader, text: &str) -> (String, f64) {
-    let model = reader.parse("a.csv", text).unwrap_or_else(|error| panic!("{text:?}: {error}"));
-    let location =
-        Locate::new().search(Optimize::new().sampler(Sampler::Exact)).run(&model).unwrap();
+    let exact = Locate::new().search(Optimize::new().sampler(Sampler::Exact));
+    let location = exact.run(&read(reader, text)).unwrap();
     let open: Vec<_> = location.open.iter().map(|&site| location.site_name(site)).collect();
     (open.join("/"), (location.objective * 1e4).round() / 1e4)
 }
@@ -74,46 +78,39 @@ fn structure_tells_labels_from_sites() {
 #[test]
 fn an_option_settles_what_structure_cannot() {
     let column = "Shop,North,South\n1,10,90\n2,80,20\n5,70,30\n";
+    let row = "Origin,150,205,301\nAyr,4,9,1\nBath,5,2,8\n";
+    let pairs = "a,b,km,hours,n\nP,1,5,1,2\nP,2,3,9,2\nQ,1,4,1,1\nQ,2,2,9,1\n";
     assert_refused(costs().parse("a.csv", column), "give `names = \"Shop\"` or `names = none`");
-    assert_eq!(best(&costs().names(Some("shop")), column), ("South".into(), 140.0));
-    assert_eq!(best(&costs().names(None), column), ("Shop".into(), 8.0));
-    assert_eq!(best(&costs().columns(["North"]), column), ("North".into(), 160.0));
-    assert_eq!(best(&costs().weight("Shop"), column), ("South".into(), 280.0));
-    assert_refused(
-        costs().weight("size").parse("a.csv", column),
-        "`weight`: no column is headed \"size\"; the headings are \"Shop\"",
-    );
+    assert_refused(costs().parse("a.csv", row), "give `header = yes` or `header = no`");
+    assert_refused(costs().parse("a.csv", pairs), "choose with `columns`");
+    let settled = [
+        (costs().names(Some("shop")), column, "South", 140.0),
+        (costs().names(None), column, "Shop", 8.0),
+        (costs().columns(["North"]), column, "North", 160.0),
+        (costs().weight("Shop"), column, "South", 280.0),
+        (costs().header(true), row, "150", 9.0),
+        (costs().header(false), row, "0", 159.0),
+        (costs().columns(["km"]).weight("n"), pairs, "2", 8.0),
+        (costs().layout(Layout::Long).columns(["b", "a", "km"]), pairs, "Q", 6.0),
+        (costs().layout(Layout::Wide), pairs, "b", 6.0),
+    ];
+    for (reader, text, site, cost) in settled {
+        assert_eq!(best(&reader, text), (site.into(), cost), "{reader:?}");
+    }
+    let unknown = "`weight`: no column is headed \"size\"; the headings are \"Shop\"";
+    assert_refused(costs().weight("size").parse("a.csv", column), unknown);
 
     // As a site this column could never win, so both readings give one answer.
-    let harmless = costs().parse("a.csv", "Shop,North,South\n1001,10,90\n1002,80,20\n1005,70,30\n");
-    assert_warned(&harmless.unwrap(), "`names = none`");
-
-    let row = "Origin,150,205,301\nAyr,4,9,1\nBath,5,2,8\n";
-    assert_refused(costs().parse("a.csv", row), "give `header = yes` or `header = no`");
-    assert_eq!(best(&costs().header(true), row), ("150".into(), 9.0));
-    assert_eq!(best(&costs().header(false), row), ("0".into(), 159.0));
-
-    let pairs = "a,b,km,hours,n\nP,1,5,1,2\nP,2,3,9,2\nQ,1,4,1,1\nQ,2,2,9,1\n";
-    assert_refused(costs().parse("a.csv", pairs), "choose with `columns`");
-    assert_eq!(best(&costs().columns(["km"]).weight("n"), pairs), ("2".into(), 8.0));
-    assert_eq!(
-        best(&costs().layout(Layout::Long).columns(["b", "a", "km"]), pairs),
-        ("Q".into(), 6.0)
-    );
-    assert_eq!(best(&costs().layout(Layout::Wide), pairs), ("b".into(), 6.0));
+    let harmless = read(&costs(), "Shop,North,South\n1001,10,90\n1002,80,20\n1005,70,30\n");
+    assert_warned(&harmless, "`names = none`");
 }
 
 #[test]
 fn a_long_table_needs_each_pair_once() {
-    let rows = "shop,depot,cost\nA,N,1\nA,S,2\nB,N,3\n";
-    assert_refused(
-        costs().parse("a.csv", rows),
-        "no row for the customer \"B\" and the site \"S\"",
-    );
-    assert_refused(
-        costs().parse("a.csv", format!("{rows}B,S,4\nA,S,5\n")),
-        "line 6: a second row for",
-    );
+    let with =
+        |more| costs().parse("a.csv", format!("shop,depot,cost\nA,N,1\nA,S,2\nB,N,3\n{more}"));
+    assert_refused(with(""), "no row for the customer \"B\" and the site \"S\"");
+    assert_refused(with("B,S,4\nA,S,5\n"), "line 6: a second row for");
 }
 
 const CITIES: &str = "Cities\n\nstate,city,Lng,Lat,population\nNY,New York,-74.01,40.71,8804190\nNY,Yonkers,-73.9,40.93,\n\
@@ -121,11 +118,11 @@ const CITIES: &str = "Cities\n\nstate,city,Lng,Lat,population\nNY,New York,-74.0
 
 #[test]
 fn the_result_says_how_its_table_was_read() {
-    let model = points(1).parse("a.csv", CITIES).unwrap();
+    let model = read(&points(1), CITIES);
     let line = "3 rows; names in city; values in Lat, Lng; left out state, population, line 1";
     assert_eq!((model.table().unwrap().to_string(), model.warnings()), (line.into(), &[][..]));
     let demand = "town,x,y,orders\nA,0,0,1\nB,3,4,9\n";
-    assert_warned(&points(1).parse("a.csv", demand).unwrap(), "give `weight = \"orders\"`");
+    assert_warned(&read(&points(1), demand), "give `weight = \"orders\"`");
     assert_eq!(best(&points(1).weight("orders"), demand), ("B".into(), 5.0));
 }
 
@@ -139,11 +136,9 @@ fn each_metric_gives_its_own_distance() {
     {
         assert_eq!(best(&points(1).metric(metric), pair).1, distance);
     }
-    assert_warned(
-        &points(1).metric(Metric::GreatCircle).parse("a.csv", pair).unwrap(),
-        "\"a\" was read as the latitude",
-    );
+    let globe = read(&points(1).metric(Metric::GreatCircle), pair);
+    assert_warned(&globe, "\"a\" was read as the latitude");
     for flat in ["lat,lon\n5100,20\n5200,30\n", "Latitude,Longtitude\n51.5,20.5\n52.5,30.5\n"] {
-        assert_warned(&points(1).parse("a.csv", flat).unwrap(), "distances are flat");
+        assert_warned(&read(&points(1), flat), "distances are flat");
     }
 }

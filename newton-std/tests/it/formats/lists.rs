@@ -25,19 +25,17 @@ fn a_graph_is_the_same_however_it_is_listed() {
         assert_eq!(objectives(&model), CUTS, "{text:?}");
         assert_eq!((model.format(), model.sense()), (Some("maxcut"), Sense::Max));
         assert_eq!(names(&model), ["1", "2", "3"]);
-        warning.map_or_else(
-            || assert_eq!(model.warnings(), [""; 0]),
-            |text| assert_warned(&model, text),
-        );
+        match warning {
+            Some(warning) => assert_warned(&model, warning),
+            None => assert_eq!(model.warnings(), [""; 0]),
+        }
     }
 }
 
 #[test]
 fn weights_may_be_left_out_and_vertices_isolated() {
-    assert_eq!(
-        objectives(&guessed("graph", "3 2\n1 2\n2 3\n")),
-        [0.0, 1.0, 2.0, 1.0, 1.0, 2.0, 1.0, 0.0]
-    );
+    let path = guessed("graph", "3 2\n1 2\n2 3\n");
+    assert_eq!(objectives(&path), [0.0, 1.0, 2.0, 1.0, 1.0, 2.0, 1.0, 0.0]);
     assert_eq!(guessed("graph", "5000 1\n1 2 1\n").variables(), 5000);
     assert_eq!(objectives(&guessed("graph", "2 0\n")), [0.0; 4]);
 }
@@ -107,13 +105,9 @@ fn wrong_json_is_refused_with_its_cause() {
         ("[\"x\", 1]", "\"a b\"", "a label twice"),
         ("[\"x\", 1]", &deep, "recursion limit"),
     ];
-    for (old, new, cause) in edits {
-        assert_refused(read_as(Format::Dimod, &JSON.replacen(old, new, 1)), cause);
-    }
-    assert_refused(
-        Reader::new().vartype(Vartype::Binary).parse("test", JSON),
-        "`vartype` contradicts",
-    );
+    assert_edits_refused(Format::Dimod, JSON, &edits);
+    let binary = Reader::new().vartype(Vartype::Binary);
+    assert_refused(binary.parse("test", JSON), "`vartype` contradicts");
 }
 
 #[test]

@@ -52,6 +52,14 @@ fn assert_warned(model: &Model, warning: &str) {
     assert!(matches!(model.warnings(), [only] if only.contains(warning)), "{:?}", model.warnings());
 }
 
+/// Each edit replaces a piece of `text`, and comes with the cause that the result is refused for.
+#[track_caller]
+fn assert_edits_refused(format: Format, text: &str, edits: &[(&str, &str, &str)]) {
+    for (old, new, cause) in edits {
+        assert_refused(read_as(format, &text.replacen(old, new, 1)), cause);
+    }
+}
+
 #[test]
 fn a_header_cannot_claim_more_than_its_file_holds() {
     for claim in ["1000000000000", "99999999", "1e300", "18446744073709551615"] {
@@ -93,15 +101,14 @@ fn a_file_of_no_known_shape_names_the_flag() {
 
 #[test]
 fn an_option_for_another_format_is_refused() {
-    assert_refused(Reader::new().keep("1").parse("a", "2 1\n1 2 1"), "`keep` is for orlib or");
-    assert_refused(
-        Reader::new().penalty(1.0).parse("a", "MARKOV 1 2 0"),
-        "`penalty` is for facility",
-    );
-    assert_refused(
-        Reader::new().format(Format::Costs).penalty(1.0).parse("a", "1,2"),
-        "use `open_cost`",
-    );
+    let cases = [
+        (Reader::new().keep("1"), "2 1\n1 2 1", "`keep` is for orlib or"),
+        (Reader::new().penalty(1.0), "MARKOV 1 2 0", "`penalty` is for facility"),
+        (Reader::new().format(Format::Costs).penalty(1.0), "1,2", "use `open_cost`"),
+    ];
+    for (reader, text, cause) in cases {
+        assert_refused(reader.parse("a", text), cause);
+    }
 }
 
 #[test]

@@ -48,9 +48,7 @@ fn a_wrong_network_is_refused_at_its_line() {
         ("5 0\n", "5 0\n7\n", "line 12: expected the end of the file"),
         ("5 0\n", "5\n", "line 11: the file ends where entry 6 of 6"),
     ];
-    for (old, new, cause) in edits {
-        assert_refused(read_as(Format::Uai, &NETWORK.replacen(old, new, 1)), cause);
-    }
+    assert_edits_refused(Format::Uai, NETWORK, &edits);
 }
 
 #[test]

@@ -31,12 +31,9 @@ fn every_example_reads_the_same_however_it_is_saved() {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples").join(name);
         let (text, clean) = (fs::read_to_string(&path).unwrap(), reader.read(&path).unwrap());
         assert_eq!((clean.format(), clean.warnings()), (Some(format), &[][..]));
+        let windows = format!("\u{feff}{text}").replace('\n', "\r\n");
         let variants = [
-            format!("\u{feff}{text}")
-                .replace('\n', "\r\n")
-                .encode_utf16()
-                .flat_map(u16::to_le_bytes)
-                .collect(),
+            windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             format!("\u{feff}{}", text.trim_end()).into_bytes(),
             text.replace('\n', "\r").into_bytes(),
             text.replace('\n', " \t\n\n").into_bytes(),
@@ -48,11 +45,8 @@ fn every_example_reads_the_same_however_it_is_saved() {
         for (index, bytes) in variants.into_iter().enumerate() {
             let model = reader.parse(&format!("{}.gz", name.to_uppercase()), bytes);
             let model = model.unwrap_or_else(|error| panic!("variant {index}: {error}"));
-            assert_eq!(
-                (names(&model), objectives(&model)),
-                (names(&clean), objectives(&clean)),
-                "{name} {index}"
-            );
+            assert_eq!(names(&model), names(&clean), "{name} {index}");
+            assert_eq!(objectives(&model), objectives(&clean), "{name} {index}");
         }
     }
 }
@@ -73,11 +67,8 @@ fn every_public_network_loads_with_evidence_that_its_marginals_agree_with() {
     let mut observed = 0;
     for path in public_files("uai", "uai") {
         let model = Model::read(&path).unwrap();
-        assert!(
-            model.warnings().iter().all(|warning| warning.contains("evidence")),
-            "{:?}",
-            model.warnings()
-        );
+        let warnings = model.warnings();
+        assert!(warnings.iter().all(|warning| warning.contains("evidence")), "{warnings:?}");
         let answer = path.with_extension("uai.MAR");
         let marginals =
             if answer.exists() { model.read_marginals(answer).unwrap() } else { continue };

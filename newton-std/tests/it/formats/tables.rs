@@ -15,10 +15,8 @@ fn a_matrix_need_not_be_symmetric_or_sorted() {
     }
     assert_refused(read_as(Format::Matrix, "1,2,3\n4,5,6\n"), "found 2 rows and 3 columns");
     assert_refused(read_as(Format::Matrix, "1,2\n3,4\n5,6\n"), "found 3 rows and 2 columns");
-    assert_warned(
-        &read_as(Format::Matrix, "a,a\n1,2\n3,4\n").unwrap(),
-        "\"a\" is used more than once",
-    );
+    let twice = read_as(Format::Matrix, "a,a\n1,2\n3,4\n").unwrap();
+    assert_warned(&twice, "\"a\" is used more than once");
 }
 
 const OR_LIBRARY: &str = "2 3\ncapacity 10.\n50 20.\n7\n1 4\n7\n5 2\n7 6\n3\n";
@@ -27,16 +25,11 @@ const OR_LIBRARY: &str = "2 3\ncapacity 10.\n50 20.\n7\n1 4\n7\n5 2\n7 6\n3\n";
 fn an_or_library_file_is_told_from_a_graph() {
     for text in [OR_LIBRARY, "2 3 small\n9 10 9 20 7 1 4 7 5 2 7 6 3"] {
         let model = guessed("cap.txt", text);
-        assert_eq!(
-            (model.format(), &objectives(&model)[1..]),
-            (Some("orlib"), &[22.0, 29.0, 36.0][..])
-        );
+        assert_eq!(model.format(), Some("orlib"));
+        assert_eq!(objectives(&model)[1..], [22.0, 29.0, 36.0]);
     }
-    let cut = &OR_LIBRARY[..OR_LIBRARY.len() - 2];
-    assert_refused(
-        Reader::new().parse("cap.txt", cut),
-        "line 8: the file ends where cost 2 of 2 for customer 3",
-    );
+    let cut = Reader::new().parse("cap.txt", &OR_LIBRARY[..OR_LIBRARY.len() - 2]);
+    assert_refused(cut, "line 8: the file ends where cost 2 of 2 for customer 3");
     assert_refused(read_as(Format::OrLib, &format!("{OR_LIBRARY}1")), "line 10: expected the end");
 }
 
@@ -44,10 +37,8 @@ fn an_or_library_file_is_told_from_a_graph() {
 fn rows_are_customers_and_columns_are_sites() {
     let table = "who,A,B\nx,1,4\ny,5,2\nz,6,3\n";
     let utilities = Reader::new().penalty(2.0).parse("a.csv", table).unwrap();
-    assert_eq!(
-        (utilities.format(), names(&utilities)),
-        (Some("facility"), vec!["A".into(), "B".into()])
-    );
+    assert_eq!(utilities.format(), Some("facility"));
+    assert_eq!(names(&utilities), ["A", "B"]);
     assert_eq!(objectives(&utilities)[1..], [10.0, 7.0, 11.0]);
     let costs =
         Reader::new().format(Format::Costs).open_cost(2.0).keep("B").parse("a.csv", table).unwrap();
