@@ -152,7 +152,7 @@ impl Reader {
     }
 
     fn load(&self, input: Input) -> Result<Model> {
-        let (content, digest) = Content::new(input, self.sheet.as_deref())?;
+        let (content, checksum) = Content::new(input, self.sheet.as_deref())?;
         let explained = |error| content.text().ok().and_then(foreign::explain).unwrap_or(error);
         let hint = match (self.terms.penalty, self.vartype) {
             (Some(_), _) => Some(Format::Facility),
@@ -160,30 +160,24 @@ impl Reader {
             _ if self.terms.metric.is_some() => Some(Format::Points),
             _ => None,
         };
-        let rules = Rules::new(self.stored_digest == Some(digest) && !self.has_later_options());
-        let guess = self.format.map_or_else(
-            || guess::format(&content, hint, self.table.header, &rules),
-            |format| Ok(guess::Guess::sure(format)),
-        );
-        let guess = guess.map_err(explained)?;
+        let metric = self.terms.metric.map(Metric::name);
+        let rules = Rules::new(checksum, self.stored_digest, &self.table, metric);
+        let guess = match self.format {
+            Some(format) => guess::Guess::sure(format),
+            None => guess::format(&content, hint, self.table.header, &rules).map_err(explained)?,
+        };
         let format = guess.format;
         self.check_options(format).map_err(|error| error.at(content.name()))?;
         let mut model = self
             .parse_as(format, &content, &rules)
             .map_err(|error| explained(guess.qualify(error)))?
             .read_as(format.name())
-            .with_file(content.name(), self.digest(digest, &rules));
-        if let Some(count) =
-            self.terms.count.filter(|_| model.density().structure().sites().is_none())
-        {
+            .with_file(content.name(), rules.digest());
+        let has_sites = || model.density().structure().sites().is_some();
+        if let Some(count) = self.terms.count.filter(|_| !has_sites()) {
             model = model.with_count(count).map_err(|error| error.at(content.name()))?;
         }
-        if rules.differ() && rules.are_the_first_release() {
-            model.warn(format!(
-                "{}: read as by the release that began this run; a new run would read it differently",
-                content.name()
-            ));
-        }
+        rules.warning(content.name()).into_iter().for_each(|warning| model.warn(warning));
         content.warning().into_iter().for_each(|warning| model.warn(warning));
         if let Some(path) = &self.evidence {
             model.read_evidence(path)?;
@@ -191,37 +185,12 @@ impl Reader {
         Ok(model)
     }
 
-    /// Whether an option is given that the first release did not have.
-    fn has_later_options(&self) -> bool {
-        self.table != TableOptions::default() || self.terms.metric.is_some()
-    }
-
-    /// What a run folder knows the model by: the checksum of its `file` and, unless that was read as
-    /// the first release read it, of the options. Folders store it, so the formula is frozen.
-    fn digest(&self, file: u32, rules: &Rules) -> u32 {
-        if !self.has_later_options() && (rules.are_the_first_release() || !rules.differ()) {
-            return file;
-        }
-        let TableOptions { header, layout, names, columns, weight } = &self.table;
-        let is_long = layout.map(|layout| layout == Layout::Long);
-        let options = serde_json::json!([
-            header,
-            is_long,
-            names,
-            columns,
-            weight,
-            self.terms.metric.map(Metric::name)
-        ]);
-        crc32fast::hash(format!("{file} {options}").as_bytes())
-    }
-
     /// The table of features in the file at `path`, with all its warnings.
     pub(crate) fn read_features(&self, path: &Path) -> Result<Table> {
         if self.table.layout.is_some() || self.table.weight.is_some() || self.terms.metric.is_some()
         {
-            return Err(Error::input(
-                "a table of features has no layout, weights or metric to choose",
-            ));
+            let cause = "a table of features has no layout, weights or metric to choose";
+            return Err(Error::input(cause));
         }
         let (content, _) = Content::new(Input::read(path)?, self.sheet.as_deref())?;
         let mut table = Table::of(&content, &self.table, Purpose::Features, &Rules::default())?;
@@ -235,10 +204,9 @@ impl Reader {
             && rules.adds(matches!(format, Format::Qubo | Format::Dimod | Format::Matrix))
         {
             if self.table != TableOptions::default() {
-                return Err(source.refuse(message!(
-                    [header] ", " [names] " and " [columns] " do not apply to a Matrix Market "
-                    "matrix"
-                )));
+                let options = message!([header] ", " [names] " and " [columns]);
+                let cause = message!({options} " do not apply to a Matrix Market matrix");
+                return Err(source.refuse(cause));
             }
             return sparse::from_market(source, format, self.vartype);
         }
@@ -275,11 +243,9 @@ impl Reader {
             ("open_cost", self.terms.open_cost.is_some(), &[Costs, Points]),
             ("keep", !self.terms.keep.is_empty(), &[OrLib, Facility, Costs, Points]),
         ];
-        let Some(&(name, _, formats)) =
-            options.iter().find(|(_, given, formats)| *given && !formats.contains(&format))
-        else {
-            return Ok(());
-        };
+        let misplaced =
+            options.iter().find(|(_, given, formats)| *given && !formats.contains(&format));
+        let Some(&(name, _, formats)) = misplaced else { return Ok(()) };
         let advice = match format {
             Facility if name == "open_cost" => message!("; use "[penalty]),
             Costs | Points if name == "penalty" => message!("; use "[open_cost]),

@@ -10,15 +10,15 @@ pub(crate) enum Content {
 }
 
 impl Content {
-    /// Also gives the checksum that run folders know it by. A workbook has that of the `sheet` that is
-    /// read, since its own bytes change whenever it is saved.
+    /// Also gives the CRC-32 that run folders know it by. A workbook has that of the `sheet` that
+    /// is read, since its own bytes change whenever it is saved.
     pub(crate) fn new(input: Input, sheet: Option<&str>) -> Result<(Self, u32)> {
         if workbook::is_workbook(&input.bytes) {
             let source = Source::of_sheet(input, sheet)?;
             let digest = crc32fast::hash(source.text().as_bytes());
             return Ok((Self::Text(source), digest));
         }
-        let digest = input.digest();
+        let digest = crc32fast::hash(&input.bytes);
         match sheet {
             Some(_) => {
                 Err(Error::input(message!([sheet] " is for an .xlsx workbook")).at(input.name))

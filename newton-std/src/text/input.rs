@@ -62,11 +62,6 @@ impl Input {
         Ok(Self { name: name.into(), bytes })
     }
 
-    /// The CRC-32 of the bytes, which checkpoints store.
-    pub(super) fn digest(&self) -> u32 {
-        crc32fast::hash(&self.bytes)
-    }
-
     pub(super) fn is_npy(&self) -> bool {
         self.bytes.starts_with(b"\x93NUMPY")
     }

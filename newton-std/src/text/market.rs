@@ -42,9 +42,8 @@ impl<'a> Market<'a> {
         let what = "the number of columns";
         let columns = words.expect(what)?.within(1..=limits::VARIABLES, what)?;
         if mirror.is_some() && rows != columns {
-            return Err(
-                sizes.error(format!("a symmetric matrix is square, not {rows} x {columns}"))
-            );
+            let cause = format!("a symmetric matrix is square, not {rows} x {columns}");
+            return Err(sizes.error(cause));
         }
         let mut listed = Vec::new();
         if is_array {
@@ -54,12 +53,8 @@ impl<'a> Market<'a> {
                 for row in top..rows {
                     let word =
                         words.expect(format_args!("row {} of column {}", row + 1, column + 1))?;
-                    listed.push(Element {
-                        row,
-                        column,
-                        value: word.number("an entry")?,
-                        line: word.line,
-                    });
+                    let value = word.number("an entry")?;
+                    listed.push(Element { row, column, value, line: word.line });
                 }
             }
         } else {
@@ -99,12 +94,8 @@ fn element(words: &[Token], rows: usize, columns: usize, has_values: bool) -> Re
             return Err(words[0].error(format!("expected \"{expected}\", found {found}")));
         }
     };
-    Ok(Element {
-        line: row.line,
-        row: row.within(1..=rows, "a row")? - 1,
-        column: column.within(1..=columns, "a column")? - 1,
-        value,
-    })
+    let (row, column) = (row.within(1..=rows, "a row")?, column.within(1..=columns, "a column")?);
+    Ok(Element { row: row - 1, column: column - 1, value, line: words[0].line })
 }
 
 struct Banner {

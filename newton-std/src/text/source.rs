@@ -43,20 +43,19 @@ impl Source {
             text = text.replace('\u{feff}', "");
         }
         text.truncate(text.trim_end_matches(['\0', '\u{1a}']).len());
-        let warning = guess.map(|encoding| {
+        let warning = guess.map(Encoding::name).map(|encoding| {
             message!(
-                "{name}: not UTF-8, so read as " {encoding.name()}
-                "; if letters look wrong, save it as UTF-8"
+                "{name}: not UTF-8, so read as {encoding}; if letters look wrong, save it as UTF-8"
             )
         });
         let source = Self { name, text, warning, is_sheet: false };
-        if source.text.len() > limits::LINE_BYTES
-            && let Some(index) =
-                source.text.lines().position(|line| line.len() > limits::LINE_BYTES)
+        let is_too_long = |text: &str| text.len() > limits::LINE_BYTES;
+        if is_too_long(&source.text)
+            && let Some(index) = source.text.lines().position(is_too_long)
         {
             let limit = limits::LINE_BYTES >> 20;
-            return Err(source
-                .error(index + 1, format!("the line is longer than the limit of {limit} MiB")));
+            let cause = format!("the line is longer than the limit of {limit} MiB");
+            return Err(source.error(index + 1, cause));
         }
         Ok(source)
     }

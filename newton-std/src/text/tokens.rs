@@ -88,14 +88,8 @@ pub(crate) struct Tokens<'a> {
 
 impl<'a> Tokens<'a> {
     pub(crate) fn new(source: &'a Source) -> Self {
-        Self {
-            source,
-            current: "",
-            rest: source.text(),
-            line: 0,
-            separators: &[],
-            skips_all_c_lines: false,
-        }
+        let rest = source.text();
+        Self { source, current: "", rest, line: 0, separators: &[], skips_all_c_lines: false }
     }
 
     /// For lists that may have been through a spreadsheet: takes a semicolon or comma on the first
@@ -159,6 +153,12 @@ impl<'a> Tokens<'a> {
         !words.is_empty()
     }
 
+    /// The first few words of the next line, which `what` describes. There is at least one.
+    pub(crate) fn expect_line(&mut self, what: impl Display) -> Result<Vec<Token<'a>>> {
+        let mut words = Vec::new();
+        if self.line(&mut words) { Ok(words) } else { Err(self.ended(what)) }
+    }
+
     /// Skips the words that end this line, unless they start with a number.
     pub(crate) fn skip_remark(&mut self) {
         if self.clone().next_on_line().is_some_and(|word| !word.is_number()) {
@@ -173,13 +173,16 @@ impl<'a> Tokens<'a> {
 
     /// The next word, which `what` describes.
     pub(crate) fn expect(&mut self, what: impl Display) -> Result<Token<'a>> {
-        self.next().ok_or_else(|| match self.source.text().trim() {
-            "" => self.source.refuse(format!("the file is empty; expected {what}")),
-            _ => self.source.error(
-                self.line,
-                format!("the file ends where {what} was expected; is it cut short?"),
-            ),
-        })
+        self.next().ok_or_else(|| self.ended(what))
+    }
+
+    /// The error for finding the end of the file in place of `what`.
+    fn ended(&self, what: impl Display) -> Error {
+        if self.source.text().trim().is_empty() {
+            return self.source.refuse(format!("the file is empty; expected {what}"));
+        }
+        let cause = format!("the file ends where {what} was expected; is it cut short?");
+        self.source.error(self.line, cause)
     }
 
     pub(crate) fn number(&mut self, what: impl Display) -> Result<f64> {
@@ -191,18 +194,16 @@ impl<'a> Tokens<'a> {
         let word = self.expect(what)?;
         let count = word.within(range, what)?;
         if count > self.room() {
-            return Err(word.error(format!(
-                "{what} is {count}, more than the file can hold; is it cut short?"
-            )));
+            let cause = format!("{what} is {count}, more than the file can hold; is it cut short?");
+            return Err(word.error(cause));
         }
         Ok(count)
     }
 
     /// Refuses anything more after `what`.
     pub(crate) fn end(&mut self, what: impl Display) -> Result<()> {
-        self.next().map_or(Ok(()), |word| {
-            Err(word.expected(format_args!("the end of the file after {what}")))
-        })
+        let Some(word) = self.next() else { return Ok(()) };
+        Err(word.expected(format_args!("the end of the file after {what}")))
     }
 }
 

@@ -48,12 +48,8 @@ pub(super) fn read(bytes: &[u8], wanted: Option<&str>) -> Result<Sheet> {
     let (has_choice, first) = (filled.len() > 1, filled.iter().position(|sheet| sheet.2));
     let chosen = filled.into_iter().nth(first.unwrap_or(0));
     let (name, text, _) = chosen.ok_or_else(|| Error::input("no visible sheet holds anything"))?;
-    let doubt = || {
-        message!(
-            "read the sheet " {quoted(name)} "; " [sheet] " chooses among {listed}"
-        )
-    };
-    Ok(Sheet { text, warning: has_choice.then(doubt) })
+    let doubt = message!("read the sheet " {quoted(name)} "; " [sheet] " chooses among {listed}");
+    Ok(Sheet { text, warning: has_choice.then_some(doubt) })
 }
 
 fn damaged(why: XlsxError) -> Error {

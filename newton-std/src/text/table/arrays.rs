@@ -24,26 +24,18 @@ pub(super) fn from_market(source: &Source, zeros_are_usual: bool) -> Result<Tabl
         let value = &mut values[element.row * columns + element.column];
         *value += element.value;
         if !value.is_finite() {
-            return Err(source.error(
-                element.line,
-                "the entries for this cell add up to more than a number can hold",
-            ));
+            let cause = "the entries for this cell add up to more than a number can hold";
+            return Err(source.error(element.line, cause));
         }
     }
-    let unlisted = (listed < cells && !zeros_are_usual).then(|| {
-        format!(
-            "{}: {} of the {cells} cells are not listed, and were read as 0",
-            source.name(),
-            cells - listed
-        )
-    });
-    Ok(Table {
-        rows,
-        columns,
-        values,
-        warnings: Vec::from_iter(unlisted.map(Into::into)),
-        ..Table::default()
-    })
+    let mut table = Table { rows, columns, values, ..Table::default() };
+    if listed < cells && !zeros_are_usual {
+        let (file, unlisted) = (source.name(), cells - listed);
+        let doubt =
+            message!("{file}: {unlisted} of the {cells} cells are not listed, and were read as 0");
+        table.warnings.push(doubt);
+    }
+    Ok(table)
 }
 
 /// Keeps the columns that the `options` name by their numbers, or else all.

@@ -4,23 +4,8 @@ use std::collections::HashSet;
 
 use crate::text::number::Reading;
 
-const MISSING: [&str; 15] = [
-    "nan",
-    "-nan",
-    "na",
-    "n/a",
-    "<na>",
-    "null",
-    "none",
-    "missing",
-    "inf",
-    "-inf",
-    "+inf",
-    "infinity",
-    "-infinity",
-    "-",
-    "?",
-];
+/// Words for a missing value, besides those that parse as a float, like `nan` and `-inf`.
+const MISSING: [&str; 8] = ["na", "n/a", "<na>", "null", "none", "missing", "-", "?"];
 const UNITS: [&str; 24] = [
     "%", "$", "€", "£", "¥", "°", "eur", "usd", "gbp", "km", "m", "cm", "mm", "mi", "miles", "kg",
     "g", "h", "min", "s", "ms", "deg", "unit", "units",

@@ -1,10 +1,9 @@
 //! Gives each column of a table in text its use.
 
-use super::cell::{self, CellKind};
 use super::head::Head;
-use super::heading;
 use super::labels::{Edge, Judgement};
 use super::options::{Chosen, Purpose, TableOptions};
+use super::{cell, heading};
 use crate::Result;
 use crate::message::{Message, message};
 use crate::text::{Rules, finite, quoted};
@@ -34,9 +33,7 @@ pub(super) fn find(
     if head.header.is_none() && options.header.is_none() {
         settle_first_row(head, purpose, rules)?;
     }
-    let chosen = options
-        .choose(head.header.as_deref(), head.width)
-        .map_err(|error| head.source().refuse(error))?;
+    let chosen = head.choose(options)?;
     let mut guess = Guess::new(head, &chosen, purpose, rules);
     if purpose == Purpose::Places {
         guess.keep_degrees(&chosen);
@@ -50,61 +47,26 @@ pub(super) fn find(
 }
 
 fn settle_first_row(head: &mut Head, purpose: Purpose, rules: &Rules) -> Result<()> {
-    let values: Vec<_> =
-        (0..head.width).filter(|&column| head.kind(column) == CellKind::Number).collect();
-    let mut lines = head
-        .rows
-        .iter()
-        .map(|row| values.iter().map(|&at| row.record.cell(at)).collect::<Vec<_>>());
-    let Some(cells) = lines.next().filter(|cells| !cells.is_empty()) else { return Ok(()) };
-    let titles =
-        head.cells(head.corner).filter(|_| head.kind(head.corner) == CellKind::Text).collect();
-    let edge = Edge { is_row: true, cells, beside: lines.collect(), titles };
+    let Some(edge) = Edge::row(head) else { return Ok(()) };
     let (source, line) = (head.source(), head.first_line());
-    match judge(&edge, purpose, rules, || (head.count_rows(), values.len())) {
-        Judgement::Values => {}
-        Judgement::LikelyValues => {
-            let doubt = message!(
-                "this could number the columns but was read as data; if it is a header, give "
-                    [header = "yes"]
-            );
-            head.warnings.push(source.note(line, doubt));
-        }
+    let (yes, no) = (message!([header = "yes"]), message!([header = "no"]));
+    let doubt = match rules.judge(&edge, purpose) {
+        Judgement::Values => return Ok(()),
+        Judgement::LikelyValues => message!(
+            "this could number the columns but was read as data; if it is a header, give " {yes}
+        ),
         Judgement::Undecided => {
-            return Err(source.error(
-                line,
-                message!(
-                    "this could be a header of numbered sites or the first customer; give "
-                    [header = "yes"] " or " [header = "no"]
-                ),
-            ));
+            let doubt = "this could be a header of numbered sites or the first customer";
+            return Err(source.error(line, message!("{doubt}; give " {yes} " or " {no})));
         }
         Judgement::Labels => {
             head.header = Some(head.rows.remove(0).record.owned_cells(head.width));
-            let doubt = message!(
-                "this numbers the columns and was taken as a header; if it is data, give "
-                    [header = "no"]
-            );
-            head.warnings.push(source.note(line, doubt));
+            let doubt = "this numbers the columns and was taken as a header";
+            message!("{doubt}; if it is data, give " {no})
         }
-    }
+    };
+    head.warnings.push(source.note(line, doubt));
     Ok(())
-}
-
-fn judge(
-    edge: &Edge,
-    purpose: Purpose,
-    rules: &Rules,
-    shape: impl Fn() -> (usize, usize),
-) -> Judgement {
-    let released =
-        if edge.was_labels(purpose, &shape) { Judgement::Labels } else { Judgement::Values };
-    match edge.judge(purpose, &shape) {
-        Judgement::LikelyValues if released == Judgement::Values => Judgement::LikelyValues,
-        // A line that the first release took for labels has the signs of them.
-        _ if released == Judgement::Labels => released,
-        today => rules.choose(today, released),
-    }
 }
 
 /// The columns, while they are being decided.
@@ -124,25 +86,21 @@ impl<'a> Guess<'a> {
             Columns { values: chosen.values.clone(), weight: chosen.weight, ..Columns::default() };
         let mut guess = Self { head, purpose, rules, columns, labels: Vec::new() };
         let taken = [chosen.weight, chosen.names.flatten()];
-        for column in
-            (0..head.width).filter(|&at| !taken.contains(&Some(at)) && !chosen.values.contains(&at))
-        {
-            let (kind, heading, is_first) =
-                (head.kind(column), head.heading(column), column <= head.corner);
+        let is_free = |&at: &usize| !taken.contains(&Some(at)) && !chosen.values.contains(&at);
+        for column in (0..head.width).filter(is_free) {
+            let (is_first, is_empty) = (column <= head.corner, head.is_empty(column));
             // One row is too few to tell a column of text from a mistyped number.
-            let is_text =
-                kind == CellKind::Text && (is_first || heading.is_some() || head.rows.len() > 1);
-            let is_empty = kind == CellKind::Blank && heading.is_none_or(str::is_empty);
+            let is_text = head.holds_text(column)
+                && (is_first || head.header.is_some() || head.rows.len() > 1);
             // Once the user has settled the names, a first column is like any other.
             let is_headed =
                 guess.is_headed_as_labels(column, is_first && chosen.names.is_none(), chosen);
             if is_text || is_empty || is_headed {
                 guess.labels.push(column);
                 let must_hold_none = is_empty || (!is_headed && !is_first);
-                guess
-                    .columns
-                    .without_numbers
-                    .extend((must_hold_none && chosen.values.is_empty()).then_some(column));
+                if must_hold_none && chosen.values.is_empty() {
+                    guess.columns.without_numbers.push(column);
+                }
             } else if chosen.values.is_empty() {
                 guess.columns.values.push(column);
             }
@@ -154,7 +112,7 @@ impl<'a> Guess<'a> {
     fn is_headed_as_labels(&mut self, column: usize, is_first: bool, chosen: &Chosen) -> bool {
         let head = self.head;
         let Some(heading) = head.heading(column) else { return false };
-        let is_numbers = head.kind(column) == CellKind::Number;
+        let is_numbers = head.holds_numbers(column);
         let has_fractions = is_numbers && head.cells(column).any(|cell| cell.contains(['.', ',']));
         let (described, is_guess) = (head.describe(column), is_numbers && chosen.values.is_empty());
         if !heading::is_identifier(heading) {
@@ -187,10 +145,8 @@ impl<'a> Guess<'a> {
         else {
             return false;
         };
-        let is_value = |&at: &usize| {
-            head.kind(at) == CellKind::Number
-                && !head.heading(at).is_some_and(heading::is_identifier)
-        };
+        let is_identifier = |at: usize| head.heading(at).is_some_and(heading::is_identifier);
+        let is_value = |&at: &usize| head.holds_numbers(at) && !is_identifier(at);
         let others: Vec<_> = (0..head.width).filter(is_value).collect();
         if self.purpose != Purpose::Sites || others.is_empty() {
             return false;
@@ -201,12 +157,12 @@ impl<'a> Guess<'a> {
         if has_fractions || 2 * coded >= others.len() {
             return true;
         }
-        let edge = Edge { titles: Vec::new(), ..self.edge(column, &others) };
+        let mut edge = Edge::column(head, column, &others);
+        edge.titles.clear();
         let is_site = column > head.corner
             && stem.ends_with(' ')
             && heading.ends_with("ID")
-            && edge.judge(self.purpose, || (head.count_rows(), others.len() + 1))
-                == Judgement::Values;
+            && edge.judge(self.purpose) == Judgement::Values;
         if is_site {
             self.warn(message!(
                 {head.describe(column)} " was read as a site; if it holds labels, list the sites "
@@ -263,67 +219,47 @@ impl<'a> Guess<'a> {
             2 * head.cells(at).filter(|cell| cell.is_empty()).count() < head.rows.len()
         };
         let filled = self.labels.iter().copied().filter(is_filled);
-        let texts = filled.clone().filter(|&at| head.kind(at) == CellKind::Text);
+        let texts = filled.clone().filter(|&at| head.holds_text(at));
         // Of a state and a city, it is the city that tells the rows apart.
         let telling = texts.clone().find(|&at| cell::are_distinct(head.cells(at)));
         self.columns.names = telling.or(texts.clone().next()).or(filled.clone().next());
+        let could_head_values =
+            |text: &str| text.contains(char::is_alphabetic) && !heading::is_identifier(text);
         if let Some(column) = self.columns.names
-            && head.kind(column) == CellKind::Number
+            && head.holds_numbers(column)
             && !self.columns.in_degrees
-            && head.heading(column).is_some_and(|text| {
-                text.contains(char::is_alphabetic) && !heading::is_identifier(text)
-            })
+            && head.heading(column).is_some_and(could_head_values)
         {
-            self.warn(message!(
-                {head.describe(column)} " was taken as names; if it holds values, give "
-                [names = "none"]
-            ));
+            let advice = message!("if it holds values, give "[names = "none"]);
+            self.warn(message!({head.describe(column)} " was taken as names; " {advice}));
         }
         // Text further along, such as a class, leaves open whether the first column numbers the rows.
         self.columns.names.is_some_and(|column| column <= head.corner) || self.columns.in_degrees
     }
 
     fn settle_first_column(&mut self) {
-        let (head, count) = (self.head, self.columns.values.len());
+        let head = self.head;
         let Some((&first, others)) = self.columns.values.split_first() else { return };
-        let judgement = judge(&self.edge(first, others), self.purpose, self.rules, || {
-            (head.count_rows(), count)
-        });
         let described = head.describe(first);
         let naming =
             message!([names = head.heading(first).map_or((first + 1).to_string(), quoted)]);
-        match judgement {
+        let none = message!([names = "none"]);
+        match self.rules.judge(&Edge::column(head, first, others), self.purpose) {
             Judgement::Values => {}
-            Judgement::LikelyValues => {
-                self.warn(message!(
-                    "{described} could number the rows but was read as data; if it does, give " {naming}
-                ));
-            }
+            Judgement::LikelyValues => self.warn(message!(
+                "{described} could number the rows but was read as data; if it does, give " {naming}
+            )),
             Judgement::Undecided => {
-                let doubt = message!(
-                    "{described} could number the customers or be a site; give " {naming} " or "
-                    [names = "none"]
-                );
+                let doubt = format!("{described} could number the customers or be a site");
+                let doubt = message!("{doubt}; give " {naming} " or " {none});
                 self.columns.undecided = Some(head.note(doubt));
             }
             Judgement::Labels => {
                 self.columns.values.remove(0);
                 self.columns.names.get_or_insert(first);
-                self.warn(message!(
-                    "{described} numbers the rows and was taken as labels; if it is data, give "
-                        [names = "none"]
-                ));
+                let doubt = format!("{described} numbers the rows and was taken as labels");
+                self.warn(message!("{doubt}; if it is data, give " {none}));
             }
-        }
-    }
-
-    fn edge(&self, column: usize, beside: &[usize]) -> Edge<'a> {
-        let head = self.head;
-        Edge {
-            is_row: false,
-            cells: head.cells(column).collect(),
-            beside: beside.iter().map(|&at| head.cells(at).collect()).collect(),
-            titles: [column].iter().chain(beside).filter_map(|&at| head.heading(at)).collect(),
         }
     }
 

@@ -35,15 +35,12 @@ impl Decimals {
         match Reading::of(text).ok_or_else(|| complaint(text))? {
             Reading::Plain(value) => Ok(value),
             Reading::Marked(value, found) => {
-                match self.settled.get_or_insert_with(|| (found, witness())) {
-                    (mark, _) if *mark == found => Ok(value),
-                    (_, other) => Err(format!(
-                        "{} and {} on line {} have different decimal marks; use a point in both",
-                        quoted(text),
-                        other.text,
-                        other.line
-                    )),
+                let (mark, other) = self.settled.get_or_insert_with(|| (found, witness()));
+                if *mark == found {
+                    return Ok(value);
                 }
+                let cells = format!("{} and {} on line {}", quoted(text), other.text, other.line);
+                Err(format!("{cells} have different decimal marks; use a point in both"))
             }
             Reading::Either { comma, .. } if mark == Some(Mark::Comma) => Ok(comma),
             Reading::Either { point, comma } => {
@@ -64,10 +61,9 @@ impl Decimals {
         source: &Source,
     ) -> Result<Option<Message>> {
         let guess = |Witness { line, text }, mark| {
-            Some(source.note(
-                line,
-                format!("the {mark} in {text} was read as a decimal {mark}, not as thousands"),
-            ))
+            let doubt =
+                format!("the {mark} in {text} was read as a decimal {mark}, not as thousands");
+            Some(source.note(line, doubt))
         };
         let (mark, warning) = match (self.settled, self.doubts) {
             (Some((mark, _)), _) => (mark, None),
@@ -91,14 +87,10 @@ impl Decimals {
 }
 
 fn complaint(text: &str) -> String {
-    match text {
-        "" => "expected a number, found a blank cell".into(),
-        _ if cell::is_decorated(text) => {
-            format!(
-                "expected a number, found {}; write it with no unit or brackets, and its sign first",
-                quoted(text)
-            )
-        }
-        _ => format!("expected a finite number, found {}", quoted(text)),
+    let advice = "write it with no unit or brackets, and its sign first";
+    match quoted(text) {
+        _ if text.is_empty() => "expected a number, found a blank cell".into(),
+        found if cell::is_decorated(text) => format!("expected a number, found {found}; {advice}"),
+        found => format!("expected a finite number, found {found}"),
     }
 }

@@ -1,8 +1,9 @@
 //! The top of a table in text, from which the rest is judged.
 
 use super::cell::{self, CellKind};
-use super::options;
+use super::options::{self, Chosen, TableOptions};
 use super::records::{Record, Records, Sampled};
+use crate::Result;
 use crate::message::{Message, message};
 use crate::text::{Source, quoted};
 
@@ -45,15 +46,32 @@ impl<'a> Head<'a> {
         cell::usual_kind(self.rows.iter().map(|row| row.kind(column)))
     }
 
+    pub(super) fn holds_numbers(&self, column: usize) -> bool {
+        self.kind(column) == CellKind::Number
+    }
+
+    pub(super) fn holds_text(&self, column: usize) -> bool {
+        self.kind(column) == CellKind::Text
+    }
+
+    /// Whether `column` has neither a heading nor anything below it.
+    pub(super) fn is_empty(&self, column: usize) -> bool {
+        self.kind(column) == CellKind::Blank && self.heading(column).is_none_or(str::is_empty)
+    }
+
     /// The number of rows of values in the whole file, which takes a pass over it.
     pub(super) fn count_rows(&self) -> usize {
         let (mut records, mut record, mut count) = (self.records.clone(), Record::default(), 0);
         while let Ok(true) = records.read(&mut record) {
-            count += usize::from(
-                record.line >= self.first_line() && !record.hashed && record.used() > 0,
-            );
+            let is_row = record.line >= self.first_line() && !record.hashed && record.used() > 0;
+            count += usize::from(is_row);
         }
         count
+    }
+
+    /// The columns that the `options` name.
+    pub(super) fn choose(&self, options: &TableOptions) -> Result<Chosen> {
+        options.choose(self.header.as_deref(), self.width).map_err(|why| self.source().refuse(why))
     }
 
     /// What a result calls `column`.

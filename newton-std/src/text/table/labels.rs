@@ -3,8 +3,10 @@
 //! One question serves both: how many signs set this line apart from the lines beside it?
 
 use super::cell::{are_distinct, counts_from, is_digits};
+use super::head::Head;
 use super::heading;
 use super::options::Purpose;
+use super::records::Sampled;
 use crate::text::finite;
 
 /// From this length on, a line is unlikely to count 0, 1, 2, … by chance.
@@ -13,7 +15,7 @@ const LONG_COUNT_FROM_0: usize = 5;
 const LONG_COUNT: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Judgement {
+pub(crate) enum Judgement {
     Values,
     /// Values, but the user should know of the other reading.
     LikelyValues,
@@ -23,12 +25,13 @@ pub(super) enum Judgement {
 }
 
 /// A row or column of numbers, with the lines that run beside it.
-pub(super) struct Edge<'a> {
-    pub(super) is_row: bool,
-    pub(super) cells: Vec<&'a str>,
-    pub(super) beside: Vec<Vec<&'a str>>,
+pub(crate) struct Edge<'a> {
+    head: &'a Head<'a>,
+    pub(crate) is_row: bool,
+    pub(crate) cells: Vec<&'a str>,
+    pub(crate) beside: Vec<Vec<&'a str>>,
     /// The name or heading of this line, and then those of the lines beside it. Empty if they have none.
-    pub(super) titles: Vec<&'a str>,
+    pub(crate) titles: Vec<&'a str>,
 }
 
 fn numbers(cells: &[&str]) -> Vec<f64> {
@@ -39,9 +42,24 @@ fn ascends(line: &[f64]) -> bool {
     line.is_sorted_by(|a, b| a < b)
 }
 
-impl Edge<'_> {
-    /// `shape` counts the whole table's rows and columns, this line included.
-    pub(super) fn judge(&self, purpose: Purpose, shape: impl Fn() -> (usize, usize)) -> Judgement {
+impl<'a> Edge<'a> {
+    /// The first row, if the table has a column of numbers.
+    pub(super) fn row(head: &'a Head<'a>) -> Option<Self> {
+        let values: Vec<_> = (0..head.width).filter(|&at| head.holds_numbers(at)).collect();
+        let cells_of = |row: &'a Sampled| values.iter().map(|&at| row.record.cell(at)).collect();
+        let mut lines = head.rows.iter().map(cells_of);
+        let cells = lines.next().filter(|_| !values.is_empty())?;
+        let titles = head.cells(head.corner).filter(|_| head.holds_text(head.corner)).collect();
+        Some(Self { head, is_row: true, cells, beside: lines.collect(), titles })
+    }
+
+    pub(super) fn column(head: &'a Head<'a>, column: usize, beside: &[usize]) -> Self {
+        let titles = [column].iter().chain(beside).filter_map(|&at| head.heading(at)).collect();
+        let beside = beside.iter().map(|&at| head.cells(at).collect()).collect();
+        Self { head, is_row: false, cells: head.cells(column).collect(), beside, titles }
+    }
+
+    pub(crate) fn judge(&self, purpose: Purpose) -> Judgement {
         let is_whole = self.cells.iter().all(|cell| is_digits(cell))
             || self.counts_from(0)
             || self.counts_from(1);
@@ -51,19 +69,18 @@ impl Edge<'_> {
             || is_in_series
             || self.beside.is_empty()
             || !are_distinct(self.cells.iter().copied())
-            || self.is_symmetric(&shape)
+            || self.is_symmetric()
         {
             return Judgement::Values;
         }
         if purpose == Purpose::Square {
-            return if self.makes_square(shape()) { Judgement::Labels } else { Judgement::Values };
+            return if self.makes_square() { Judgement::Labels } else { Judgement::Values };
         }
         let line = numbers(&self.cells);
-        let (length, is_ordered) = (line.len(), self.is_ordered(&line));
-        let (stands_out, is_apart) = (
-            self.stands_out(),
-            (length > 2 || (length > 1 && self.beside.len() > 2)) && self.is_apart(&line),
-        );
+        let (length, is_ordered, stands_out) =
+            (line.len(), self.is_ordered(&line), self.stands_out());
+        let is_apart =
+            (length > 2 || (length > 1 && self.beside.len() > 2)) && self.is_apart(&line);
         let is_consecutive = is_ordered && line.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
         let counts = is_consecutive && (length > 3 || (line[0] <= 1.0 && (stands_out || is_apart)));
         let counts_far =
@@ -76,6 +93,7 @@ impl Edge<'_> {
         let leaves_a_table = self.is_row || self.beside.len() > 1;
         // Features differ in size and kind from column to column, and files are often sorted by one.
         let is_comparable = self.is_row || purpose == Purpose::Sites;
+        let is_suspect = is_consecutive || has_odd_title || (self.titles.is_empty() && signs > 1);
         match signs {
             0 => Judgement::Values,
             3.. if leaves_a_table && (is_comparable || counts || (is_ordered && has_odd_title)) => {
@@ -84,49 +102,30 @@ impl Edge<'_> {
             2 if leaves_a_table && purpose == Purpose::Sites => Judgement::Undecided,
             // A bare line that merely ascends is too common to mention.
             1 if is_ordered && self.titles.is_empty() && !is_consecutive => Judgement::Values,
-            _ if is_comparable
-                || is_consecutive
-                || has_odd_title
-                || (self.titles.is_empty() && signs > 1) =>
-            {
-                Judgement::LikelyValues
-            }
+            _ if is_comparable || is_suspect => Judgement::LikelyValues,
             _ => Judgement::Values,
         }
     }
 
-    /// Whether release 0.1.0 took this line for labels.
-    pub(super) fn was_labels(&self, purpose: Purpose, shape: impl Fn() -> (usize, usize)) -> bool {
-        let (from_0, from_1, stands_out) =
-            (self.counts_from(0), self.counts_from(1), self.stands_out());
-        let (length, is_bare) = (self.cells.len(), self.titles.is_empty());
-        if !(from_0 || from_1) || self.beside.is_empty() || self.is_symmetric(&shape) {
-            false
-        } else if purpose == Purpose::Square {
-            self.makes_square(shape())
-        } else if self.is_row {
-            let is_wide =
-                length >= LONG_COUNT_FROM_0 && finite(self.beside[0][0]) != Some(length as f64);
-            let is_dwarfed = length > 2 && self.mean() > (10 * length) as f64;
-            (stands_out && (from_0 || length > 2)) || (is_bare && from_0 && (is_wide || is_dwarfed))
-        } else {
-            is_bare && stands_out && length > 3
-        }
+    /// The whole table's rows and columns of numbers, this line included.
+    fn shape(&self) -> (usize, usize) {
+        (self.head.count_rows(), if self.is_row { self.cells.len() } else { self.beside.len() + 1 })
     }
 
-    fn counts_from(&self, start: u32) -> bool {
+    pub(crate) fn counts_from(&self, start: u32) -> bool {
         counts_from(start, numbers(&self.cells).into_iter())
     }
 
     /// Whether this is a square table whose first row equals its first column, as one of distances.
-    fn is_symmetric(&self, shape: impl Fn() -> (usize, usize)) -> bool {
+    pub(crate) fn is_symmetric(&self) -> bool {
         let mut pairs = self.cells[1..].iter().zip(&self.beside);
         pairs.all(|(cell, line)| finite(cell) == finite(line[0]))
-            && matches!(shape(), (rows, columns) if rows == columns)
+            && matches!(self.shape(), (rows, columns) if rows == columns)
     }
 
     /// Whether this line counts, and the table is square without it.
-    fn makes_square(&self, (rows, columns): (usize, usize)) -> bool {
+    pub(crate) fn makes_square(&self) -> bool {
+        let (rows, columns) = self.shape();
         let counts_on = finite(self.beside[0][0]) == Some(self.cells.len() as f64);
         let is_one_too_many = if self.is_row { rows == columns + 1 } else { columns == rows + 1 };
         is_one_too_many
@@ -143,7 +142,7 @@ impl Edge<'_> {
     }
 
     /// Whether this line is written in digits alone, and all the others with fractions.
-    fn stands_out(&self) -> bool {
+    pub(crate) fn stands_out(&self) -> bool {
         self.beside.len() > 1
             && self.cells.iter().all(|cell| is_digits(cell))
             && self.beside.iter().flatten().all(|cell| cell.contains(['.', ',', 'e']))
@@ -159,7 +158,7 @@ impl Edge<'_> {
     }
 
     /// The mean of the lines beside this one.
-    fn mean(&self) -> f64 {
+    pub(crate) fn mean(&self) -> f64 {
         let others = numbers(&self.beside.concat());
         others.iter().sum::<f64>() / others.len() as f64
     }

@@ -72,10 +72,8 @@ struct Fit {
 /// `is_told` to be long, it must look so.
 fn likeliest(head: &Head, options: &TableOptions, is_told: bool) -> Result<Option<(Pairs, Table)>> {
     const PERFECT: Fit = Fit { is_grid: true, named: 2 };
-    let chosen = options.choose(head.header.as_deref(), head.width);
-    let chosen = chosen.map_err(|error| head.source().refuse(error))?;
     let (mut best, mut failure) = (None::<(Fit, Pairs, Table)>, None);
-    for (rank, (keys, columns)) in readings(head, chosen).into_iter().enumerate() {
+    for (rank, (keys, columns)) in readings(head, head.choose(options)?).into_iter().enumerate() {
         let named = keys.into_iter().filter(|&at| is_named(head, at)).count();
         let are_keys = keys.into_iter().all(|at| is_key(head, at));
         // Among several columns of numbers, some two would make a grid by chance.
@@ -107,12 +105,11 @@ fn likeliest(head: &Head, options: &TableOptions, is_told: bool) -> Result<Optio
 }
 
 fn is_key(head: &Head, column: usize) -> bool {
-    head.kind(column) == CellKind::Text
-        || head.cells(column).all(|cell| is_digits(cell.trim_end_matches(".0")))
+    head.holds_text(column) || head.cells(column).all(|cell| is_digits(cell.trim_end_matches(".0")))
 }
 
 fn is_named(head: &Head, column: usize) -> bool {
-    head.kind(column) == CellKind::Text || head.heading(column).is_some_and(heading::is_corner)
+    head.holds_text(column) || head.heading(column).is_some_and(heading::is_corner)
 }
 
 /// Each way to give the columns their uses: those of the customers and of the sites, and the others.
@@ -125,11 +122,10 @@ fn readings(head: &Head, chosen: Chosen) -> Vec<([usize; 2], Columns)> {
     if let (None, &[customers, sites, value]) | (Some(customers), &[sites, value]) =
         (customers, &values[..])
     {
-        let is_value = |at: usize| head.kind(at) == CellKind::Number;
         let mut listed = [customers, sites, value];
         // The values are the last of them that holds numbers.
         let first = usize::from(names.flatten().is_some());
-        let place = (first..listed.len()).rfind(|&place| is_value(listed[place]));
+        let place = (first..listed.len()).rfind(|&place| head.holds_numbers(listed[place]));
         place.into_iter().for_each(|place| listed[place..].rotate_left(1));
         return vec![reading([listed[0], listed[1]], vec![listed[2]])];
     }
@@ -152,7 +148,7 @@ fn readings(head: &Head, chosen: Chosen) -> Vec<([usize; 2], Columns)> {
         None => candidates[..place].iter().map(|&first| ordered(head, first, second)).collect(),
     };
     let with_values = |keys: [usize; 2]| {
-        let is_value = |at: &usize| !keys.contains(at) && head.kind(*at) == CellKind::Number;
+        let is_value = |at: &usize| !keys.contains(at) && head.holds_numbers(*at);
         let values = match values.is_empty() {
             true => free.iter().copied().filter(is_value).collect(),
             false => values.clone(),
@@ -219,11 +215,8 @@ impl Pairs {
         match named {
             // Read as wide, it would have a single site.
             2 if values == 1 => true,
-            0 => {
-                distinct == rows
-                    && ((values == 1 && cells == rows)
-                        || (rows >= TELLING_ROWS && cells <= 2 * rows))
-            }
+            0 if distinct < rows => false,
+            0 => (values == 1 && cells == rows) || (rows >= TELLING_ROWS && cells <= 2 * rows),
             _ => cells <= 2 * distinct && 10 * distinct >= 9 * rows,
         }
     }
@@ -232,11 +225,8 @@ impl Pairs {
     fn spread(self, table: &mut Table) -> Result<(), String> {
         let [customers, sites] = &self.names;
         let describe = |[customer, site]: [usize; 2]| {
-            format!(
-                "the customer {} and the site {}",
-                quoted(&customers[customer]),
-                quoted(&sites[site])
-            )
+            let (customer, site) = (quoted(&customers[customer]), quoted(&sites[site]));
+            format!("the customer {customer} and the site {site}")
         };
         let mut order: Vec<_> = (0..self.rows.len()).collect();
         order.sort_by_key(|&row| self.rows[row].0);
@@ -248,10 +238,8 @@ impl Pairs {
                     return Err(format!("line {line}: a second row for {}", describe(pair)));
                 }
                 _ => {
-                    return Err(format!(
-                        "found no row for {}; where a site cannot serve a customer, give a very large cost",
-                        describe(expected)
-                    ));
+                    let advice = "where a site cannot serve a customer, give a very large cost";
+                    return Err(format!("found no row for {}; {advice}", describe(expected)));
                 }
             }
         }

@@ -33,16 +33,18 @@ impl<'a> Margin<'a> {
         Self { table, is_row, name, parts: lines - 1, length }
     }
 
+    /// The number at place `at` of a `line` that runs as it does.
+    fn value(&self, line: usize, at: usize) -> f64 {
+        if self.is_row { self.table.row(line)[at] } else { self.table.row(at)[line] }
+    }
+
     /// Whether each of its numbers is the sum of the others, divided by `divisor`.
     fn sums(&self, divisor: usize, tolerance: f64) -> bool {
         (0..self.length).all(|at| {
-            let value = |line: usize| {
-                if self.is_row { self.table.row(line)[at] } else { self.table.row(at)[line] }
-            };
             let (sum, scale) = (0..self.parts)
-                .map(value)
+                .map(|line| self.value(line, at))
                 .fold((0.0, 0.0), |(sum, scale), part| (sum + part, scale + part.abs()));
-            (sum - value(self.parts) * divisor as f64).abs() <= tolerance * scale
+            (sum - self.value(self.parts, at) * divisor as f64).abs() <= tolerance * scale
         })
     }
 
@@ -56,27 +58,21 @@ impl<'a> Margin<'a> {
 
     /// Whether it is a sum of so many numbers that chance is an unlikely explanation.
     fn is_plainly_a_sum(&self) -> bool {
-        let last =
-            if self.is_row { self.table.row(self.parts)[0] } else { self.table.row(0)[self.parts] };
-        self.parts > 2 && self.length > 1 && last != 0.0 && self.sums(1, EXACT)
+        self.parts > 2 && self.length > 1 && self.value(self.parts, 0) != 0.0 && self.sums(1, EXACT)
     }
 
     /// Whether to leave it out, and what to tell the user. It `is_paired` if the other margin is like it.
     fn judge(&self, is_paired: bool, purpose: Purpose, rules: &Rules) -> (bool, Option<Message>) {
         let is_named = self.is_named_total();
-        let was_total = is_named
-            && !self.name.is_some_and(|name| name.eq_ignore_ascii_case("all"))
-            && self.sums(1, ROUNDED);
         let is_site = purpose == Purpose::Sites && self.name.is_some();
-        let is_total = was_total
-            || is_paired
+        let looks_total = is_paired
             || (is_named && self.sums_or_averages())
             || (is_site && self.length >= LEAST_SUMS && self.is_plainly_a_sum());
-        let is_total = rules.choose(is_total, was_total);
+        let sum = self.name.filter(|_| is_named && self.sums(1, ROUNDED));
+        let is_total = rules.is_total(looks_total, sum);
         let line = if self.is_row { "row" } else { "column" };
-        let line = self
-            .name
-            .map_or(format!("the last {line}"), |name| format!("the {line} {}", quoted(name)));
+        let named = |name| format!("the {line} {}", quoted(name));
+        let line = self.name.map_or(format!("the last {line}"), named);
         let warning = if is_total {
             let advice = message!("; if it is data, list it in "[columns]);
             let advice = if self.is_row { Message::default() } else { advice };
@@ -84,11 +80,9 @@ impl<'a> Margin<'a> {
         } else if is_named {
             Some(message!("{line} is not the sum of the others, so it was read as data"))
         } else {
-            ((self.is_row || is_site) && self.is_plainly_a_sum()).then(|| {
-                message!(
-                    "{line} adds up the others but was read as data; if it is a total, delete it"
-                )
-            })
+            let doubt = "adds up the others but was read as data; if it is a total, delete it";
+            ((self.is_row || is_site) && self.is_plainly_a_sum())
+                .then(|| message!("{line} {doubt}"))
         };
         (is_total, warning)
     }

@@ -24,6 +24,7 @@ mod tests;
 mod top;
 mod values;
 
+pub(super) use labels::{Edge, Judgement};
 pub use options::Layout;
 pub(crate) use options::{Purpose, TableOptions};
 pub use reading::TableReading;

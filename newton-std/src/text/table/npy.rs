@@ -27,10 +27,8 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Table> {
         [rows] => (rows, 1),
         [rows, columns] => (rows, columns),
         ref shape => {
-            return Err(Error::input(format!(
-                "expected rows and columns, found {} dimensions",
-                shape.len()
-            )));
+            let cause = format!("expected rows and columns, found {} dimensions", shape.len());
+            return Err(Error::input(cause));
         }
     };
     let cells = rows.saturating_mul(columns);
@@ -90,24 +88,20 @@ struct Element {
 
 impl Element {
     fn named(name: &str) -> Option<Self> {
+        let big_endian = name.starts_with('>');
         match *name.trim_start_matches(['<', '>', '|', '=']).as_bytes() {
             [kind @ (b'i' | b'u' | b'b'), size @ b'1']
-            | [kind @ (b'i' | b'u' | b'f'), size @ (b'2' | b'4' | b'8')] => Some(Self {
-                kind,
-                size: usize::from(size - b'0'),
-                big_endian: name.starts_with('>'),
-            }),
+            | [kind @ (b'i' | b'u' | b'f'), size @ (b'2' | b'4' | b'8')] => {
+                Some(Self { kind, size: usize::from(size - b'0'), big_endian })
+            }
             _ => None,
         }
     }
 
     fn read(&self, bytes: &[u8]) -> f64 {
         let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
-        let bits = if self.big_endian {
-            bytes.iter().fold(0, append)
-        } else {
-            bytes.iter().rfold(0, append)
-        };
+        let bytes = bytes.iter();
+        let bits = if self.big_endian { bytes.fold(0, append) } else { bytes.rfold(0, append) };
         let unused = 64 - 8 * self.size;
         match (self.kind, self.size) {
             (b'f', 8) => f64::from_bits(bits),

@@ -54,25 +54,20 @@ impl TableOptions {
             let in_setting = |error: Error| error.at(Message::setting(setting));
             let column = position(name.trim(), header, width).map_err(in_setting)?;
             if taken.contains(&column) {
-                return Err(in_setting(Error::input(format!(
-                    "{} already has a use",
-                    quoted(name)
-                ))));
+                let cause = format!("{} already has a use", quoted(name));
+                return Err(in_setting(Error::input(cause)));
             }
             taken.push(column);
             Ok(column)
         };
-        let names = self
-            .names
-            .as_ref()
-            .map(|name| name.as_ref().map(|name| find("names", name)).transpose());
-        let weight = self.weight.as_ref().map(|name| find("weight", name));
+        let names = match &self.names {
+            Some(Some(name)) => Some(Some(find("names", name)?)),
+            Some(None) => Some(None),
+            None => None,
+        };
+        let weight = self.weight.as_ref().map(|name| find("weight", name)).transpose()?;
         let values = self.columns.iter().map(|name| find("columns", name));
-        Ok(Chosen {
-            names: names.transpose()?,
-            weight: weight.transpose()?,
-            values: values.collect::<Result<_>>()?,
-        })
+        Ok(Chosen { names, weight, values: values.collect::<Result<_>>()? })
     }
 }
 
@@ -84,9 +79,8 @@ fn position(name: &str, header: Option<&[String]>, width: usize) -> Result<usize
     let similar =
         || headings.iter().position(|heading| heading.to_lowercase() == name.to_lowercase());
     // Among headings that are numbers, a bare number is a mistyped heading rather than a place.
-    let number = name
-        .strip_prefix("column ")
-        .or((!headings.iter().any(|heading| is_digits(heading))).then_some(name));
+    let has_numbers = headings.iter().any(|heading| is_digits(heading));
+    let number = name.strip_prefix("column ").or((!has_numbers).then_some(name));
     let numbered =
         || number?.parse::<usize>().ok()?.checked_sub(1).filter(|&column| column < width);
     exact.or_else(similar).or_else(numbered).ok_or_else(|| {

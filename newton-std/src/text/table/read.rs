@@ -56,12 +56,8 @@ fn from_text(
     })?;
     table.row_names = columns.names.map(|_| names);
     table.column_names = head.header.as_ref().map(|header| {
-        columns
-            .values
-            .iter()
-            .enumerate()
-            .map(|(index, &column)| or_index(&header[column], index))
-            .collect()
+        let headings = columns.values.iter().map(|&column| &header[column]);
+        headings.enumerate().map(|(index, heading)| or_index(heading, index)).collect()
     });
     (table.in_degrees, table.undecided) = (columns.in_degrees, columns.undecided);
     let of_margins =

@@ -53,13 +53,8 @@ fn listed(headings: &[String]) -> String {
     const MOST: usize = 6;
     match headings {
         [first, second, .., last] if headings.len() > MOST => {
-            format!(
-                "{}, {}, ..., {} ({} in all)",
-                shown(first),
-                shown(second),
-                shown(last),
-                headings.len()
-            )
+            let [first, second, last] = [first, second, last].map(|heading| shown(heading));
+            format!("{first}, {second}, ..., {last} ({} in all)", headings.len())
         }
         _ => headings.iter().map(|heading| shown(heading)).collect::<Vec<_>>().join(", "),
     }

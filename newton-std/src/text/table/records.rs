@@ -29,6 +29,10 @@ impl Record<'_> {
         self.cells.get(column).map_or("", |cell| cell)
     }
 
+    pub(super) fn is_number(&self, column: usize) -> bool {
+        CellKind::of(self.cell(column)) == CellKind::Number
+    }
+
     /// Its first `width` cells, filled up with blank ones.
     pub(super) fn owned_cells(&self, width: usize) -> Vec<String> {
         (0..width).map(|column| self.cell(column).into()).collect()
@@ -116,12 +120,8 @@ impl<'a> Records<'a> {
             sample.iter().filter(|row| !row.record.hashed && row.is_cut_well(separator)).count()
         });
         let best = scores.into_iter().max().unwrap_or(0);
-        with(
-            scores
-                .iter()
-                .position(|&score| 2 * score > best)
-                .map_or(',', |index| SEPARATORS[index]),
-        )
+        let first_good = scores.iter().position(|&score| 2 * score > best);
+        with(first_good.map_or(',', |index| SEPARATORS[index]))
     }
 
     /// The first records, and the error that ended them early, if one did.
@@ -191,14 +191,11 @@ impl<'a> Records<'a> {
                 self.rest.split_at(self.rest.find(ends_cell).unwrap_or(self.rest.len()));
             let bare = bare.trim_end_matches(padding);
             // A comment may follow the numbers of a row.
-            let (bare, commented) = match bare.split_once('#') {
-                Some((number, _))
-                    if !record.hashed && is_before_comment(number, spaced, record) =>
-                {
-                    (number.trim_end(), true)
-                }
-                _ => (bare, false),
-            };
+            let before_comment = bare
+                .split_once('#')
+                .map(|(number, _)| number)
+                .filter(|number| !record.hashed && is_before_comment(number, spaced, record));
+            let bare = before_comment.map_or(bare, str::trim_end);
             match in_quotes {
                 Some(text) if bare.is_empty() => record.cells.push(text),
                 Some(text) => record.cells.push(format!("\"{text}\"{bare}").into()),
@@ -207,12 +204,10 @@ impl<'a> Records<'a> {
             }
             if record.cells.len() > limits::TABLE_COLUMNS {
                 let limit = limits::TABLE_COLUMNS;
-                return Err(self.source.error(
-                    self.line,
-                    format!("the row has more than the limit of {limit} cells"),
-                ));
+                let cause = format!("the row has more than the limit of {limit} cells");
+                return Err(self.source.error(self.line, cause));
             }
-            if commented || rest.is_empty() || rest.starts_with('\n') {
+            if before_comment.is_some() || rest.is_empty() || rest.starts_with('\n') {
                 self.rest = rest.split_once('\n').map_or("", |(_, after)| after);
                 self.line += 1;
                 return Ok(());

@@ -7,9 +7,9 @@ use super::head::Head;
 use super::reading::TableReading;
 use super::records::Record;
 use super::values::{Table, pop_column, reserve};
-use crate::Result;
 use crate::message::{Message, message};
 use crate::text::{counted, quoted};
+use crate::{Error, Result};
 
 /// Reads the values and weights, and shows each of their records to `visit`.
 pub(super) fn read<'a>(
@@ -35,9 +35,7 @@ pub(super) fn read<'a>(
             let is_row = columns.names == Some(0)
                 && record.cell(0)[record.used().min(1)..].starts_with(|c: char| !c.is_whitespace())
                 && record.used() <= head.width
-                && numeric
-                    .iter()
-                    .all(|&column| CellKind::of(record.cell(column)) == CellKind::Number);
+                && numeric.iter().all(|&column| record.is_number(column));
             if !is_row {
                 continue;
             }
@@ -52,19 +50,8 @@ pub(super) fn read<'a>(
             .map_err(|message| source.error(line, message))?;
         reserve(&mut table.values, numeric.len()).map_err(|error| source.error(line, error))?;
         for &column in &numeric {
-            let value =
-                decimals.read(record.cell(column), line, table.values.len()).map_err(|complaint| {
-                    let could_be_header = line == first_line && head.header.is_none();
-                    let advice = if could_be_header {
-                        message!("; if this line is a header, give "[header = "yes"])
-                    } else {
-                        Message::default()
-                    };
-                    source.refuse(message!(
-                        "line {line}, " {head.describe(column)} ": {complaint}" {advice}
-                    ))
-                });
-            table.values.push(value?);
+            let value = decimals.read(record.cell(column), line, table.values.len());
+            table.values.push(value.map_err(|complaint| bad_cell(head, line, column, &complaint))?);
         }
         visit(&record);
         table.rows += 1;
@@ -82,31 +69,29 @@ pub(super) fn read<'a>(
     Ok(table)
 }
 
+fn bad_cell(head: &Head, line: usize, column: usize, complaint: &str) -> Error {
+    let error =
+        head.source().refuse(format!("line {line}, {}: {complaint}", head.describe(column)));
+    let advice = message!("if this line is a header, give "[header = "yes"]);
+    if line == head.first_line() && head.header.is_none() { error.and(advice) } else { error }
+}
+
 fn reading(head: &Head, columns: &Columns, rows: usize) -> TableReading {
     let mut is_used = vec![false; head.width];
-    columns
-        .values
-        .iter()
-        .chain(&columns.names)
-        .chain(&columns.weight)
-        .for_each(|&at| is_used[at] = true);
+    for &column in columns.values.iter().chain(&columns.names).chain(&columns.weight) {
+        is_used[column] = true;
+    }
     // The separators that frame a row leave blank cells at its ends, which are no columns.
-    let holds_anything = |at: usize| {
-        head.kind(at) != CellKind::Blank || head.heading(at).is_some_and(|text| !text.is_empty())
-    };
-    let end = (0..head.width).rfind(|&at| holds_anything(at)).map_or(0, |last| last + 1);
-    let unused = (0..end).filter(|&at| {
-        !is_used[at] && (at >= head.corner || holds_anything(at) || head.header.is_none())
-    });
+    let end = (0..head.width).rfind(|&at| !head.is_empty(at)).map_or(0, |last| last + 1);
+    let is_column = |at: usize| at >= head.corner || !head.is_empty(at) || head.header.is_none();
+    let unused = (0..end).filter(|&at| !is_used[at] && is_column(at));
+    let skipped = head.skipped.iter().map(|line| format!("line {line}"));
     let label = |column: usize| head.label(column);
     TableReading {
         rows,
         names: columns.names.map(label),
         columns: columns.values.iter().copied().map(label).collect(),
-        left_out: unused
-            .map(label)
-            .chain(head.skipped.iter().map(|line| format!("line {line}")))
-            .collect(),
+        left_out: unused.map(label).chain(skipped).collect(),
         weight: columns.weight.map(label),
         sites: None,
     }
@@ -126,19 +111,10 @@ fn check_shape(
             "expected {width} like the other rows, found {found} in the row that starts with {start}"
         ));
     }
-    match columns
-        .without_numbers
-        .iter()
-        .find(|&&column| CellKind::of(record.cell(column)) == CellKind::Number)
-    {
-        None => Ok(()),
-        Some(&column) => {
-            let usual = if head.kind(column) == CellKind::Blank { "blank" } else { "text" };
-            let (column, number) = (head.describe(column), quoted(record.cell(column)));
-            Err(message!(
-                "{column} holds the number {number}, but is {usual} in other rows; " [columns]
-                " leaves it out"
-            ))
-        }
-    }
+    let lost = columns.without_numbers.iter().find(|&&column| record.is_number(column));
+    let Some(&column) = lost else { return Ok(()) };
+    let usual = if head.kind(column) == CellKind::Blank { "blank" } else { "text" };
+    let (column, number) = (head.describe(column), quoted(record.cell(column)));
+    let cause = format!("{column} holds the number {number}, but is {usual} in other rows");
+    Err(message!("{cause}; " [columns] " leaves it out"))
 }

@@ -59,6 +59,19 @@ fn no_numbers(source: &Source, rows: &[Sampled]) -> crate::Error {
     source.error(record.line, format!("expected rows of numbers, found only text, such as {found}"))
 }
 
+/// How well a row would serve as the header. Earlier fields weigh more.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Merit {
+    is_not_units: bool,
+    /// Group names above the header and units below it repeat themselves; headings do not.
+    distinct_headings: usize,
+    filled_cells: usize,
+    /// Whether no comma is followed by a space.
+    is_not_prose: bool,
+    /// Highest for the last candidate between spaces, and otherwise for the first.
+    place: usize,
+}
+
 /// The first rows of a file, and what those with numbers have in common.
 struct Top<'a> {
     source: &'a Source,
@@ -96,6 +109,11 @@ impl<'a> Top<'a> {
 
     fn value_columns(&self) -> impl Iterator<Item = usize> + Clone {
         (0..self.width).filter(|&column| self.kinds[column] == CellKind::Number)
+    }
+
+    /// The cells of `row` in the columns of values, without blank ones.
+    fn above_values(&self, row: &'a Sampled) -> impl Iterator<Item = &'a str> + Clone {
+        self.value_columns().map(|column| row.record.cell(column)).filter(|cell| !cell.is_empty())
     }
 
     /// The number of columns, without the empty ones at the end.
@@ -142,12 +160,9 @@ impl<'a> Top<'a> {
         let adjacent =
             below.clone().next().is_some_and(|row| row.record.line == header.record.line + 1);
         let counts_from = |start| cell::counts_from(start, below.clone().map(|row| number(row, 0)));
-        adjacent
-            && (self.kinds[0] == CellKind::Text
-                || counts_from(1)
-                || (self.spaced && counts_from(0)))
-            && header.filled() > 1
-            && !heading::is_corner(header.record.cell(0))
+        let has_names =
+            self.kinds[0] == CellKind::Text || counts_from(1) || (self.spaced && counts_from(0));
+        adjacent && has_names && header.filled() > 1 && !heading::is_corner(header.record.cell(0))
     }
 
     /// The headings of a pivot table as pandas writes it, and the index of the row below them: the
@@ -175,25 +190,18 @@ impl<'a> Top<'a> {
     /// The index of the header, if one stands above the first complete row, and of the row below it.
     fn text_header(&self) -> Option<(usize, usize)> {
         let rows = self.rows;
-        let end = rows
-            .iter()
-            .position(|row| self.is_complete(row) && !self.is_detail(row))
-            .unwrap_or(rows.len());
+        let end = rows.iter().position(|row| self.is_complete(row) && !self.is_detail(row));
         let is_candidate = |index: usize| self.headings(&rows[index]).is_some();
-        let last = (0..end).rfind(|&index| is_candidate(index))?;
+        let last = (0..end.unwrap_or(rows.len())).rfind(|&index| is_candidate(index))?;
         let adjoins = |index: usize| rows[index].record.line + 1 == rows[index + 1].record.line;
-        let first = (0..last)
-            .rev()
-            .take_while(|&index| is_candidate(index) && adjoins(index))
-            .last()
-            .unwrap_or(last);
-        // Group names above the header and units below it repeat themselves; headings do not.
-        let merit = |&index: &usize| {
-            let cells = self.value_columns().map(|column| rows[index].record.cell(column));
-            let distinct = cells.filter(|cell| !cell.is_empty()).collect::<HashSet<_>>().len();
-            let place = if self.spaced { index } else { last - index };
-            let row = &rows[index];
-            (!self.is_units(row), distinct, row.filled(), !row.record.text.contains(", "), place)
+        let above = (0..last).rev().take_while(|&index| is_candidate(index) && adjoins(index));
+        let first = above.last().unwrap_or(last);
+        let merit = |&index: &usize| Merit {
+            is_not_units: !self.is_units(&rows[index]),
+            distinct_headings: self.above_values(&rows[index]).collect::<HashSet<_>>().len(),
+            filled_cells: rows[index].filled(),
+            is_not_prose: !rows[index].record.text.contains(", "),
+            place: if self.spaced { index } else { last - index },
         };
         let header = (first..=last).max_by_key(merit)?;
         let units = rows.get(header + 1).is_some_and(|row| self.is_units(row));
@@ -215,20 +223,14 @@ impl<'a> Top<'a> {
     }
 
     fn is_units(&self, row: &Sampled) -> bool {
-        let mut cells = self
-            .value_columns()
-            .map(|column| row.record.cell(column))
-            .filter(|cell| !cell.is_empty());
+        let has_names = self.kinds[self.corner] == CellKind::Text;
         let corner = row.record.cell(self.corner);
-        let named = self.kinds[self.corner] == CellKind::Text
-            && !corner.is_empty()
-            && !cell::is_unit(corner);
+        let is_named = has_names && !corner.is_empty() && !cell::is_unit(corner);
         // In a table without names, a row of dashes may be one of missing values.
-        let lacks_a_name = self.kinds[self.corner] == CellKind::Text;
-        !named
+        !is_named
             && row.count(CellKind::Number) == 0
-            && cells.clone().any(|cell| cell != "-" || lacks_a_name)
-            && cells.all(cell::is_unit)
+            && self.above_values(row).any(|cell| cell != "-" || has_names)
+            && self.above_values(row).all(cell::is_unit)
     }
 
     /// The index of the first row of a table that has no header of text.
@@ -246,34 +248,28 @@ impl<'a> Top<'a> {
         let start = preamble.filter(|&index| set_off(index)).last().map_or(0, |index| index + 1);
         let first = (start..complete).find(|&index| !is_title(&rows[index])).unwrap_or(complete);
         if first > start {
-            let title = &rows[first - 1];
+            let (title, line) = (&rows[first - 1], rows[first - 1].record.line);
             if title.filled() > 1 && !self.spaced {
-                let (found, used) =
-                    (counted(title.filled(), "heading"), counted(self.used(), "cell"));
-                return Err(self.source.error(
-                    title.record.line,
-                    format!("found {found} above rows of {used}; if this line is a title, put an empty line below it"),
-                ));
+                let found = counted(title.filled(), "heading");
+                let cause = format!("found {found} above rows of {}", counted(self.used(), "cell"));
+                let advice = "if this line is a title, put an empty line below it";
+                return Err(self.source.error(line, cause).and(advice));
             }
             let text = quoted(title.record.cells.join(" ").trim());
-            warnings.push(
-                self.source
-                    .note(title.record.line, format!("{text} was taken as a title and left out")),
-            );
+            let doubt = format!("{text} was taken as a title and left out");
+            warnings.push(self.source.note(line, doubt));
         }
         Ok(first)
     }
 
     /// Whether the row at `index` labels the columns with numbers, as its corner cell shows.
     fn is_numeric_header(&self, index: usize, rules: &Rules) -> bool {
-        let Some((row, below)) =
-            self.rows[index..].split_first().filter(|(_, below)| !below.is_empty())
-        else {
-            return false;
-        };
+        let (row, below) = (&self.rows[index], &self.rows[index + 1..]);
         let columns = self.corner + 1..self.used();
         let labels: HashSet<_> = columns.clone().map(|column| row.record.cell(column)).collect();
-        if columns.is_empty() || labels.len() < columns.len() || labels.contains("") {
+        let are_labels =
+            !labels.is_empty() && labels.len() == columns.len() && !labels.contains("");
+        if below.is_empty() || !are_labels {
             return false;
         }
         let is_numbered = labels.len() > 1 && labels.iter().all(|label| cell::is_digits(label));
@@ -307,8 +303,7 @@ impl<'a> Top<'a> {
         if self.spaced || self.used() < 2 || text.contains(", ") || text.contains("; ") {
             return None;
         }
-        let corner = record.cells.first_mut().filter(|corner| corner.len() > 1);
-        if let Some(corner) = corner {
+        if let Some(corner) = record.cells.first_mut().filter(|corner| corner.len() > 1) {
             *corner = corner.trim_start_matches(['#', ' ']).to_owned().into();
         }
         self.headings(&Sampled::new(record))

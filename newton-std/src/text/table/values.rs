@@ -47,12 +47,10 @@ impl Table {
     /// Adds a warning if two of the `names` that it gives variables are the same.
     pub(crate) fn check_names(&mut self, file: &str, names: &[String]) {
         let mut seen = HashSet::with_capacity(names.len());
-        self.warnings.extend(names.iter().find(|&name| !seen.insert(name)).map(|name| {
-            message!(
-                "{file}: the name " {quoted(name)} " is used more than once; an option that names "
-                "it means the first"
-            )
-        }));
+        if let Some(name) = names.iter().find(|&name| !seen.insert(name)) {
+            let doubt = "is used more than once; an option that names it means the first";
+            self.warnings.push(message!("{file}: the name " {quoted(name)} " {doubt}"));
+        }
     }
 }
 
