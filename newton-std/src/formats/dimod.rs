@@ -6,7 +6,7 @@ use std::str::FromStr;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::entries::{Entries, Entry, Syntax};
+use super::entries::{Entries, Entry};
 use super::json;
 use crate::message::message;
 use crate::text::{Source, Tokens, quoted};
@@ -66,10 +66,8 @@ fn vartype_lines(source: &Source) -> impl Iterator<Item = (usize, &str)> {
     source.text().lines().zip(1..).filter_map(|(line, number)| {
         let (key, value) = line.trim_start().strip_prefix('#')?.split_once(['=', ':'])?;
         let value = value.split_whitespace().next().unwrap_or("").trim_end_matches([',', ';', '.']);
-        key.split_whitespace()
-            .next_back()?
-            .eq_ignore_ascii_case("vartype")
-            .then_some((number, value))
+        let key = key.split_whitespace().next_back()?;
+        key.eq_ignore_ascii_case("vartype").then_some((number, value))
     })
 }
 
@@ -84,12 +82,7 @@ fn from_coo(source: &Source, mut vartype: Option<Vartype>) -> Result<Model> {
         vartype =
             Some(Vartype::declared(word, vartype).map_err(|error| source.error(line, error))?);
     }
-    let syntax = Syntax {
-        index: "a variable's label",
-        indices: 0..=u32::MAX as usize,
-        weights_optional: false,
-    };
-    let entries = Entries::read(source, lines, &syntax)?;
+    let entries = Entries::read(source, lines, "a variable's label", 0..=u32::MAX as usize, false)?;
     let vartype = vartype.ok_or_else(|| {
         source.refuse(message!(
             "found no line \"# vartype=SPIN\" or \"# vartype=BINARY\"; give " [vartype]
@@ -103,10 +96,9 @@ fn from_coo(source: &Source, mut vartype: Option<Vartype>) -> Result<Model> {
     let position = |label| labels.partition_point(|&other| other < label);
     let mut terms = vartype.terms(labels.len());
     for Entry { i, j, weight, .. } in entries.iter() {
-        if i == j {
-            terms.add_linear(position(i), weight)
-        } else {
-            terms.add(position(i), position(j), weight)
+        match (position(i), position(j)) {
+            (i, j) if i == j => terms.add_linear(i, weight),
+            (i, j) => terms.add(i, j, weight),
         };
     }
     entries.build(terms, Sense::Min, 0)?.with_names(labels.iter().map(u32::to_string).collect())
@@ -141,9 +133,8 @@ fn from_json(source: &Source, vartype: Option<Vartype>) -> Result<Model> {
         return Err(source.refuse(format!("expected {WHAT}, found the type {}", quoted(&other))));
     }
     if use_bytes == Some(true) {
-        return Err(
-            source.refuse("the biases are stored as bytes; save the model with use_bytes=False")
-        );
+        let cause = "the biases are stored as bytes; save the model with use_bytes=False";
+        return Err(source.refuse(cause));
     }
     let file: Serialized = json::parse(source, WHAT)?;
     file.check_lengths().map_err(|error| source.refuse(error))?;

@@ -21,15 +21,6 @@ impl Entry {
     }
 }
 
-/// How a format writes its entries.
-pub(super) struct Syntax {
-    /// What an index is called, such as "a vertex".
-    pub(super) index: &'static str,
-    pub(super) indices: RangeInclusive<usize>,
-    /// Whether a list with no weights at all stands for weights of 1.
-    pub(super) weights_optional: bool,
-}
-
 /// Entries with indices as written, sorted so that their order in the file does not matter.
 pub(super) struct Entries<'a> {
     source: &'a Source,
@@ -52,36 +43,33 @@ impl<'a> Entries<'a> {
 
     /// What the file calls the variable at `index`.
     pub(super) fn label(&self, index: u32) -> String {
-        self.labels
-            .as_ref()
-            .map_or_else(|| index.to_string(), |labels| quoted(&labels[index as usize - 1]))
+        let label = |labels: &Vec<String>| quoted(&labels[index as usize - 1]);
+        self.labels.as_ref().map_or_else(|| index.to_string(), label)
     }
 
-    /// Reads all the remaining lines.
-    pub(super) fn read(source: &'a Source, mut lines: Tokens, syntax: &Syntax) -> Result<Self> {
+    /// Reads all the remaining lines. `what` is what one of the `indices` is called, such as "a
+    /// vertex". If `weights_optional`, a list with no weights at all stands for weights of 1.
+    pub(super) fn read(
+        source: &'a Source,
+        mut lines: Tokens,
+        what: &str,
+        indices: RangeInclusive<usize>,
+        weights_optional: bool,
+    ) -> Result<Self> {
         let (mut words, mut list) = (Vec::new(), Vec::new());
-        let unweighted =
-            syntax.weights_optional && lines.clone().line(&mut words) && words.len() == 2;
-        let index = |word: Token| {
-            word.within(syntax.indices.clone(), syntax.index).map(|index| index as u32)
-        };
+        let unweighted = weights_optional && lines.clone().line(&mut words) && words.len() == 2;
+        let expected = if unweighted { "\"i j\" like the first edge" } else { "\"i j weight\"" };
+        let index = |word: Token| word.within(indices.clone(), what).map(|index| index as u32);
         while lines.line(&mut words) {
             let (i, j, weight) = match words[..] {
                 [i, j, weight] if !unweighted => (index(i)?, index(j)?, weight.number("a weight")?),
                 [i, j] if unweighted => (index(i)?, index(j)?, 1.0),
                 _ => {
                     index(words[0])?;
-                    let expected =
-                        if unweighted { "\"i j\" like the first edge" } else { "\"i j weight\"" };
-                    let cut = if words.len() < 3 && lines.peek().is_none() {
-                        "; is the file cut short?"
-                    } else {
-                        ""
-                    };
-                    return Err(words[0].error(format!(
-                        "expected {expected}, found {}{cut}",
-                        counted(words.len(), "word")
-                    )));
+                    let is_cut = words.len() < 3 && lines.peek().is_none();
+                    let found = counted(words.len(), "word");
+                    let error = words[0].error(format!("expected {expected}, found {found}"));
+                    return Err(if is_cut { error.and("is the file cut short?") } else { error });
                 }
             };
             list.push(Entry { i, j, weight, line: words[0].line as u32 });
@@ -96,15 +84,14 @@ impl<'a> Entries<'a> {
         weights_optional: bool,
     ) -> Result<(usize, Self)> {
         const COUNTS: &str = "the numbers of variables and edges";
-        let (mut lines, mut words) = (Tokens::of_list(source), Vec::new());
-        let header = lines.clone().expect(COUNTS)?;
-        lines.line(&mut words);
+        let mut lines = Tokens::of_list(source);
+        let words = lines.expect_line(COUNTS)?;
+        let header = words[0];
         let variables = header.within(1..=limits::VARIABLES, "the number of variables")?;
         let edges =
             words.get(1).ok_or_else(|| header.error(format!("expected {COUNTS} on this line")))?;
         let edges = edges.whole("the number of edges")?;
-        let entries =
-            Self::read(source, lines, &Syntax { index, indices: 1..=variables, weights_optional })?;
+        let entries = Self::read(source, lines, index, 1..=variables, weights_optional)?;
         entries.check_count(edges, header, "edge")?;
         entries.check_variables(variables, header)?;
         Ok((variables, entries))
@@ -114,9 +101,8 @@ impl<'a> Entries<'a> {
     pub(super) fn of_market(source: &'a Source, market: &Market) -> Result<(usize, Self)> {
         let Market { rows, columns, sizes, .. } = *market;
         if rows != columns {
-            return Err(
-                sizes.error(format!("expected a square matrix, found one of {rows} x {columns}"))
-            );
+            let cause = format!("expected a square matrix, found one of {rows} x {columns}");
+            return Err(sizes.error(cause));
         }
         let listed = market.listed.iter().filter(|element| element.value != 0.0);
         let list = listed.map(|element| Entry {
@@ -134,10 +120,6 @@ impl<'a> Entries<'a> {
         self.list.iter().copied()
     }
 
-    pub(super) fn len(&self) -> usize {
-        self.list.len()
-    }
-
     pub(super) fn warn(&mut self, line: u32, message: impl Into<Message>) {
         self.warnings.push(match line {
             0 => message!({self.source.name()} ": " {message}),
@@ -152,24 +134,21 @@ impl<'a> Entries<'a> {
 
     /// Checks a header's count, which may be that of the lines or of the distinct pairs.
     pub(super) fn check_count(&self, claimed: usize, header: Token, noun: &str) -> Result<()> {
-        if claimed == self.len() || claimed == self.groups().count() {
+        let found = self.list.len();
+        if claimed == found || claimed == self.groups().count() {
             return Ok(());
         }
-        let advice =
-            if claimed > self.len() { "is the file cut short?" } else { "correct the count" };
-        Err(header.error(format!(
-            "this line announces {}, but {} follow; {advice}",
-            counted(claimed, noun),
-            self.len()
-        )))
+        let advice = if claimed > found { "is the file cut short?" } else { "correct the count" };
+        let claimed = counted(claimed, noun);
+        Err(header.error(format!("this line announces {claimed}, but {found} follow; {advice}")))
     }
 
     /// Refuses a header that claims far more variables than the entries can mention.
     pub(super) fn check_variables(&self, variables: usize, header: Token) -> Result<()> {
-        if variables <= 2 * self.len() + limits::ISOLATED_VARIABLES {
+        if variables <= 2 * self.list.len() + limits::ISOLATED_VARIABLES {
             return Ok(());
         }
-        let (entries, limit) = (counted(self.len(), "entry"), limits::ISOLATED_VARIABLES);
+        let (entries, limit) = (counted(self.list.len(), "entry"), limits::ISOLATED_VARIABLES);
         Err(header.error(format!("{variables} variables with only {entries} leave more than the limit of {limit} isolated")))
     }
 
@@ -190,12 +169,10 @@ impl<'a> Entries<'a> {
     /// numbered from `first`.
     pub(super) fn build(mut self, terms: Quadratic, sense: Sense, first: usize) -> Result<Model> {
         let later_line = |group: &[Entry]| group.iter().map(|entry| entry.line).max().unwrap_or(0);
-        let repeats = self
-            .groups()
-            .filter(|group| group.len() > 1)
-            .map(|group| (later_line(group), group[0].pair()));
-        if let Some((line, (i, j))) = repeats.min() {
-            let all = counted(self.len() - self.groups().count(), "repeat");
+        let repeats = self.groups().filter(|group| group.len() > 1);
+        if let Some(first) = repeats.min_by_key(|group| later_line(group)) {
+            let (line, (i, j)) = (later_line(first), first[0].pair());
+            let all = counted(self.list.len() - self.groups().count(), "repeat");
             let (i, j) = (self.label(i), self.label(j));
             self.warn(line, format!("the pair {i} {j} is repeated or reversed, and its weights add up ({all} in all)"));
         }

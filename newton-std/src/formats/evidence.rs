@@ -28,11 +28,8 @@ pub(super) fn read_beside(model: &mut Model, path: &Path) -> Result<()> {
         let source = Source::read(&path)?;
         let fixed = observe(model, &source)?;
         if fixed > 0 {
-            model.warn(format!(
-                "using the evidence in {}, which fixes {}",
-                source.name(),
-                counted(fixed, "variable")
-            ));
+            let (file, fixed) = (source.name(), counted(fixed, "variable"));
+            model.warn(format!("using the evidence in {file}, which fixes {fixed}"));
         }
     }
     Ok(())
@@ -51,9 +48,8 @@ fn observe(model: &mut Model, source: &Source) -> Result<usize> {
     let observed = count.whole(WHAT)?;
     if observed.saturating_mul(2) != rest {
         return Err(count.error(if first > 1 && holds_samples(words, first) {
-            format!(
-                "found {first} samples of evidence, expected one; put each in a file of its own"
-            )
+            let advice = "put each in a file of its own";
+            format!("found {first} samples of evidence, expected one; {advice}")
         } else {
             let (pairs, found) = (counted(observed, "pair"), counted(rest, "number"));
             format!("expected {pairs} of a variable and its level after this count, found {found}")

@@ -4,7 +4,7 @@ use super::entries::{Entries, Entry};
 use super::labelled::EdgeList;
 use crate::message::message;
 use crate::text::{Market, Rules, Source, Token, Tokens};
-use crate::{Error, Model, Quadratic, Result, Sense};
+use crate::{Model, Quadratic, Result, Sense};
 
 /// `header` is whether the user says that there is a line of counts, and `is_named` whether the
 /// user named the format.
@@ -27,11 +27,9 @@ pub(super) fn max_cut(
     }
     let first_loop = entries.iter().find(|entry| entry.i == entry.j);
     if let Some(Entry { i, line, .. }) = first_loop {
+        let doubt = format!("an edge from {} to itself is never cut", entries.label(i));
         let advice = message!("if this is a QUBO matrix, give "[input_format = "biqmac"]);
-        entries.warn(
-            line,
-            message!("an edge from " {entries.label(i)} " to itself is never cut; " {advice}),
-        );
+        entries.warn(line, message!("{doubt}; " {advice}));
     }
     entries.build(cut, Sense::Max, 1)
 }
@@ -48,12 +46,9 @@ fn read_list<'a>(
         (Some(true), Some(_)) => counted(),
         (None, Some(first)) if first.is_above_weighted_edges() => counted(),
         (None, Some(first)) if first.could_count() => {
-            let advice = |error: Error| {
-                error.and(
-                    message!("if line " {first.word.line} " is an edge, give " [header = "no"]),
-                )
-            };
-            let (vertices, mut entries) = counted().map_err(advice)?;
+            let advice =
+                message!("if line " {first.word.line} " is an edge, give " [header = "no"]);
+            let (vertices, mut entries) = counted().map_err(|error| error.and(advice))?;
             first.weigh_other_readings(&mut entries, is_named, rules)?;
             Ok((vertices, entries))
         }
@@ -68,13 +63,9 @@ fn read_list<'a>(
             }
             let (vertices, mut entries) = list.into_entries();
             if is_guess {
-                entries.warn(
-                    0,
-                    message!(
-                        "found no line of counts, so every line was read as an edge of a graph; "
-                        [input_format] " names this or another format"
-                    ),
-                );
+                let doubt = "found no line of counts, so every line was read as an edge of a graph";
+                entries
+                    .warn(0, message!("{doubt}; " [input_format] " names this or another format"));
             }
             Ok((vertices, entries))
         }
@@ -99,9 +90,9 @@ struct FirstLine<'a> {
 
 impl<'a> FirstLine<'a> {
     fn read(source: &'a Source) -> Result<Option<Self>> {
-        let (mut lines, mut words) = (Tokens::of_list(source), Vec::new());
-        let word = lines.clone().expect("the numbers of variables and edges")?;
-        lines.line(&mut words);
+        let mut lines = Tokens::of_list(source);
+        let mut words = lines.expect_line("the numbers of variables and edges")?;
+        let word = words[0];
         let whole = |words: &[Token], index: usize| words.get(index)?.whole("").ok();
         let Some((vertices, edges)) = whole(&words, 0).zip(whole(&words, 1)) else {
             return Ok(None);
@@ -148,10 +139,9 @@ impl<'a> FirstLine<'a> {
             && self.third.is_some_and(|p| p.fract() == 0.0 && p >= 1.0 && p < self.vertices as f64)
             && entries.iter().all(|entry| entry.weight > 0.0)
             && entries.iter().any(|entry| entry.weight != 1.0);
-        let readings = message!(
-            "the counts of a graph (give " [header = "yes"] ") or its first edge (" [header = "no"]
-            ")"
-        );
+        let (yes, no) = (message!([header = "yes"]), message!([header = "no"]));
+        let readings =
+            message!("the counts of a graph (give " {yes} ") or its first edge (" {no} ")");
         if rules.adds(could_be_medians) {
             return Err(self.word.error(message!(
                 "this is the layout of OR-Library's p-median problems, which is not read: give "
@@ -163,13 +153,8 @@ impl<'a> FirstLine<'a> {
             return Err(self.word.error(message!("this line could be " {readings})));
         }
         if could_be_edge {
-            entries.warn(
-                self.word.line as u32,
-                message!(
-                    "this was read as the numbers of vertices and edges; if it is an edge, give "
-                        [header = "no"]
-                ),
-            );
+            let doubt = "this was read as the numbers of vertices and edges; if it is an edge";
+            entries.warn(self.word.line as u32, message!("{doubt}, give "[header = "no"]));
         }
         Ok(())
     }

@@ -58,10 +58,8 @@ pub(super) fn format(
         }
         ("qubo", _) => hint.unwrap_or(Format::Qubo),
         (_, Some(source)) => {
-            return Ok(Guess {
-                format: hint.map_or_else(|| by_shape(source, header, rules), Ok)?,
-                sure: false,
-            });
+            let format = hint.map_or_else(|| by_shape(source, header, rules), Ok)?;
+            return Ok(Guess { format, sure: false });
         }
     };
     Ok(Guess::sure(format))
@@ -93,9 +91,8 @@ fn declared(source: &Source) -> Option<Format> {
 }
 
 fn unnamed_table(name: &str) -> Error {
-    let choices = message!(
-        [input_format] " matrix (of a QUBO), facility (utilities), costs or points"
-    );
+    let choices =
+        message!([input_format] " matrix (of a QUBO), facility (utilities), costs or points");
     Error::input(message!("a table can mean several things; say which with " {choices})).at(name)
 }
 
@@ -106,9 +103,8 @@ fn by_shape(source: &Source, header: Option<bool>, rules: &Rules) -> Result<Form
         let is_graph = market.rows == market.columns && !market.is_array;
         return if is_graph { Ok(Format::MaxCut) } else { Err(unnamed_table(source.name())) };
     }
-    let (mut lines, mut words) = (Tokens::of_list(source), Vec::new());
-    let first = lines.clone().expect("a model")?;
-    lines.line(&mut words);
+    let mut lines = Tokens::of_list(source);
+    let words = lines.expect_line("a model")?;
     let count = |index: usize| words.get(index).and_then(|word| word.whole("").ok());
     let has_third = words.get(2).is_some_and(Token::is_number);
     let is_graph = || {
@@ -122,45 +118,43 @@ fn by_shape(source: &Source, header: Option<bool>, rules: &Rules) -> Result<Form
         }
         (Some(1..), Some(m)) if counts_edges(lines, m) => Ok(Format::MaxCut),
         _ if is_graph() => Ok(Format::MaxCut),
-        (Some(_), Some(_)) if words.len() == 3 => Err(first.error(message!(
+        (Some(_), Some(_)) if words.len() == 3 => Err(words[0].error(message!(
             "found three numbers and no line of counts; for dimod's COO text give " [vartype]
             " spin or binary, and for a graph or a table " [input_format]
         ))),
         _ if words.len() > 1 && words.iter().all(Token::is_number) => {
             Err(unnamed_table(source.name()))
         }
-        _ => Err(first.error(message!(
-            "cannot tell the format of a file that starts with " {quoted(first.text)}
+        _ => Err(words[0].error(message!(
+            "cannot tell the format of a file that starts with " {quoted(words[0].text)}
             "; name it with " [input_format] " (" {Format::listed()} ")"
         ))),
     }
 }
 
+/// The number of words on each of the `lines`.
+fn widths(mut lines: Tokens) -> impl Iterator<Item = usize> {
+    let mut words = Vec::new();
+    std::iter::from_fn(move || lines.line(&mut words).then_some(words.len()))
+}
+
 /// Whether `rest` has just so many lines of three words.
-fn counts_edges(mut rest: Tokens, edges: usize) -> bool {
-    let (mut words, mut count) = (Vec::new(), 0);
-    while rest.line(&mut words) {
-        if words.len() != 3 {
-            return false;
-        }
-        count += 1;
-    }
+fn counts_edges(rest: Tokens, edges: usize) -> bool {
+    let count = widths(rest).try_fold(0, |count, width| (width == 3).then_some(count + 1));
     // Three lines of three numbers are more likely a matrix.
-    count == edges && count > 2
+    count == Some(edges) && edges > 2
 }
 
 /// Whether `rest` is that of an OR-Library file, whole or not, rather than a list of edges.
 fn is_or_library(rest: Tokens, sites: usize, customers: usize) -> bool {
-    let (mut lines, mut words) = (rest.clone(), Vec::new());
-    let mut next_width = || if lines.line(&mut words) { words.len() } else { 0 };
-    let top = [next_width(), next_width()];
+    let mut widths = widths(rest.clone());
+    let top: Vec<_> = widths.by_ref().take(2).collect();
     if top == [3, 3] {
         return false;
     }
     let whole =
         customers.saturating_mul(sites.saturating_add(1)).saturating_add(sites.saturating_mul(2));
     let is_vertex = |word: Token| word.whole("").is_ok_and(|vertex| vertex <= sites);
-    let unweighted =
-        std::iter::repeat_with(next_width).take_while(|&width| width > 0).all(|width| width == 2);
+    let unweighted = widths.all(|width| width == 2);
     rest.clone().count() == whole || (top == [2, 2] && !(unweighted && rest.take(4).all(is_vertex)))
 }

@@ -14,9 +14,8 @@ pub(super) fn is_object(source: &Source) -> bool {
 /// Reads `source`, which should hold `what`.
 pub(super) fn parse<T: DeserializeOwned>(source: &Source, what: &str) -> Result<T> {
     serde_json::from_str(&without_comments(source.text())).map_err(|error| {
-        let cause =
-            cause(&error, source.text().lines().nth(error.line().saturating_sub(1)).unwrap_or(""));
-        source.error(error.line(), format!("{cause}; expected {what}"))
+        let line = source.text().lines().nth(error.line().saturating_sub(1)).unwrap_or("");
+        source.error(error.line(), format!("{}; expected {what}", cause(&error, line)))
     })
 }
 
@@ -41,8 +40,5 @@ fn without_comments(text: &str) -> Cow<'_, str> {
     if !text.lines().any(is_comment) {
         return text.into();
     }
-    text.lines()
-        .flat_map(|line| [if is_comment(line) { "" } else { line }, "\n"])
-        .collect::<String>()
-        .into()
+    text.lines().flat_map(|line| [if is_comment(line) { "" } else { line }, "\n"]).collect()
 }

@@ -33,11 +33,9 @@ impl<'a> EdgeList<'a> {
         let mut lines = lines(source);
         let has_headings = header.unwrap_or_else(|| starts_with_headings(&lines));
         let headings = (has_headings && !lines.is_empty()).then(|| lines.remove(0).number);
-        let width = lines
-            .first()
-            .ok_or_else(|| source.refuse("expected a list of edges, found none"))?
-            .words
-            .len();
+        let Some(width) = lines.first().map(|line| line.words.len()) else {
+            return Err(source.refuse("expected a list of edges, found none"));
+        };
         let (mut labels, mut places, mut edges) = (Vec::new(), HashMap::new(), Vec::new());
         for line in &lines {
             let weight = line.weight(width).map_err(|cause| source.error(line.number, cause))?;
@@ -92,10 +90,9 @@ impl<'a> EdgeList<'a> {
         let names = order.into_iter().map(|label| labels[label].into()).collect();
         let mut entries = Entries::new(source, edges).labelled(names);
         if let Some(line) = guessed_headings {
-            entries.warn(
-                line as u32,
-                message!("this was taken as headings; if it is an edge, give "[header = "no"]),
-            );
+            let doubt =
+                message!("this was taken as headings; if it is an edge, give "[header = "no"]);
+            entries.warn(line as u32, doubt);
         }
         (labels.len(), entries)
     }
@@ -106,10 +103,8 @@ impl Line<'_> {
     fn weight(&self, width: usize) -> Result<f64, String> {
         let text = match (&self.words[..], self.attributes) {
             (["p", _, _, _], _) => {
-                return Err(
-                    "DIMACS files are not read; keep only the two vertices of each \"e\" line"
-                        .into(),
-                );
+                let advice = "keep only the two vertices of each \"e\" line";
+                return Err(format!("DIMACS files are not read; {advice}"));
             }
             ([_, _], Some(attributes)) => weight_attribute(attributes),
             ([_, _], None) if width == 2 => None,
@@ -127,12 +122,9 @@ impl Line<'_> {
         };
         let Some(text) = text else { return Ok(1.0) };
         let is_ambiguous = text.rsplit_once(',').is_some_and(|(_, digits)| digits.len() == 3);
-        finite(text).filter(|_| !is_ambiguous).ok_or_else(|| {
-            format!(
-                "expected a weight (a finite number with a decimal point), found {}",
-                quoted(text)
-            )
-        })
+        let expected = "expected a weight (a finite number with a decimal point)";
+        let weight = finite(text).filter(|_| !is_ambiguous);
+        weight.ok_or_else(|| format!("{expected}, found {}", quoted(text)))
     }
 
     fn has_numbered_ends(&self) -> bool {

@@ -22,9 +22,8 @@ pub(super) fn parse(content: &Content, options: &TableOptions, rules: &Rules) ->
     let mut terms = Quadratic::binary(size);
     for i in 0..size {
         terms.add(i, i, entry(i, i));
-        for (j, weight) in
-            (0..i).map(|j| (j, entry(i, j) + entry(j, i))).filter(|&(_, weight)| weight != 0.0)
-        {
+        let pairs = (0..i).map(|j| (j, entry(i, j) + entry(j, i)));
+        for (j, weight) in pairs.filter(|&(_, weight)| weight != 0.0) {
             terms.add(j, i, weight);
         }
     }

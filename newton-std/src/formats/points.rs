@@ -34,10 +34,8 @@ pub(super) fn problem(
         _ => None,
     };
     table.warnings.extend(doubt.map(|doubt| message!("{file}: " {doubt})));
-    let axes = table.column_names.take();
-    Ok(Facility::points(std::mem::take(&mut table.values), table.columns)
-        .metric(metric)
-        .with_axes(axes))
+    let points = Facility::points(std::mem::take(&mut table.values), table.columns);
+    Ok(points.metric(metric).with_axes(table.column_names.take()))
 }
 
 /// A warning about a column that may be no coordinate: by its heading, or by its size.
@@ -53,16 +51,11 @@ fn odd_column(table: &Table) -> Option<Message> {
         widths.iter().position(|&width| table.columns > 2 && width > DOMINANT * (all - width));
     let is_axis =
         |heading: &String| ["x", "y", "z"].iter().any(|axis| heading.eq_ignore_ascii_case(axis));
-    let beside_axes = headings
-        .iter()
-        .position(|heading| !is_axis(heading))
-        .filter(|_| headings.iter().filter(|heading| is_axis(heading)).count() > 1);
+    let has_axes = headings.iter().filter(|heading| is_axis(heading)).count() > 1;
+    let beside_axes = headings.iter().position(|heading| has_axes && !is_axis(heading));
     let heading = quoted(&headings[table.likely_weights().or(beside_axes).or(dominant)?]);
-    let size = if dominant.is_some_and(|column| quoted(&headings[column]) == heading) {
-        ", and it outweighs all the others"
-    } else {
-        ""
-    };
+    let is_dominant = dominant.is_some_and(|column| quoted(&headings[column]) == heading);
+    let size = if is_dominant { ", and it outweighs all the others" } else { "" };
     Some(message!(
         "{heading} was read as a coordinate{size}; give " [weight = heading] " to weigh the "
         "customers by it, or choose the coordinates with " [columns]

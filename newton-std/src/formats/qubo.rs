@@ -1,15 +1,15 @@
 //! qbsolv's `.qubo` files.
 
-use super::entries::{Entries, Entry, Syntax};
+use super::entries::{Entries, Entry};
 use crate::text::{Source, Tokens};
 use crate::{Model, Quadratic, Result, Sense, limits};
 
 const HEADER: &str = "the line \"p qubo 0 variables nodes couplers\"";
 
 pub(super) fn parse(source: &Source) -> Result<Model> {
-    let (mut lines, mut words) = (Tokens::new(source).skipping_all_c_lines(), Vec::new());
-    let header = lines.clone().expect(HEADER)?;
-    lines.line(&mut words);
+    let mut lines = Tokens::new(source).skipping_all_c_lines();
+    let words = lines.expect_line(HEADER)?;
+    let header = words[0];
     let (variables, nodes, couplers) = match words[..] {
         [p, qubo, _topology, variables, nodes, couplers, ..] if p.is("p") && qubo.is("qubo") => (
             variables.within(1..=limits::VARIABLES, "the number of variables")?,
@@ -21,9 +21,7 @@ pub(super) fn parse(source: &Source) -> Result<Model> {
         }
         _ => return Err(header.expected(HEADER)),
     };
-    let syntax =
-        Syntax { index: "a variable", indices: 0..=variables - 1, weights_optional: false };
-    let entries = Entries::read(source, lines, &syntax)?;
+    let entries = Entries::read(source, lines, "a variable", 0..=variables - 1, false)?;
     entries.check_count(nodes.saturating_add(couplers), header, "entry")?;
     entries.check_variables(variables, header)?;
     let mut terms = Quadratic::binary(variables);

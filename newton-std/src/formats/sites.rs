@@ -40,9 +40,8 @@ pub(super) fn or_library(source: &Source, terms: &Terms) -> Result<Model> {
         } else {
             "the limit allows"
         };
-        return Err(header.error(format!(
-            "{sites} sites and {customers} customers need more costs than {cause}"
-        )));
+        let need = format!("{sites} sites and {customers} customers need more costs");
+        return Err(header.error(format!("{need} than {cause}")));
     }
     let (mut opening, mut capacities, mut demands) = (Vec::new(), Vec::new(), Vec::new());
     for site in 1..=sites {
@@ -56,9 +55,9 @@ pub(super) fn or_library(source: &Source, terms: &Terms) -> Result<Model> {
         demands
             .push(words.number(format_args!("the demand of customer {customer} of {customers}"))?);
         for site in 1..=sites {
-            costs.push(words.number(format_args!(
-                "cost {site} of {sites} for customer {customer} of {customers}"
-            ))?);
+            let what =
+                format_args!("cost {site} of {sites} for customer {customer} of {customers}");
+            costs.push(words.number(what)?);
         }
     }
     words.end(format_args!("{customers} customers with {sites} costs each"))?;
@@ -78,24 +77,21 @@ pub(super) fn table(
         (Format::Points, _) => Purpose::Features,
         _ => Purpose::Sites,
     };
-    let mut table = Table::of(content, options, purpose, rules)?;
+    let (mut table, file) = (Table::of(content, options, purpose, rules)?, content.name());
     let (mut problem, sites) = if format == Format::Points {
-        (
-            points::problem(&mut table, terms.metric, options, content.name())?,
-            table.row_names.take(),
-        )
+        (points::problem(&mut table, terms.metric, options, file)?, table.row_names.take())
     } else {
-        check_sites(&mut table, format, options, content.name())?;
+        check_sites(&mut table, format, options, file)?;
         let new = if format == Format::Costs { Facility::costs } else { Facility::utilities };
         (new(std::mem::take(&mut table.values), table.columns), table.column_names.take())
     };
     if let Some(names) = sites {
-        table.check_names(content.name(), &names);
+        table.check_names(file, &names);
         problem = problem.site_names(names);
     }
     problem = table.row_names.into_iter().fold(problem, Facility::customer_names);
     problem = table.weights.into_iter().fold(problem, Facility::weights);
-    Ok(terms.build(problem, content.name())?.read_from(table.reading, table.warnings))
+    Ok(terms.build(problem, file)?.read_from(table.reading, table.warnings))
 }
 
 /// Warns of a column that may be no site, and refuses one that could change the answer.
@@ -116,10 +112,8 @@ fn check_sites(
         }
         table.warnings.push(doubt);
     }
-    if let Some(column) = table
-        .likely_weights()
-        .filter(|_| options.columns.is_empty() && table.reading.sites.is_none())
-    {
+    let is_guess = options.columns.is_empty() && table.reading.sites.is_none();
+    if let Some(column) = table.likely_weights().filter(|_| is_guess) {
         let heading = quoted(&table.reading.columns[column]);
         table.warnings.push(message!(
             "{file}: {heading} was read as a site; give " [weight = heading] " to weigh the "

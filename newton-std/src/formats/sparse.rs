@@ -33,11 +33,9 @@ pub(super) fn from_market(
     vartype: Option<Vartype>,
 ) -> Result<Model> {
     let vartype = vartype.or((format != Format::Dimod).then_some(Vartype::Binary));
-    let vartype = vartype.ok_or_else(|| {
-        source.refuse(message!(
-            "a Matrix Market file has no vartype; give " [vartype] " spin or binary"
-        ))
-    })?;
+    let missing =
+        message!("a Matrix Market file has no vartype; give " [vartype] " spin or binary");
+    let vartype = vartype.ok_or_else(|| source.refuse(missing))?;
     quadratic(source, &Market::read(source)?, vartype)
 }
 
@@ -46,11 +44,9 @@ fn quadratic(source: &Source, market: &Market, vartype: Vartype) -> Result<Model
     let (variables, entries) = Entries::of_market(source, market)?;
     let (mut terms, copies) = (vartype.terms(variables), 1.0 + market.mirror.unwrap_or(0.0));
     for Entry { i, j, weight, .. } in entries.iter() {
-        let (i, j) = (i as usize - 1, j as usize - 1);
-        if i == j {
-            terms.add_linear(i, weight)
-        } else {
-            terms.add(i, j, copies * weight)
+        match (i as usize - 1, j as usize - 1) {
+            (i, j) if i == j => terms.add_linear(i, weight),
+            (i, j) => terms.add(i, j, copies * weight),
         };
     }
     Ok(terms.build(Sense::Min).map_err(|error| source.refuse(error))?.numbered_from(1))

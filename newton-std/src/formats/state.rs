@@ -6,6 +6,7 @@ use std::path::Path;
 use serde::Deserialize;
 
 use super::json;
+use super::marginals::last_answer;
 use crate::text::{Source, Tokens, counted, quoted};
 use crate::{Model, Result};
 
@@ -35,7 +36,12 @@ fn check_length(model: &Model, source: &Source, found: usize, noun: &str) -> Res
 fn from_list(model: &Model, source: &Source) -> Result<Vec<u8>> {
     let mut words = Tokens::new(source).separated_by(&[',', ';', '[', ']']);
     if words.peek().is_some_and(|word| word.is("MPE") || word.is("MAP")) {
-        words = last_solution(model, source, words)?;
+        // A result of the UAI competitions gives the number of variables before their levels, and
+        // -BEGIN- starts a better solution.
+        words.next();
+        words = last_answer(words, &["-BEGIN-"], 1 + model.variables());
+        let what = "the number of variables";
+        check_length(model, source, words.expect(what)?.whole(what)?, "level")?;
     }
     let levels = words.clone().take(model.variables()).enumerate().map(|(variable, word)| {
         let what = format_args!("the level of variable {}", quoted(&model.name(variable)));
@@ -49,23 +55,6 @@ fn from_list(model: &Model, source: &Source) -> Result<Vec<u8>> {
     Ok(state)
 }
 
-/// The levels in a result of the UAI competitions: `MPE`, the number of variables and their levels.
-/// A count of samples, 1, may come first, and `-BEGIN-` starts a better solution.
-fn last_solution<'a>(model: &Model, source: &Source, mut words: Tokens<'a>) -> Result<Tokens<'a>> {
-    words.next();
-    while words.clone().any(|word| word.is("-BEGIN-")) {
-        words.find(|word| word.is("-BEGIN-"));
-    }
-    if words.clone().count() == model.variables() + 2
-        && words.peek().is_some_and(|word| word.is("1"))
-    {
-        words.next();
-    }
-    let what = "the number of variables";
-    check_length(model, source, words.expect(what)?.whole(what)?, "level")?;
-    Ok(words)
-}
-
 fn from_result(model: &Model, source: &Source) -> Result<Vec<u8>> {
     let Earlier { mut state, variables } = json::parse(source, "the JSON result of a search")?;
     check_length(model, source, state.len(), "level")?;
@@ -77,22 +66,18 @@ fn from_result(model: &Model, source: &Source) -> Result<Vec<u8>> {
         let mut levels: HashMap<_, _> = names.into_iter().zip(state.clone()).collect();
         for (variable, level) in state.iter_mut().enumerate() {
             let name = model.name(variable);
-            let missing = || {
-                source.refuse(format!(
-                    "found no variable {}; is this another model's result?",
-                    quoted(&name)
-                ))
-            };
-            *level = levels.remove(&*name).ok_or_else(missing)?;
+            let missing =
+                || format!("found no variable {}; is this another model's result?", quoted(&name));
+            *level = levels.remove(&*name).ok_or_else(|| source.refuse(missing()))?;
         }
     }
-    match (0..state.len()).find(|&variable| usize::from(state[variable]) >= model.levels(variable))
-    {
-        None => Ok(state),
-        Some(variable) => {
-            let (name, top, level) =
-                (quoted(&model.name(variable)), model.levels(variable) - 1, state[variable]);
-            Err(source.refuse(format!("variable {name} has levels 0 to {top}, not {level}")))
+    for (variable, &level) in state.iter().enumerate() {
+        let top = model.levels(variable) - 1;
+        if usize::from(level) > top {
+            let name = quoted(&model.name(variable));
+            let cause = format!("variable {name} has levels 0 to {top}, not {level}");
+            return Err(source.refuse(cause));
         }
     }
+    Ok(state)
 }

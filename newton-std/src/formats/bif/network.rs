@@ -81,12 +81,9 @@ impl<'a> Network<'a> {
         });
         let (count, list) = parts.ok_or_else(|| text.expected(TYPE, statement))?;
         let range = 1..=limits::LEVELS;
-        let count = count.parse().ok().filter(|count| range.contains(count)).ok_or_else(|| {
-            text.expected(
-                format_args!("the number of levels of {shown} (from 1 to {})", range.end()),
-                count,
-            )
-        })?;
+        let what = format!("the number of levels of {shown} (from 1 to {})", range.end());
+        let parsed = count.parse().ok().filter(|count| range.contains(count));
+        let count = parsed.ok_or_else(|| text.expected(what, count))?;
         let mut levels = Vec::new();
         split_names(list, &mut levels, |levels| levels.len() == count);
         if levels.len() != count {
@@ -97,9 +94,8 @@ impl<'a> Network<'a> {
             if level.contains(char::is_control) {
                 return Err(text.expected(format_args!("a level of {shown}"), level));
             } else if levels[..place].contains(level) {
-                return Err(
-                    text.error(level, format!("{shown} has two levels called {}", quoted(level)))
-                );
+                let cause = format!("{shown} has two levels called {}", quoted(level));
+                return Err(text.error(level, cause));
             }
         }
         if self.numbers.insert(name, self.variables.len()).is_some() {
@@ -119,9 +115,8 @@ impl<'a> Network<'a> {
                 names.iter().all(|&name| self.numbers.contains_key(name))
             });
             for &name in &names {
-                let number = self.numbers.get(name);
-                family
-                    .push(*number.ok_or_else(|| self.text.expected("a declared variable", name))?);
+                let unknown = || self.text.expected("a declared variable", name);
+                family.push(*self.numbers.get(name).ok_or_else(unknown)?);
             }
         }
         let (&child, parents) = family.split_first().ok_or_else(malformed)?;
@@ -138,13 +133,13 @@ impl<'a> Network<'a> {
     ) -> Result<Vec<f64>> {
         let (text, shown) = (self.text, quoted(self.variables[child].name));
         let width = self.variables[child].levels.len();
-        let size = parents
-            .iter()
-            .fold(width, |size, &v| size.saturating_mul(self.variables[v].levels.len()));
-        *room =
-            room.checked_sub(size).filter(|_| size <= limits::TABLE_CELLS).ok_or_else(|| {
-                text.error(block.head, format!("the table of {shown} is far larger than the file"))
-            })?;
+        let levels = parents.iter().map(|&parent| self.variables[parent].levels.len());
+        let size = levels.fold(width, usize::saturating_mul);
+        let refuse = |cause: String| Err(text.error(block.head, cause));
+        if size > limits::TABLE_CELLS.min(*room) {
+            return refuse(format!("the table of {shown} is far larger than the file"));
+        }
+        *room -= size;
         let (mut table, mut default) = (vec![f64::NAN; size], None);
         let (mut names, mut values) = (Vec::new(), Vec::new());
         for &statement in &block.statements {
@@ -170,22 +165,19 @@ impl<'a> Network<'a> {
             } else if let Some(list) = after(statement, "default") {
                 self.probabilities(list, width, default.insert(Vec::new()))?;
             } else {
-                return Err(
-                    text.expected("( LEVELS ), table or default, then probabilities", statement)
-                );
+                let what = "( LEVELS ), table or default, then probabilities";
+                return Err(text.expected(what, statement));
             }
         }
         for (index, row) in table.chunks_mut(width).enumerate().filter(|(_, row)| row[0].is_nan()) {
-            let missing = || {
-                text.error(
-                    block.head,
-                    format!("{shown} has no probabilities{}", self.condition(index, parents)),
-                )
+            let Some(default) = &default else {
+                let condition = self.condition(index, parents);
+                return refuse(format!("{shown} has no probabilities{condition}"));
             };
-            row.copy_from_slice(default.as_ref().ok_or_else(missing)?);
+            row.copy_from_slice(default);
         }
         if table.iter().all(|&entry| entry == 0.0) {
-            return Err(text.error(block.head, format!("every probability of {shown} is 0")));
+            return refuse(format!("every probability of {shown} is 0"));
         }
         Ok(table)
     }
@@ -221,11 +213,8 @@ impl<'a> Network<'a> {
             names.insert(0, levels[row % levels.len()]);
             row /= levels.len();
         }
-        if names.is_empty() {
-            String::new()
-        } else {
-            format!(" for the row ({})", names.join(", "))
-        }
+        let list = names.join(", ");
+        if names.is_empty() { String::new() } else { format!(" for the row ({list})") }
     }
 
     fn probabilities(&self, list: &str, count: usize, values: &mut Vec<f64>) -> Result<()> {
@@ -234,9 +223,8 @@ impl<'a> Network<'a> {
         values.clear();
         for word in numbers(list) {
             if values.len() == count {
-                return Err(self
-                    .text
-                    .expected(format_args!("; after {}", counted(count, "probability")), word));
+                let what = format!("; after {}", counted(count, "probability"));
+                return Err(self.text.expected(what, word));
             }
             let value = word.parse().ok().filter(|value| (0.0..LARGEST).contains(value));
             values.push(value.ok_or_else(|| self.text.expected("a probability", word))?);
@@ -254,8 +242,7 @@ impl<'a> Network<'a> {
             let name = self.variables[variable].name;
             self.text.error(name, format!("{} {fault}", quoted(name)))
         };
-        let listed = parents.iter().enumerate();
-        let listed = listed.map(|(v, parents)| {
+        let listed = parents.iter().enumerate().map(|(v, parents)| {
             parents.as_ref().ok_or_else(|| refuse(v, "has no probability block"))
         });
         let parents = listed.collect::<Result<Vec<_>>>()?;
@@ -267,10 +254,8 @@ impl<'a> Network<'a> {
             while let Some((variable, unvisited)) = path.last_mut() {
                 match unvisited.find(|&&parent| !is_done[parent]) {
                     Some(&parent) if is_begun[parent] => {
-                        return Err(refuse(
-                            parent,
-                            "is its own ancestor; a Bayesian network has no cycle",
-                        ));
+                        let fault = "is its own ancestor; a Bayesian network has no cycle";
+                        return Err(refuse(parent, fault));
                     }
                     Some(&parent) => {
                         is_begun[parent] = true;

@@ -114,9 +114,8 @@ pub(super) fn split_names<'a>(
         let (mut is_quoted, mut depth, mut later) = (false, 0_i32, list.chars().skip(1));
         let parts = list.split(|c| {
             is_quoted ^= c == '"';
-            depth = depth.saturating_add(
-                i32::from(matches!(c, '(' | '[')) - i32::from(matches!(c, ')' | ']')),
-            );
+            let step = i32::from(matches!(c, '(' | '[')) - i32::from(matches!(c, ')' | ']'));
+            depth = depth.saturating_add(step);
             divides(c, later.next().unwrap_or(' '), depth) && !is_quoted
         });
         names.clear();

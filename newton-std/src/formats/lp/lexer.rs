@@ -93,10 +93,8 @@ impl<'a> Lexer<'a> {
             }
             [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
                 let length = number_length(self.rest.as_bytes());
-                (
-                    self.rest[..length].parse().map_or(TokenKind::Sign('.'), TokenKind::Number),
-                    length,
-                )
+                let number = self.rest[..length].parse();
+                (number.map_or(TokenKind::Sign('.'), TokenKind::Number), length)
             }
             _ if self.rest.starts_with(MINUSES) => (TokenKind::Sign('-'), MINUSES[0].len_utf8()),
             _ if !self.names_with_signs.is_empty()

@@ -329,11 +329,8 @@ impl<'a> Parser<'a> {
                 Section::End => {}
             }
         }
-        if self.now.kind == TokenKind::End {
-            Ok(())
-        } else {
-            Err(self.expected("nothing after End"))
-        }
+        let is_over = self.now.kind == TokenKind::End;
+        if is_over { Ok(()) } else { Err(self.expected("nothing after End")) }
     }
 
     fn constraint(&mut self) -> Result<()> {
@@ -345,9 +342,8 @@ impl<'a> Parser<'a> {
             Err(source.error(line, format!("constraint {name} {why}")))
         };
         let (left, sum) = (self.leading_bound(), self.expression()?);
-        if matches!(self.now.kind, TokenKind::Sign('*' | '^'))
-            || sum.quadratic.iter().any(|t| t.2 != 0.0)
-        {
+        let has_products = sum.quadratic.iter().any(|term| term.2 != 0.0);
+        if has_products || matches!(self.now.kind, TokenKind::Sign('*' | '^')) {
             return refusal("is quadratic, and only linear constraints are supported");
         }
         let right = match self.relation() {
@@ -377,8 +373,8 @@ impl<'a> Parser<'a> {
             self.doubts.entry(Doubt::LeftConstant).or_insert(opening);
         }
         let (mut lower, mut upper) = (f64::NEG_INFINITY, f64::INFINITY);
-        for bounds in left.into_iter().chain(right).map(|(relation, bound)| relation.bounds(bound))
-        {
+        for (relation, bound) in left.into_iter().chain(right) {
+            let bounds = relation.bounds(bound);
             (lower, upper) = (lower.max(*bounds.start()), upper.min(*bounds.end()));
         }
         let bounds = lower - sum.constant..=upper - sum.constant;

@@ -25,9 +25,7 @@ pub(in crate::formats) fn parse(source: &Source, rules: &Rules) -> Result<Model>
     let scopes = scopes.collect::<Result<Vec<_>>>()?;
     let mut listed = Vec::with_capacity(factors);
     for (factor, (scope_line, scope)) in scopes.into_iter().enumerate() {
-        let size = scope
-            .iter()
-            .fold(1_usize, |size, &variable| size.saturating_mul(levels[variable].into()));
+        let size = scope.iter().map(|&at| usize::from(levels[at])).fold(1, usize::saturating_mul);
         let (table_line, log_table) = table(&mut words, factor, size)?;
         listed.push(Listed { scope, log_table, scope_line, table_line });
     }
@@ -73,9 +71,8 @@ fn table(words: &mut Tokens, factor: usize, size: usize) -> Result<(usize, Vec<f
     let what = format_args!("the size of factor {factor}'s table");
     let start = words.expect(what)?;
     if start.whole(what).ok() != Some(size) {
-        return Err(
-            start.expected(format_args!("{size} as {what}, from the levels of its variables"))
-        );
+        let what = format_args!("{size} as {what}, from the levels of its variables");
+        return Err(start.expected(what));
     }
     start.within(1..=limits::TABLE_CELLS, what)?;
     let mut table = Vec::with_capacity(size.min(words.room()));
@@ -84,9 +81,8 @@ fn table(words: &mut Tokens, factor: usize, size: usize) -> Result<(usize, Vec<f
         table.push(logarithm(words.expect(what)?, what)?);
     }
     if table.iter().all(|&entry| entry == f64::NEG_INFINITY) {
-        return Err(start.error(format!(
-            "every entry of factor {factor}'s table is 0, so no state is possible"
-        )));
+        let cause = format!("every entry of factor {factor}'s table is 0, so no state is possible");
+        return Err(start.error(cause));
     }
     Ok((start.line, table))
 }
