@@ -9,9 +9,9 @@ const DEFAULT_LIMIT: Duration = Duration::from_secs(1);
 /// Measures samplers against each other: their error, and how fast they mix.
 ///
 /// ```
-/// use newton_std::{Compare, Model, Reference, Sampler};
+/// use newton_std::{Compare, Model, Reference};
 ///
-/// let compare = Compare::new().samplers([Sampler::Mana, Sampler::Gibbs]).steps(2000);
+/// let compare = Compare::new().samplers(["mana".parse()?, "gibbs".parse()?]).steps(2000);
 /// let comparison = compare.run(&Model::ising(3, 3, 0.2, 0.2)?)?;
 /// assert_eq!(comparison.reference, Reference::Exact);
 /// assert!(comparison.rows.iter().all(|row| row.rmse < 0.02));

@@ -9,13 +9,21 @@ use crate::kernels::Walker;
 use crate::plan::Choice;
 use crate::presolve::Reduced;
 use crate::random::{Purpose, stream};
-use crate::{Error, ErrorKind, Model, Result, Run, Runtime, Sampler};
+use crate::stats::pooled_means;
+use crate::{Error, ErrorKind, Estimates, Model, Result, Run, Runtime, Sample, Sampler};
 
 /// The samplers that are tried unless others are named.
 const USUAL: [Sampler; 9] = {
     use Sampler::*;
     [Auto, Mana, Una, Block, Sweep, Gibbs, Lb, Gwg, Dmala]
 };
+
+impl Sample {
+    /// The exact marginals, for errors to be measured against.
+    pub(crate) fn exactly(model: &Model, runtime: Runtime) -> Result<Estimates> {
+        Self::new().sampler(Sampler::Exact).runtime(runtime).run(model)
+    }
+}
 
 impl Compare {
     /// Runs the samplers one after another. If stopped early, it has those that finished.
@@ -34,7 +42,8 @@ impl Compare {
             let runtime = self.runtime.clone().on_progress(move |progress| {
                 outer.report(sampler.name(), (place as f64 + progress.done) / count);
             });
-            match self.trial(sampler, model, &truth, runtime) {
+            let run = self.sample(1).sampler(sampler).runtime(runtime).begin(model);
+            match run.and_then(|run| trial(sampler, run, &truth)) {
                 _ if self.runtime.is_stopped() => break,
                 trial => rows.push(trial?),
             }
@@ -43,9 +52,9 @@ impl Compare {
             return Err(Error::interrupted());
         }
         let interrupted = rows.len() < samplers.len();
-        warnings.extend(
-            interrupted.then(|| "interrupted: these are the samplers that finished".into()),
-        );
+        if interrupted {
+            warnings.push("interrupted: these are the samplers that finished".into());
+        }
         Ok(Comparison {
             rows,
             skipped,
@@ -77,7 +86,7 @@ impl Compare {
 
     /// Builds the sampler's kernel, so that a refusal comes before any other has spent its time.
     fn admit(&self, sampler: Sampler, model: &Reduced, beta: f64) -> Result<()> {
-        if sampler == Sampler::Exact {
+        if sampler.is_exact() {
             return Err(Error::input(
                 "`exact` takes no steps to compare; it is the reference wherever the model is small enough",
             ));
@@ -89,20 +98,13 @@ impl Compare {
         }
         Ok(())
     }
+}
 
-    fn trial(
-        &self,
-        sampler: Sampler,
-        model: &Model,
-        truth: &Truth,
-        runtime: Runtime,
-    ) -> Result<Trial> {
-        let mut run = self.sample(1).sampler(sampler).runtime(runtime).begin(model)?;
-        let curve = error_curve(&mut run, truth)?;
-        let estimates = run.estimates()?;
-        let rmse = truth.rmse(&truth.columns_of(|variable| estimates.marginal(variable)));
-        Ok(Trial::new(sampler, estimates, rmse, curve))
-    }
+fn trial(sampler: Sampler, mut run: Run, truth: &Truth) -> Result<Trial> {
+    let curve = error_curve(&mut run, truth)?;
+    let estimates = run.estimates()?;
+    let rmse = truth.rmse(&truth.columns_of(|variable| estimates.marginal(variable)));
+    Ok(Trial::new(sampler, estimates, rmse, curve))
 }
 
 /// Takes `run` to its end, with a point after ever more steps. The counts leave out tuning and
@@ -120,17 +122,9 @@ fn error_curve(run: &mut Run, truth: &Truth) -> Result<Vec<CurvePoint>> {
             return Ok(curve);
         }
         let records = run.chains().records();
-        let mut means = vec![0.0; run.chains().setup.columns.width()];
-        records.iter().for_each(|record| record.estimator().add_sums_to(&mut means));
-        means
-            .iter_mut()
-            .for_each(|sum| *sum /= records[0].estimator().steps as f64 * records.len() as f64);
-        curve.push(CurvePoint {
-            steps: run.steps(),
-            evaluations: spent(run) - before,
-            seconds,
-            rmse: truth.rmse(&means),
-        });
+        let batches = Vec::from_iter(records.iter().map(|record| record.estimator()));
+        let (evaluations, rmse) = (spent(run) - before, truth.rmse(&pooled_means(&batches)));
+        curve.push(CurvePoint { steps: run.steps(), evaluations, seconds, rmse });
         if run.steps() < wanted {
             return Ok(curve);
         }

@@ -8,7 +8,7 @@ use crate::message::{Message, message};
 use crate::model::Access;
 use crate::presolve::Reduced;
 use crate::stats::Columns;
-use crate::{Error, Estimates, Model, Result, Sample, Sampler};
+use crate::{Error, Estimates, Model, Result, Sample};
 
 /// How many times longer than each sampler's run a long run is.
 const LONGER: u32 = 5;
@@ -77,7 +77,7 @@ impl Truth {
             || is_narrow()?
         {
             this.reference = Reference::Exact;
-            Sample::new().sampler(Sampler::Exact).runtime(runtime).run(model)?
+            Sample::exactly(model, runtime)?
         } else {
             let outer = runtime.clone();
             let runtime = runtime.seed(!outer.seed).on_progress(move |progress| {
@@ -85,12 +85,12 @@ impl Truth {
             });
             let estimates = settings.sample(LONGER).runtime(runtime).run(model)?;
             (this.reference, this.error) = (Reference::LongRun, this.own_error(&estimates));
-            warnings.extend((!estimates.converged).then(|| {
-                message!(
+            if !estimates.converged {
+                warnings.push(message!(
                     "the long run that errors are measured against has not converged, so they may "
                     "be far off; give a " [reference] " file or a longer " [time_limit]
-                )
-            }));
+                ));
+            }
             estimates
         };
         this.values = this.columns_of(|variable| estimates.marginal(variable));
@@ -131,9 +131,8 @@ impl Truth {
 fn check(marginals: &[Vec<f64>], model: &Model) -> Result<()> {
     let (found, expected) = (marginals.len(), model.variables());
     if found != expected {
-        return Err(Error::input(format!(
-            "the reference has {found} variables, expected {expected}"
-        )));
+        let why = format!("the reference has {found} variables, expected {expected}");
+        return Err(Error::input(why));
     }
     let fits = |(variable, row): &(usize, &Vec<f64>)| {
         row.len() == model.levels(*variable) && row.iter().all(|p| (0.0..=1.001).contains(p))

@@ -67,10 +67,9 @@ impl Batches {
         let mut left = self.steps;
         for row in self.means.chunks(self.width.max(1)) {
             let steps = left.min(self.length);
-            totals
-                .iter_mut()
-                .zip(row)
-                .for_each(|(sum, &mean)| *sum += f64::from(mean) * steps as f64);
+            for (sum, &mean) in totals.iter_mut().zip(row) {
+                *sum += f64::from(mean) * steps as f64;
+            }
             left -= steps;
         }
     }

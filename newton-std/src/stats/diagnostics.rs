@@ -69,12 +69,17 @@ impl Diagnostics {
     }
 }
 
-/// Each column's mean over all chains, and its standard error if there are at least two rows.
-pub(crate) fn means_and_errors(chains: &[&Batches], isa: Isa) -> (Vec<f64>, Option<Vec<f32>>) {
-    let mut means = vec![0.0; chains[0].width];
-    chains.iter().for_each(|chain| chain.add_sums_to(&mut means));
+/// Each column's mean over all chains.
+pub(crate) fn pooled_means(chains: &[&Batches]) -> Vec<f64> {
+    let mut sums = vec![0.0; chains[0].width];
+    chains.iter().for_each(|chain| chain.add_sums_to(&mut sums));
     let steps = (chains[0].steps * chains.len() as u64) as f64;
-    means.iter_mut().for_each(|mean| *mean = (*mean / steps).clamp(0.0, 1.0));
+    sums.into_iter().map(|sum| sum / steps).collect()
+}
+
+/// Those means as probabilities, and their standard errors if there are at least two rows.
+pub(crate) fn means_and_errors(chains: &[&Batches], isa: Isa) -> (Vec<f64>, Option<Vec<f32>>) {
+    let means = pooled_means(chains).into_iter().map(|mean| mean.clamp(0.0, 1.0)).collect();
     let error = |_: &Halves, _, _, variance: f64| (variance * used_share(chains[0])).sqrt() as f32;
     (means, (chains[0].complete_rows() >= 2).then(|| by_column(chains, isa, error)))
 }

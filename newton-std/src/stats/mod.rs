@@ -8,5 +8,5 @@ mod record;
 
 pub(crate) use batches::Batches;
 pub(crate) use columns::Columns;
-pub(crate) use diagnostics::{Diagnostics, means_and_errors};
+pub(crate) use diagnostics::{Diagnostics, means_and_errors, pooled_means};
 pub(crate) use record::Record;
