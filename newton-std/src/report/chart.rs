@@ -1,6 +1,7 @@
 //! Charts, drawn as SVG by plotters.
 
 use plotters::coord::Shift;
+use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
@@ -8,7 +9,6 @@ pub(crate) use super::axis::Scale;
 use super::axis::{Axis, shortened};
 use super::escaped::Escaped;
 use super::labels;
-use crate::Sampler;
 
 /// plotters rounds to whole units, so a chart is drawn twice as large as it is shown.
 const WIDTH: u32 = 1200;
@@ -77,39 +77,26 @@ impl From<(f64, f64)> for Point {
 }
 
 /// A sampler looks the same in every chart, and one that is biased like its exact twin, dashed.
-pub(crate) fn style_of(sampler: Sampler) -> usize {
-    use Sampler::*;
-    let solid = [Mana, Gibbs, Lb, Sweep, Dmala, Block, Auto, Rmala];
-    let dashed = [Una, Exact, Gwg, Exact, Dula, Exact, Exact, Dsvgd];
+pub(crate) fn style_of(sampler: &str) -> usize {
+    let solid = ["mana", "gibbs", "lb", "sweep", "dmala", "block", "auto", "rmala"];
+    let dashed = ["una", "", "gwg", "", "dula", "", "", "dsvgd"];
     solid.iter().chain(&dashed).position(|&listed| listed == sampler).unwrap_or(0)
 }
 
 impl Series {
-    pub(crate) fn new(
-        name: impl Into<String>,
-        style: usize,
-        mark: Mark,
-        points: impl IntoIterator<Item = impl Into<Point>>,
-    ) -> Self {
-        Self {
-            name: name.into(),
-            style,
-            mark,
-            points: points.into_iter().map(Into::into).collect(),
-        }
+    fn colour(&self) -> RGBColor {
+        let (red, green, blue) = COLOURS[self.style % COLOURS.len()];
+        RGBColor(red, green, blue)
     }
 
     /// Draws `path`, in pixels, with this series' mark.
     fn draw(&self, area: &Area, path: Vec<(i32, i32)>) -> Drawn {
-        let (red, green, blue) = COLOURS[self.style % COLOURS.len()];
-        let (colour, is_plain) = (RGBColor(red, green, blue), self.style < COLOURS.len());
+        let (colour, is_plain) = (self.colour(), self.style < COLOURS.len());
         let stroke = colour.stroke_width(3);
         match self.mark {
             Mark::Line if path.len() == 1 => area.draw(&Circle::new(path[0], 6, colour.filled())),
             Mark::Line if is_plain => area.draw(&PathElement::new(path, stroke)),
-            Mark::Line => {
-                area.draw(&plotters::element::DashedPathElement::new(path, 12, 8, stroke))
-            }
+            Mark::Line => area.draw(&DashedPathElement::new(path, 12, 8, stroke)),
             Mark::Dots(radius) => {
                 let paint = if is_plain { colour.filled() } else { stroke };
                 path.into_iter().try_for_each(|point| area.draw(&Circle::new(point, radius, paint)))
@@ -122,8 +109,20 @@ impl Series {
 }
 
 impl Chart {
-    pub(crate) fn new(title: impl Into<String>, x: Scale, y: Scale, series: Vec<Series>) -> Self {
-        Self { title: title.into(), x, y, series, aspect: None, labels: Vec::new() }
+    pub(crate) fn new(title: &str, x: Scale, y: Scale) -> Self {
+        Self { title: title.into(), x, y, series: Vec::new(), aspect: None, labels: Vec::new() }
+    }
+
+    /// Adds a [`Series`], which is drawn over the earlier ones.
+    pub(crate) fn add(
+        &mut self,
+        name: &str,
+        style: usize,
+        mark: Mark,
+        points: impl IntoIterator<Item = impl Into<Point>>,
+    ) {
+        let points = points.into_iter().map(Into::into).collect();
+        self.series.push(Series { name: name.into(), style, mark, points });
     }
 
     /// A file of its own.
@@ -145,11 +144,9 @@ impl Chart {
         let written = self.draw(&area, plot, &legend).and_then(|()| area.present());
         written.expect("drawing into a string cannot fail");
         drop(area);
-        let (title, content) =
-            (Escaped(&self.title), drawn.split_once('>').map_or("", |parts| parts.1));
-        format!(
-            "<svg viewBox=\"0 0 {WIDTH} {height}\" role=\"img\" aria-label=\"{title}\">{content}"
-        )
+        let title = Escaped(&self.title);
+        let rest = drawn.split_once('>').map_or("", |parts| parts.1);
+        format!("<svg viewBox=\"0 0 {WIDTH} {height}\" role=\"img\" aria-label=\"{title}\">{rest}")
     }
 
     /// The named series, each with its place in rows below the plot.
@@ -168,10 +165,8 @@ impl Chart {
         let points = self.series.iter().flat_map(|series| &series.points);
         let ends = points
             .flat_map(|point| self.ends(point).into_iter().flatten().chain([(point.x, point.y)]));
-        (
-            Axis::holding(&self.x, ends.clone().map(|end| end.0)),
-            Axis::holding(&self.y, ends.map(|end| end.1)),
-        )
+        let x = Axis::holding(&self.x, ends.clone().map(|end| end.0));
+        (x, Axis::holding(&self.y, ends.map(|end| end.1)))
     }
 
     /// Where a point's spread begins and ends.
@@ -199,11 +194,8 @@ impl Chart {
             }
         }
         area.fill(&WHITE)?;
-        area.draw(&Text::new(
-            &*self.title,
-            (MARGIN as i32, 18),
-            font.resize(38.0).style(FontStyle::Bold),
-        ))?;
+        let bold = font.resize(38.0).style(FontStyle::Bold);
+        area.draw(&Text::new(&*self.title, (MARGIN as i32, 18), bold))?;
         let x_labels = (size.0 / (CHARACTER * (x.widest() as u32 + 3))).clamp(3, 8);
         let mut chart = ChartBuilder::on(&area.split_vertically(height).0)
             .margin(MARGIN)
@@ -227,25 +219,20 @@ impl Chart {
             (x.is_finite() && y.is_finite()).then(|| chart.backend_coord(&(x, y)))
         };
         for series in &self.series {
-            let (red, green, blue) = COLOURS[series.style % COLOURS.len()];
             let spreads = series.points.iter().filter_map(|point| self.ends(point));
-            let spreads = spreads.filter_map(|[low, high]| Some([pixel(low)?, pixel(high)?]));
+            let mut spreads = spreads.filter_map(|[low, high]| Some([pixel(low)?, pixel(high)?]));
             if series.mark == Mark::Line {
                 let band =
                     spreads.clone().map(|ends| ends[0]).chain(spreads.rev().map(|ends| ends[1]));
-                area.draw(&Polygon::new(Vec::from_iter(band), RGBAColor(red, green, blue, 0.07)))?;
+                area.draw(&Polygon::new(Vec::from_iter(band), series.colour().mix(0.07)))?;
             } else {
-                let stroke = RGBColor(red, green, blue).stroke_width(2);
-                spreads
-                    .into_iter()
-                    .try_for_each(|ends| area.draw(&PathElement::new(ends, stroke)))?;
+                let stroke = series.colour().stroke_width(2);
+                spreads.try_for_each(|ends| area.draw(&PathElement::new(ends, stroke)))?;
             }
         }
         for series in &self.series {
-            series.draw(
-                area,
-                series.points.iter().filter_map(|point| pixel((point.x, point.y))).collect(),
-            )?;
+            let path = series.points.iter().filter_map(|point| pixel((point.x, point.y)));
+            series.draw(area, path.collect())?;
         }
         let (across, down) = chart.plotting_area().get_pixel_range();
         let labels =
@@ -275,11 +262,8 @@ fn draw_labels(area: &Area, names: Vec<(String, (i32, i32))>, frame: labels::Are
     for ((name, _), place) in names.iter().zip(labels::place(&sizes, frame)) {
         let Some([left, top, right, bottom]) = place else { continue };
         area.draw(&Rectangle::new([(left, top), (right, bottom)], WHITE.mix(0.8).filled()))?;
-        area.draw(&Text::new(
-            &**name,
-            (left.midpoint(right), top.midpoint(bottom)),
-            style.clone(),
-        ))?;
+        let middle = (left.midpoint(right), top.midpoint(bottom));
+        area.draw(&Text::new(&**name, middle, style.clone()))?;
     }
     Ok(())
 }

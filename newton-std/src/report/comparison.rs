@@ -1,6 +1,6 @@
 //! The page of a comparison.
 
-use super::chart::{Chart, Mark, Scale, Series, style_of};
+use super::chart::{Chart, Mark, Scale, style_of};
 use super::page::Page;
 use super::{Report, describe};
 use crate::text::significant;
@@ -23,36 +23,19 @@ impl Report {
             ("cannot run on this model", (!skipped.is_empty()).then(|| skipped.join(", "))),
             ("seed", Some(comparison.seed.to_string())),
         ]);
-        let head = [
-            "sampler",
-            "error (RMSE)",
-            "ESS a second",
-            "log density's",
-            "acceptance",
-            "changed a step",
-            "chains × steps",
-            "evaluations",
-            "status",
-        ];
-        page.table(&head, rows.iter().map(cells));
+        let head = cells(&rows[0]).map(|(heading, _)| heading);
+        page.table(&head, rows.iter().map(|row| cells(row).map(|(_, cell)| cell)));
 
         let mut errors = |by: &str, caption: &str, x: fn(&CurvePoint) -> f64| {
-            let line = |row: &Trial| {
-                let points = row
-                    .curve
-                    .iter()
-                    .filter(|point| point.rmse > ROUNDING)
-                    .map(|point| (x(point), point.rmse));
-                Series::new(row.sampler.name(), style_of(row.sampler), Mark::Line, points)
-            };
-            let (x, y) = (
-                Scale::Log(format!("{by} after warm-up")),
-                Scale::Log("error of the marginals (RMSE)".into()),
-            );
-            page.chart(
-                &Chart::new(format!("Error by {by}"), x, y, rows.iter().map(line).collect()),
-                caption,
-            );
+            let spent = Scale::Log(format!("{by} after warm-up"));
+            let error = Scale::Log("error of the marginals (RMSE)".into());
+            let mut chart = Chart::new(&format!("Error by {by}"), spent, error);
+            for Trial { sampler, curve, .. } in rows {
+                let inexact = curve.iter().filter(|point| point.rmse > ROUNDING);
+                let points = inexact.map(|point| (x(point), point.rmse));
+                chart.add(sampler.name(), style_of(sampler.name()), Mark::Line, points);
+            }
+            page.chart(&chart, caption);
         };
         errors(
             "seconds",
@@ -70,24 +53,15 @@ impl Report {
             |point| point.evaluations as f64,
         );
 
-        let dots = |name: &str, style: usize, rate: fn(&Trial) -> Option<f64>| {
+        let names = rows.iter().map(|row| row.sampler.to_string()).collect();
+        let (x, y) = (Scale::Log("ESS a second".into()), Scale::Names("sampler".into(), names));
+        let mut chart = Chart::new("Effective draws a second", x, y);
+        let mut dots = |name: &str, style: usize, rate: fn(&Trial) -> Option<f64>| {
             let point = |(place, row)| Some((rate(row)?, place as f64 + 0.3 * style as f64 - 0.15));
-            Series::new(name, style, Mark::Dots(8), rows.iter().enumerate().filter_map(point))
+            chart.add(name, style, Mark::Dots(8), rows.iter().enumerate().filter_map(point));
         };
-        let series = vec![
-            dots("levels (median)", 0, |row| row.ess_per_second),
-            dots("log density", 1, |row| row.log_density_ess_per_second),
-        ];
-        let names = Scale::Names(
-            "sampler".into(),
-            rows.iter().map(|row| row.sampler.to_string()).collect(),
-        );
-        let chart = Chart::new(
-            "Effective draws a second",
-            Scale::Log("ESS a second".into()),
-            names,
-            series,
-        );
+        dots("levels (median)", 0, |row| row.ess_per_second);
+        dots("log density", 1, |row| row.log_density_ess_per_second);
         page.chart(
             &chart,
             "Higher is better, but says nothing of a sampler that is biased or has not converged.",
@@ -96,7 +70,8 @@ impl Report {
     }
 }
 
-fn cells(row: &Trial) -> [String; 9] {
+/// Each with its column's heading.
+fn cells(row: &Trial) -> [(&'static str, String); 9] {
     let (run, figure) =
         (&row.estimates, |value: Option<f64>| value.map_or("–".into(), |v| significant(v, 3)));
     let name = match (row.sampler == run.sampler, run.temperatures) {
@@ -105,14 +80,14 @@ fn cells(row: &Trial) -> [String; 9] {
         (false, rungs) => format!("{} ({}, {rungs} temperatures)", row.sampler, run.sampler),
     };
     [
-        name,
-        significant(row.rmse, 2),
-        figure(row.ess_per_second),
-        figure(row.log_density_ess_per_second),
-        figure(run.acceptance),
-        figure(run.changed_per_step),
-        format!("{} × {}", run.chains, run.steps),
-        figure(Some(run.evaluations as f64)),
-        row.status().into(),
+        ("sampler", name),
+        ("error (RMSE)", significant(row.rmse, 2)),
+        ("ESS a second", figure(row.ess_per_second)),
+        ("log density's", figure(row.log_density_ess_per_second)),
+        ("acceptance", figure(run.acceptance)),
+        ("changed a step", figure(run.changed_per_step)),
+        ("chains × steps", format!("{} × {}", run.chains, run.steps)),
+        ("evaluations", figure(Some(run.evaluations as f64))),
+        ("status", row.status().into()),
     ]
 }

@@ -1,6 +1,6 @@
 //! The page of a sampling run.
 
-use super::chart::{Chart, Mark, Point, Scale, Series};
+use super::chart::{Chart, Mark, Point, Scale};
 use super::lattice::{self, Colouring};
 use super::page::Page;
 use super::{Report, bars, describe, stride, thinned};
@@ -49,22 +49,13 @@ impl Report {
         }
         let levels = run.marginals().map(<[f64]>::len).max().unwrap_or(0);
         if let Some(grid) = model.grid() {
-            let (share, likeliest) =
-                (|site| run.marginal(site)[1], |site| likeliest(run.marginal(site)));
-            match levels {
-                2 => lattice::add(
-                    &mut page,
-                    "Probability of level 1",
-                    grid,
-                    &Colouring::Share(&share),
-                ),
-                _ => lattice::add(
-                    &mut page,
-                    "Likeliest level",
-                    grid,
-                    &Colouring::Level(levels, &likeliest),
-                ),
-            }
+            let share = |site| run.marginal(site)[1];
+            let likeliest = |site| likeliest(run.marginal(site));
+            let (title, colouring) = match levels {
+                2 => ("Probability of level 1", Colouring::Share(&share)),
+                _ => ("Likeliest level", Colouring::Level(levels, &likeliest)),
+            };
+            lattice::add(&mut page, title, grid, &colouring);
         }
         marginals(&mut page, run, levels);
         table(&mut page, run);
@@ -98,34 +89,27 @@ fn facts(page: &mut Page, run: &Estimates) {
 
 /// Of many chains, it shows those from the lowest mean to the highest, so that none can hide.
 fn traces(page: &mut Page, run: &Estimates) {
-    let mut chains: Vec<usize> = (0..run.traces.len()).collect();
-    let sum = |chain: usize| run.traces[chain].iter().map(|point| point.1).sum::<f64>();
-    if chains.len() > CHAINS {
-        chains.sort_by(|&a, &b| sum(a).total_cmp(&sum(b)));
-        chains =
-            (0..CHAINS).map(|place| chains[place * (chains.len() - 1) / (CHAINS - 1)]).collect();
+    let all = run.traces.len();
+    let mut chains = Vec::from_iter(0..all);
+    let sum = |points: &[(f64, f64)]| points.iter().map(|point| point.1).sum::<f64>();
+    if all > CHAINS {
+        chains.sort_by(|&a, &b| sum(&run.traces[a]).total_cmp(&sum(&run.traces[b])));
+        chains = (0..CHAINS).map(|place| chains[place * (all - 1) / (CHAINS - 1)]).collect();
         chains.sort_unstable();
     }
-    let line = |(style, &chain): (usize, &usize)| {
-        let trace = &run.traces[chain];
-        let merged = trace.chunks_exact(trace.len().div_ceil(170).max(1)).map(|points| {
-            (
-                points[points.len() - 1].0,
-                points.iter().map(|p| p.1).sum::<f64>() / points.len() as f64,
-            )
-        });
-        Series::new(format!("chain {chain}"), style, Mark::Line, merged)
-    };
     let (x, y) = (Scale::Count("steps after warm-up".into()), Scale::Linear("log density".into()));
-    let chart = Chart::new("Traces", x, y, chains.iter().enumerate().map(line).collect());
+    let mut chart = Chart::new("Traces", x, y);
+    for (style, &chain) in chains.iter().enumerate() {
+        let trace = &run.traces[chain];
+        let merged = trace.chunks_exact(trace.len().div_ceil(170).max(1));
+        let means = merged.map(|part| (part[part.len() - 1].0, sum(part) / part.len() as f64));
+        chart.add(&format!("chain {chain}"), style, Mark::Line, means);
+    }
     let mut caption =
         "Means over stretches of steps. Chains that have mixed overlap and do not drift."
             .to_owned();
-    if chains.len() < run.traces.len() {
-        caption += &format!(
-            " {CHAINS} of {} are shown, the lowest and the highest among them.",
-            run.traces.len()
-        );
+    if all > CHAINS {
+        caption += &format!(" {CHAINS} of {all} are shown, the lowest and the highest among them.");
     }
     page.chart(&chart, &caption);
 }
@@ -146,35 +130,35 @@ fn marginals(page: &mut Page, run: &Estimates, levels: usize) {
         let level = level.unwrap_or_else(|| likeliest(run.marginal(variable)));
         let probability = *run.marginal(variable).get(level)?;
         let reach = run.standard_error(variable, level).map(|error| 2.0 * error);
-        Some((
-            probability,
-            reach.map(|by| ((probability - by).max(0.0), (probability + by).min(1.0))),
-        ))
+        let spread = reach.map(|by| ((probability - by).max(0.0), (probability + by).min(1.0)));
+        Some((probability, spread))
     };
-    let dots = |(style, &level): (usize, &Option<usize>)| {
+    let (is_named, probability) = (count <= NAMED, Scale::Linear("probability".into()));
+    let (x, y) = if is_named {
+        let names = (0..count).map(|variable| model.name(variable).into()).collect();
+        (probability.clone(), Scale::Names("variable".into(), names))
+    } else {
+        (Scale::Count("variable, counting from 0".into()), probability.clone())
+    };
+    let mut chart = Chart::new("Marginals", x, y);
+    for (style, &level) in shown.iter().enumerate() {
         let shift = 0.1 * (style as f64 - (shown.len() - 1) as f64 / 2.0);
         let point = |variable: usize| {
             let ((probability, spread), place) = (estimate(variable, level)?, variable as f64);
-            let (x, y) =
-                if count <= NAMED { (probability, place + shift) } else { (place, probability) };
+            let (x, y) = if is_named { (probability, place + shift) } else { (place, probability) };
             Some(Point { x, y, spread })
         };
-        let mark = Mark::Dots(if count <= NAMED { 7 } else { 4 });
-        Series::new(name(level), style, mark, thinned(count, PLOTTED).filter_map(point))
-    };
-    let (series, probability) =
-        (shown.iter().enumerate().map(dots).collect(), Scale::Linear("probability".into()));
-    let mut caption = "A bar reaches two standard errors to each side.".to_owned();
-    if count <= NAMED {
-        let names =
-            Scale::Names("variable".into(), (0..count).map(|i| model.name(i).into()).collect());
-        return page.chart(&Chart::new("Marginals", probability, names, series), &caption);
+        let mark = Mark::Dots(if is_named { 7 } else { 4 });
+        chart.add(&name(level), style, mark, thinned(count, PLOTTED).filter_map(point));
     }
+    let mut caption = "A bar reaches two standard errors to each side.".to_owned();
     if count > PLOTTED {
         caption += &format!(" One variable in {} is shown.", stride(count, PLOTTED));
     }
-    let places = Scale::Count("variable, counting from 0".into());
-    page.chart(&Chart::new("Marginals", places, probability.clone(), series), &caption);
+    page.chart(&chart, &caption);
+    if is_named {
+        return;
+    }
 
     const BINS: usize = 50;
     let mut counts = [0.0; BINS];
@@ -183,8 +167,8 @@ fn marginals(page: &mut Page, run: &Estimates, levels: usize) {
     }
     let steps = (0..BINS)
         .flat_map(|bin| [bin, bin + 1].map(|edge| (edge as f64 / BINS as f64, counts[bin])));
-    let outline = vec![Series::new(name(shown[0]), 0, Mark::Line, steps)];
-    let chart = Chart::new("All marginals", probability, Scale::Count("variables".into()), outline);
+    let mut chart = Chart::new("All marginals", probability, Scale::Count("variables".into()));
+    chart.add(&name(shown[0]), 0, Mark::Line, steps);
     page.chart(&chart, "How many variables fall in each fiftieth of the range.");
 }
 

@@ -13,6 +13,10 @@ fn overlap(a: &Area, b: &Area) -> bool {
     a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3]
 }
 
+fn holds(outer: &Area, inner: &Area) -> bool {
+    outer[0] <= inner[0] && outer[1] <= inner[1] && inner[2] <= outer[2] && inner[3] <= outer[3]
+}
+
 /// For each point and the size of its label, the first free place beside it within the `frame`.
 pub(super) fn place(labels: &[Label], frame: Area) -> Vec<Option<Area>> {
     let around =
@@ -27,13 +31,8 @@ pub(super) fn place(labels: &[Label], frame: Area) -> Vec<Option<Area>> {
             (x - width / 2, above),
             (x - width / 2, below),
         ];
-        let is_free = |area: &Area| {
-            let is_inside = area[0] >= frame[0]
-                && area[1] >= frame[1]
-                && area[2] <= frame[2]
-                && area[3] <= frame[3];
-            is_inside && !taken.iter().any(|other| overlap(area, other))
-        };
+        let is_free =
+            |area: &Area| holds(&frame, area) && !taken.iter().any(|other| overlap(area, other));
         let found = corners.map(|(x, y)| [x, y, x + width, y + height]).into_iter().find(is_free);
         taken.extend(found);
         found
@@ -51,11 +50,8 @@ mod tests {
         let placed: Vec<_> = place(&crowd, [0, 0, 500, 300]).into_iter().flatten().collect();
         assert!((3..20).contains(&placed.len()), "{}", placed.len());
         for (index, area) in placed.iter().enumerate() {
-            assert!(
-                area[0] >= 0
-                    && area[2] <= 500
-                    && !placed[..index].iter().any(|other| overlap(area, other))
-            );
+            assert!(area[0] >= 0 && area[2] <= 500);
+            assert!(!placed[..index].iter().any(|other| overlap(area, other)));
         }
     }
 }

@@ -19,27 +19,22 @@ pub(super) enum Colouring<'a> {
 
 impl Colouring<'_> {
     /// Each colour, with its label in the legend if it has one.
-    fn palette(&self) -> Vec<(String, Option<String>)> {
+    fn palette(&self) -> Vec<(String, Option<usize>)> {
         let hex = |(red, green, blue): (u8, u8, u8)| format!("#{red:02x}{green:02x}{blue:02x}");
-        let shades = |count: usize, label: &dyn Fn(usize) -> String| {
-            let shade = |place: usize| {
-                let mix = |dark: usize| (247 - (247 - dark) * place / (count - 1)) as u8;
-                (
-                    hex((mix(4), mix(60), mix(120))),
-                    (place == 0 || place == count - 1).then(|| label(place)),
-                )
-            };
-            (0..count).map(shade).collect()
-        };
-        match *self {
-            Self::Share(_) => shades(SHADES, &|place| (place / (SHADES - 1)).to_string()),
-            Self::Level(levels, _) if levels == 2 || levels > COLOURS.len() => {
-                shades(levels, &|place| place.to_string())
-            }
+        let (count, last_label) = match *self {
+            Self::Share(_) => (SHADES, 1),
+            Self::Level(levels, _) if levels == 2 || levels > COLOURS.len() => (levels, levels - 1),
             Self::Level(levels, _) => {
-                (0..levels).map(|level| (hex(COLOURS[level]), Some(level.to_string()))).collect()
+                return (0..levels).map(|k| (hex(COLOURS[k]), Some(k))).collect();
             }
-        }
+        };
+        let shade = |place: usize| {
+            let mix = |dark: usize| (247 - (247 - dark) * place / (count - 1)) as u8;
+            let label =
+                if place == 0 { Some(0) } else { (place == count - 1).then_some(last_label) };
+            (hex((mix(4), mix(60), mix(120))), label)
+        };
+        (0..count).map(shade).collect()
     }
 
     fn of(&self, mut sites: impl Iterator<Item = usize> + Clone) -> usize {
@@ -112,8 +107,6 @@ pub(super) fn add(
         (_, Colouring::Share(_)) => format!("a cell for the mean of each {side} × {side}"),
         (_, Colouring::Level(..)) => format!("a cell for the first of each {side} × {side}"),
     };
-    page.figure(
-        &(svg + "</svg>"),
-        &format!("{width} × {height} sites, {cells}, from the top left."),
-    );
+    let caption = format!("{width} × {height} sites, {cells}, from the top left.");
+    page.figure(&(svg + "</svg>"), &caption);
 }

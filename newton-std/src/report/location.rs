@@ -14,11 +14,8 @@ impl Report {
         let (open, total) =
             (counted(location.open.len(), "site"), significant(location.objective, 12));
         let found = format!("Open {open}, for a total {measure} of {total}.");
-        let mut page = optimum::open(
-            &format!("newton locate: {}", describe(model)),
-            &found,
-            &location.optimum,
-        );
+        let title = format!("newton locate: {}", describe(model));
+        let mut page = optimum::open(&title, &found, &location.optimum);
         map::add(&mut page, location);
 
         let mut served = vec![(0, 0.0); model.variables()];

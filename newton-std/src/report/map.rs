@@ -1,6 +1,6 @@
 //! The map of a facility location among points in two dimensions.
 
-use super::chart::{Chart, Mark, Scale, Series};
+use super::chart::{Chart, Mark, Scale};
 use super::page::Page;
 use super::thinning::{stride, thinned};
 use crate::model::facility::Points;
@@ -45,12 +45,8 @@ impl<'a> Projection<'a> {
             titles.reverse();
         }
         let sum = |column: usize| (0..points.len()).map(|index| points.get(index)[column]).sum();
-        Some(Self {
-            points,
-            titles,
-            is_transposed,
-            centre: is_globe.then(|| degrees([0, 1, 2].map(sum))),
-        })
+        let centre = is_globe.then(|| degrees([0, 1, 2].map(sum)));
+        Some(Self { points, titles, is_transposed, centre })
     }
 
     fn place(&self, index: usize) -> (f64, f64) {
@@ -82,16 +78,14 @@ pub(super) fn add(page: &mut Page, location: &Location) {
     let links =
         links.filter(|[from, to]| projection.centre.is_none() || (from.0 - to.0).abs() <= 180.0);
     let size = |count: usize, large: u32| Mark::Dots(if count > 300 { large / 2 } else { large });
-    let series = vec![
-        Series::new("served by", 7, Mark::Links, links.flatten()),
-        Series::new("customer", 0, size(customers, 6), thinned(customers, PLOTTED).map(at)),
-        Series::new(
-            "open site",
-            1,
-            size(open.len(), 12),
-            thinned(open.len(), PLOTTED).map(|k| at(open[k])),
-        ),
-    ];
+    let [x, y] = projection.titles.clone().map(Scale::Linear);
+    let mut chart = Chart { aspect: Some(projection.aspect()), ..Chart::new("Map", x, y) };
+    chart.add("served by", 7, Mark::Links, links.flatten());
+    chart.add("customer", 0, size(customers, 6), thinned(customers, PLOTTED).map(at));
+    let sites = thinned(open.len(), PLOTTED).map(|k| at(open[k]));
+    chart.add("open site", 1, size(open.len(), 12), sites);
+    let label = |&site: &usize| (location.site_name(site).into(), at(site));
+    chart.labels = open.iter().take(LABELLED).map(label).collect();
     let mut caption =
         "A line joins each customer to its site. Sites are named where there is room.".to_owned();
     for (count, noun) in [(customers, "customer"), (open.len(), "open site")] {
@@ -99,14 +93,5 @@ pub(super) fn add(page: &mut Page, location: &Location) {
             caption += &format!(" One {noun} in {} is shown.", stride(count, PLOTTED));
         }
     }
-    let labels = open
-        .iter()
-        .take(LABELLED)
-        .map(|&site| (location.site_name(site).into(), at(site)))
-        .collect();
-    let [x, y] = projection.titles.clone().map(Scale::Linear);
-    page.chart(
-        &Chart { aspect: Some(projection.aspect()), labels, ..Chart::new("Map", x, y, series) },
-        &caption,
-    );
+    page.chart(&chart, &caption);
 }

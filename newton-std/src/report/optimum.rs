@@ -1,6 +1,6 @@
 //! The page of a search.
 
-use super::chart::{Chart, Mark, Scale, Series};
+use super::chart::{Chart, Mark, Scale};
 use super::lattice::{self, Colouring};
 use super::page::Page;
 use super::{Report, describe, thinned};
@@ -17,12 +17,8 @@ impl Report {
         let mut page = open(&format!("newton optimize: {}", describe(model)), &found, optimum);
         if let Some(grid) = model.grid() {
             let level = |site: usize| optimum.state[site].into();
-            lattice::add(
-                &mut page,
-                "Levels of the best state",
-                grid,
-                &Colouring::Level(model.levels(0), &level),
-            );
+            let colouring = Colouring::Level(model.levels(0), &level);
+            lattice::add(&mut page, "Levels of the best state", grid, &colouring);
         }
         if optimum.top.len() > 1 {
             page.heading("The best distinct states");
@@ -35,11 +31,8 @@ impl Report {
             page.more(LISTED, optimum.top.len());
         }
         page.heading("The best state");
-        let levels = optimum.state.iter().enumerate().take(LISTED);
-        page.table(
-            &["variable", "level"],
-            levels.map(|(i, &level)| [model.name(i).into(), model.level_name(i, level).into()]),
-        );
+        let row = |(i, &level)| [model.name(i).into(), model.level_name(i, level).into()];
+        page.table(&["variable", "level"], optimum.state.iter().enumerate().take(LISTED).map(row));
         page.more(LISTED, model.variables());
         page.finish()
     }
@@ -49,11 +42,10 @@ impl Report {
 pub(super) fn open(title: &str, found: &str, optimum: &Optimum) -> Page {
     let [best, all] =
         [optimum.seconds_to_best, optimum.seconds].map(|seconds| significant(seconds, 2));
-    let is_exact = optimum.proven;
     let settled =
-        is_exact || optimum.seconds_to_best <= optimum.seconds / 2.0 && !optimum.interrupted;
+        optimum.proven || optimum.seconds_to_best <= optimum.seconds / 2.0 && !optimum.interrupted;
     let reasons = match settled {
-        _ if is_exact => "It is proven that no state is better.".into(),
+        _ if optimum.proven => "It is proven that no state is better.".into(),
         true => format!(
             "It came after {best} s, and nothing better by {all} s. That does not prove it the best."
         ),
@@ -76,15 +68,10 @@ pub(super) fn open(title: &str, found: &str, optimum: &Optimum) -> Page {
     moments.retain(|moment| moment.0 < reached.0);
     moments.extend([reached, (optimum.seconds, optimum.objective)]);
     let stairs = moments.windows(2).flat_map(|pair| [pair[0], (pair[1].0, pair[0].1)]);
-    let series = vec![
-        Series::new("best so far", 0, Mark::Line, stairs),
-        Series::new("best found", 1, Mark::Dots(8), [reached]),
-    ];
-    let (x, y) =
-        (Scale::Log("seconds".into()), Scale::Linear(format!("objective ({better} is better)")));
-    page.chart(
-        &Chart::new("Best value over time", x, y, series),
-        "A long flat end suggests that little is left to gain.",
-    );
+    let y = Scale::Linear(format!("objective ({better} is better)"));
+    let mut chart = Chart::new("Best value over time", Scale::Log("seconds".into()), y);
+    chart.add("best so far", 0, Mark::Line, stairs);
+    chart.add("best found", 1, Mark::Dots(8), [reached]);
+    page.chart(&chart, "A long flat end suggests that little is left to gain.");
     page
 }

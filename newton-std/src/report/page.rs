@@ -54,13 +54,10 @@ impl Page {
     /// Named figures, side by side. Those without a value are left out.
     pub(super) fn facts(&mut self, facts: &[(&str, Option<String>)]) {
         self.markup("<dl class=\"facts\">");
-        for (name, value) in facts.iter().filter_map(|(name, value)| Some((name, value.as_ref()?)))
-        {
-            self.markup(format_args!(
-                "<div><dt>{}</dt><dd>{}</dd></div>",
-                Escaped(name),
-                Escaped(value)
-            ));
+        for (name, value) in facts {
+            let Some(value) = value else { continue };
+            let (name, value) = (Escaped(name), Escaped(value));
+            self.markup(format_args!("<div><dt>{name}</dt><dd>{value}</dd></div>"));
         }
         self.markup("</dl>\n");
     }
@@ -90,10 +87,8 @@ impl Page {
 
     /// `svg` is markup.
     pub(super) fn figure(&mut self, svg: &str, caption: &str) {
-        self.markup(format_args!(
-            "<figure>{svg}<figcaption>{}</figcaption></figure>\n",
-            Escaped(caption)
-        ));
+        let caption = Escaped(caption);
+        self.markup(format_args!("<figure>{svg}<figcaption>{caption}</figcaption></figure>\n"));
     }
 
     pub(crate) fn chart(&mut self, chart: &Chart, caption: &str) {

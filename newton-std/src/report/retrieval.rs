@@ -3,7 +3,7 @@
 use super::page::Page;
 use super::{Report, title};
 use crate::text::counted;
-use crate::{Collection, Query, Ranking, Retrieval};
+use crate::{Collection, Match, Query, Ranking, Retrieval};
 
 /// The most queries, and matches of each, that are shown.
 const QUERIES: usize = 20;
@@ -20,13 +20,8 @@ impl Report {
         let first =
             answers().next().and_then(|(query, ranking)| Some((query, ranking.matches.first()?)));
         let verdict = match first {
-            Some((query, best)) if queries.len() == 1 => {
-                format!(
-                    "The best match for {} is {}, with a score of {:.2}.",
-                    name(query),
-                    best.name,
-                    best.score
-                )
+            Some((query, Match { name: best, score, .. })) if queries.len() == 1 => {
+                format!("The best match for {} is {best}, with a score of {score:.2}.", name(query))
             }
             _ => format!("Matches for {}.", counted(retrieval.rankings.len(), "query")),
         };
@@ -58,13 +53,8 @@ impl Report {
 
 fn table(page: &mut Page, ranking: &Ranking) {
     let rows = ranking.matches.iter().zip(1..=MATCHES).map(|(found, rank)| {
-        [
-            rank.to_string(),
-            found.name.clone(),
-            found.index.to_string(),
-            format!("{:.2}", found.score),
-            format!("{:.2}", found.frequency),
-        ]
+        let [score, frequency] = [found.score, found.frequency].map(|value| format!("{value:.2}"));
+        [rank.to_string(), found.name.clone(), found.index.to_string(), score, frequency]
     });
     page.table(&["rank", "name", "row", "score", "frequency"], rows);
     page.more(MATCHES, ranking.matches.len());
@@ -87,12 +77,10 @@ mod thumbnails {
             Query::Picture(path) => Some(path.as_path()),
         };
         let mut pictures = vec![(asked, "the query".to_owned())];
-        pictures.extend(ranking.matches.iter().zip(1..=MATCHES).map(|(found, rank)| {
-            (
-                collection.picture(found.index),
-                format!("{rank}.\u{a0}{} (score\u{a0}{:.2})", found.name, found.score),
-            )
-        }));
+        for (found, rank) in ranking.matches.iter().zip(1..=MATCHES) {
+            let caption = format!("{rank}.\u{a0}{} (score\u{a0}{:.2})", found.name, found.score);
+            pictures.push((collection.picture(found.index), caption));
+        }
         let encoded: Vec<_> =
             pictures.par_iter().map(|(path, _)| path.and_then(thumbnail)).collect();
         for ((_, caption), data) in pictures.iter().zip(encoded) {

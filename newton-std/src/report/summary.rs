@@ -1,6 +1,6 @@
 //! The page of a summary.
 
-use super::chart::{Chart, Mark, Scale, Series};
+use super::chart::{Chart, Mark, Scale};
 use super::page::{Escaped, Page};
 use super::{Report, thinned, title};
 use crate::text::{counted, significant};
@@ -13,15 +13,10 @@ const CONTEXT: usize = 400;
 impl Report {
     /// The chosen sentences, by themselves and marked in the `documents` that were summarised.
     pub fn of_summary(summary: &Summary, documents: &[Document]) -> Self {
-        let title = format!(
-            "newton summarize: {}",
-            title::files(&Vec::from_iter(documents.iter().map(Document::name)))
-        );
-        let chosen = format!(
-            "{} of {}.",
-            summary.sentences.len(),
-            counted(summary.total_sentences, "sentence")
-        );
+        let names = Vec::from_iter(documents.iter().map(Document::name));
+        let title = format!("newton summarize: {}", title::files(&names));
+        let all = counted(summary.total_sentences, "sentence");
+        let chosen = format!("{} of {all}.", summary.sentences.len());
         let [ours, greedy] =
             [summary.objective, summary.greedy_objective].map(|v| significant(v, 5));
         let reasons = format!("They score {ours}, and the greedy summary scores {greedy}.");
@@ -33,28 +28,19 @@ impl Report {
         let trace = &summary.trace;
         let ends = [1, trace.len()].map(|step| (step as f64, summary.greedy_objective));
         let steps = thinned(trace.len(), 300).map(|step| ((step + 1) as f64, trace[step]));
-        let series = vec![
-            Series::new("chain", 0, Mark::Line, steps),
-            Series::new("greedy", 9, Mark::Line, ends),
-        ];
-        let chart = Chart::new(
-            "The search",
-            Scale::Count("step".into()),
-            Scale::Linear("score".into()),
-            series,
-        );
-        page.chart(
-            &chart,
-            "The chain starts from the greedy summary, and is heated and cooled in rounds.",
-        );
+        let (x, y) = (Scale::Count("step".into()), Scale::Linear("score".into()));
+        let mut chart = Chart::new("The search", x, y);
+        chart.add("chain", 0, Mark::Line, steps);
+        chart.add("greedy", 9, Mark::Line, ends);
+        let caption =
+            "The chain starts from the greedy summary, and is heated and cooled in rounds.";
+        page.chart(&chart, caption);
 
         let is_whole =
             documents.iter().map(|document| document.text().len()).sum::<usize>() <= WHOLE;
         for (number, document) in documents.iter().enumerate() {
-            let (text, mut own) = (
-                document.text(),
-                summary.sentences.iter().filter(|s| s.document == number).peekable(),
-            );
+            let text = document.text();
+            let mut own = summary.sentences.iter().filter(|s| s.document == number).peekable();
             if !is_whole && own.peek().is_none() {
                 continue;
             }

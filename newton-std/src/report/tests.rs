@@ -1,14 +1,18 @@
 use super::Report;
-use super::chart::{Chart, Mark, Scale, Series};
+use super::chart::{Chart, Mark, Scale};
 use crate::{
     Collection, Compare, Document, Facility, Locate, Model, Optimize, Query, Retrieve, Sample,
-    Sampler, Summarize,
+    Summarize,
 };
 
 const HOSTILE: &str = "<script>&\"";
 
 fn names(count: usize) -> Vec<String> {
     (0..count).map(|number| format!("{HOSTILE}{number}")).collect()
+}
+
+fn sample(sampler: &str) -> Sample {
+    Sample::new().sampler(sampler.parse().unwrap())
 }
 
 /// The page, which must run nothing and fetch nothing.
@@ -43,31 +47,30 @@ fn names_and_sentences_stay_text() {
 
 #[test]
 fn the_verdict_follows_the_run() {
-    let verdict = |sampler, coupling, steps| {
+    let verdict = |sampler: &str, coupling, steps| {
         let model = Model::ising(4, 4, coupling, 0.0).unwrap();
-        let estimates = Sample::new().sampler(sampler).steps(steps).run(&model).unwrap();
+        let estimates = sample(sampler).steps(steps).run(&model).unwrap();
         let html = checked(Report::of_estimates(&estimates));
         html.split(['<', '>']).skip_while(|&part| part != "strong").nth(1).unwrap().to_owned()
     };
-    assert_eq!(verdict(Sampler::Gibbs, 0.1, 2000), "Converged.");
-    assert_eq!(verdict(Sampler::Gibbs, 2.0, 2000), "Not converged.");
-    assert_eq!(verdict(Sampler::Gibbs, 0.1, 1), "Not converged.");
-    assert_eq!(verdict(Sampler::Una, 0.1, 20_000), "Biased.");
-    assert_eq!(verdict(Sampler::Exact, 0.1, 1), "Exact.");
+    assert_eq!(verdict("gibbs", 0.1, 2000), "Converged.");
+    assert_eq!(verdict("gibbs", 2.0, 2000), "Not converged.");
+    assert_eq!(verdict("gibbs", 0.1, 1), "Not converged.");
+    assert_eq!(verdict("una", 0.1, 20_000), "Biased.");
+    assert_eq!(verdict("exact", 0.1, 1), "Exact.");
 }
 
 #[test]
 fn a_comparison_names_its_reference_and_its_samplers() {
-    let compare = Compare::new().samplers([Sampler::Mana, Sampler::Gwg]).steps(100);
-    let html = checked(Report::of_comparison(
-        &compare.run(&Model::ising(2, 2, 0.2, 0.2).unwrap()).unwrap(),
-    ));
+    let compare = Compare::new().samplers(["mana", "gwg"].map(|name| name.parse().unwrap()));
+    let comparison = compare.steps(100).run(&Model::ising(2, 2, 0.2, 0.2).unwrap()).unwrap();
+    let html = checked(Report::of_comparison(&comparison));
     assert!(html.contains("exact marginals") && html.matches("\ngwg\n").count() == 4);
 }
 
 #[test]
 fn a_large_model_makes_a_small_page() {
-    let sample = Sample::new().sampler(Sampler::Gibbs).chains(2).warmup(0).steps(8);
+    let sample = sample("gibbs").chains(2).warmup(0).steps(8);
     let estimates = sample.run(&Model::ising(400, 250, 0.2, 0.0).unwrap()).unwrap();
     assert!(checked(Report::of_estimates(&estimates)).len() < 500_000);
 }
@@ -77,8 +80,9 @@ fn a_chart_takes_any_numbers() {
     let wild = [f64::NAN, f64::INFINITY, f64::MAX, -1e300, 1e300, 0.0, 1e-320, 1.0, 1.0 + 1e-15];
     for values in wild.windows(2).chain(wild.chunks(1)).chain([&[][..]]) {
         for scale in [Scale::Linear, Scale::Count, Scale::Log] {
-            let series = vec![Series::new("line", 9, Mark::Line, values.iter().map(|&v| (v, v)))];
-            let svg = Chart::new("chart", scale("x".into()), scale("y".into()), series).svg();
+            let mut chart = Chart::new("chart", scale("x".into()), scale("y".into()));
+            chart.add("line", 9, Mark::Line, values.iter().map(|&v| (v, v)));
+            let svg = chart.svg();
             assert!(!svg.contains("NaN") && svg.len() < 20_000, "{values:?}");
         }
     }

@@ -3,8 +3,9 @@
 use newton_core::Step;
 
 use super::rouge::rouge_2;
+use super::runner::Entrant;
 use super::spread::{Figure, Spread, leads};
-use super::{Findings, Lab, Verdict, targets};
+use super::{Findings, Lab, Outcome, Verdict, targets};
 use crate::stats::{Diagnostics, Record};
 use crate::text::counted;
 use crate::{
@@ -12,7 +13,7 @@ use crate::{
     SummaryObjective, Vote,
 };
 
-const SAMPLERS: [Sampler; 3] = [Sampler::Mana, Sampler::Lb, Sampler::Gibbs];
+const SAMPLERS: [Sampler; 3] = [Entrant::MANA.sampler, Entrant::LB.sampler, Entrant::SWEEP.sampler];
 const STEPS: [usize; 3] = [500, 750, 1000];
 
 /// These experiments are the slow ones.
@@ -52,11 +53,9 @@ impl Scores {
         self.0.iter().map(|seed| seed[sampler][column]).collect()
     }
 
-    fn leads(&self, column: usize) -> (Verdict, String) {
-        leads(
-            Figure::Score,
-            &[0, 1, 2].map(|place| (SAMPLERS[place].name(), self.column(place, column))),
-        )
+    fn leads(&self, column: usize) -> Outcome {
+        let entrants = [0, 1, 2].map(|place| (SAMPLERS[place].name(), self.column(place, column)));
+        leads(Figure::Score, &entrants)
     }
 
     /// A row for each of the first figures, which have these `names`.
@@ -67,7 +66,7 @@ impl Scores {
             std::iter::once(name.to_owned()).chain(cells).collect()
         };
         let head = ["figure", "mana", "± mana", "lb", "± lb", "gibbs", "± gibbs"];
-        findings.table(stem, &head, names.iter().enumerate().map(row));
+        findings.table(stem, &head, names.iter().enumerate().map(row).collect());
     }
 }
 
@@ -112,7 +111,7 @@ pub(super) fn summaries(
             .vote(Vote::Sample)
             .sampler(sampler)
             .runtime(runtime);
-        if sampler == Sampler::Mana {
+        if sampler == Entrant::MANA.sampler {
             settings = settings.step_size(SCHEDULE.0).step_decay(SCHEDULE.1);
         }
         let figures = |(document, references): &(Document, Vec<String>)| {
@@ -183,11 +182,8 @@ pub(super) fn retrieval(lab: Lab, given: Option<&(Collection, Vec<String>)>) -> 
     let (collection, labels) = given.unwrap_or(&built_in);
     let items = collection.items();
     if labels.len() != items {
-        return Err(Error::input(format!(
-            "found {} for {}",
-            counted(labels.len(), "label"),
-            counted(items, "item")
-        )));
+        let (labels, items) = (counted(labels.len(), "label"), counted(items, "item"));
+        return Err(Error::input(format!("found {labels} for {items}")));
     }
     let count = (items / 10).clamp(1, 100);
     // Spread over the collection, which may be sorted by label, and odd lest it cycle with them.
@@ -197,7 +193,7 @@ pub(super) fn retrieval(lab: Lab, given: Option<&(Collection, Vec<String>)>) -> 
     let scores = Scores::new(lab, "retrieval", |sampler, runtime| {
         let mut settings =
             Retrieve::new().count(count).steps(STEPS[2] as u64).sampler(sampler).runtime(runtime);
-        if sampler == Sampler::Mana {
+        if sampler == Entrant::MANA.sampler {
             settings = settings.step_size(SCHEDULE.0).step_decay(SCHEDULE.1);
         }
         let figures = |(&query, ranking): (&usize, &Ranking)| {
@@ -225,11 +221,8 @@ pub(super) fn retrieval(lab: Lab, given: Option<&(Collection, Vec<String>)>) -> 
         "Retrieval, on the items at hand: MANA's score is above LB's and a Gibbs sweep's";
     findings.claim(statement, "11.38 against 11.05 and 11.03, on Holidays", scores.leads(2));
     let ours = (Verdict::CannotBeChecked, format!("on other items: {}", scores.leads(3).1));
-    findings.claim(
-        "Retrieval: MANA has the best mean average precision on Holidays",
-        "0.84 against 0.55 and 0.53",
-        ours,
-    );
+    let statement = "Retrieval: MANA has the best mean average precision on Holidays";
+    findings.claim(statement, "0.84 against 0.55 and 0.53", ours);
     findings.warnings = collection.warnings().to_vec();
     Ok(findings)
 }

@@ -19,7 +19,7 @@ pub use results::{Claim, Reproduction, Verdict};
 
 use crate::message::message;
 use crate::{Collection, Document, Error, Result, Runtime};
-use results::Findings;
+use results::{Findings, Outcome};
 
 const DEFAULT_SEEDS: usize = 20;
 const MOST_SEEDS: usize = 1000;
@@ -85,9 +85,8 @@ impl Reproduce {
     pub fn run(&self) -> Result<Reproduction> {
         let (started, seeds) = (Instant::now(), self.seeds.unwrap_or(DEFAULT_SEEDS));
         if !(2..=MOST_SEEDS).contains(&seeds) {
-            return Err(Error::input(message!(
-                [seeds] " must be from 2 to {MOST_SEEDS}, not {seeds}"
-            )));
+            let why = message!([seeds] " must be from 2 to {MOST_SEEDS}, not {seeds}");
+            return Err(Error::input(why));
         }
         let lab = Lab { runtime: &self.runtime, seeds };
         let parts = self.runtime.install(|| {

@@ -65,10 +65,13 @@ impl Verdict {
     }
 }
 
+/// A verdict, and the figures that it rests on.
+pub(super) type Outcome = (Verdict, String);
+
 /// One experiment's part of the result.
 #[derive(Default)]
 pub(super) struct Findings {
-    title: &'static str,
+    pub title: &'static str,
     method: String,
     claims: Vec<Claim>,
     /// Each with its file's stem and its caption.
@@ -83,30 +86,15 @@ impl Findings {
         Self { title, method: method.into(), ..Self::default() }
     }
 
-    pub(super) fn claim(
-        &mut self,
-        statement: impl Into<String>,
-        paper: &str,
-        (verdict, ours): (Verdict, String),
-    ) {
+    pub(super) fn claim(&mut self, statement: &str, paper: &str, (verdict, ours): Outcome) {
         self.claims.push(Claim { statement: statement.into(), paper: paper.into(), ours, verdict });
     }
 
-    pub(super) fn chart(
-        &mut self,
-        stem: impl Into<String>,
-        chart: Chart,
-        caption: impl Into<String>,
-    ) {
+    pub(super) fn chart(&mut self, stem: &str, chart: Chart, caption: &str) {
         self.charts.push((stem.into(), chart, caption.into()));
     }
 
-    pub(super) fn table(
-        &mut self,
-        stem: impl Into<String>,
-        head: &[&str],
-        rows: impl IntoIterator<Item = Vec<String>>,
-    ) {
+    pub(super) fn table(&mut self, stem: &str, head: &[&str], rows: Vec<Vec<String>>) {
         let head = head.iter().map(|&name| name.to_owned()).collect();
         self.tables.push((stem.into(), std::iter::once(head).chain(rows).collect()));
     }
@@ -129,9 +117,8 @@ fn points(chart: &Chart) -> Vec<u8> {
                 Scale::Names(_, names) => names[point.y.round() as usize].clone(),
                 _ => point.y.to_string(),
             };
-            let [low, high] = point
-                .spread
-                .map_or_else(Default::default, |(a, b)| [a, b].map(|end| end.to_string()));
+            let ends = point.spread.map(|(low, high)| [low.to_string(), high.to_string()]);
+            let [low, high] = ends.unwrap_or_default();
             [series.name.clone(), point.x.to_string(), y, low, high]
         })
     });
@@ -149,11 +136,8 @@ impl Reproduction {
              bar or a ± is one standard deviation over the seeds. One sampler is ahead of another \
              only if it leads by more than two standard errors."
         );
-        let mut page = Page::new(
-            "newton reproduce: Xiang et al., AISTATS 2023",
-            true,
-            [&this.verdict(), &method],
-        );
+        let title = "newton reproduce: Xiang et al., AISTATS 2023";
+        let mut page = Page::new(title, true, [&this.verdict(), &method]);
         page.warnings(&this.warnings);
         let head = ["claim", "the paper", "this run", "verdict"];
         let row = |c: &Claim| [&c.statement, &c.paper, &c.ours, c.verdict.name()].map(String::from);
@@ -182,10 +166,8 @@ impl Reproduction {
         let count = |verdict| self.claims.iter().filter(|claim| claim.verdict == verdict).count();
         let [hold, fail, open] =
             [Verdict::Holds, Verdict::DoesNotHold, Verdict::CannotBeChecked].map(count);
-        format!(
-            "Of {} claims, {hold} hold, {fail} do not, and {open} cannot be checked here.",
-            self.claims.len()
-        )
+        let all = self.claims.len();
+        format!("Of {all} claims, {hold} hold, {fail} do not, and {open} cannot be checked here.")
     }
 
     /// The names and contents of the files of a folder: `index.html` with everything, each plot as

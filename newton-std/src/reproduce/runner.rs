@@ -24,15 +24,23 @@ pub(super) struct Entrant {
 }
 
 impl Entrant {
+    pub(super) const MANA: Self = Self::of(Sampler::Mana);
+    pub(super) const UNA: Self = Self::of(Sampler::Una);
+    pub(super) const DMALA: Self = Self::of(Sampler::Dmala);
+    pub(super) const DULA: Self = Self::of(Sampler::Dula);
+    pub(super) const LB: Self = Self::of(Sampler::Lb);
+    pub(super) const GWG: Self = Self::of(Sampler::Gwg);
+    pub(super) const RMALA: Self = Self::of(Sampler::Rmala);
+    pub(super) const DSVGD: Self = Self::of(Sampler::Dsvgd);
     pub(super) const GIBBS: Self = Self { is_single: true, ..Self::SWEEP };
     pub(super) const SWEEP: Self = Self::of(Sampler::Gibbs);
 
-    pub(super) const fn of(sampler: Sampler) -> Self {
+    const fn of(sampler: Sampler) -> Self {
         Self { sampler, step_size: None, is_single: false }
     }
 
-    pub(super) const fn at(sampler: Sampler, step_size: f64) -> Self {
-        Self { step_size: Some(step_size), ..Self::of(sampler) }
+    pub(super) const fn at(self, step_size: f64) -> Self {
+        Self { step_size: Some(step_size), ..self }
     }
 
     pub(super) fn name(self) -> &'static str {
@@ -44,7 +52,7 @@ impl Entrant {
     }
 
     pub(super) fn style(self) -> usize {
-        style_of(self.sampler) + if self.is_single { 8 } else { 0 }
+        style_of(self.sampler.name()) + if self.is_single { 8 } else { 0 }
     }
 }
 
@@ -99,6 +107,10 @@ impl Measurement {
     pub(super) fn changed(&self) -> f64 {
         self.totals.changed as f64 / self.end()[0]
     }
+
+    pub(super) fn evaluations(&self) -> f64 {
+        self.totals.evaluations as f64 / self.end()[0]
+    }
 }
 
 impl Runner {
@@ -118,10 +130,8 @@ impl Runner {
             let mut finder = StartFinder::new(&model, Budget::unlimited(runtime), Vec::new());
             let state = finder.find(0, &mut replica.walker.kernel.random)?;
             replica.walker.start(&state)?;
-            Ok(Self {
-                replica,
-                step_size: spec.sampler.step_size_kind().map(|_| spec.step_size.into()),
-            })
+            let step_size = spec.sampler.step_size_kind().map(|_| spec.step_size.into());
+            Ok(Self { replica, step_size })
         };
         if let Some(step_size) = entrant.step_size {
             spec.step_size = step_size as f32;
@@ -166,11 +176,8 @@ impl Runner {
             done = until;
             let pairs = counts.iter().flatten().zip(solved.marginals.iter().flatten());
             let squares = pairs.clone().map(|(count, exact)| (count / done as f64 - exact).powi(2));
-            curve.push([
-                done as f64,
-                seconds,
-                (squares.sum::<f64>() / pairs.count() as f64).sqrt(),
-            ]);
+            let error = (squares.sum::<f64>() / pairs.count() as f64).sqrt();
+            curve.push([done as f64, seconds, error]);
         }
 
         let (mut record, mut tally) =

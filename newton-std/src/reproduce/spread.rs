@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Verdict;
+use super::{Outcome, Verdict};
 use crate::report::chart::Point;
 use crate::text::significant;
 
@@ -25,11 +25,8 @@ impl Spread {
     }
 
     pub(super) fn at(self, x: f64) -> Point {
-        Point {
-            x,
-            y: self.mean,
-            spread: Some((self.mean - self.deviation, self.mean + self.deviation)),
-        }
+        let Self { mean, deviation } = self;
+        Point { x, y: mean, spread: Some((mean - deviation, mean + deviation)) }
     }
 
     /// The mean and the deviation, as two cells of a table.
@@ -66,7 +63,7 @@ pub(super) enum Figure {
 
 /// Whether the first of the `entrants`, each a name and a figure for each seed, is ahead of all
 /// the others, with its figure and that of the best of them.
-pub(super) fn leads(figure: Figure, entrants: &[(&str, Vec<f64>)]) -> (Verdict, String) {
+pub(super) fn leads(figure: Figure, entrants: &[(&str, Vec<f64>)]) -> Outcome {
     let merit = |value: f64| match figure {
         Figure::Error => -log(value),
         Figure::Rate => log(value),

@@ -3,17 +3,17 @@
 use super::matrix::Matrix;
 use crate::kernels::normals;
 use crate::random::{Purpose, stream};
-use crate::{Collection, Facility, Model, Result, Runtime, Sample, Sampler};
+use crate::{Collection, Facility, Model, Result, Runtime, Sample};
 
 /// A model with each variable's marginal.
+#[derive(Clone)]
 pub(super) struct Solved {
     pub model: Model,
     pub marginals: Vec<Vec<f64>>,
 }
 
 pub(super) fn enumerated(model: Model, runtime: &Runtime) -> Result<Solved> {
-    let quiet = runtime.clone().on_progress(|_| {});
-    let exact = Sample::new().sampler(Sampler::Exact).runtime(quiet).run(&model)?;
+    let exact = Sample::exactly(&model, runtime.clone().on_progress(|_| {}))?;
     Ok(Solved { marginals: exact.marginals().map(<[f64]>::to_vec).collect(), model })
 }
 

@@ -8,9 +8,9 @@ use super::spread::Spread;
 use super::{Findings, Lab, Verdict};
 use crate::kernels::normals;
 use crate::random::{Purpose, stream};
-use crate::report::chart::{Chart, Mark, Scale, Series};
+use crate::report::chart::{Chart, Mark, Scale};
 use crate::text::significant;
-use crate::{Model, Result, Sampler};
+use crate::{Model, Result};
 
 const STEP_SIZES: [f64; 5] = [0.1, 0.2, 0.5, 1.0, 2.0];
 const MODELS: usize = 300;
@@ -21,10 +21,8 @@ pub(super) struct Cube(pub Vec<f64>);
 impl Cube {
     pub(super) fn of(model: &Model) -> Result<Self> {
         let state = |x: usize| Vec::from_iter((0..model.variables()).map(|i| (x >> i & 1) as u8));
-        (0..1 << model.variables())
-            .map(|x| model.objective(&state(x)))
-            .collect::<Result<_>>()
-            .map(Self)
+        let values = (0..1 << model.variables()).map(|x| model.objective(&state(x)));
+        values.collect::<Result<_>>().map(Self)
     }
 
     /// U = xᵀAx + bᵀx.
@@ -84,12 +82,8 @@ impl Cube {
         });
         let modes = &laplacian.eigen()[1..];
         let variance = |bit: u32| {
-            let part = |vector: &[f64]| {
-                (0..size)
-                    .filter(|x| x >> bit & 1 == 1)
-                    .map(|x| pi[x].sqrt() * vector[x])
-                    .sum::<f64>()
-            };
+            let raised = || (0..size).filter(|x| x >> bit & 1 == 1);
+            let part = |vector: &[f64]| raised().map(|x| pi[x].sqrt() * vector[x]).sum::<f64>();
             modes.iter().map(|(gap, vector)| (2.0 - gap) / gap * part(vector).powi(2)).sum()
         };
         (modes[0].0, (0..size.ilog2()).map(variance).collect())
@@ -114,20 +108,13 @@ fn cases(lab: Lab) -> impl Iterator<Item = (Cube, Vec<f64>, f64)> {
 }
 
 /// A chart of `points` against the line on which a bound is met exactly.
-fn against_bound(
-    title: &str,
-    [x, y]: [&str; 2],
-    points: &[(f64, f64)],
-    mut more: Vec<Series>,
-) -> Chart {
+fn against_bound(title: &str, figure: &str, points: &[(f64, f64)]) -> Chart {
     let values = points.iter().map(|point| point.1);
     let ends = [values.clone().fold(f64::MAX, f64::min), values.fold(0.0, f64::max)];
-    let mut series = vec![
-        Series::new("random model", 0, Mark::Dots(4), points.iter().copied()),
-        Series::new("equal to the bound", 14, Mark::Line, ends.map(|end| (end, end))),
-    ];
-    series.append(&mut more);
-    Chart::new(title, Scale::Log(x.into()), Scale::Log(y.into()), series)
+    let mut chart = Chart::new(title, Scale::Log("bound".into()), Scale::Log(figure.into()));
+    chart.add("random model", 0, Mark::Dots(4), points.iter().copied());
+    chart.add("equal to the bound", 14, Mark::Line, ends.map(|end| (end, end)));
+    chart
 }
 
 pub(super) fn bias(lab: Lab) -> Result<Findings> {
@@ -136,13 +123,12 @@ pub(super) fn bias(lab: Lab) -> Result<Findings> {
     let cube = Cube::of(&model)?;
     let runs = lab.repeat("bias", |seed| {
         let run = |&alpha: &f64| {
-            let mut runner =
-                Runner::new(&model, Entrant::at(Sampler::Una, alpha), seed, lab.runtime)?;
+            let mut runner = Runner::new(&model, Entrant::UNA.at(alpha), seed, lab.runtime)?;
             let mut visits = [0.0; 16];
             for _ in 0..STEPS {
                 runner.step()?;
-                visits[runner.state().iter().rev().fold(0, |x, &bit| 2 * x + usize::from(bit))] +=
-                    1.0;
+                let index = runner.state().iter().rev().fold(0, |x, &bit| 2 * x + usize::from(bit));
+                visits[index] += 1.0;
             }
             normalize(&mut visits);
             Ok(distance(&visits, &cube.target()))
@@ -160,28 +146,17 @@ pub(super) fn bias(lab: Lab) -> Result<Findings> {
     let [first, last] = [exact[0], exact[4]]
         .map(|(alpha, bias)| format!("{} at α = {alpha}", significant(bias, 3)));
     let ours = (Verdict::of(falls), format!("L1 distance {last}, {first}"));
-    findings.claim(
-        "UNA's bias on the 2 × 2 Ising model shrinks with the step size",
-        "a plot",
-        ours,
-    );
+    let statement = "UNA's bias on the 2 × 2 Ising model shrinks with the step size";
+    findings.claim(statement, "a plot", ours);
     let sampled =
         (0..STEP_SIZES.len()).map(|k| Spread::of(runs.iter().map(|run| run[k])).at(STEP_SIZES[k]));
-    let series = vec![
-        Series::new("exact", 0, Mark::Line, exact),
-        Series::new(format!("{STEPS} steps of una"), 1, Mark::Dots(7), sampled),
-    ];
-    let chart = Chart::new(
-        "UNA's bias by step size",
-        Scale::Log("step size α".into()),
-        Scale::Linear("L1 distance".into()),
-        series,
-    );
-    findings.chart(
-        "una-bias",
-        chart,
-        "At a small step size the chain moves seldom, and a run's noise adds to its bias.",
-    );
+    let (x, y) = (Scale::Log("step size α".into()), Scale::Linear("L1 distance".into()));
+    let mut chart = Chart::new("UNA's bias by step size", x, y);
+    chart.add("exact", 0, Mark::Line, exact);
+    chart.add(&format!("{STEPS} steps of una"), 1, Mark::Dots(7), sampled);
+    let caption =
+        "At a small step size the chain moves seldom, and a run's noise adds to its bias.";
+    findings.chart("una-bias", chart, caption);
     Ok(findings)
 }
 
@@ -219,13 +194,10 @@ pub(super) fn first(lab: Lab) -> Findings {
         "broken on {broken} of {MODELS} random models; for U = −3 Σ xᵢ on six bits at α = 0.2 the \
          distance is {bias:.3} and the bound {bound:.3}"
     );
-    findings.claim(
-        "Theorem 1: its bound on the L1 distance",
-        "a proof",
-        (Verdict::of(broken == 0 && bias <= bound), ours),
-    );
-    let more = vec![Series::new("six independent bits", 1, Mark::Dots(9), [(bound, bias)])];
-    let chart = against_bound("Theorem 1's bound", ["bound", "L1 distance"], &points, more);
+    let verdict = Verdict::of(broken == 0 && bias <= bound);
+    findings.claim("Theorem 1: its bound on the L1 distance", "a proof", (verdict, ours));
+    let mut chart = against_bound("Theorem 1's bound", "L1 distance", &points);
+    chart.add("six independent bits", 1, Mark::Dots(9), [(bound, bias)]);
     findings.chart("theorem-1", chart, "A point above the line breaks the bound.");
     findings
 }
@@ -250,33 +222,17 @@ pub(super) fn second(lab: Lab) -> Findings {
         });
         variances.extend(pairs.max_by(|a, b| (a.1 / a.0).total_cmp(&(b.1 / b.0))));
     }
-    let parts = [
-        (
-            "spectral gap",
-            "theorem-2-gap",
-            gaps.iter().filter(|p| p.1 < p.0).count(),
-            &gaps,
-            "below",
-        ),
-        (
-            "asymptotic variance",
-            "theorem-2-variance",
-            variances.iter().filter(|p| p.1 > p.0).count(),
-            &variances,
-            "above",
-        ),
-    ];
-    for (name, stem, broken, points, side) in parts {
+    let too_low = gaps.iter().filter(|(bound, gap)| gap < bound).count();
+    let too_high = variances.iter().filter(|(bound, variance)| variance > bound).count();
+    for (name, stem, points, broken, side) in [
+        ("spectral gap", "theorem-2-gap", gaps, too_low, "below"),
+        ("asymptotic variance", "theorem-2-variance", variances, too_high, "above"),
+    ] {
         let ours =
             (Verdict::of(broken == 0), format!("broken on {broken} of {MODELS} random models"));
-        findings.claim(format!("Theorem 2: its bound on MANA's {name}"), "a proof", ours);
-        let chart = against_bound(
-            &format!("Theorem 2's bound on the {name}"),
-            ["bound", name],
-            points,
-            Vec::new(),
-        );
-        findings.chart(stem, chart, format!("A point {side} the line would break the bound."));
+        findings.claim(&format!("Theorem 2: its bound on MANA's {name}"), "a proof", ours);
+        let chart = against_bound(&format!("Theorem 2's bound on the {name}"), name, &points);
+        findings.chart(stem, chart, &format!("A point {side} the line would break the bound."));
     }
     findings
 }
