@@ -128,6 +128,11 @@ impl Sampler {
         self == Self::Exact
     }
 
+    /// Whether it runs in the lanes of a vector on every model that it accepts.
+    pub(crate) fn needs_lanes(self) -> bool {
+        self == Self::Sweep
+    }
+
     /// What a result names if this sampler has solved a model by elimination.
     pub(crate) fn eliminating(self) -> Self {
         if self.is_exact() { self } else { Self::Tree }

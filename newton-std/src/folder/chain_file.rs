@@ -53,12 +53,12 @@ fn backup(path: &Path, interval: u64) -> PathBuf {
 pub(super) fn verify(path: &Path, extent: Extent) -> Result<PathBuf> {
     let source =
         Some(backup(path, extent.interval)).filter(|kept| kept.exists()).unwrap_or(path.into());
-    let mut sum = Checksum::default();
+    let mut found = Extent::empty(extent.interval);
     let read =
-        File::open(&source).and_then(|file| io::copy(&mut file.take(extent.bytes), &mut sum));
+        File::open(&source).and_then(|file| io::copy(&mut file.take(extent.bytes), &mut found));
     let fault = match read {
         _ if extent.bytes == 0 => return Ok(source),
-        Ok(bytes) if bytes == extent.bytes && sum.0.finalize() == extent.checksum => {
+        Ok(bytes) if bytes == extent.bytes && found.checksum == extent.checksum => {
             return Ok(source);
         }
         Ok(_) => "was changed or cut short after the checkpoint was written".into(),
@@ -67,12 +67,23 @@ pub(super) fn verify(path: &Path, extent: Extent) -> Result<PathBuf> {
     Err(Error::input(format!("{} {fault}", path.display())))
 }
 
-#[derive(Default)]
-struct Checksum(crc32fast::Hasher);
+impl Extent {
+    pub(super) fn empty(interval: u64) -> Self {
+        Self { interval, rows: 0, bytes: 0, checksum: 0 }
+    }
 
-impl Write for Checksum {
+    /// Counts `bytes` that were added to the file.
+    fn grow(&mut self, bytes: &[u8]) {
+        let mut sum = crc32fast::Hasher::new_with_initial(self.checksum);
+        sum.update(bytes);
+        self.checksum = sum.finalize();
+        self.bytes += bytes.len() as u64;
+    }
+}
+
+impl Write for Extent {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.update(bytes);
+        self.grow(bytes);
         Ok(bytes.len())
     }
 
@@ -132,17 +143,15 @@ impl ChainFile {
         let mut file = File::options().append(true).open(&self.path).map_err(failed(&self.path))?;
         let written = file.write_all(&self.buffer);
         written.inspect_err(|_| _ = file.set_len(self.extent.bytes)).map_err(failed(&self.path))?;
-        let mut sum = crc32fast::Hasher::new_with_initial(self.extent.checksum);
-        sum.update(&self.buffer);
-        self.extent.checksum = sum.finalize();
-        self.extent.bytes += self.buffer.len() as u64;
+        self.extent.grow(&self.buffer);
         self.buffer.clear();
         Ok(file)
     }
 
     /// Keeps the comments, the header and every second row.
     fn thin(&mut self) -> Result<()> {
-        let (mut sum, mut bytes) = (crc32fast::Hasher::new(), 0);
+        let Extent { interval, rows, .. } = self.extent;
+        let mut thinned = Extent { rows: rows / 2, ..Extent::empty(2 * interval) };
         let draft = disk::draft(&self.path, |out| {
             let mut rows = 0;
             for line in BufReader::new(File::open(&self.path)?).split(b'\n') {
@@ -153,19 +162,16 @@ impl ChainFile {
                     continue;
                 }
                 line.push(b'\n');
-                sum.update(&line);
-                bytes += line.len() as u64;
+                thinned.grow(&line);
                 out.write_all(&line)?;
             }
             Ok(())
         })?;
-        let Extent { interval, rows, .. } = self.extent;
         if interval == self.saved_interval {
             fs::rename(&self.path, backup(&self.path, interval)).map_err(failed(&self.path))?;
         }
         fs::rename(draft, &self.path).map_err(failed(&self.path))?;
-        self.extent =
-            Extent { interval: 2 * interval, rows: rows / 2, bytes, checksum: sum.finalize() };
+        self.extent = thinned;
         Ok(())
     }
 

@@ -1,20 +1,21 @@
 //! Between a running chain and its stored form, and the checks that make a stored one safe to use.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use newton_core::internal::{LANES, Random, Streams};
 use newton_core::{Encoding, Shape, Step};
 
-use super::envelope::{RunKind, damaged, decode};
+use super::envelope::{Part, RunKind, decode};
 use super::settings::share;
-use super::stored::{self, Additions, Checkpoint, Extent, Generator, Outline};
+use super::stored::{
+    self, Additions, Checkpoint, Extent, Generator, Identity, Outline, StoredChain,
+};
 use crate::chains::{Caveats, Chains, CommonStart, Exact, Plan, Setup, Sighting, Snapshot, Trap};
 use crate::engine::Saved;
 use crate::kernels::KernelSpec;
 use crate::plan::StoredScheme;
 use crate::stats::{Batches, Columns, Record};
-use crate::{Model, Result, Sampler};
+use crate::{Result, Sampler};
 
 const ENCODINGS: [Encoding; 3] = [Encoding::OneHot, Encoding::Multilinear, Encoding::Ordinal];
 
@@ -85,20 +86,17 @@ impl stored::Plan {
 impl Additions {
     pub(super) fn of(chains: &Chains, level_names: Option<Vec<Vec<String>>>) -> Self {
         let plan = &chains.setup.plan;
-        let sighting =
-            |Sighting { state, log_weight, log_mass, held, is_sticky, has_forbidden_neighbour }| {
-                stored::Sighting {
-                    state,
-                    log_weight,
-                    log_mass,
-                    held,
-                    is_sticky,
-                    has_forbidden_neighbour,
-                }
-            };
+        let sighting = |one: &Sighting| stored::Sighting {
+            state: one.state.clone(),
+            log_weight: one.log_weight,
+            log_mass: one.log_mass,
+            held: one.held.clone(),
+            is_sticky: one.is_sticky,
+            has_forbidden_neighbour: one.has_forbidden_neighbour,
+        };
         Self {
             in_lanes: plan.spec.is_in_lanes(),
-            sightings: plan.sightings.iter().cloned().map(sighting).collect(),
+            sightings: plan.sightings.iter().map(sighting).collect(),
             visits: chains.each().map(|chain| chain.record.visits.clone()).collect(),
             noise: plan.noise,
             exact: plan.exact.as_ref().map(|exact| (exact.marginals.clone(), exact.log_z)),
@@ -126,7 +124,7 @@ impl Additions {
 /// Far beyond any run, and low enough that sums over all chains cannot overflow.
 const MOST_COUNT: u64 = 1 << 60;
 
-impl stored::Chain {
+impl StoredChain {
     pub(super) fn of(snapshot: Snapshot, file: Extent) -> Self {
         let Snapshot { record, tallies, replicas, random } = snapshot;
         let Record { totals, moved, counts, conditionals, log_density, origin, sums, .. } = record;
@@ -261,20 +259,7 @@ impl Outline {
 
 impl Checkpoint {
     pub(super) fn encode(&self) -> Result<Vec<u8>> {
-        RunKind::Sampling.seal(&(self, &self.additions, &self.caveats))
-    }
-
-    pub(super) fn read(path: &Path) -> Result<Self> {
-        RunKind::Sampling.read(path, |version, body| {
-            let (checkpoint, additions, caveats) = match version {
-                1 => (decode(body)?, Additions::default(), None),
-                2 => decode(body).map(|(checkpoint, additions)| (checkpoint, additions, None))?,
-                _ => decode(body)?,
-            };
-            Some(Self { additions, caveats, ..checkpoint })
-                .filter(Self::is_sound)
-                .ok_or_else(|| damaged("its parts do not fit"))
-        })
+        RunKind::SAMPLING.seal(&(self, &self.additions, &self.caveats))
     }
 
     /// The plan, whose scheme has yet to get its tables.
@@ -288,27 +273,22 @@ impl Checkpoint {
             exchanges: stored.exchanges,
             ..KernelSpec::new(stored.sampler.parse()?)
         };
-        let scheme = match spec.sampler {
-            _ if !additions.orders.is_empty() => StoredScheme::Blocks(additions.orders.clone()),
-            Sampler::Sweep => StoredScheme::Lanes,
-            _ if additions.in_lanes => StoredScheme::Lanes,
-            _ if stored.phased => StoredScheme::Phased,
-            _ if stored.coloured => StoredScheme::Coloured,
-            _ => StoredScheme::Plain,
+        let scheme = match &additions.orders[..] {
+            orders @ [_, ..] => StoredScheme::Blocks(orders.to_vec()),
+            [] if additions.in_lanes || spec.sampler.needs_lanes() => StoredScheme::Lanes,
+            [] if stored.phased => StoredScheme::Phased,
+            [] if stored.coloured => StoredScheme::Coloured,
+            [] => StoredScheme::Plain,
         };
-        let sighting = |one: &stored::Sighting| {
-            let stored::Sighting {
-                log_weight, log_mass, is_sticky, has_forbidden_neighbour, ..
-            } = *one;
-            Sighting {
-                state: one.state.clone(),
-                log_weight,
-                log_mass,
-                held: one.held.clone(),
-                is_sticky,
-                has_forbidden_neighbour,
-            }
+        let sighting = |one: &stored::Sighting| Sighting {
+            state: one.state.clone(),
+            log_weight: one.log_weight,
+            log_mass: one.log_mass,
+            held: one.held.clone(),
+            is_sticky: one.is_sticky,
+            has_forbidden_neighbour: one.has_forbidden_neighbour,
         };
+        let exact = additions.exact.clone().map(|(marginals, log_z)| Exact { marginals, log_z });
         let plan = Plan {
             chains: stored.chains as usize,
             ladder: stored.ladder.clone(),
@@ -318,18 +298,10 @@ impl Checkpoint {
             sightings: additions.sightings.iter().map(sighting).collect(),
             caveats: self.caveats.as_ref().map(stored::Caveats::revive).unwrap_or_default(),
             noise: additions.noise,
-            exact: additions
-                .exact
-                .clone()
-                .map(|(marginals, log_z)| Arc::new(Exact { marginals, log_z })),
+            exact: exact.map(Arc::new),
             ..Plan::new(spec)
         };
         Ok((plan, scheme))
-    }
-
-    /// A model with the run's variables, which cannot score a state.
-    pub(super) fn model(&self) -> Result<Model> {
-        self.outline.model(self.additions.level_names.clone())
     }
 
     pub(super) fn into_snapshots(self) -> impl Iterator<Item = Snapshot> {
@@ -349,12 +321,33 @@ impl Checkpoint {
         let (index, count) = self.shard.unwrap_or((0, 1));
         share(index as usize, count as usize, self.plan.chains as usize)
     }
+}
 
-    /// Whether every size agrees with every other, so that nothing that reads it can go wrong.
+impl Part for Checkpoint {
+    const KIND: RunKind = RunKind::SAMPLING;
+
+    fn decode(version: u32, body: &[u8]) -> Result<Self> {
+        let (checkpoint, additions, caveats) = match version {
+            1 => (decode(body)?, Additions::default(), None),
+            2 => decode(body).map(|(checkpoint, additions)| (checkpoint, additions, None))?,
+            _ => decode(body)?,
+        };
+        Ok(Self { additions, caveats, ..checkpoint })
+    }
+
+    fn label(&self) -> (&Identity, &Outline, Option<(u32, u32)>) {
+        (&self.identity, &self.outline, self.shard)
+    }
+
+    fn has_plan_of(&self, other: &Self) -> bool {
+        let (ours, theirs) = (self.additions.sightings.iter(), other.additions.sightings.iter());
+        self.plan == other.plan && ours.map(|one| &one.state).eq(theirs.map(|one| &one.state))
+    }
+
     fn is_sound(&self) -> bool {
         let Some(levels) = self.outline.free_levels() else { return false };
         let (shape, rungs) = (Shape::mixed(&levels), self.plan.ladder.len());
-        let is_chain = |chain: &stored::Chain| {
+        let is_chain = |chain: &StoredChain| {
             chain.is_sound(shape, Columns::new(shape).width(), rungs, self.recorded())
                 && chain.layout() == self.chains[0].layout()
         };

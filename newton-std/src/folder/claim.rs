@@ -3,11 +3,11 @@
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::ops::Range;
-use std::path::PathBuf;
 use std::time::Instant;
 
 use super::disk;
-use super::own_files::{Named, Role};
+use super::envelope::Part;
+use super::own_files::{Named, Role, has_our_summary};
 use super::settings::Folder;
 use super::stored::{Identity, Outline};
 use crate::message::{Message, message};
@@ -48,36 +48,35 @@ impl Claim {
             is_rerun: folder.own_file("checkpoint", "bin").exists(),
         };
         claim.check_split_alike()?;
-        match claim.earlier() {
-            None => claim.check_free(0..0)?,
+        if claim.resumes() {
             // A run that goes on replaces its own summary, and not the user's.
-            Some(_) => _ = claim.replaced(0..0)?,
+            claim.replaced(0..0)?;
+        } else {
+            claim.check_free(0..0)?;
         }
         Ok(claim)
     }
 
-    /// The checkpoint to go on from, if there is one.
-    pub(super) fn earlier(&self) -> Option<PathBuf> {
-        (self.folder.resume && self.is_rerun).then(|| self.folder.own_file("checkpoint", "bin"))
+    fn resumes(&self) -> bool {
+        self.folder.resume && self.is_rerun
     }
 
-    /// Refuses to go on from a checkpoint that has another model, other settings or another shard.
-    pub(super) fn check_same(
-        &self,
-        identity: &Identity,
-        outline: &Outline,
-        shard: Option<(u32, u32)>,
-    ) -> Result<()> {
-        match identity.difference(&self.identity) {
-            Some(difference) => Err(self.changed(difference)),
-            None if !outline.has_variables_of(&self.outline) => {
-                Err(self.changed("another model, or other fixed variables"))
-            }
-            None if shard != self.folder.stored_shard() => {
-                Err(self.changed(message!("another "[shard])))
-            }
-            None => Ok(()),
+    /// The checkpoint to go on from, if there is one. One that has another model, other settings or
+    /// another shard is refused.
+    pub(super) fn earlier<T: Part>(&self) -> Result<Option<T>> {
+        if !self.resumes() {
+            return Ok(None);
         }
+        let earlier = T::read(&self.folder.own_file("checkpoint", "bin"))?;
+        let (identity, outline, shard) = earlier.label();
+        Err(self.changed(match identity.difference(&self.identity) {
+            Some(difference) => difference,
+            None if !outline.has_variables_of(&self.outline) => {
+                "another model, or other fixed variables".into()
+            }
+            None if shard != self.folder.stored_shard() => message!("another "[shard]),
+            None => return Ok(Some(earlier)),
+        }))
     }
 
     pub(super) fn changed(&self, difference: impl Into<Message>) -> Error {
@@ -142,11 +141,8 @@ impl Claim {
     /// Refuses to replace an earlier run's results unless it is told to.
     pub(super) fn check_free(&self, chains: Range<usize>) -> Result<()> {
         let replaced = self.replaced(chains)?;
-        let Some(Named { name, .. }) =
-            replaced.iter().rfind(|file| !file.is_scratch && !self.folder.force)
-        else {
-            return Ok(());
-        };
+        let kept = replaced.iter().rfind(|file| !file.is_scratch && !self.folder.force);
+        let Some(Named { name, .. }) = kept else { return Ok(()) };
         let what = match self.folder.shard {
             Some((index, count)) if self.is_rerun => {
                 message!("shard {index}/{count} already; " [resume] " goes on with it")
@@ -154,14 +150,10 @@ impl Claim {
             Some((index, count)) => message!(
                 "{name} of another run, which shard {index}/{count} would replace; use another folder"
             ),
-            None if self.is_rerun => {
-                message!(
-                    "a run already; " [resume] " goes on with it, and " [force] " overwrites it"
-                )
-            }
-            None => message!(
-                "{name}, but no checkpoint of a whole run; " [force] " overwrites it"
+            None if self.is_rerun => message!(
+                "a run already; " [resume] " goes on with it, and " [force] " overwrites it"
             ),
+            None => message!("{name}, but no checkpoint of a whole run; " [force] " overwrites it"),
         };
         Err(Error::input(message!({self.folder.path.display()} " holds " {what})))
     }
@@ -195,9 +187,9 @@ impl Claim {
     ) -> Result<()> {
         // A summary that was merged from this shard's earlier results is now out of date.
         let path = &self.folder.path;
-        if self.folder.shard.is_some() && self.is_rerun && !path.join("checkpoint.bin").exists() {
-            let merged = Named::parse("summary.json".into()).filter(|file| file.looks_ours(path));
-            let _ = merged.map(|file| fs::remove_file(path.join(file.name)));
+        let is_shard_again = self.folder.shard.is_some() && self.is_rerun;
+        if is_shard_again && !path.join("checkpoint.bin").exists() && has_our_summary(path) {
+            let _ = fs::remove_file(path.join("summary.json"));
         }
         disk::replace(&self.folder.own_file("summary", "json"), write)
     }

@@ -55,12 +55,8 @@ pub(super) fn names(folder: &Path) -> Result<Vec<String>> {
 /// each keeps out only its own double.
 pub(super) fn lock(folder: &Folder) -> Result<Vec<File>> {
     let take = |path: PathBuf, shared: bool, holder: String| {
-        let file = File::options()
-            .read(true)
-            .append(true)
-            .create(true)
-            .open(&path)
-            .map_err(failed(&path))?;
+        let file = File::options().read(true).append(true).create(true).open(&path);
+        let file = file.map_err(failed(&path))?;
         match if shared { file.try_lock_shared() } else { file.try_lock() } {
             Err(TryLockError::WouldBlock) => Err(Error::input(format!(
                 "{} is in use by {holder}; wait for it to end",

@@ -59,25 +59,19 @@ impl Identity {
 
     /// How `self` differs from the `other` part of a run, if it does.
     pub(super) fn difference(&self, other: &Self) -> Option<Message> {
-        let show = |key: &str, value: &str| match OF_A_RUN
-            .into_iter()
-            .find(|name| stored_key(name) == key)
-        {
+        let name_of = |key: &str| OF_A_RUN.into_iter().find(|name| stored_key(name) == key);
+        let show = |key: &str, value: &str| match name_of(key) {
             Some(name) if value.is_empty() => message!("no " {Message::setting(name)}),
             Some(name) => Setting::new(name, Some(value.into())).into(),
             None => message!("{key} {value}"),
         };
         for (key, value) in &self.settings {
             let theirs = other.settings.iter().find(|setting| setting.0 == *key);
-            match theirs.map(|setting| &setting.1).filter(|&theirs| theirs != value) {
-                Some(_) if key == CONSTRAINTS => {
-                    return Some("another model, with other constraints".into());
-                }
-                Some(theirs) => {
-                    return Some(message!({show(key, value)} ", not " {show(key, theirs)}));
-                }
-                None => {}
-            }
+            let Some((_, theirs)) = theirs.filter(|setting| setting.1 != *value) else { continue };
+            return Some(match key.as_str() {
+                CONSTRAINTS => "another model, with other constraints".into(),
+                _ => message!({show(key, value)} ", not " {show(key, theirs)}),
+            });
         }
         let same_file = self.digest.zip(other.digest).is_none_or(|(ours, theirs)| ours == theirs);
         let same_scores = self.probes.iter().zip(&other.probes).all(|(&a, &b)| agree(a, b));

@@ -1,30 +1,13 @@
 //! Joins the shards of a sampling run.
 
-use std::path::Path;
-
 use super::chain_file;
 use super::settings::Folder;
-use super::shards::{Part, Shard};
-use super::stored::{Checkpoint, Identity, Outline};
+use super::shards::Shard;
+use super::stored::Checkpoint;
 use crate::chains::Setup;
 use crate::message::message;
 use crate::warning::WarningKind;
 use crate::{Error, Estimates, Result, Runtime, Sampler, Wording};
-
-impl Part for Checkpoint {
-    fn read(path: &Path) -> Result<Self> {
-        Self::read(path)
-    }
-
-    fn label(&self) -> (&Identity, &Outline, Option<(u32, u32)>) {
-        (&self.identity, &self.outline, self.shard)
-    }
-
-    fn has_plan_of(&self, other: &Self) -> bool {
-        let (ours, theirs) = (self.additions.sightings.iter(), other.additions.sightings.iter());
-        self.plan == other.plan && ours.map(|one| &one.state).eq(theirs.map(|one| &one.state))
-    }
-}
 
 impl Folder {
     /// The estimates of the whole run, from the checkpoints of all its shards. They are those of
@@ -78,8 +61,9 @@ fn check_progress(shards: &[Shard<Checkpoint>]) -> Result<()> {
 
 fn join(shards: Vec<Checkpoint>, wording: Wording) -> Result<Estimates> {
     let first = &shards[0];
-    let (model, asked, (plan, _)) = (first.model()?, first.plan.asked.parse()?, first.plan()?);
-    if asked == Sampler::Exact {
+    let model = first.outline.model(first.additions.level_names.clone())?;
+    let (asked, (plan, _)) = (first.plan.asked.parse::<Sampler>()?, first.plan()?);
+    if asked.is_exact() {
         return Err(Error::input(
             "an `exact` run has no shards to merge; its result is in summary.json",
         ));

@@ -1,9 +1,9 @@
 //! Joins the shards of a search.
 
 use std::collections::HashSet;
-use std::io::Read;
 
 use super::envelope::RunKind;
+use super::own_files::start_of;
 use super::settings::Folder;
 use super::stored_search::SearchCheckpoint;
 use crate::warning::WarningKind;
@@ -12,15 +12,9 @@ use crate::{Optimum, Result, Runtime, Sense, Solution};
 impl Folder {
     /// Whether the folder holds a search, and not a sampling run.
     pub fn holds_search(&self) -> bool {
-        let tag = RunKind::Search.tag();
-        let is_search = |name: &String| {
-            let mut start = vec![0; tag.len()];
-            std::fs::File::open(self.path.join(name))
-                .and_then(|mut file| file.read_exact(&mut start))
-                .is_ok()
-                && start == tag
-        };
-        self.checkpoints().is_ok_and(|names| names.iter().any(is_search))
+        let names = self.checkpoints().unwrap_or_default();
+        let mut starts = names.iter().filter_map(|name| start_of(&self.path.join(name)));
+        starts.any(|start| start.starts_with(RunKind::SEARCH.tag))
     }
 
     /// The best states of all the shards of a search, finished or not. The result is also written to

@@ -29,12 +29,12 @@ impl Named {
             name.strip_prefix('.').and_then(|rest| rest.rsplit_once('.')).filter(|(_, suffix)| {
                 *suffix == "draft" || suffix.strip_prefix("every-").and_then(number).is_some()
             });
-        let shard = |middle: &str| match middle
-            .strip_prefix('-')
-            .and_then(|rest| rest.split_once("-of-"))
-        {
-            Some((index, count)) => number(index).zip(number(count)).map(Some),
-            None => middle.is_empty().then_some(None),
+        let shard = |middle: &str| {
+            let Some(rest) = middle.strip_prefix('-') else {
+                return middle.is_empty().then_some(None);
+            };
+            let (index, count) = rest.split_once("-of-")?;
+            number(index).zip(number(count)).map(Some)
         };
         let plain = scratch.map_or(&*name, |parts| parts.0);
         let between = |start: &str, end: &str| plain.strip_prefix(start)?.strip_suffix(end);
@@ -46,21 +46,27 @@ impl Named {
 
     /// Whether it begins as a run would have written it, or a run left it empty.
     pub(super) fn looks_ours(&self, folder: &Path) -> bool {
-        const START_BYTES: u64 = 32;
-        let Ok(file) = File::open(folder.join(&self.name)) else { return false };
-        let mut start = Vec::new();
-        if file.take(START_BYTES).read_to_end(&mut start).is_err() {
-            return false;
-        }
+        let Some(start) = start_of(&folder.join(&self.name)) else { return false };
         let begins =
             |ours: &[u8]| start.starts_with(ours) || ours.starts_with(start.trim_ascii_end());
         self.is_scratch
             || match self.role {
                 Role::Chain(_) => begins(b"lp__,x.1") || begins(b"# x.1 is "),
-                Role::Checkpoint(_) => RunKind::ALL.iter().any(|kind| begins(kind.tag())),
+                Role::Checkpoint(_) => RunKind::ALL.iter().any(|kind| begins(kind.tag)),
                 Role::Summary(_) => begins(b"{\"schema\":1,"),
             }
     }
+}
+
+/// The first few bytes of a file, which hold any tag.
+pub(super) fn start_of(path: &Path) -> Option<Vec<u8>> {
+    let mut start = Vec::new();
+    File::open(path).ok()?.take(32).read_to_end(&mut start).ok().map(|_| start)
+}
+
+/// Whether the folder has a `summary.json` that a run or a merge wrote.
+pub(super) fn has_our_summary(folder: &Path) -> bool {
+    Named::parse("summary.json".into()).is_some_and(|file| file.looks_ours(folder))
 }
 
 /// A whole number as a run writes one.

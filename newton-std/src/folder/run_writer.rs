@@ -8,7 +8,7 @@ use super::chain_file::{self, ChainFile, Shared};
 use super::claim::Claim;
 use super::identity::agree;
 use super::settings::Folder;
-use super::stored::{self, Additions, Checkpoint, Extent};
+use super::stored::{self, Additions, Checkpoint, Extent, StoredChain};
 use crate::chains::{Chains, CommonStart};
 use crate::presolve::Reduced;
 use crate::warning::WarningKind;
@@ -35,13 +35,8 @@ impl RunWriter {
         asked: Sampler,
         model: &Model,
     ) -> Result<Self> {
-        Ok(Self {
-            claim: Claim::new(folder, flags, model)?,
-            asked,
-            files: Vec::new(),
-            earlier_seconds: 0.0,
-            due: 0.0,
-        })
+        let claim = Claim::new(folder, flags, model)?;
+        Ok(Self { claim, asked, files: Vec::new(), earlier_seconds: 0.0, due: 0.0 })
     }
 
     fn elapsed(&self) -> f64 {
@@ -57,9 +52,7 @@ impl RunWriter {
         has_start: bool,
         runtime: &Runtime,
     ) -> Result<Option<Chains>> {
-        let Some(path) = self.claim.earlier() else { return Ok(None) };
-        let earlier = Checkpoint::read(&path)?;
-        self.claim.check_same(&earlier.identity, &earlier.outline, earlier.shard)?;
+        let Some(earlier) = self.claim.earlier::<Checkpoint>()? else { return Ok(None) };
         let mut evaluator = model.evaluator(runtime.isa());
         for cold in earlier.chains.iter().map(|chain| &chain.replicas[0]) {
             let (fresh, kept) = (evaluator.log_density(&cold.state)?, cold.log_density);
@@ -74,13 +67,13 @@ impl RunWriter {
             plan.caveats.common_start = has_start.then_some(CommonStart::Given);
             plan.caveats.blur = model.magnitudes().blur(beta);
         }
-        let mut chains =
-            Chains::new(plan::revive(plan, scheme, model, beta, runtime)?, earlier.numbers())?;
-        let extents: Vec<_> = earlier.chains.iter().map(|chain| chain.file).collect();
         let numbers = earlier.numbers();
+        let setup = plan::revive(plan, scheme, model, beta, runtime)?;
+        let mut chains = Chains::new(setup, numbers.clone())?;
+        let extents: Vec<_> = earlier.chains.iter().map(|chain| chain.file).collect();
         self.earlier_seconds = earlier.seconds;
         chains.restore(earlier.steps, earlier.into_snapshots())?;
-        self.attach(&mut chains, numbers, &extents)?;
+        self.attach(&mut chains, numbers.start, &extents)?;
         Ok(Some(chains))
     }
 
@@ -95,41 +88,24 @@ impl RunWriter {
         let numbers = self.claim.folder.share(chains.setup.plan.chains)?;
         self.claim.clear(numbers.clone())?;
         // The checkpoint comes first: a chain's file without one would stop a resumed run.
-        let empty = Extent {
-            interval: self.claim.folder.thin.unwrap_or(1),
-            rows: 0,
-            bytes: 0,
-            checksum: 0,
-        };
-        let extents = vec![empty; numbers.len()];
+        let extents = vec![Extent::empty(self.claim.folder.thin.unwrap_or(1)); numbers.len()];
         self.write(chains, &extents)?;
-        self.attach(chains, numbers, &extents)
+        self.attach(chains, numbers.start, &extents)
     }
 
-    fn attach(
-        &mut self,
-        chains: &mut Chains,
-        numbers: Range<usize>,
-        extents: &[Extent],
-    ) -> Result<()> {
+    /// Gives each chain its file. They are numbered from `first`.
+    fn attach(&mut self, chains: &mut Chains, first: usize, extents: &[Extent]) -> Result<()> {
         let Claim { folder, outline, level_names, .. } = &self.claim;
         let header = chain_file::header(outline, level_names.as_deref());
         let path = |number| chain_file::path(&folder.path, number);
         // All are checked before any is cut back.
-        let sources = numbers
-            .clone()
-            .zip(extents)
-            .map(|(number, &extent)| chain_file::verify(&path(number), extent));
-        let (sources, model) = (sources.collect::<Result<Vec<_>>>()?, chains.setup.model.clone());
+        let verify = |(number, &extent)| chain_file::verify(&path(number), extent);
+        let sources = (first..).zip(extents).map(verify).collect::<Result<Vec<_>>>()?;
+        let model = chains.setup.model.clone();
         chains.add_sinks(|number| {
-            let place = number - numbers.start;
-            let file = ChainFile::open(
-                path(number),
-                &sources[place],
-                extents[place],
-                folder.thin.is_none(),
-                &header,
-            )?;
+            let (source, extent) = (&sources[number - first], extents[number - first]);
+            let file =
+                ChainFile::open(path(number), source, extent, folder.thin.is_none(), &header)?;
             let shared = Shared::new(file, model.clone());
             self.files.push(shared.clone());
             Ok(Box::new(shared))
@@ -153,6 +129,7 @@ impl RunWriter {
     }
 
     fn write(&self, chains: &mut Chains, extents: &[Extent]) -> Result<()> {
+        let stored_chain = |(snapshot, &file)| StoredChain::of(snapshot, file);
         let checkpoint = Checkpoint {
             identity: self.claim.identity.clone(),
             outline: self.claim.outline.clone(),
@@ -163,11 +140,7 @@ impl RunWriter {
             simd: chains.setup.runtime.isa().name().into(),
             additions: Additions::of(chains, self.claim.level_names.clone()),
             caveats: Some(stored::Caveats::of(&chains.setup.plan.caveats)),
-            chains: chains
-                .snapshots()
-                .zip(extents)
-                .map(|(one, &file)| stored::Chain::of(one, file))
-                .collect(),
+            chains: chains.snapshots().zip(extents).map(stored_chain).collect(),
         };
         self.claim.write_checkpoint(&checkpoint.encode()?)
     }

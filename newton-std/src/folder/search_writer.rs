@@ -5,7 +5,6 @@ use std::time::Instant;
 use super::claim::Claim;
 use super::envelope::RunKind;
 use super::settings::Folder;
-use super::shards::Part;
 use super::stored_search::{SPINS, SearchCheckpoint, VARTYPE};
 use crate::warning::WarningKind;
 use crate::{Model, Optimum, Result, Sense};
@@ -14,9 +13,7 @@ pub(crate) struct SearchWriter {
     claim: Claim,
     /// The best states of the search that is resumed, with the levels of all variables.
     pub earlier_states: Vec<Vec<u8>>,
-    /// The time that it had taken, its best objective, and when it reached that.
-    earlier: Option<(f64, f64, f64)>,
-    resumptions: u32,
+    earlier: Option<SearchCheckpoint>,
     /// Whether the files of any earlier run are gone, or are this one's.
     is_cleared: bool,
 }
@@ -27,45 +24,38 @@ impl SearchWriter {
         let vartype = if model.has_spins() { SPINS } else { "other" };
         let flags = vec![("sense", model.sense().name().into()), (VARTYPE, vartype.into())];
         let claim = Claim::new(folder, flags, model)?;
-        let mut writer = Self {
-            claim,
-            earlier_states: Vec::new(),
-            earlier: None,
-            resumptions: 0,
-            is_cleared: false,
-        };
-        if let Some(path) = writer.claim.earlier() {
-            let earlier = SearchCheckpoint::read(&path)?;
-            writer.claim.check_same(&earlier.identity, &earlier.outline, earlier.shard)?;
-            writer.earlier = Some((earlier.seconds, earlier.top[0].0, earlier.seconds_to_best));
-            writer.earlier_states = earlier.top.into_iter().map(|solution| solution.1).collect();
-            (writer.resumptions, writer.is_cleared) = (earlier.resumptions.wrapping_add(1), true);
-        }
-        Ok(writer)
+        let earlier = claim.earlier::<SearchCheckpoint>()?;
+        let top = earlier.iter().flat_map(|earlier| &earlier.top);
+        let earlier_states = top.map(|(_, state)| state.clone()).collect();
+        Ok(Self { claim, earlier_states, is_cleared: earlier.is_some(), earlier })
+    }
+
+    fn resumptions(&self) -> u32 {
+        self.earlier.as_ref().map_or(0, |earlier| earlier.resumptions.wrapping_add(1))
     }
 
     /// A number that no other shard or resumption of this search has, and 0 for the first.
     pub(crate) fn part(&self) -> u64 {
-        u64::from(self.resumptions) << 32
+        u64::from(self.resumptions()) << 32
             | self.claim.folder.shard.map_or(0, |shard| shard.0 as u64)
     }
 
     /// Adds the time of the search that was resumed.
     pub(crate) fn count_earlier_time(&self, optimum: &mut Optimum) {
-        if let Some((seconds, objective, seconds_to_best)) = self.earlier {
-            optimum.seconds += seconds;
-            optimum.seconds_to_best = if optimum.objective == objective {
-                seconds_to_best
-            } else {
-                seconds + optimum.seconds_to_best
-            };
-        }
+        let Some(earlier) = &self.earlier else { return };
+        optimum.seconds += earlier.seconds;
+        optimum.seconds_to_best = if optimum.objective == earlier.top[0].0 {
+            earlier.seconds_to_best
+        } else {
+            earlier.seconds + optimum.seconds_to_best
+        };
     }
 
     /// Writes the checkpoint, and returns the seconds until another is due.
     pub(crate) fn save(&mut self, optimum: &Optimum) -> Result<f64> {
         let (began, Claim { folder, identity, outline, level_names, .. }) =
             (Instant::now(), &self.claim);
+        let sites = optimum.assignment.as_ref();
         let checkpoint = SearchCheckpoint {
             identity: identity.clone(),
             outline: outline.clone(),
@@ -74,20 +64,17 @@ impl SearchWriter {
             minimises: optimum.model.sense() == Sense::Min,
             sampler: optimum.method().into(),
             seed: optimum.seed,
-            resumptions: self.resumptions,
+            resumptions: self.resumptions(),
             seconds: optimum.seconds,
             seconds_to_best: optimum.seconds_to_best,
             proven: optimum.proven,
             top: optimum.top.iter().map(|one| (one.objective, one.state.clone())).collect(),
-            assignment: optimum
-                .assignment
-                .as_ref()
-                .map(|sites| sites.iter().map(|&site| site as u32).collect()),
+            assignment: sites.map(|sites| sites.iter().map(|&site| site as u32).collect()),
         };
         if !std::mem::replace(&mut self.is_cleared, true) {
             self.claim.clear(0..0)?;
         }
-        self.claim.write_checkpoint(&RunKind::Search.seal(&checkpoint)?)?;
+        self.claim.write_checkpoint(&RunKind::SEARCH.seal(&checkpoint)?)?;
         Ok(self.claim.seconds_to_next(began.elapsed().as_secs_f64()))
     }
 

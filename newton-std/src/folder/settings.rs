@@ -100,8 +100,8 @@ impl Folder {
         let (index, count) = self.shard.unwrap_or((0, 1));
         if count > chains {
             return Err(Error::input(message!(
-                "{count} shards need at least as many chains, and there are {chains}; raise "
-                    [chains]
+                "{count} shards need at least as many chains, and there are {chains}; "
+                "raise " [chains]
             )));
         }
         Ok(share(index, count, chains))

@@ -1,27 +1,13 @@
 //! Reads the checkpoints of a folder's shards, and checks that they make one run.
 
 use std::fs::File;
-use std::path::Path;
 
 use super::disk;
-use super::own_files::Named;
+use super::envelope::Part;
+use super::own_files::has_our_summary;
 use super::settings::Folder;
-use super::stored::{Identity, Outline};
 use crate::message::{Message, message};
 use crate::{Error, Result};
-
-/// A checkpoint, as a part of a run.
-pub(super) trait Part: Sized {
-    fn read(path: &Path) -> Result<Self>;
-
-    /// What identifies the run, and this part's index and count if it is a shard.
-    fn label(&self) -> (&Identity, &Outline, Option<(u32, u32)>);
-
-    /// Whether it has the same plan as another part, if the parts share one.
-    fn has_plan_of(&self, _other: &Self) -> bool {
-        true
-    }
-}
 
 pub(super) struct Shard<T> {
     name: String,
@@ -37,20 +23,18 @@ impl<T: Part> Shard<T> {
     fn difference(&self, other: &Self) -> Option<Message> {
         let ((identity, ours, _), (other_identity, theirs, _)) =
             (self.checkpoint.label(), other.checkpoint.label());
-        identity.difference(other_identity).or_else(|| {
-            Some(match (self.place().1, other.place().1) {
-                _ if !ours.has_variables_of(theirs) || ours.format != theirs.format => {
-                    "another model".into()
-                }
-                (count, expected) if count != expected => {
-                    message!("{count} shards, not {expected}")
-                }
-                _ if !self.checkpoint.has_plan_of(&other.checkpoint) => {
-                    "other tuning, as on another model or by another release".into()
-                }
-                _ => return None,
-            })
-        })
+        let (count, expected) = (self.place().1, other.place().1);
+        if let Some(difference) = identity.difference(other_identity) {
+            Some(difference)
+        } else if !ours.has_variables_of(theirs) || ours.format != theirs.format {
+            Some("another model".into())
+        } else if count != expected {
+            Some(message!("{count} shards, not {expected}"))
+        } else if !self.checkpoint.has_plan_of(&other.checkpoint) {
+            Some("other tuning, as on another model or by another release".into())
+        } else {
+            None
+        }
     }
 }
 
@@ -72,10 +56,8 @@ impl Folder {
     pub(super) fn read_shards<T: Part>(&self) -> Result<(Vec<Shard<T>>, Vec<File>)> {
         let names = self.checkpoints()?;
         if names.is_empty() {
-            return Err(Error::input(message!(
-                "holds no checkpoint; expected the " [out] " folder of a run"
-            ))
-            .at(self.path.display()));
+            let why = message!("holds no checkpoint; expected the " [out] " folder of a run");
+            return Err(Error::input(why).at(self.path.display()));
         }
         let locks = disk::lock(&Self { shard: None, ..self.clone() })?;
         let read = |name: String| {
@@ -93,17 +75,17 @@ impl Folder {
         is_split: bool,
         write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>,
     ) -> Result<()> {
-        const NAME: &str = "summary.json";
-        let (path, mut summary) = (self.path.join(NAME), Vec::new());
+        let (path, mut summary) = (self.path.join("summary.json"), Vec::new());
         write(&mut summary).map_err(disk::failed(&path))?;
-        let is_ours = Named::parse(NAME.into()).is_some_and(|file| file.looks_ours(&self.path));
         let refuse = |what: Message| Err(Error::input(message!({path.display()} " " {what})));
         match std::fs::read(&path) {
             Ok(earlier) if earlier == summary || !is_split => Ok(()),
-            Ok(_) if !is_ours => refuse("was not written by newton; move it".into()),
-            Ok(_) if !self.force => refuse(message!(
-                "holds another result; " [force] " overwrites it"
-            )),
+            Ok(_) if !has_our_summary(&self.path) => {
+                refuse("was not written by newton; move it".into())
+            }
+            Ok(_) if !self.force => {
+                refuse(message!("holds another result; " [force] " overwrites it"))
+            }
             _ => disk::replace(&path, |out| out.write_all(&summary)),
         }
     }
@@ -115,27 +97,23 @@ fn check<T: Part>(shards: &[Shard<T>]) -> Result<()> {
         |one: &&Shard<T>| shards.iter().filter(|other| one.difference(other).is_none()).count();
     // The run is the one that most shards belong to.
     let usual = shards.iter().rev().max_by_key(allies).unwrap_or(&shards[0]);
-    if let Some((foreign, difference)) =
-        shards.iter().find_map(|one| Some((one, one.difference(usual)?)))
-    {
-        return Err(Error::input(
-            message!("{foreign} is from another run than {usual}: it has " {difference}),
-        ));
+    for shard in shards {
+        if let Some(difference) = shard.difference(usual) {
+            let why = message!("{shard} is from another run than {usual}: it has " {difference});
+            return Err(Error::input(why));
+        }
     }
     if let Some([first, second]) = shards.windows(2).find(|pair| pair[0].place() == pair[1].place())
     {
-        return Err(Error::input(format!(
-            "{first} is there twice, also as {}; remove one",
-            second.name
-        )));
+        let why = format!("{first} is there twice, also as {}; remove one", second.name);
+        return Err(Error::input(why));
     }
     let count = usual.place().1;
     let absent = (0..count).filter(|&index| shards.iter().all(|shard| shard.place().0 != index));
     let missing: Vec<_> = absent.take(20).map(|index| format!("shard {index}/{count}")).collect();
     if !missing.is_empty() {
-        return Err(Error::input(message!(
-            "missing: " {missing.join(", ")} "; run each with " [shard]
-        )));
+        let why = message!("missing: " {missing.join(", ")} "; run each with " [shard]);
+        return Err(Error::input(why));
     }
     Ok(())
 }

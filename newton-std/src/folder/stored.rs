@@ -17,7 +17,7 @@ pub(super) struct Checkpoint {
     pub steps: u64,
     pub seconds: f64,
     pub simd: String,
-    pub chains: Vec<Chain>,
+    pub chains: Vec<StoredChain>,
     #[serde(skip)]
     pub additions: Additions,
     /// `None` before version 3.
@@ -109,7 +109,7 @@ pub(super) struct Plan {
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-pub(super) struct Chain {
+pub(super) struct StoredChain {
     pub file: Extent,
     /// Rung by rung.
     pub replicas: Vec<Replica>,

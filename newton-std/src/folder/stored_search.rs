@@ -1,12 +1,9 @@
 //! The body of a search's checkpoint, version 1. Users keep these files, so the type is frozen.
 
-use std::path::Path;
-
 use newton_core::Shape;
 use serde::{Deserialize, Serialize};
 
-use super::envelope::{RunKind, damaged, decode};
-use super::shards::Part;
+use super::envelope::{Part, RunKind, decode};
 use super::stored::{Identity, Outline};
 use crate::Result;
 
@@ -37,12 +34,19 @@ pub(super) struct SearchCheckpoint {
 }
 
 impl Part for SearchCheckpoint {
-    fn read(path: &Path) -> Result<Self> {
-        RunKind::Search.read(path, |_, body| {
-            Some(decode(body)?)
-                .filter(Self::is_sound)
-                .ok_or_else(|| damaged("its parts do not fit"))
-        })
+    const KIND: RunKind = RunKind::SEARCH;
+
+    fn decode(_: u32, body: &[u8]) -> Result<Self> {
+        decode(body)
+    }
+
+    fn is_sound(&self) -> bool {
+        let shape = Shape::mixed(&self.outline.levels);
+        self.outline.is_sound()
+            && self.shard.is_none_or(|(index, count)| index < count)
+            && self.sampler.bytes().all(|letter| letter.is_ascii_lowercase())
+            && !self.top.is_empty()
+            && self.top.iter().all(|(value, state)| value.is_finite() && shape.contains(state))
     }
 
     fn label(&self) -> (&Identity, &Outline, Option<(u32, u32)>) {
@@ -59,17 +63,5 @@ impl SearchCheckpoint {
             (None, None | Some("dimod")) if self.level_names.is_none() => None,
             (None, format) => Some(format == Some("ising")),
         }
-    }
-
-    fn is_sound(&self) -> bool {
-        let shape = Shape::mixed(&self.outline.levels);
-        self.outline.is_sound()
-            && self.shard.is_none_or(|(index, count)| index < count)
-            && self.sampler.bytes().all(|letter| letter.is_ascii_lowercase())
-            && !self.top.is_empty()
-            && self
-                .top
-                .iter()
-                .all(|(objective, state)| objective.is_finite() && shape.contains(state))
     }
 }
