@@ -5,6 +5,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyDict};
 
 use crate::answer::{Answer, Answered, typed};
+use crate::arrays::bytes_of;
 use crate::keywords::Keywords;
 use crate::model::Model;
 use crate::supervisor::{Outcome, Supervisor};
@@ -30,13 +31,19 @@ pub fn optimize(py: Python<'_>, model: &Model, keywords: &Bound<'_, PyDict>) -> 
         (search_settings(&keywords)?, Supervisor::new(&keywords, model.calls_python)?);
     keywords.finish()?;
     Answer::of(supervisor.run(py, |runtime| search.runtime(runtime).run(&model.inner)), |optimum| {
-        Answer::new(
+        // A long list of states is far quicker to hand over as an array than as JSON.
+        let states = Vec::from_iter(optimum.top.iter().map(|one| &one.state[..])).concat();
+        let objectives = bytes_of(optimum.top.iter().map(|one| one.objective));
+        let mut without_top = optimum.clone();
+        without_top.top = Vec::new();
+        let answer = Answer::new(
             py,
             optimum,
-            |optimum, out| optimum.write_json(out),
+            |_, out| without_top.write_json(out),
             |optimum| typed(optimum.typed_warnings()),
             Report::of_optimum,
-        )
+        );
+        Ok(answer?.with_arrays(py, vec![("states", states), ("objectives", objectives)]))
     })
 }
 

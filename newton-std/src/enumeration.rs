@@ -5,7 +5,6 @@ use rayon::prelude::*;
 
 use crate::budget::Budget;
 use crate::elimination::Refusal;
-use crate::message::message;
 use crate::model::{Access, Evaluator, ExactSum};
 use crate::presolve::Reduced;
 use crate::{Error, Result};

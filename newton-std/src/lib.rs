@@ -7,18 +7,23 @@
 //!
 //! 1. **Files** (`text`, `formats`). A [`Reader`] turns a file of any [`Format`] into a model, and
 //!    says what it had to guess.
-//! 2. **Models** (`model`, `program`). A [`Model`] scores states. It knows its structure, its
-//!    constraints, its names and its fixed variables.
+//! 2. **Models** (`model`, `constraints`, `presolve`, `scorer`). A [`Model`] scores states, and knows
+//!    its structure and its constraints. A run sees only its free variables, and calls your own code
+//!    through one door, which keeps to the run's budget.
 //! 3. **Moves** (`kernels`, `elimination`). Each [`Sampler`] is a kernel that takes a state one step,
 //!    from the structure that it asks for. Elimination solves narrow models, and blocks of wide ones.
-//! 4. **Chains** (`engine`, `chains`, `stats`). An engine steps many states: one at a time, in the lanes
-//!    of a vector, or sharing calls to your function. Chains add tempering and statistics. A
-//!    [`Runtime`] gives them their seed and threads.
+//! 4. **Chains and searches** (`engine`, `chains`, `stats`, `search`). An engine steps many states: one
+//!    at a time, in the lanes of a vector, or sharing calls to your function. Chains add tempering and
+//!    statistics, and a search shares its budget among strategies. A [`Runtime`] gives both their seed
+//!    and threads.
 //! 5. **The plan** (`plan`). One planner picks and tunes all that, by structure and short trial runs.
 //! 6. **Runs** (`sample`, `optimize`, `folder`). [`Sample`] begins a [`Run`], whose [`Estimates`] come
 //!    with a verdict. [`Optimize`] finds an [`Optimum`]. A [`Folder`] keeps either on disk. Start here.
 //! 7. **Tasks** (`tasks`, `compare`, `report`, `reproduce`). [`Locate`], [`Summarize`], [`Retrieve`] and
 //!    [`Compare`] are built on those runs.
+
+#[macro_use]
+mod message;
 
 mod aligned;
 mod budget;
@@ -36,7 +41,6 @@ mod grid;
 mod json;
 mod kernels;
 mod limits;
-mod message;
 mod meter;
 mod model;
 mod optimize;

@@ -74,7 +74,6 @@ macro_rules! message {
     (@ {$part:expr}) => { $part };
     (@ $text:literal) => { format!($text) };
     ($($part:tt)+) => {
-        $crate::message::Message::joined([$($crate::message::message!(@ $part).into()),+])
+        $crate::message::Message::joined([$(message!(@ $part).into()),+])
     };
 }
-pub(crate) use message;

@@ -4,7 +4,6 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::error::Reason;
-use crate::message::message;
 use crate::{Error, Result};
 
 /// How long a step that has begun may go on: beyond the time limit, and after Ctrl-C.

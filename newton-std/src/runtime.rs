@@ -16,6 +16,7 @@ type Observer = Arc<dyn Fn(&Progress) + Send + Sync>;
 
 /// How a run uses the machine. Of these settings only the seed and the memory change its result.
 #[derive(Clone, Default)]
+#[must_use]
 pub struct Runtime {
     pub(crate) seed: u64,
     threads: usize,
@@ -48,44 +49,37 @@ impl Runtime {
     }
 
     /// The seed of every random number.
-    #[must_use]
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
 
     /// The most threads to use, or 0 for one a core. With 1, your own function is only called on
     /// the thread that started the run.
-    #[must_use]
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, pool: Arc::default(), ..self }
     }
 
     /// Whether to use the processor's vector instructions.
-    #[must_use]
     pub fn simd(self, on: bool) -> Self {
         Self { scalar: !on, ..self }
     }
 
     /// The most bytes for the tables of `tree` and `exact`; 2 GiB by default.
-    #[must_use]
     pub fn memory(self, bytes: impl Into<Option<u64>>) -> Self {
         Self { memory: bytes.into(), ..self }
     }
 
     /// Once `flag` is set the run ends early with what it has, marked as interrupted.
-    #[must_use]
     pub fn stop_on(self, flag: Arc<AtomicBool>) -> Self {
         Self { stop: flag, ..self }
     }
 
     /// Calls `observer` several times a second.
-    #[must_use]
     pub fn on_progress(self, observer: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         Self { observer: Some(Arc::new(observer)), ..self }
     }
 
     /// How the warnings of a result spell the settings that they speak of.
-    #[must_use]
     pub fn wording(self, wording: Wording) -> Self {
         Self { wording: Some(wording), ..self }
     }

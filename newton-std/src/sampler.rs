@@ -6,7 +6,6 @@ use std::str::FromStr;
 use newton_core::{JumpRate, StepSize};
 
 use crate::Error;
-use crate::message::message;
 
 /// A way to move through a model's states.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -1,7 +1,7 @@
 """What a search found."""
 
 from collections.abc import Hashable
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,8 +41,15 @@ class Optimum(Result):
         self.state = np.array(self.state, np.uint8)
         if variables.level_names is not None:
             self.values = list(self.by_name().values())
-        for solution in self.top:
-            solution["state"] = np.array(solution["state"], np.uint8)
+        arrays = answer.arrays
+        objectives = np.frombuffer(arrays["objectives"]).tolist()
+        states = np.frombuffer(arrays["states"], np.uint8).reshape(len(objectives), len(self.state))
+        self.top = [Record(objective=o, state=s) for o, s in zip(objectives, states, strict=True)]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with `--json`."""
+        top = [{"objective": one.objective, "state": one.state.tolist()} for one in self.top]
+        return super().to_dict() | {"top": top}
 
     def by_name(self) -> dict[Hashable, Hashable]:
         """The state, from each variable's name to its level's. dimod's levels are their values."""

@@ -18,6 +18,7 @@ const DEFAULT_LIMIT: Duration = Duration::from_secs(1);
 /// # Ok::<(), newton_std::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
+#[must_use]
 pub struct Compare {
     pub(super) samplers: Vec<Sampler>,
     steps: Option<u64>,
@@ -33,32 +34,27 @@ impl Compare {
     }
 
     /// The samplers to run, in order. One that cannot run on the model is then an error.
-    #[must_use]
     pub fn samplers(self, samplers: impl IntoIterator<Item = Sampler>) -> Self {
         Self { samplers: samplers.into_iter().collect(), ..self }
     }
 
     /// Stops each sampler after this many steps of each chain, after warm-up.
-    #[must_use]
     pub fn steps(self, steps: impl Into<Option<u64>>) -> Self {
         Self { steps: steps.into(), ..self }
     }
 
     /// Stops each sampler after this long, tuning and warm-up included.
-    #[must_use]
     pub fn time_limit(self, limit: impl Into<Option<Duration>>) -> Self {
         Self { time_limit: limit.into(), ..self }
     }
 
     /// The marginals to measure errors against, a row for each variable. By default they are
     /// exact or, if that would take too long, come from a long run.
-    #[must_use]
     pub fn reference(self, marginals: impl Into<Option<Vec<Vec<f64>>>>) -> Self {
         Self { marginals: marginals.into(), ..self }
     }
 
     /// The seed, the threads and the like, which are the same for every sampler.
-    #[must_use]
     pub fn runtime(self, runtime: Runtime) -> Self {
         Self { runtime, ..self }
     }

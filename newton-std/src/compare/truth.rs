@@ -4,7 +4,7 @@ use super::settings::Compare;
 use crate::budget::Budget;
 use crate::elimination::Narrow;
 use crate::enumeration::Enumeration;
-use crate::message::{Message, message};
+use crate::message::Message;
 use crate::model::Access;
 use crate::presolve::Reduced;
 use crate::stats::Columns;

@@ -1,7 +1,6 @@
 //! Why elimination has no answer.
 
 use crate::budget::Spent;
-use crate::message::message;
 use crate::{Error, Runtime};
 
 #[derive(Clone, Copy, Debug, PartialEq)]

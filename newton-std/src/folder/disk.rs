@@ -7,6 +7,10 @@ use std::path::{Path, PathBuf};
 use super::settings::Folder;
 use crate::{Error, Result};
 
+/// Writes what a file is to hold.
+pub(crate) trait Contents: FnOnce(&mut dyn Write) -> io::Result<()> {}
+impl<T: FnOnce(&mut dyn Write) -> io::Result<()>> Contents for T {}
+
 pub(super) fn failed(path: &Path) -> impl Fn(io::Error) -> Error {
     move |why| Error::run(format!("cannot write {}", path.display())).because(why)
 }
@@ -18,11 +22,11 @@ pub(super) fn hidden(path: &Path, suffix: &str) -> PathBuf {
 
 /// Writes a draft of `path` through to the disk, and returns the draft's path. A draft that
 /// fails, as on a full disk, is removed.
-pub(super) fn draft(
-    path: &Path,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Result<PathBuf> {
-    let draft = hidden(path, "draft");
+pub(super) fn draft(path: &Path, write: impl Contents) -> Result<PathBuf> {
+    draft_as(hidden(path, "draft"), path, write)
+}
+
+fn draft_as(draft: PathBuf, path: &Path, write: impl Contents) -> Result<PathBuf> {
     let written = File::create(&draft).and_then(|file| {
         let mut out = BufWriter::new(&file);
         write(&mut out).and_then(|()| out.flush()).and_then(|()| file.sync_data())
@@ -32,11 +36,15 @@ pub(super) fn draft(
 }
 
 /// Replaces `path` in one step, so that a reader finds the old file or the new one.
-pub(super) fn replace(
-    path: &Path,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Result<()> {
+pub(super) fn replace(path: &Path, write: impl Contents) -> Result<()> {
     fs::rename(draft(path, write)?, path).map_err(failed(path))
+}
+
+/// The same for a file that no lock keeps other processes from replacing too.
+#[cfg(feature = "images")]
+pub(crate) fn replace_unlocked(path: &Path, write: impl Contents) -> Result<()> {
+    let draft = draft_as(hidden(path, &format!("{}.draft", std::process::id())), path, write)?;
+    fs::rename(&draft, path).inspect_err(|_| _ = fs::remove_file(&draft)).map_err(failed(path))
 }
 
 /// The names in a folder, in order.

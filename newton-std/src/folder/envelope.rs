@@ -7,7 +7,6 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::stored::{Identity, Outline};
-use crate::message::message;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

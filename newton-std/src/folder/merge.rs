@@ -5,7 +5,6 @@ use super::settings::Folder;
 use super::shards::Shard;
 use super::stored::Checkpoint;
 use crate::chains::Setup;
-use crate::message::message;
 use crate::warning::WarningKind;
 use crate::{Error, Estimates, Result, Runtime, Sampler, Wording};
 

@@ -3,7 +3,7 @@
 mod chain_file;
 mod checkpoint;
 mod claim;
-mod disk;
+pub(crate) mod disk;
 mod envelope;
 mod identity;
 mod merge;

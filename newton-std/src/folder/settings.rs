@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use crate::message::message;
 use crate::{Error, Result, Setting, Wording};
 
 /// A folder that keeps a run: `chain-K.csv` for each chain in Stan's layout, `summary.json`, and a
@@ -21,6 +20,7 @@ use crate::{Error, Result, Setting, Wording};
 /// # Ok::<(), newton_std::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[must_use]
 pub struct Folder {
     pub(super) path: PathBuf,
     pub(super) thin: Option<u64>,
@@ -39,27 +39,23 @@ impl Folder {
     }
 
     /// Like [`Runtime::wording`](crate::Runtime::wording), for the warnings that it stores and merges.
-    #[must_use]
     pub fn wording(self, wording: Wording) -> Self {
         Self { wording, ..self }
     }
 
     /// Writes the draw of every `interval`-th step. By default the interval starts at 1, and
     /// doubles, dropping every other row, whenever a file reaches 2,000 rows.
-    #[must_use]
     pub fn thin(self, interval: impl Into<Option<u64>>) -> Self {
         Self { thin: interval.into(), ..self }
     }
 
     /// Goes on from the folder's checkpoint, or starts if there is none yet. Only the steps, the
     /// time limit and the threads may differ from before.
-    #[must_use]
     pub fn resume(self, resume: bool) -> Self {
         Self { resume, ..self }
     }
 
     /// Replaces an earlier run, or an earlier merged summary. Files that no run wrote are kept.
-    #[must_use]
     pub fn force(self, force: bool) -> Self {
         Self { force, ..self }
     }
@@ -67,7 +63,6 @@ impl Folder {
     /// Runs only share `index` of `count` of the chains, counting from 0. Shards write into the
     /// same folder, need a number of steps, and are joined by [`merge`](Self::merge). Those of a
     /// search each go their own way, and are joined by [`merge_search`](Self::merge_search).
-    #[must_use]
     pub fn shard(self, index: usize, count: usize) -> Self {
         Self { shard: Some((index, count)), ..self }
     }

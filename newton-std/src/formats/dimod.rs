@@ -8,7 +8,6 @@ use serde_json::Value;
 
 use super::entries::{Entries, Entry};
 use super::json;
-use crate::message::message;
 use crate::text::{Source, Tokens, quoted};
 use crate::{Error, Model, Quadratic, Result, Sense};
 

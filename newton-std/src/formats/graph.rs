@@ -2,7 +2,6 @@
 
 use super::entries::{Entries, Entry};
 use super::labelled::EdgeList;
-use crate::message::message;
 use crate::text::{Market, Rules, Source, Token, Tokens};
 use crate::{Model, Quadratic, Result, Sense};
 

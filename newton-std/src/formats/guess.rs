@@ -4,7 +4,6 @@ use std::path::Path;
 
 use super::labelled::EdgeList;
 use super::{Format, bif, dimod, json, lp};
-use crate::message::message;
 use crate::text::{Content, Market, Rules, Source, Table, Token, Tokens, quoted};
 use crate::{Error, Result};
 

@@ -4,7 +4,6 @@ use std::collections::HashMap;
 
 use super::entries::{Entries, Entry};
 use crate::Result;
-use crate::message::message;
 use crate::text::{Source, counted, finite, quoted};
 
 /// The edges of a file. Their ends count through `labels` from 1.

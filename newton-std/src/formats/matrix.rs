@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use crate::message::message;
 use crate::text::{Content, Purpose, Rules, Table, TableOptions, counted};
 use crate::{Error, Model, Quadratic, Result, Sense};
 

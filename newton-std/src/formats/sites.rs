@@ -1,7 +1,6 @@
 //! Facility location problems: OR-Library files, and tables of utilities, costs or points.
 
 use super::{Format, points};
-use crate::message::message;
 use crate::text::{Content, Purpose, Rules, Source, Table, TableOptions, Tokens, quoted};
 use crate::{Error, Facility, Metric, Model, Result, limits};
 

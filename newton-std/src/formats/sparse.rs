@@ -3,7 +3,6 @@
 use super::dimod::Vartype;
 use super::entries::{Entries, Entry};
 use super::format::Format;
-use crate::message::message;
 use crate::text::{Market, Rules, Source};
 use crate::{Model, Quadratic, Result, Sense};
 

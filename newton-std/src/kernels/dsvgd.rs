@@ -6,7 +6,6 @@ use newton_core::{Change, Error as Fault, Target, vectorized};
 use super::relaxed::{Surrogate, changes_to, normals, reflect};
 use super::step::Move;
 use super::walker::Walker;
-use crate::message::message;
 use crate::{Error, Result, limits};
 
 /// A step moves every particle zᵢ along Σⱼ wⱼ (g(zⱼ) k(zⱼ, zᵢ) + ∇ⱼ k(zⱼ, zᵢ)), scaled by AdaGrad.

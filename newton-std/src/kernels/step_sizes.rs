@@ -3,7 +3,6 @@
 use newton_core::{Decay, Step, StepSize, Tuner};
 
 use super::rmala::Rmala;
-use crate::message::message;
 use crate::{Error, Result, Sampler};
 
 #[derive(Clone, Copy)]

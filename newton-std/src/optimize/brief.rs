@@ -60,11 +60,11 @@ impl<'a> BriefSearches<'a> {
             Some(state) => self.reduced.checked(self.model, state)?,
             None => self.finder.find(0, random)?,
         };
-        let mut incumbent = Incumbent::new(1, budget.start);
-        incumbent.score(&mut replica.walker.target, &state)?;
+        let mut best = Incumbent::new(1, budget.start);
+        best.score(&mut replica.walker.target, &state)?;
         if budget.steps != Some(0) {
             if given.is_some() || self.range.is_none() {
-                descend(replica, &state, &mut incumbent, unlimited)?;
+                descend(replica, &state, &mut best, unlimited)?;
             }
             let range = match self.range {
                 Some(range) => range,
@@ -76,9 +76,9 @@ impl<'a> BriefSearches<'a> {
                 replica.mover.step(&mut replica.walker, None)?;
             }
             let (cooled, end) = (budget.elapsed(), replica.walker.state.clone());
-            descend(replica, &end, &mut incumbent, unlimited)?;
-            (self.closing_seconds, incumbent.method) = (budget.elapsed() - cooled, "block");
+            descend(replica, &end, &mut best, unlimited)?;
+            (self.closing_seconds, best.method) = (budget.elapsed() - cooled, "block");
         }
-        Ok(Keeper::new(self.model, self.reduced, budget, None).close(&incumbent)?.0)
+        Ok(Keeper::new(self.model, self.reduced, budget, None).close(&best)?.0)
     }
 }

@@ -38,12 +38,12 @@ impl Journal for Keeper<'_> {
         self.budget.runtime.report_best("annealing", done, best);
     }
 
-    fn save(&self, incumbent: &Incumbent) -> Result<f64> {
+    fn save(&self, best: &Incumbent) -> Result<f64> {
         let Kept { saved, writer: Some(writer), .. } = &mut *self.lock() else {
             return Ok(f64::INFINITY);
         };
         // A copy is verified, so that the time of a checkpoint cannot change the search.
-        let mut all = incumbent.clone();
+        let mut all = best.clone();
         all.verify(&mut self.reduced.evaluator(self.budget.runtime.isa()), self.budget)?;
         saved.take().into_iter().for_each(|earlier| all.absorb(earlier));
         let mut optimum = self.optimum(saved.insert(all))?;
@@ -73,8 +73,8 @@ impl<'a> Keeper<'a> {
     }
 
     /// The result, and the folder's writer if there is one.
-    pub(super) fn close(&self, incumbent: &Incumbent) -> Result<(Optimum, Option<SearchWriter>)> {
-        let (mut optimum, writer) = (self.optimum(incumbent)?, self.lock().writer.take());
+    pub(super) fn close(&self, best: &Incumbent) -> Result<(Optimum, Option<SearchWriter>)> {
+        let (mut optimum, writer) = (self.optimum(best)?, self.lock().writer.take());
         if let Some(writer) = &writer {
             let sites = self.reduced.structure().sites();
             optimum.assignment = sites.map(|sites| sites.problem().assignment(&optimum.state));
@@ -84,7 +84,7 @@ impl<'a> Keeper<'a> {
     }
 
     /// It lacks the runners-up that there is no time to score.
-    fn optimum(&self, incumbent: &Incumbent) -> Result<Optimum> {
+    fn optimum(&self, best: &Incumbent) -> Result<Optimum> {
         let Self { model, reduced, budget, .. } = *self;
         // The user's own code gave its figures already, and may by now have been stopped.
         let mut evaluator = (!model.calls_user()).then(|| model.evaluator(budget.runtime.isa()));
@@ -101,15 +101,14 @@ impl<'a> Keeper<'a> {
         let has_time = |&(place, _): &(usize, _)| {
             place < ALWAYS_SCORED || model.calls_user() || !budget.is_overdue()
         };
-        let entries = incumbent.entries().iter().enumerate().take_while(has_time);
+        let entries = best.entries().iter().enumerate().take_while(has_time);
         let mut top = entries.map(solution).collect::<Result<Vec<_>>>()?;
         let sense = model.sense();
         top.sort_by(|a, b| sense.orient(b.objective).total_cmp(&sense.orient(a.objective)));
-        let mut optimum = Optimum::new(model, top, incumbent.method, budget.runtime)?;
-        (optimum.seconds, optimum.seconds_to_best) =
-            (budget.elapsed(), incumbent.seconds_to_peak());
+        let mut optimum = Optimum::new(model, top, best.method, budget.runtime)?;
+        (optimum.seconds, optimum.seconds_to_best) = (budget.elapsed(), best.seconds_to_peak());
         optimum.history =
-            incumbent.history.iter().map(|&(seconds, u)| (seconds, sense.orient(u))).collect();
+            best.history.iter().map(|&(seconds, u)| (seconds, sense.orient(u))).collect();
         Ok(optimum)
     }
 }

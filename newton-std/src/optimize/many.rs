@@ -7,7 +7,6 @@ use super::optimum::Optimum;
 use super::settings::Optimize;
 use crate::budget::{Budget, Limits};
 use crate::error::Reason;
-use crate::message::message;
 use crate::presolve::Reduced;
 use crate::random::{Purpose, stream};
 use crate::warning::{Warning, WarningKind};

@@ -10,7 +10,6 @@ use crate::budget::{Budget, Limits};
 use crate::elimination::name_conflict;
 use crate::error::Reason;
 use crate::folder::SearchWriter;
-use crate::message::message;
 use crate::plan::LINE_UP;
 use crate::presolve::Reduced;
 use crate::search::{Incumbent, Outcome, Search, exceeds, scheduler};
@@ -47,7 +46,7 @@ impl Optimize {
         let stored = writer.as_ref().map_or(&[][..], |writer| &writer.earlier_states);
         given.extend(stored.iter().map(|state| reduced.restrict(state)));
         // A resumed search keeps as many states as it had, unless it is told another number.
-        let mut incumbent = Incumbent::new(self.top.unwrap_or(stored.len().max(1)), whole.start);
+        let mut best = Incumbent::new(self.top.unwrap_or(stored.len().max(1)), whole.start);
         // Every shard and every resumption has random numbers of its own.
         let seed =
             runtime.seed ^ writer.as_ref().map_or(0, SearchWriter::part).wrapping_mul(SEED_SPREAD);
@@ -68,26 +67,28 @@ impl Optimize {
             journal: Some(&keeper),
             ..Search::new(reduced, budget, &plan_kernel)
         };
-        let outcome = improve(&search, &mut incumbent, &given);
+        let outcome = improve(&search, &mut best, &given);
         let proven = matches!(outcome, Ok(Outcome::Proven));
         let near_miss = loosened.and_then(|loosened| {
-            self.look_beyond((model, reduced), &loosened, proven, &mut incumbent)
+            let left = self.limits.time.map(|_| Duration::from_secs_f64(whole.left()));
+            let brief = self.beyond(proven, left);
+            brief.look_beyond((model, reduced), &loosened, &mut best)
         });
         if !proven || search.has_time_limit {
             whole.enforce();
         }
         let failure = match outcome {
-            Err(error) if incumbent.entries().is_empty() => {
+            Err(error) if best.entries().is_empty() => {
                 return Err(near_miss.iter().fold(error, Error::and));
             }
             outcome => outcome.err().filter(|error| error.kind() != ErrorKind::Interrupted),
         };
-        warnings.append(&mut incumbent.warnings);
+        warnings.append(&mut best.warnings);
         warnings.extend(near_miss.map(|message| WarningKind::Model.of(message)));
 
-        let (mut optimum, writer) = keeper.close(&incumbent)?;
+        let (mut optimum, writer) = keeper.close(&best)?;
         (optimum.proven, optimum.interrupted) = (proven, runtime.is_stopped());
-        warnings.extend(self.shortfalls(&optimum, &incumbent));
+        warnings.extend(self.shortfalls(&optimum, &best));
         warnings.into_iter().for_each(|warning| optimum.warn(warning));
         let saved = writer.map_or(Ok(()), |mut writer| writer.finish(&mut optimum));
         match failure.or(saved.err()) {
@@ -102,94 +103,79 @@ impl Optimize {
     }
 
     /// The warnings about what a result lacks.
-    fn shortfalls(
-        &self,
-        optimum: &Optimum,
-        incumbent: &Incumbent,
-    ) -> impl Iterator<Item = Warning> {
+    fn shortfalls(&self, optimum: &Optimum, best: &Incumbent) -> impl Iterator<Item = Warning> {
         let (model, count) = (optimum.model(), optimum.top.len());
         let has_missed = |_: &f64| model.sense().orient(optimum.objective) < self.goal(model);
-        let is_short = incumbent.is_cut_short && count < incumbent.capacity
-            || count < incumbent.entries().len();
+        let is_short = best.is_cut_short && count < best.capacity || count < best.entries().len();
         let sites = model.density().structure().sites();
         let overload = sites
             .and_then(|sites| sites.problem().overload(&optimum.state, |site| model.name(site)));
+        let short = message!("there was time to list only {count} states of "[top = best.capacity]);
+        let missed =
+            self.target.filter(has_missed).map(|at| format!("the target {at} was not reached"));
         let found = [
-            (
-                WarningKind::Incomplete,
-                optimum.interrupted.then(|| "interrupted: this is the best so far".into()),
-            ),
-            (
-                WarningKind::Incomplete,
-                is_short.then(|| {
-                    message!(
-                        "there was time to list only {count} states of "[top = incumbent.capacity]
-                    )
-                }),
-            ),
-            (
-                WarningKind::Setting,
-                self.target
-                    .filter(has_missed)
-                    .map(|target| message!("the target {target} was not reached")),
-            ),
-            (WarningKind::Model, overload.map(Into::into)),
+            optimum
+                .interrupted
+                .then(|| WarningKind::Incomplete.of("interrupted: this is the best so far")),
+            is_short.then(|| WarningKind::Incomplete.of(short)),
+            missed.map(|missed| WarningKind::Setting.of(missed)),
+            overload.map(|overload| WarningKind::Model.of(overload)),
         ];
-        found.into_iter().filter_map(|(kind, message)| Some(kind.of(message?)))
+        found.into_iter().flatten()
+    }
+
+    /// The settings of the search for a near miss, for which this much of a given limit is `left`.
+    fn beyond(&self, is_proven: bool, left: Option<Duration>) -> Self {
+        let brief = self.clone().runtime(self.runtime.unobserved()).folder(None).top(None);
+        let Limits { time, steps, .. } = self.limits();
+        match is_proven {
+            true => brief.sampler(Sampler::Exact).time_limit(left),
+            false => brief
+                .steps(steps.map(|all| (near_miss::SHARE * all as f64).ceil() as u64))
+                .time_limit(time.map(|time| time.mul_f64(near_miss::SHARE))),
+        }
     }
 
     /// Searches on from the best state in the `loosened` model. Describes what it finds there, if that
     /// is better and the model itself forbids it.
     fn look_beyond(
-        &self,
+        self,
         (model, reduced): (&Model, &Reduced),
         loosened: &Model,
-        is_proven: bool,
-        incumbent: &mut Incumbent,
+        best: &mut Incumbent,
     ) -> Option<String> {
-        if self.runtime.is_stopped() || incumbent.peak() >= self.goal(model) {
+        if self.runtime.is_stopped() || best.peak() >= self.goal(model) {
             return None;
         }
-        let start = incumbent.entries().first().map(|best| reduced.expand(&best.state));
-        let brief =
-            self.clone().start(start).runtime(self.runtime.unobserved()).folder(None).top(None);
-        let Limits { time, steps, .. } = self.limits();
-        let brief = match is_proven {
-            true => brief.sampler(Sampler::Exact),
-            false => brief
-                .steps(steps.map(|all| (near_miss::SHARE * all as f64).ceil() as u64))
-                .time_limit(time.map(|time| time.mul_f64(near_miss::SHARE))),
-        };
-        let found = brief.search(loosened, Vec::new()).ok()?;
-        if !exceeds(model.sense().orient(found.objective), incumbent.peak()) {
+        let start = best.entries().first().map(|best| reduced.expand(&best.state));
+        let found = self.clone().start(start).search(loosened, Vec::new()).ok()?;
+        if !exceeds(model.sense().orient(found.objective), best.peak()) {
             return None;
         }
         // It is kept if it is allowed after all.
-        incumbent
-            .score(&mut reduced.evaluator(self.runtime.isa()), &reduced.restrict(&found.state))
+        best.score(&mut reduced.evaluator(self.runtime.isa()), &reduced.restrict(&found.state))
             .ok()?;
         near_miss::describe(model, &found.top[0])
     }
 }
 
 /// Improves on the `given` states, of which there may be none.
-fn improve(search: &Search, incumbent: &mut Incumbent, given: &[Vec<u8>]) -> Result<Outcome> {
+fn improve(search: &Search, best: &mut Incumbent, given: &[Vec<u8>]) -> Result<Outcome> {
     let (mut evaluator, budget) =
         (search.model.evaluator(search.budget.runtime.isa()), search.budget);
-    given.iter().try_for_each(|state| incumbent.score(&mut evaluator, state))?;
+    given.iter().try_for_each(|state| best.score(&mut evaluator, state))?;
     if budget.steps == Some(0) && !search.sampler.is_exact() && search.model.variables() > 0 {
         return search.kernel().map(|_| Outcome::Open);
     }
-    match scheduler::run(search, incumbent, LINE_UP) {
+    match scheduler::run(search, best, LINE_UP) {
         // The limit came in the middle of a step.
         Err(error)
             if error.is(Reason::Spent)
                 && !search.sampler.is_exact()
-                && !incumbent.entries().is_empty() =>
+                && !best.entries().is_empty() =>
         {
             budget.runtime.meter.excuse();
-            incumbent
-                .verify(&mut search.model.evaluator(budget.runtime.isa()), budget)
+            best.verify(&mut search.model.evaluator(budget.runtime.isa()), budget)
                 .map(|()| Outcome::Open)
         }
         outcome => outcome,

@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use crate::budget::Limits;
-use crate::message::message;
 use crate::plan::Choice;
 use crate::warning::Warning;
 use crate::{Error, Folder, Model, Result, Runtime, Sampler};
@@ -21,6 +20,7 @@ const MOST_TOP: usize = 100_000;
 /// # Ok::<(), newton_std::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
+#[must_use]
 pub struct Optimize {
     pub(super) choice: Choice,
     pub(super) limits: Limits,
@@ -40,21 +40,18 @@ impl Optimize {
     }
 
     /// The sampler to anneal with; `auto` by default. `exact` eliminates or enumerates.
-    #[must_use]
     pub fn sampler(mut self, sampler: Sampler) -> Self {
         self.choice.sampler = sampler;
         self
     }
 
     /// α, or τ for `block` and `sweep`. By default α follows the temperature. `auto` refuses one.
-    #[must_use]
     pub fn step_size(mut self, step_size: impl Into<Option<f64>>) -> Self {
         self.choice.step_size = step_size.into();
         self
     }
 
     /// Multiplies the step size by `factor` at every step, starting afresh at each restart.
-    #[must_use]
     pub fn step_decay(mut self, factor: impl Into<Option<f64>>) -> Self {
         self.choice.step_decay = factor.into();
         self
@@ -62,43 +59,36 @@ impl Optimize {
 
     /// Stops after this many steps of each chain, over all its restarts. With 0 the result is the
     /// [`start`](Self::start).
-    #[must_use]
     pub fn steps(self, steps: impl Into<Option<u64>>) -> Self {
         Self { limits: Limits { steps: steps.into(), ..self.limits }, ..self }
     }
 
     /// Stops after this long.
-    #[must_use]
     pub fn time_limit(self, limit: impl Into<Option<Duration>>) -> Self {
         Self { limits: Limits { time: limit.into(), ..self.limits }, ..self }
     }
 
     /// Stops on reaching this objective, to nine significant digits, or a better one.
-    #[must_use]
     pub fn target(self, objective: impl Into<Option<f64>>) -> Self {
         Self { target: objective.into(), ..self }
     }
 
     /// A state to improve on. The result is never worse.
-    #[must_use]
     pub fn start(self, state: impl Into<Option<Vec<u8>>>) -> Self {
         Self { start: state.into(), ..self }
     }
 
     /// How many of the best distinct states to keep; 1 by default.
-    #[must_use]
     pub fn top(self, count: impl Into<Option<usize>>) -> Self {
         Self { top: count.into(), ..self }
     }
 
     /// The seed, the threads and the like.
-    #[must_use]
     pub fn runtime(self, runtime: Runtime) -> Self {
         Self { runtime, ..self }
     }
 
     /// Keeps the best states in a folder, so that a search can be resumed or split into shards.
-    #[must_use]
     pub fn folder(self, folder: impl Into<Option<Folder>>) -> Self {
         Self { folder: folder.into(), ..self }
     }

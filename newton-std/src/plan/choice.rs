@@ -8,7 +8,7 @@ use super::lanes;
 use crate::elimination::{Refusal, has_tables};
 use crate::kernels::{KernelSpec, Scheme, StepSizes};
 use crate::limits::SINGLE_PRECISION_BETAS;
-use crate::message::{Message, message};
+use crate::message::Message;
 use crate::model::Access;
 use crate::presolve::Reduced;
 use crate::sampler::StepSizeKind;

@@ -4,7 +4,6 @@ use newton_core::internal::LANES;
 
 use crate::kernels::Formula;
 use crate::kernels::lanes::Graph;
-use crate::message::message;
 use crate::presolve::Reduced;
 use crate::{Error, Result, Sampler};
 

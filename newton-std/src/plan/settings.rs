@@ -1,7 +1,7 @@
 //! What the user asks of a plan.
 
 use super::choice::Choice;
-use crate::message::{Message, message};
+use crate::message::Message;
 use crate::warning::Warning;
 use crate::{Error, Result};
 

@@ -17,7 +17,6 @@ use std::time::Instant;
 
 pub use results::{Claim, Reproduction, Verdict};
 
-use crate::message::message;
 use crate::{Collection, Document, Error, Result, Runtime};
 use results::{Findings, Outcome};
 
@@ -35,6 +34,7 @@ const MOST_SEEDS: usize = 1000;
 /// # Ok::<(), newton_std::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
+#[must_use]
 pub struct Reproduce {
     seeds: Option<usize>,
     texts: Vec<(Document, Vec<String>)>,
@@ -50,33 +50,28 @@ impl Reproduce {
     }
 
     /// How often each experiment is repeated: at least twice, so that there is a spread.
-    #[must_use]
     pub fn seeds(self, seeds: impl Into<Option<usize>>) -> Self {
         Self { seeds: seeds.into(), ..self }
     }
 
     /// Adds a text to summarise in place of the built-in ones, with any summaries to score against.
-    #[must_use]
     pub fn text(mut self, document: Document, references: Vec<String>) -> Self {
         self.texts.push((document, references));
         self
     }
 
     /// The budget of a summary: by default 665 bytes as in the paper, or 300 for the built-in texts.
-    #[must_use]
     pub fn bytes(self, bytes: impl Into<Option<u64>>) -> Self {
         Self { bytes: bytes.into(), ..self }
     }
 
     /// The items to search among in place of the built-in ones. A match is right if it has the
     /// query's label.
-    #[must_use]
     pub fn items(self, collection: Collection, labels: Vec<String>) -> Self {
         Self { items: Some((collection, labels)), ..self }
     }
 
     /// The first seed, the threads and the like. Runs that are timed take turns on one thread.
-    #[must_use]
     pub fn runtime(self, runtime: Runtime) -> Self {
         Self { runtime, ..self }
     }

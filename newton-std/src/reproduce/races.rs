@@ -250,7 +250,7 @@ pub(super) fn ising(lab: Lab) -> Result<Findings> {
 /// small binary model. Nothing else sets DMALA apart from MANA.
 fn gradient_gap(model: &Model, lab: Lab) -> Result<f64> {
     let model = model.reduced()?;
-let enumeration = Enumeration::new(&model, 1.0, Budget::unlimited(lab.runtime))?;
+    let enumeration = Enumeration::new(&model, 1.0, Budget::unlimited(lab.runtime))?;
     let mut relaxation = Relaxation::new("dmala", &model)?;
     let (mut evaluator, mut gradient) =
         (model.evaluator(lab.runtime.isa()), vec![0.0; model.variables()]);

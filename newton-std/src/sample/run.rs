@@ -12,7 +12,6 @@ use crate::chains::Chains;
 use crate::elimination::name_conflict;
 use crate::error::Reason;
 use crate::folder::RunWriter;
-use crate::message::message;
 use crate::meter::GRACE;
 use crate::presolve::Reduced;
 use crate::stats::Record;

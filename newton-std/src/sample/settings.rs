@@ -8,7 +8,6 @@ use newton_core::Encoding;
 
 use super::draws::{Draw, Listener};
 use crate::budget::Limits;
-use crate::message::message;
 use crate::warning::Warning;
 use crate::{Error, Folder, Model, Result, Runtime, Sampler, plan};
 
@@ -25,6 +24,7 @@ use crate::{Error, Folder, Model, Result, Runtime, Sampler, plan};
 /// # Ok::<(), newton_std::Error>(())
 /// ```
 #[derive(Clone, Default)]
+#[must_use]
 pub struct Sample {
     /// Its starts are of all variables, until a run restricts them.
     pub(super) plan: plan::Settings,
@@ -42,35 +42,30 @@ impl Sample {
     }
 
     /// The sampler; `auto` by default.
-    #[must_use]
     pub fn sampler(mut self, sampler: Sampler) -> Self {
         self.plan.choice.sampler = sampler;
         self
     }
 
     /// α, or τ for `block` and `sweep`. By default it is tuned. `auto` refuses one.
-    #[must_use]
     pub fn step_size(mut self, step_size: impl Into<Option<f64>>) -> Self {
         self.plan.choice.step_size = step_size.into();
         self
     }
 
     /// The most variables in a block of `block`. By default it is tuned.
-    #[must_use]
     pub fn block_size(mut self, block_size: impl Into<Option<usize>>) -> Self {
         self.plan.choice.block_size = block_size.into();
         self
     }
 
     /// The encoding of the Newton proposal; one-hot by default.
-    #[must_use]
     pub fn encoding(mut self, encoding: impl Into<Option<Encoding>>) -> Self {
         self.plan.choice.encoding = encoding.into();
         self
     }
 
     /// The particles of `dsvgd`; 64 by default. More have less bias, at a cost in their square.
-    #[must_use]
     pub fn particles(mut self, particles: impl Into<Option<usize>>) -> Self {
         self.plan.choice.particles = particles.into();
         self
@@ -78,7 +73,6 @@ impl Sample {
 
     /// The rungs of each chain's tempering ladder; 1 turns tempering off. By default `auto`
     /// decides, and a named sampler is not tempered.
-    #[must_use]
     pub fn temperatures(mut self, temperatures: impl Into<Option<usize>>) -> Self {
         self.plan.temperatures = temperatures.into();
         self
@@ -86,14 +80,12 @@ impl Sample {
 
     /// The chains at the target temperature: by default 4, or as many as fill the lanes of a vector
     /// and, under a time limit alone, all cores.
-    #[must_use]
     pub fn chains(mut self, chains: impl Into<Option<usize>>) -> Self {
         self.plan.chains = chains.into();
         self
     }
 
     /// The steps that each chain discards first. 0 also turns tuning off.
-    #[must_use]
     pub fn warmup(mut self, steps: impl Into<Option<u64>>) -> Self {
         self.plan.warmup = steps.into();
         self
@@ -102,44 +94,37 @@ impl Sample {
     /// States that chains start from. Each gets one chain, and the others start far apart, so that
     /// they can vouch for it. With a [`warmup`](Self::warmup) of 0 all chains take these states in
     /// turn, and the run is then never called converged.
-    #[must_use]
     pub fn starts(mut self, states: impl IntoIterator<Item = Vec<u8>>) -> Self {
         self.plan.starts = states.into_iter().collect();
         self
     }
 
     /// Stops after this many steps of each chain, after warm-up.
-    #[must_use]
     pub fn steps(self, steps: impl Into<Option<u64>>) -> Self {
         Self { limits: Limits { steps: steps.into(), ..self.limits }, ..self }
     }
 
     /// Stops after this long, tuning and warm-up included.
-    #[must_use]
     pub fn time_limit(self, limit: impl Into<Option<Duration>>) -> Self {
         Self { limits: Limits { time: limit.into(), ..self.limits }, ..self }
     }
 
     /// The seed, the threads and the like.
-    #[must_use]
     pub fn runtime(self, runtime: Runtime) -> Self {
         Self { runtime, ..self }
     }
 
     /// Calls `listener` with every draw: in order within a chain, from any thread.
-    #[must_use]
     pub fn on_draw(self, listener: impl Fn(&Draw) + Send + Sync + 'static) -> Self {
         Self { listener: Some(Arc::new(listener)), ..self }
     }
 
     /// Whether to keep [`Draws`](crate::Draws) in memory.
-    #[must_use]
     pub fn keep_draws(self, keep: bool) -> Self {
         Self { keeps_draws: keep, ..self }
     }
 
     /// Keeps the draws, a summary and a checkpoint in a folder.
-    #[must_use]
     pub fn folder(self, folder: impl Into<Option<Folder>>) -> Self {
         Self { folder: folder.into(), ..self }
     }

@@ -8,7 +8,6 @@ use super::settings::Sample;
 use crate::budget::Budget;
 use crate::chains::{SETTLING, Setup};
 use crate::engine::{Engine, Parts};
-use crate::message::message;
 use crate::random::stream;
 use crate::starts::StartFinder;
 use crate::{Error, Model, Result, plan};

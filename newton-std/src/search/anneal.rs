@@ -112,8 +112,8 @@ impl Annealing {
     }
 
     /// The best state, unless it breaks a constraint that is only guessed.
-    fn best_within<'a>(&self, incumbent: &'a Incumbent) -> Option<&'a [u8]> {
-        let state = &*incumbent.entries().first()?.state;
+    fn best_within<'a>(&self, best: &'a Incumbent) -> Option<&'a [u8]> {
+        let state = &*best.entries().first()?.state;
         self.model.constraints().is_none_or(|constraints| constraints.allow(state)).then_some(state)
     }
 }
@@ -123,24 +123,18 @@ impl Strategy for Annealing {
         self.name
     }
 
-    fn advance(
-        &mut self,
-        search: &Search,
-        incumbent: &mut Incumbent,
-        slice: Budget,
-    ) -> Result<Outcome> {
+    fn advance(&mut self, search: &Search, best: &mut Incumbent, slice: Budget) -> Result<Outcome> {
         let is_counted = slice.steps.is_some();
         let count = if is_counted { COUNTED_WORKERS } else { slice.runtime.workers() };
         self.careers.resize(count, Career { length: FIRST_LENGTH, ..Career::default() });
         let ended = Vec::from_iter((0..count).map(|_| AtomicBool::new(false)));
         let careers = self.careers.iter().enumerate();
         let mut workers =
-            Vec::from_iter(careers.map(|(number, &career)| (number, career, incumbent.clone())));
-        let work = |(number, career, incumbent): &mut (usize, Career, Incumbent)| {
+            Vec::from_iter(careers.map(|(number, &career)| (number, career, best.clone())));
+        let work = |(number, career, best): &mut (usize, Career, Incumbent)| {
             let has_ended = &ended[if is_counted { *number } else { 0 }];
             let shared = (search, &*self, has_ended);
-            let outcome =
-                Worker::new(shared, *number, career, incumbent, slice).and_then(Worker::run);
+            let outcome = Worker::new(shared, *number, career, best, slice).and_then(Worker::run);
             outcome
                 .inspect_err(|_| ended.iter().for_each(|flag| flag.store(true, Ordering::Relaxed)))
         };
@@ -148,7 +142,7 @@ impl Strategy for Annealing {
             slice.runtime.in_parts(&mut workers, |part| part.iter_mut().try_for_each(work));
         for (number, career, found) in workers {
             self.careers[number] = career;
-            if number == 0 { *incumbent = found } else { incumbent.absorb(found) }
+            if number == 0 { *best = found } else { best.absorb(found) }
         }
         outcomes.into_iter().collect::<Result<()>>().map(|()| Outcome::Open)
     }
@@ -160,7 +154,7 @@ struct Worker<'a> {
     /// Set on reaching the goal, or on a failure. Workers share it, unless their steps are counted.
     has_ended: &'a AtomicBool,
     career: &'a mut Career,
-    incumbent: &'a mut Incumbent,
+    best: &'a mut Incumbent,
     slice: Budget<'a>,
     steps_left: u64,
     engine: Box<dyn Engine>,
@@ -177,7 +171,7 @@ impl<'a> Worker<'a> {
         (search, annealing, has_ended): (&'a Search<'a>, &'a Annealing, &'a AtomicBool),
         number: usize,
         career: &'a mut Career,
-        incumbent: &'a mut Incumbent,
+        best: &'a mut Incumbent,
         slice: Budget<'a>,
     ) -> Result<Self> {
         let (Annealing { model, kernel: (spec, _), start, .. }, isa) =
@@ -186,14 +180,14 @@ impl<'a> Worker<'a> {
         let first = career.slices * (count + 1);
         let random = |replica| stream(search.seed, Purpose::Anneal, number + 1, first + replica);
         let randoms = (0..count).map(random).collect();
-        let known = vec![annealing.best_within(incumbent).unwrap_or(start).to_vec()];
+        let known = vec![annealing.best_within(best).unwrap_or(start).to_vec()];
         career.slices += 1;
         Ok(Self {
             search,
             annealing,
             has_ended,
             career,
-            incumbent,
+            best,
             slice,
             steps_left: slice.steps.unwrap_or(u64::MAX),
             engine: Parts { model, spec, isa, randoms, rungs: 1, columns: None }.build()?,
@@ -224,7 +218,7 @@ impl<'a> Worker<'a> {
                 budget.with_steps(if is_last { self.steps_left } else { length }),
             )?;
             // A run that finds the same best again is long enough, and more of them search wider.
-            let is_repeat = !exceeds(found, previous) && !exceeds(self.incumbent.peak(), found);
+            let is_repeat = !exceeds(found, previous) && !exceeds(self.best.peak(), found);
             if !is_last && (!is_repeat || runs.is_multiple_of(LENGTHENED_EVERY)) {
                 let growth = if self.latest.len() == LANES { length } else { length / 3 };
                 self.career.length = length.saturating_add(growth);
@@ -240,7 +234,7 @@ impl<'a> Worker<'a> {
     /// Warm runs and softened ones, where they apply, each take every other turn.
     fn next_restart(&self, is_last: bool) -> Restart {
         let is_even = self.career.runs.is_multiple_of(2);
-        if is_even && self.search.is_warm && self.annealing.best_within(self.incumbent).is_some() {
+        if is_even && self.search.is_warm && self.annealing.best_within(self.best).is_some() {
             Restart::Warm
         } else if self.annealing.model.can_soften() && (is_last || !is_even) {
             Restart::Softened
@@ -270,22 +264,22 @@ impl<'a> Worker<'a> {
             }
             if restart != Restart::Softened
                 && self.offer_replicas()
-                && self.incumbent.peak() >= self.search.goal
+                && self.best.peak() >= self.search.goal
             {
                 self.verify()?;
             }
-            self.career.reporter.tell(self.search, self.incumbent, cooling.now, self.steps_left)?;
+            self.career.reporter.tell(self.search, self.best, cooling.now, self.steps_left)?;
         }
         let ended = budget.elapsed();
         self.career.step_seconds = (ended - began) / (before - self.steps_left).max(1) as f64;
-        let found = if self.is_done() { self.incumbent.peak() } else { self.close(restart)? };
+        let found = if self.is_done() { self.best.peak() } else { self.close(restart)? };
         self.career.closing_seconds = budget.elapsed() - ended;
         Ok(found)
     }
 
     fn restart(&mut self, restart: Restart) -> Result<()> {
         if restart == Restart::Warm {
-            return self.engine.start(&mut |_, _| Ok(self.incumbent.state().to_vec()));
+            return self.engine.start(&mut |_, _| Ok(self.best.state().to_vec()));
         }
         self.engine.scatter(&mut |_, random| {
             self.starts += 1;
@@ -305,11 +299,11 @@ impl<'a> Worker<'a> {
     fn offer_replicas(&mut self) -> bool {
         let now = |replica: usize| self.latest[replica].log_density;
         let leader = (0..self.latest.len()).max_by(|&a, &b| now(a).total_cmp(&now(b))).unwrap_or(0);
-        let is_wanted = self.incumbent.wants(now(leader));
+        let is_wanted = self.best.wants(now(leader));
         for replica in std::iter::once(leader).chain(0..self.latest.len()).take_while(|_| is_wanted)
         {
-            if self.incumbent.wants(now(replica)) {
-                self.incumbent.offer(now(replica), &self.engine.state(replica));
+            if self.best.wants(now(replica)) {
+                self.best.offer(now(replica), &self.engine.state(replica));
             }
         }
         is_wanted
@@ -326,8 +320,8 @@ impl<'a> Worker<'a> {
     }
 
     fn verify(&mut self) -> Result<()> {
-        self.incumbent.verify(&mut self.evaluator, self.slice)?;
-        self.has_ended.fetch_or(self.incumbent.peak() >= self.search.goal, Ordering::Relaxed);
+        self.best.verify(&mut self.evaluator, self.slice)?;
+        self.has_ended.fetch_or(self.best.peak() >= self.search.goal, Ordering::Relaxed);
         Ok(())
     }
 
@@ -350,7 +344,7 @@ impl<'a> Worker<'a> {
             let others = (0..self.latest.len()).take_while(|_| !self.slice.is_spent());
             crossover::improve(
                 self.search.model,
-                self.incumbent,
+                self.best,
                 others.map(|one| self.engine.state(one)),
             );
         }
@@ -364,7 +358,7 @@ impl<'a> Worker<'a> {
             Vec::from_iter((0..self.latest.len()).map(|replica| self.engine.state(replica)));
         for (replica, state) in states.iter_mut().enumerate() {
             if self.finder.repair(state, &mut self.random)? != Some(true) {
-                *state = self.incumbent.state().to_vec();
+                *state = self.best.state().to_vec();
             }
             self.engine.soften(replica, false)?;
         }

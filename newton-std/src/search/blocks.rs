@@ -61,12 +61,7 @@ impl Strategy for Blocks {
         "tree"
     }
 
-    fn advance(
-        &mut self,
-        search: &Search,
-        incumbent: &mut Incumbent,
-        slice: Budget,
-    ) -> Result<Outcome> {
+    fn advance(&mut self, search: &Search, best: &mut Incumbent, slice: Budget) -> Result<Outcome> {
         let (&Search { model, seed, .. }, runtime) = (search, slice.runtime);
         let reduction = &match &self.pool {
             Some(pool) => pool.reduction.clone(),
@@ -78,11 +73,11 @@ impl Strategy for Blocks {
         self.pool = self.pool.take().or_else(|| Pool::new(&builder, CLIQUE_BITS, seed).ok());
         let Some(pool) = &self.pool else { return Ok(Outcome::Open) };
 
-        let (known, mut evaluator) = (incumbent.state(), model.evaluator(runtime.isa()));
+        let (known, mut evaluator) = (best.state(), model.evaluator(runtime.isa()));
         let round = Round { search, builder, pool, known: &known, range: range(reduction) };
         let (mut champion, mut steps_left) =
             (reduction.contract(&known), slice.steps.unwrap_or(u64::MAX));
-        while steps_left > 0 && !slice.is_spent() && incumbent.peak() < search.goal {
+        while steps_left > 0 && !slice.is_spent() && best.peak() < search.goal {
             let numbers = self.descents..self.descents + self.descents.clamp(2, MOST_DESCENTS);
             steps_left = steps_left.saturating_sub(numbers.len() as u64 * STAGES * DRAWS_A_STAGE);
             self.descents = numbers.end;
@@ -90,9 +85,9 @@ impl Strategy for Blocks {
                 (stream(seed, Purpose::Anneal, numbers.end, usize::MAX), round.play(numbers));
             champion = builder.merge([&winner, &champion], random);
             for state in [&champion, &winner] {
-                incumbent.score(&mut evaluator, &reduction.expand(state))?;
+                best.score(&mut evaluator, &reduction.expand(state))?;
             }
-            self.reporter.tell(search, incumbent, slice.elapsed(), steps_left)?;
+            self.reporter.tell(search, best, slice.elapsed(), steps_left)?;
         }
         Ok(Outcome::Open)
     }

@@ -14,15 +14,15 @@ const MOST_DEGREE: usize = 8;
 /// Improves the best state with the regions in which the `others` do better.
 pub(super) fn improve(
     model: &Reduced,
-    incumbent: &mut Incumbent,
+    best: &mut Incumbent,
     others: impl Iterator<Item = Vec<u8>>,
 ) {
     let is_sparse =
         |tables: &&PairwiseTables| tables.rows.entries() <= MOST_DEGREE * tables.linear.len();
     let Some(tables) = model.structure().pairwise().filter(is_sparse) else { return };
-    let mut state = incumbent.state().to_vec();
+    let mut state = best.state().to_vec();
     let gain: f64 = others.map(|other| merge(tables, &mut state, &other)).sum();
-    incumbent.offer(incumbent.peak() + gain, &state);
+    best.offer(best.peak() + gain, &state);
 }
 
 /// Improves `state` with regions of `other` and of its mirror image, and returns the gain.

@@ -26,8 +26,8 @@ pub(crate) fn last(search: &Search, _: &mut Incumbent) -> Proposal {
 
 /// The states that are one change from the best, and from those that this adds. The runners-up
 /// mostly lie there, and a cold chain seldom visits them.
-pub(crate) fn runners_up(_: &Search, incumbent: &mut Incumbent) -> Proposal {
-    propose_if(incumbent.capacity > 1, Descent::RunnersUp)
+pub(crate) fn runners_up(_: &Search, best: &mut Incumbent) -> Proposal {
+    propose_if(best.capacity > 1, Descent::RunnersUp)
 }
 
 pub(crate) enum Descent {
@@ -41,24 +41,19 @@ impl Strategy for Descent {
         "descent"
     }
 
-    fn advance(
-        &mut self,
-        search: &Search,
-        incumbent: &mut Incumbent,
-        slice: Budget,
-    ) -> Result<Outcome> {
+    fn advance(&mut self, search: &Search, best: &mut Incumbent, slice: Budget) -> Result<Outcome> {
         // It works on the model's own numbers, whatever the annealing kernel rounds.
         let replica = &mut climber(search, &KernelSpec::descending(), search.model)?;
         match self {
-            Self::First => open(search, replica, incumbent, slice)?,
+            Self::First => open(search, replica, best, slice)?,
             Self::Last => {
                 let slice =
                     if search.is_one_of_many { Budget::unlimited(slice.runtime) } else { slice };
-                descend(replica, &incumbent.state(), incumbent, slice)?;
+                descend(replica, &best.state(), best, slice)?;
             }
-            Self::RunnersUp => add_neighbours(replica, incumbent, slice)?,
+            Self::RunnersUp => add_neighbours(replica, best, slice)?,
         }
-        incumbent.verify(&mut replica.walker.target, slice).map(|()| Outcome::Open)
+        best.verify(&mut replica.walker.target, slice).map(|()| Outcome::Open)
     }
 }
 
@@ -71,43 +66,36 @@ pub(super) fn climber(search: &Search, spec: &KernelSpec, model: &Reduced) -> Re
 pub(crate) fn descend(
     replica: &mut Replica,
     state: &[u8],
-    incumbent: &mut Incumbent,
+    best: &mut Incumbent,
     budget: Budget,
 ) -> Result<()> {
     replica.start(state)?;
     // On the user's code the first pass gains the most, and only the run's own limit cuts it short.
-    let is_first_pass = incumbent.history.len() <= 1 && replica.walker.model.calls_user();
+    let is_first_pass = best.history.len() <= 1 && replica.walker.model.calls_user();
     let mut descends = if is_first_pass { replica.descend() } else { Ok(true) };
     while matches!(descends, Ok(true)) && !budget.is_spent() {
         descends = replica.descend();
     }
     // A failure leaves the walker at the last state that it reached.
-    incumbent.offer(replica.walker.log_density(), &replica.walker.state);
+    best.offer(replica.walker.log_density(), &replica.walker.state);
     descends.map(drop)
 }
 
-fn open(
-    search: &Search,
-    replica: &mut Replica,
-    incumbent: &mut Incumbent,
-    slice: Budget,
-) -> Result<()> {
+fn open(search: &Search, replica: &mut Replica, best: &mut Incumbent, slice: Budget) -> Result<()> {
     let model = search.model;
     search.kernel()?;
-    if incumbent.entries().is_empty() {
+    if best.entries().is_empty() {
         let random = &mut stream(search.seed, Purpose::Anneal, 0, 1);
         let state = StartFinder::new(model, slice, Vec::new()).find(0, random)?;
-        incumbent.score(&mut replica.walker.target, &state)?;
+        best.score(&mut replica.walker.target, &state)?;
     }
     if !search.is_one_of_many {
         slice.enforce();
     }
-    let noise = Probe::new(model, &incumbent.state(), slice)?.noise;
-    incumbent
-        .warnings
-        .extend(noise.map(|scores| WarningKind::Model.of(Probe::noise_warning(scores))));
-    descend(replica, &incumbent.state(), incumbent, slice.until(FIRST_SHARE))?;
-    incumbent.verify(&mut replica.walker.target, slice)?;
+    let noise = Probe::new(model, &best.state(), slice)?.noise;
+    best.warnings.extend(noise.map(|scores| WarningKind::Model.of(Probe::noise_warning(scores))));
+    descend(replica, &best.state(), best, slice.until(FIRST_SHARE))?;
+    best.verify(&mut replica.walker.target, slice)?;
 
     let (local_optimum, costs) = (replica.walker.state.clone(), Costs::new(replica.barriers()?));
     let penalties =
@@ -116,20 +104,16 @@ fn open(
     if model.structure().sites().is_none() {
         let highest = (0..model.variables()).map(|i| (model.shape().levels(i) - 1) as u8);
         for extreme in [vec![0; model.variables()], highest.collect()] {
-            incumbent.score(&mut replica.walker.target, &extreme)?;
+            best.score(&mut replica.walker.target, &extreme)?;
         }
     }
     Ok(())
 }
 
-fn add_neighbours(
-    replica: &mut Replica,
-    incumbent: &mut Incumbent,
-    mut budget: Budget,
-) -> Result<()> {
-    while let Some(entry) = incumbent.next_unvisited() {
+fn add_neighbours(replica: &mut Replica, best: &mut Incumbent, mut budget: Budget) -> Result<()> {
+    while let Some(entry) = best.next_unvisited() {
         if budget.is_spent() {
-            incumbent.is_cut_short = true;
+            best.is_cut_short = true;
             break;
         }
         replica.walker.start(&entry.state)?;
@@ -137,10 +121,10 @@ fn add_neighbours(
         replica.walker.survey(|_, variable, gains| {
             for (level, &gain) in gains.iter().enumerate() {
                 let log_density = entry.log_density + f64::from(gain);
-                let work = (state.len() + incumbent.entries().len()) as u64;
-                if incumbent.wants(log_density) && budget.charge(work).is_ok() {
+                let work = (state.len() + best.entries().len()) as u64;
+                if best.wants(log_density) && budget.charge(work).is_ok() {
                     let present = std::mem::replace(&mut state[variable], level as u8);
-                    incumbent.offer(log_density, &state);
+                    best.offer(log_density, &state);
                     state[variable] = present;
                 }
             }

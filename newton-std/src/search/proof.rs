@@ -54,19 +54,14 @@ impl Strategy for Proof {
         "exact"
     }
 
-    fn advance(
-        &mut self,
-        search: &Search,
-        incumbent: &mut Incumbent,
-        slice: Budget,
-    ) -> Result<Outcome> {
+    fn advance(&mut self, search: &Search, best: &mut Incumbent, slice: Budget) -> Result<Outcome> {
         let explain = |error| StartFinder::explain(search.model, slice, error);
-        self.prove(search, incumbent, slice).map_err(explain)
+        self.prove(search, best, slice).map_err(explain)
     }
 }
 
 impl Proof {
-    fn prove(&self, search: &Search, incumbent: &mut Incumbent, slice: Budget) -> Result<Outcome> {
+    fn prove(&self, search: &Search, best: &mut Incumbent, slice: Budget) -> Result<Outcome> {
         let (&Search { model, sampler, .. }, runtime) = (search, slice.runtime);
         let is_required = sampler.exactness() == Exactness::Required;
         // A default limit is no reason to give up what was asked for.
@@ -82,13 +77,13 @@ impl Proof {
         given.enforce();
         match route {
             Route::Eliminated(whole) => {
-                incumbent.method = sampler.eliminating().name();
+                best.method = sampler.eliminating().name();
                 let (mut evaluator, listing) =
                     (model.evaluator(runtime.isa()), given.share_of_rest(LISTING_SHARE));
-                for state in whole.best_states(incumbent.capacity) {
-                    incumbent.score(&mut evaluator, &state)?;
+                for state in whole.best_states(best.capacity) {
+                    best.score(&mut evaluator, &state)?;
                     if listing.is_spent() {
-                        incumbent.is_cut_short = true;
+                        best.is_cut_short = true;
                         break;
                     }
                 }
@@ -96,7 +91,7 @@ impl Proof {
             Route::Enumerate => {
                 // `auto` enumerates only what is quick.
                 let budget = if is_required { given } else { Budget::unlimited(runtime) };
-                incumbent.take_best_of(&Enumeration::new(model, 1.0, budget)?);
+                best.take_best_of(&Enumeration::new(model, 1.0, budget)?);
             }
         }
         Ok(Outcome::Proven)

@@ -27,22 +27,21 @@ pub(crate) enum Stage {
     Closing,
 }
 
-/// Improves the `incumbent` with those strategies of the `line_up` that suit the search.
+/// Improves the `best` with those strategies of the `line_up` that suit the search.
 pub(crate) fn run(
     search: &Search,
-    incumbent: &mut Incumbent,
+    best: &mut Incumbent,
     line_up: &[(Stage, Propose)],
 ) -> Result<Outcome> {
     let of = |stage| line_up.iter().filter(move |line| line.0 == stage).map(|line| line.1);
-    let (mut scheduler, whole) = (Scheduler { search, incumbent }, search.budget);
+    let (mut scheduler, whole) = (Scheduler { search, best }, search.budget);
     let outcome = scheduler.once_each(of(Stage::Opening), whole)?;
     if outcome != Outcome::Open {
         return Ok(outcome);
     }
 
     // Closing takes about as long as opening did, unless it has runners-up to find.
-    let reserve =
-        if scheduler.incumbent.capacity > 1 { RESERVE } else { whole.used().min(RESERVE) };
+    let reserve = if scheduler.best.capacity > 1 { RESERVE } else { whole.used().min(RESERVE) };
     let rest = whole.until(1.0 - reserve);
     if !scheduler.is_over(rest) {
         let mut rivals = scheduler.all_of(of(Stage::Rival))?;
@@ -52,10 +51,10 @@ pub(crate) fn run(
         }
     }
 
-    let method = scheduler.incumbent.method;
+    let method = scheduler.best.method;
     let overtime = (RESERVE * whole.seconds).min(GRACE.as_secs_f64() / 2.0);
     let closed = scheduler.once_each(of(Stage::Closing), whole.ending_at(whole.seconds + overtime));
-    incumbent.method = method;
+    best.method = method;
     closed
 }
 
@@ -63,12 +62,12 @@ type Strategies = Vec<Box<dyn Strategy>>;
 
 struct Scheduler<'a> {
     search: &'a Search<'a>,
-    incumbent: &'a mut Incumbent,
+    best: &'a mut Incumbent,
 }
 
 impl Scheduler<'_> {
     fn all_of(&mut self, proposals: impl Iterator<Item = Propose>) -> Result<Strategies> {
-        proposals.filter_map(|propose| propose(self.search, self.incumbent).transpose()).collect()
+        proposals.filter_map(|propose| propose(self.search, self.best).transpose()).collect()
     }
 
     fn once_each(
@@ -77,7 +76,7 @@ impl Scheduler<'_> {
         slice: Budget,
     ) -> Result<Outcome> {
         for propose in proposals {
-            let Some(mut strategy) = propose(self.search, self.incumbent)? else { continue };
+            let Some(mut strategy) = propose(self.search, self.best)? else { continue };
             let outcome = self.turn(&mut *strategy, slice)?.0;
             if outcome != Outcome::Open {
                 return Ok(outcome);
@@ -88,18 +87,18 @@ impl Scheduler<'_> {
 
     /// Also says whether the strategy gained. If so, or if it ends the search, the result has its name.
     fn turn(&mut self, strategy: &mut dyn Strategy, slice: Budget) -> Result<(Outcome, bool)> {
-        let before = self.incumbent.peak();
-        let earlier = std::mem::replace(&mut self.incumbent.method, strategy.name());
-        let outcome = strategy.advance(self.search, self.incumbent, slice);
-        let has_gained = exceeds(self.incumbent.peak(), before);
+        let before = self.best.peak();
+        let earlier = std::mem::replace(&mut self.best.method, strategy.name());
+        let outcome = strategy.advance(self.search, self.best, slice);
+        let has_gained = exceeds(self.best.peak(), before);
         if !has_gained && !matches!(outcome, Ok(Outcome::Final | Outcome::Proven)) {
-            self.incumbent.method = earlier;
+            self.best.method = earlier;
         }
         outcome.map(|outcome| (outcome, has_gained))
     }
 
     fn is_over(&self, rest: Budget) -> bool {
-        self.incumbent.peak() >= self.search.goal || rest.is_spent()
+        self.best.peak() >= self.search.goal || rest.is_spent()
     }
 
     /// Spends the `rest`. A lone rival needs no trial.
@@ -111,7 +110,7 @@ impl Scheduler<'_> {
     ) -> Result<Outcome> {
         let (count, mut leader) = (rivals.len(), 0);
         let Some(first) = rivals.first() else { return Ok(Outcome::Open) };
-        self.incumbent.method = first.name();
+        self.best.method = first.name();
         if count + interludes.len() > 1 {
             leader = self.trials(rivals, 0..count, &mut rest)?.unwrap_or(leader);
         }

@@ -18,13 +18,8 @@ pub(crate) trait Strategy {
     fn name(&self) -> &'static str;
 
     /// Spends at most `slice`, going on from where its last slice ended. It offers what it finds to
-    /// the `incumbent`, which keeps that even after a failure.
-    fn advance(
-        &mut self,
-        search: &Search,
-        incumbent: &mut Incumbent,
-        slice: Budget,
-    ) -> Result<Outcome>;
+    /// the `best`, which keeps that even after a failure.
+    fn advance(&mut self, search: &Search, best: &mut Incumbent, slice: Budget) -> Result<Outcome>;
 }
 
 /// Whether a search is over.
@@ -50,7 +45,7 @@ pub(crate) trait Journal: Sync {
     fn report(&self, done: f64, peak: f64);
 
     /// Adds a worker's states to the checkpoint. Returns the seconds until it should do so again.
-    fn save(&self, incumbent: &Incumbent) -> Result<f64>;
+    fn save(&self, best: &Incumbent) -> Result<f64>;
 }
 
 /// What all strategies of a search share.
@@ -133,18 +128,18 @@ impl Reporter {
     pub(super) fn tell(
         &mut self,
         search: &Search,
-        incumbent: &Incumbent,
+        best: &Incumbent,
         now: f64,
         steps_left: u64,
     ) -> Result<()> {
         let (Some(journal), budget) = (search.journal, search.budget) else { return Ok(()) };
         if now >= self.next_report {
             let by_steps = budget.steps.map_or(0.0, |all| 1.0 - steps_left as f64 / all as f64);
-            journal.report(by_steps.max(budget.used()), incumbent.peak());
+            journal.report(by_steps.max(budget.used()), best.peak());
             self.next_report = now + BETWEEN_REPORTS;
         }
         if now >= self.next_save {
-            self.next_save = journal.save(incumbent)? + budget.elapsed();
+            self.next_save = journal.save(best)? + budget.elapsed();
         }
         Ok(())
     }

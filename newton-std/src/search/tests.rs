@@ -17,9 +17,9 @@ fn searched(model: &Model, steps: u64, line_up: &[(Stage, Propose)]) -> Incumben
     let (runtime, reduced) = (Runtime::new(), model.reduced().unwrap());
     let plan_kernel = || Choice::default().for_search(&reduced);
     let search = Search::new(&reduced, Budget::unlimited(&runtime).with_steps(steps), &plan_kernel);
-    let mut incumbent = Incumbent::new(1, search.budget.start);
-    scheduler::run(&search, &mut incumbent, line_up).unwrap();
-    incumbent
+    let mut best = Incumbent::new(1, search.budget.start);
+    scheduler::run(&search, &mut best, line_up).unwrap();
+    best
 }
 
 thread_local! {
@@ -34,11 +34,11 @@ impl Strategy for Scripted {
         self.0
     }
 
-    fn advance(&mut self, _: &Search, incumbent: &mut Incumbent, slice: Budget) -> Result<Outcome> {
+    fn advance(&mut self, _: &Search, best: &mut Incumbent, slice: Budget) -> Result<Outcome> {
         TURNS.with_borrow_mut(|turns| turns.push(format!("{}{}", self.0, slice.steps.unwrap())));
         if self.1 & 1 == 1 {
-            let gained = incumbent.peak().max(0.0) + 1.0;
-            incumbent.offer(gained, &[gained as u8]);
+            let gained = best.peak().max(0.0) + 1.0;
+            best.offer(gained, &[gained as u8]);
         }
         self.1 >>= 1;
         Ok(Outcome::Open)
@@ -98,11 +98,11 @@ fn cooling_goes_from_end_to_end_in_its_steps() {
 
 #[test]
 fn a_drifted_sum_cannot_cost_the_best_state() {
-    let (runtime, mut incumbent) = (Runtime::new(), Incumbent::new(1, Instant::now()));
+    let (runtime, mut best) = (Runtime::new(), Incumbent::new(1, Instant::now()));
     let mut evaluator = Model::ising(2, 1, 0.0, 1.0).unwrap().evaluator(runtime.isa());
     for (claimed, state) in [(2.0, [1, 1]), (99.0, [0, 1])] {
-        incumbent.offer(claimed, &state);
-        incumbent.verify(&mut evaluator, Budget::unlimited(&runtime)).unwrap();
+        best.offer(claimed, &state);
+        best.verify(&mut evaluator, Budget::unlimited(&runtime)).unwrap();
     }
-    assert_eq!((&*incumbent.state(), incumbent.history.len()), (&[1, 1][..], 1));
+    assert_eq!((&*best.state(), best.history.len()), (&[1, 1][..], 1));
 }

@@ -7,7 +7,6 @@ use super::{feasible, spread};
 use crate::budget::Budget;
 use crate::enumeration::Enumeration;
 use crate::error::Reason;
-use crate::message::message;
 use crate::model::{Evaluator, Structure};
 use crate::presolve::Reduced;
 use crate::random::{Purpose, stream};

@@ -8,7 +8,6 @@ use serde::Serialize;
 
 use super::votes::members;
 use crate::json::{self, Each};
-use crate::message::message;
 use crate::model::Sites;
 use crate::model::facility::Problem;
 use crate::optimize::Head;

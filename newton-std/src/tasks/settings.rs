@@ -1,7 +1,6 @@
 //! The settings of a task that looks at every state of one chain.
 
 use crate::kernels::{Replica, StepSizes};
-use crate::message::message;
 use crate::plan::Choice;
 use crate::presolve::Reduced;
 use crate::random::{Purpose, stream};

@@ -6,7 +6,6 @@ use super::detour::Detours;
 use super::heat_bath::{self, HeatBathExchange};
 use super::informed::Informed;
 use crate::kernels::{KernelSpec, Move, Single, Walker};
-use crate::message::message;
 use crate::presolve::Reduced;
 use crate::{Error, Result, Sampler};
 

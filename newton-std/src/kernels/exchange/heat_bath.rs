@@ -11,6 +11,9 @@ use crate::random::choose;
 
 /// The most variables in a step or a part of a descent, so that a time limit can be kept.
 pub(crate) const MOST_EXCHANGES: usize = 128;
+
+/// The same for the partners that they are weighed with, all together.
+const MOST_PARTNERS: usize = 1 << 18;
 /// A state this far below the best in log probability is never drawn.
 const NEGLIGIBLE: f64 = 24.0;
 
@@ -47,14 +50,20 @@ impl HeatBathExchange {
         }
     }
 
+    fn most_exchanges(&self) -> usize {
+        let partners = self.levels[usize::from(self.exchange_level ^ 1)].len();
+        (MOST_PARTNERS / partners.max(1)).clamp(1, MOST_EXCHANGES)
+    }
+
     /// Puts the next variable at the exchange level, in random order, in `slot`. Returns false if the
     /// step has no more.
     fn choose(&mut self, walker: &mut Walker, slot: usize) -> bool {
         if slot == 0 {
             split(&walker.state, &mut self.levels);
         }
-        let own = &mut self.levels[usize::from(self.exchange_level)];
-        let has_more = slot < own.len().min(MOST_EXCHANGES);
+        let (most, own) =
+            (self.most_exchanges(), &mut self.levels[usize::from(self.exchange_level)]);
+        let has_more = slot < own.len().min(most);
         if has_more {
             let other = slot + walker.kernel.random.below(own.len() - slot);
             own.swap(slot, other);
@@ -70,7 +79,7 @@ impl HeatBathExchange {
         }
         split(&walker.state, &mut self.levels);
         let (count, mut tried) = (walker.state.len(), 0);
-        while self.in_vain < count && tried < MOST_EXCHANGES {
+        while self.in_vain < count && tried < self.most_exchanges() {
             let variable = scattered(self.cursor, count);
             tried += usize::from(walker.state[variable as usize] == self.exchange_level);
             (self.cursor, self.in_vain) = ((self.cursor + 1) % count, self.in_vain + 1);
@@ -95,7 +104,7 @@ impl HeatBathExchange {
         let sample = (0..count).map(|turn| scattered(turn, count));
         let sample =
             sample.filter(|&variable| walker.state[variable as usize] == self.exchange_level);
-        for variable in Vec::from_iter(sample.take(2 * MOST_EXCHANGES)) {
+        for variable in Vec::from_iter(sample.take(2 * self.most_exchanges())) {
             self.evaluate(walker, variable)?;
             let partners = &self.levels[usize::from(self.exchange_level ^ 1)];
             for (&partner, &difference) in partners.iter().zip(&self.differences) {

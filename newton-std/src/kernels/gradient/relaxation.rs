@@ -1,7 +1,6 @@
 //! The value and the gradient of a formula between its states.
 
 use super::formula::Formula;
-use crate::message::message;
 use crate::model::facility::Problem;
 use crate::model::factor_graph::{Factor, FactorGraph};
 use crate::model::{PairwiseTables, Place, PottsTables};

@@ -23,6 +23,7 @@ use crate::Sense;
 /// # Ok::<(), newton_std::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[must_use]
 pub struct Program {
     pub(super) name: OsString,
     pub(super) args: Vec<OsString>,
@@ -47,26 +48,22 @@ impl Program {
     }
 
     /// Adds arguments.
-    #[must_use]
     pub fn args(mut self, args: impl IntoIterator<Item: Into<OsString>>) -> Self {
         self.args.extend(args.into_iter().map(Into::into));
         self
     }
 
     /// With [`Sense::Min`] the program prints costs, and `inf` forbids a state as `-inf` does.
-    #[must_use]
     pub fn sense(self, sense: Sense) -> Self {
         Self { sense, ..self }
     }
 
     /// The longest wait for the next answer; 60 seconds by default.
-    #[must_use]
     pub fn timeout(self, timeout: Duration) -> Self {
         Self { timeout, ..self }
     }
 
     /// Once `flag` is set, a step that takes two more seconds is given up.
-    #[must_use]
     pub fn stop_on(self, flag: Arc<AtomicBool>) -> Self {
         Self { stop: flag, ..self }
     }
@@ -74,7 +71,6 @@ impl Program {
     /// Calls `listener` with each line of the program's standard error as it comes, and with a hint
     /// if the program is slow to give its first answer. Without a listener, the end of its standard
     /// error is in the message of any failure.
-    #[must_use]
     pub fn on_message(self, listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
         Self { listener: Some(Listener(Arc::new(AssertUnwindSafe(Box::new(listener))))), ..self }
     }

@@ -20,7 +20,7 @@ use crate::starts::StartFinder;
 
 /// Takes the temperatures from the guided moves' own costs, where a descent by them ends. It declines
 /// if no state that meets guessed constraints is found in time.
-pub(crate) fn propose(search: &Search, incumbent: &mut Incumbent) -> Proposal {
+pub(crate) fn propose(search: &Search, best: &mut Incumbent) -> Proposal {
     let (landscape, budget) = (search.landscape(), search.budget.until(2.0 * descent::FIRST_SHARE));
     let suits = match search.model.structure().pairwise() {
         _ if search.model.constraints().is_some() => anneal::needs_guidance(search),
@@ -42,7 +42,7 @@ pub(crate) fn propose(search: &Search, incumbent: &mut Incumbent) -> Proposal {
     let spec = kernel_for(&model);
     let mut replica = descent::climber(search, &spec, &model)?;
 
-    descent::descend(&mut replica, &start, incumbent, budget)?;
+    descent::descend(&mut replica, &start, best, budget)?;
 
     let (range, kernel) =
         (Costs::new(replica.barriers()?).through_every_scale(), (spec, StepSizes::Fixed));

@@ -7,7 +7,6 @@ use super::pass::{Effort, pass};
 use super::samples::Samples;
 use crate::Result;
 use crate::budget::Budget;
-use crate::message::message;
 use crate::model::Place;
 use crate::model::facility::Problem;
 use crate::random::{Purpose, stream};
@@ -37,8 +36,8 @@ const MOST_SECONDS: f64 = 4.0;
 /// Opening a site concerns the customers of about so many open ones.
 const SITES_CONCERNED: f64 = 4.0;
 
-pub(crate) fn propose(search: &Search, incumbent: &mut Incumbent) -> Proposal {
-    let needs_start = incumbent.entries().is_empty() && search.budget.steps.is_none();
+pub(crate) fn propose(search: &Search, best: &mut Incumbent) -> Proposal {
+    let needs_start = best.entries().is_empty() && search.budget.steps.is_none();
     let sites = search.model.structure().sites();
     propose_if(sites.is_some_and(|sites| sites.problem().has_many_points() || needs_start), Medoids)
 }
@@ -50,12 +49,7 @@ impl Strategy for Medoids {
         "medoids"
     }
 
-    fn advance(
-        &mut self,
-        search: &Search,
-        incumbent: &mut Incumbent,
-        slice: Budget,
-    ) -> Result<Outcome> {
+    fn advance(&mut self, search: &Search, best: &mut Incumbent, slice: Budget) -> Result<Outcome> {
         let (model, began) = (search.model, slice.elapsed());
         search.kernel()?;
         let fixed =
@@ -71,31 +65,31 @@ impl Strategy for Medoids {
         let mut passes = Passes { search, samples, scoring, done: 0, at_random: 0 };
 
         let is_many = problem.has_many_points();
-        if !is_many || !search.sampler.is_auto() || incumbent.capacity > 1 {
-            if incumbent.entries().is_empty() {
+        if !is_many || !search.sampler.is_auto() || best.capacity > 1 {
+            if best.entries().is_empty() {
                 let share = if is_many { SEEDING_OF_MANY } else { SEEDING };
-                passes.run(slice.until(share).with_steps(0), incumbent)?;
+                passes.run(slice.until(share).with_steps(0), best)?;
             }
-            let Some(start) = incumbent.entries().first().filter(|_| is_many) else {
+            let Some(start) = best.entries().first().filter(|_| is_many) else {
                 return Ok(Outcome::Open);
             };
             let open = model.expand(&start.state).into_iter().filter(|&level| level == 1).count();
             if can_afford_a_step(problem, open, slice) && !slice.is_spent() {
                 return Ok(Outcome::Open);
             }
-            incumbent.warnings.push(WarningKind::Setting.of(message!(
+            best.warnings.push(WarningKind::Setting.of(message!(
                 "one step among so many points would take too long, so " [sampler] " and " [top]
                 " were not followed"
             )));
         }
-        passes.run(slice, incumbent)?;
+        passes.run(slice, best)?;
         if passes.at_random > 0 {
             let sites = counted(passes.at_random, "site");
-            incumbent.warnings.push(WarningKind::Incomplete.of(format!(
+            best.warnings.push(WarningKind::Incomplete.of(format!(
                 "there was no time to choose them all, so {sites} had to be drawn at random"
             )));
         }
-        Ok(if incumbent.entries().is_empty() { Outcome::Open } else { Outcome::Final })
+        Ok(if best.entries().is_empty() { Outcome::Open } else { Outcome::Final })
     }
 }
 
@@ -119,7 +113,7 @@ struct Passes<'a> {
 
 impl Passes<'_> {
     /// Ever longer passes until the `budget` is spent, or one if its steps are counted.
-    fn run(&mut self, budget: Budget, incumbent: &mut Incumbent) -> Result<()> {
+    fn run(&mut self, budget: Budget, best: &mut Incumbent) -> Result<()> {
         let budget =
             budget.with_steps(budget.steps.map(|steps| steps.saturating_mul(TRIES_A_STEP)));
         let mut seconds = FIRST_PASS;
@@ -127,25 +121,25 @@ impl Passes<'_> {
             let is_last = budget.steps.is_some() || budget.left() < 2.0 * seconds;
             let reserve = (LAST_SCORINGS * self.scoring).min(budget.left() / 2.0);
             let end = if is_last { budget.seconds - reserve } else { budget.elapsed() + seconds };
-            self.pass(budget.ending_at(end), incumbent)?;
+            self.pass(budget.ending_at(end), best)?;
             if is_last
                 || budget.is_spent()
-                || incumbent.peak() >= self.search.goal
-                || incumbent.entries().is_empty()
+                || best.peak() >= self.search.goal
+                || best.entries().is_empty()
             {
                 return Ok(());
             }
-            self.search.journal.map(|journal| journal.save(incumbent)).transpose()?;
+            self.search.journal.map(|journal| journal.save(best)).transpose()?;
             seconds = (PASS_GROWTH * seconds).min(LONGEST_PASS);
         }
     }
 
     /// Offers the result of each worker.
-    fn pass(&mut self, budget: Budget, incumbent: &mut Incumbent) -> Result<()> {
+    fn pass(&mut self, budget: Budget, best: &mut Incumbent) -> Result<()> {
         let (&Search { model, seed, journal, budget: whole, .. }, runtime) =
             (self.search, budget.runtime);
-        let (closed, peak) = (vec![0; model.variables()], incumbent.peak());
-        let start = model.expand(incumbent.entries().first().map_or(&closed, |entry| &entry.state));
+        let (closed, peak) = (vec![0; model.variables()], best.peak());
+        let start = model.expand(best.entries().first().map_or(&closed, |entry| &entry.state));
         let open: Vec<_> = (0..start.len()).filter(|&site| start[site] == 1).collect();
         let report = |by_tries: f64| {
             journal.iter().for_each(|to| to.report(by_tries.max(whole.used()), peak))
@@ -163,10 +157,10 @@ impl Passes<'_> {
         });
         for (log_density, state, at_random, scoring) in found.into_iter().flatten() {
             let log_density = log_density?;
-            if log_density > incumbent.peak() {
+            if log_density > best.peak() {
                 self.at_random = at_random;
             }
-            incumbent.offer_scored(log_density, &state);
+            best.offer_scored(log_density, &state);
             self.scoring = scoring;
         }
         self.done += 1;

@@ -9,7 +9,6 @@ use newton_core::internal::Isa;
 #[cfg(feature = "images")]
 use super::pictures::{Album, Picture, Sketch, copies};
 use super::view::View;
-use crate::message::message;
 use crate::text::{counted, quoted};
 use crate::warning::{Warning, Warnings};
 use crate::{Error, Reader, Result, TableReading};

@@ -21,7 +21,6 @@ pub use retrieval::{Match, Ranking, Retrieval};
 use super::settings::{Settings, TRACED, settings_methods};
 use super::votes::{DimensionVote, state_of};
 use crate::constraints::Constraint;
-use crate::message::message;
 use crate::text::counted;
 use crate::{Error, Result};
 use collection::Sought;

@@ -95,9 +95,9 @@ pub(super) fn search(
     let steps = settings.steps.unwrap_or_else(|| default_steps(&objective, greedy.len()));
     let budget = Budget::unlimited(&settings.runtime).with_steps(steps);
     let plan_kernel = || settings.choice.for_task();
-    let (search, mut incumbent) =
+    let (search, mut best) =
         (Search::new(&model, budget, &plan_kernel), Incumbent::new(1, budget.start));
-    incumbent.offer_scored(greedy_objective, &start);
+    best.offer_scored(greedy_objective, &start);
     let gain = greedy_objective / greedy.len() as f64;
     let mut rounds = Rounds {
         chain: settings.replica(&model, &start)?,
@@ -105,13 +105,13 @@ pub(super) fn search(
         votes: (vote == Vote::Sample).then(SampleVote::default),
         trace: Vec::new(),
     };
-    rounds.advance(&search, &mut incumbent, budget)?;
+    rounds.advance(&search, &mut best, budget)?;
 
     let state = match rounds.votes.and_then(SampleVote::winner) {
         Some(winner) => state_of(winner, variables),
         None => {
-            Descent::Last.advance(&search, &mut incumbent, budget)?;
-            incumbent.state().to_vec()
+            Descent::Last.advance(&search, &mut best, budget)?;
+            best.state().to_vec()
         }
     };
     let mut sentences: Vec<_> = members(&state).map(|i| objective.candidates[i].sentence).collect();
@@ -133,7 +133,7 @@ impl Strategy for Rounds {
         "rounds"
     }
 
-    fn advance(&mut self, _: &Search, incumbent: &mut Incumbent, slice: Budget) -> Result<Outcome> {
+    fn advance(&mut self, _: &Search, best: &mut Incumbent, slice: Budget) -> Result<Outcome> {
         let ((replica, step_sizes), steps) = (&mut self.chain, slice.steps.unwrap_or(ROUND));
         for taken in (0..steps).step_by(ROUND as usize).take_while(|_| !slice.is_spent()) {
             slice.runtime.report("sampling", taken as f64 / steps as f64);
@@ -143,7 +143,7 @@ impl Strategy for Rounds {
                 self.trace.extend((self.trace.len() < TRACED).then_some(value));
                 match &mut self.votes {
                     Some(votes) => votes.add(&replica.walker.state, value),
-                    None => incumbent.offer(value, &replica.walker.state),
+                    None => best.offer(value, &replica.walker.state),
                 }
             }
         }

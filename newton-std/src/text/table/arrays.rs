@@ -3,7 +3,6 @@
 use super::options::{Chosen, Layout, TableOptions, label};
 use super::reading::TableReading;
 use super::values::{Table, reserve};
-use crate::message::message;
 use crate::text::{Market, Source};
 use crate::{Error, Result, limits};
 

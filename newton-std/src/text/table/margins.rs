@@ -3,7 +3,7 @@
 use super::heading::is_total;
 use super::options::Purpose;
 use super::values::{Table, pop_column};
-use crate::message::{Message, message};
+use crate::message::Message;
 use crate::text::{Rules, quoted};
 
 /// Allows for the rounding of what a spreadsheet shows.

@@ -15,6 +15,7 @@ use super::decode::has_alpha;
 use super::descriptors;
 use super::picture::Picture;
 use super::sketch::SIDE;
+use crate::folder::disk;
 use crate::{Error, Result};
 
 const TAG: &[u8] = b"newton descriptors\n";
@@ -102,17 +103,13 @@ impl Cache {
         {
             return Ok(());
         }
-        let failed = |why: &dyn std::fmt::Display| {
-            format!("cannot write the cache {}: {why}", self.path.display())
-        };
-        let mut bytes = postcard::to_extend(&pictures, [TAG, &VERSION.to_le_bytes()].concat())
-            .map_err(|why| failed(&why))?;
-        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-        let name = self.path.file_name().unwrap_or_default().display();
-        let draft = self.path.with_file_name(format!(".{name}.{}.draft", std::process::id()));
-        let written =
-            std::fs::write(&draft, bytes).and_then(|()| std::fs::rename(&draft, &self.path));
-        written.inspect_err(|_| _ = std::fs::remove_file(&draft)).map_err(|why| failed(&why))
+        let bytes = postcard::to_extend(&pictures, [TAG, &VERSION.to_le_bytes()].concat());
+        let saved = disk::replace_unlocked(&self.path, |out| {
+            let bytes = bytes.map_err(std::io::Error::other)?;
+            out.write_all(&bytes)
+                .and_then(|()| out.write_all(&crc32fast::hash(&bytes).to_le_bytes()))
+        });
+        saved.map_err(|error| format!("the cache was not saved: {error}"))
     }
 }
 
