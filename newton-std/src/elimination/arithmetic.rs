@@ -200,10 +200,8 @@ mod tests {
             assert!((exp(x) / libm::exp(x) - 1.0).abs() < 1e-15, "exp at {x}");
             assert!((ln(y) - libm::log(y)).abs() < 2e-15, "ln at {y}");
         }
-        assert_eq!(
-            [exp(0.0), exp(f64::NEG_INFINITY), exp(f64::NAN), ln(1.0)],
-            [1.0, 0.0, 0.0, 0.0]
-        );
+        assert_eq!([0.0, f64::NEG_INFINITY, f64::NAN].map(exp), [1.0, 0.0, 0.0]);
+        assert_eq!(ln(1.0), 0.0);
         assert!(ln(0.0).is_finite());
     }
 

@@ -35,18 +35,17 @@ pub(crate) fn name_conflict(error: Error, model: &Model, runtime: &Runtime) -> E
         format!("{} = {}", model.name(variable), model.level_name(variable, level))
     };
     let mut names: Vec<String> = conflict.iter().take(MOST_NAMED).map(name).collect();
-    names.extend(
-        (conflict.len() > MOST_NAMED).then(|| format!("{} more", conflict.len() - MOST_NAMED)),
-    );
-    Error::input(match &names[..] {
-        [] => "no state is possible: the model gives probability 0 to all, whatever the evidence"
-            .into(),
-        [only] => format!("no state is possible: the evidence {only} has probability 0"),
-        [others @ .., last] => format!(
-            "no state is possible: the evidence {} and {last} has probability 0",
-            others.join(", ")
-        ),
-    })
+    if conflict.len() > MOST_NAMED {
+        names.push(format!("{} more", conflict.len() - MOST_NAMED));
+    }
+    let why = match &names[..] {
+        [] => "the model gives probability 0 to all, whatever the evidence".into(),
+        [only] => format!("the evidence {only} has probability 0"),
+        [rest @ .., last] => {
+            format!("the evidence {} and {last} has probability 0", rest.join(", "))
+        }
+    };
+    Error::input(format!("no state is possible: {why}"))
 }
 
 struct Prover<'a> {

@@ -5,7 +5,7 @@ use newton_core::internal::Random;
 use rayon::prelude::*;
 
 use super::arithmetic::{Arithmetic, exp};
-use super::schedule::{Bucket, Carry, Input, Schedule, TILE};
+use super::schedule::{Bucket, Input, Schedule, TILE};
 use super::tables::{TASK, Tables};
 use super::tiles::{Tiles, total};
 use crate::budget::{Budget, Spent};
@@ -72,15 +72,15 @@ impl Tables {
         weights: &mut [f64],
     ) {
         weights.fill(self.arithmetic.one());
+        let start_of = |input: &Input| input.start + schedule.state_offset(input, state);
         for input in schedule.inputs(bucket) {
-            let table = &self.entries[input.start + schedule.state_offset(input, state)..];
+            let table = &self.entries[start_of(input)..];
             for (level, weight) in weights.iter_mut().enumerate() {
                 *weight = self.arithmetic.times(*weight, table[level * input.stride as usize]);
             }
         }
         let Some(carry) = &bucket.carry else { return };
-        let start =
-            carry.input.as_ref().map(|input| input.start + schedule.state_offset(input, state));
+        let start = carry.input.as_ref().map(start_of);
         for (level, weight) in weights.iter_mut().enumerate() {
             *weight = match (carry.offset(node, level), start) {
                 (None, _) => self.arithmetic.zero(),
@@ -100,7 +100,9 @@ impl Tables {
         receive: &mut dyn FnMut(usize, &[f64]),
     ) -> Result<(), Spent> {
         budget.check()?;
+        let Self { isa, arithmetic, entries: ref tables, .. } = *self;
         let factors = self.reduction.network.factors().len();
+        let is_message = |input: &&Input| input.table as usize >= factors;
         // The probabilities of each bucket's separator, from its parent's turn until its own.
         let mut separators = vec![Vec::new(); schedule.buckets.len()];
         let (mut joint, mut scratch, mut line) = (Vec::new(), [0.0; TILE], [0.0; MOST_LEVELS]);
@@ -109,46 +111,30 @@ impl Tables {
         for (index, bucket) in schedule.buckets.iter().enumerate().rev() {
             let own = std::mem::take(&mut separators[index]);
             let separator = if bucket.is_root { &[1.0] } else { &own[..] };
-            let messages =
-                schedule.inputs(bucket).iter().filter(|input| input.table as usize >= factors);
-            children.extend(
-                messages.map(|input| (input, vec![0.0; bucket.levels * input.stride as usize])),
-            );
-            let carrier = bucket.carry.as_ref().and_then(|carry| carry.input.as_ref());
-            let carrier = carrier.map(|input| input.table as usize - factors);
+            for input in schedule.inputs(bucket).iter().filter(is_message) {
+                children.push((input, vec![0.0; bucket.levels * input.stride as usize]));
+            }
+            let carrier = bucket.carried().map(|input| input.table as usize - factors);
             if let Some(child) = carrier {
                 separators[child] = vec![0.0; schedule.buckets[child].message().len()];
             }
-            let tables = &self.entries;
-            let tiles = Tiles {
-                isa: self.isa,
-                arithmetic: self.arithmetic,
-                schedule,
-                bucket,
-                tables,
-                state: &[],
-                steady: &[],
-            };
+            let tiles =
+                Tiles { isa, arithmetic, schedule, bucket, tables, state: &[], steady: &[] };
             let tiles = Tiles { steady: &tiles.steady_product(), ..tiles };
             let marginal = &mut line[..bucket.levels];
             marginal.fill(0.0);
-            let (rows, mut first) = (tiles.rows(), 0);
-            while first < bucket.tiles {
-                let count = if bucket.tiles == 1 {
-                    1
-                } else {
-                    BATCH.div_ceil(rows).min(bucket.tiles - first)
-                };
+            let (rows, per_batch) = (tiles.rows(), BATCH.div_ceil(tiles.rows()));
+            for first in (0..bucket.tiles).step_by(per_batch) {
+                let count = per_batch.min(bucket.tiles - first);
                 if joint.len() < count * rows {
                     joint.resize(count * rows, 0.0);
                 }
-                let batch = Batch { tiles, first, count };
-                batch.fill(separator, &mut joint[..count * rows], &mut scratch);
-                batch.add(&joint[..count * rows], marginal, &mut children);
+                let (batch, joint) = (Batch { tiles, first, count }, &mut joint[..count * rows]);
+                batch.fill(separator, joint, &mut scratch);
+                batch.add(joint, marginal, &mut children);
                 if let Some(child) = carrier {
-                    batch.hand_down(&joint[..count * rows], &mut separators[child]);
+                    batch.hand_down(joint, &mut separators[child]);
                 }
-                first += count;
                 budget.charge((count * rows) as u64)?;
             }
             receive(bucket.variable, marginal);
@@ -182,13 +168,8 @@ impl Batch<'_> {
                 |scratch, (tile, out)| tiles.joint(self.first + tile, separator, out, scratch),
             );
         } else {
-            for tile in 0..self.count {
-                tiles.joint(
-                    self.first + tile,
-                    separator,
-                    &mut joint[tile * rows..][..rows],
-                    scratch,
-                );
+            for (tile, out) in (self.first..).zip(joint.chunks_mut(rows)) {
+                tiles.joint(tile, separator, out, scratch);
             }
         }
     }
@@ -196,9 +177,7 @@ impl Batch<'_> {
     /// Adds the clique's probabilities to those of the `message` that brings the partial sums.
     fn hand_down(&self, joint: &[f64], message: &mut [f64]) {
         let bucket = self.tiles.bucket;
-        let Some(carry @ Carry { input: Some(input), .. }) = bucket.carry.as_deref() else {
-            return;
-        };
+        let (Some(carry), Some(input)) = (&bucket.carry, bucket.carried()) else { return };
         for (tile, rows) in (self.first..).zip(joint.chunks(self.tiles.rows())) {
             for (level, row) in rows.chunks(bucket.width).enumerate() {
                 if let Some(offset) = carry.offset(bucket.split(tile).0, level) {
@@ -221,14 +200,13 @@ impl Batch<'_> {
             }
         };
         if self.is_shared() {
+            let add_to_separator = |(input, separator): &mut (&Input, Vec<f64>)| {
+                let parts = separator.par_chunks_mut(input.stride as usize).enumerate();
+                parts.for_each(|part| add_to_child(input, part));
+            };
             rayon::join(
                 || marginal.par_iter_mut().enumerate().for_each(add_to_marginal),
-                || {
-                    children.par_iter_mut().for_each(|(input, separator)| {
-                        let parts = separator.par_chunks_mut(input.stride as usize).enumerate();
-                        parts.for_each(|part| add_to_child(input, part));
-                    });
-                },
+                || children.par_iter_mut().for_each(add_to_separator),
             );
         } else {
             marginal.iter_mut().enumerate().for_each(add_to_marginal);

@@ -80,14 +80,10 @@ impl Graph {
     /// Appends the variables that `start` is connected with to `order`, nearest first.
     pub(super) fn breadth_first(&self, start: u32, is_seen: &mut [bool], order: &mut Vec<u32>) {
         let mut next = order.len();
-        if !std::mem::replace(&mut is_seen[start as usize], true) {
-            order.push(start);
-        }
+        let mut is_new = |&v: &u32| !std::mem::replace(&mut is_seen[v as usize], true);
+        order.extend(Some(start).filter(&mut is_new));
         while let Some(&variable) = order.get(next) {
-            let neighbours = self.neighbours(variable).iter();
-            order.extend(
-                neighbours.filter(|&&v| !std::mem::replace(&mut is_seen[v as usize], true)),
-            );
+            order.extend(self.neighbours(variable).iter().copied().filter(&mut is_new));
             next += 1;
         }
     }

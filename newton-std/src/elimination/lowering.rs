@@ -53,10 +53,8 @@ pub(super) fn reduce(model: &Reduced, beta: f64, bytes: f64) -> Result<Arc<Reduc
     check_room(model, bytes)?;
     let network = network(model.structure(), if beta < 0.0 { -1.0 } else { 1.0 });
     let mut network = network.ok_or(Refusal::NoTables)?;
-    for constraint in model.constraint_list().iter().filter(|one| table_size(one, model).is_some())
-    {
-        add_constraint(&mut network, constraint);
-    }
+    let short = model.constraint_list().iter().filter(|one| table_size(one, model).is_some());
+    short.for_each(|constraint| add_constraint(&mut network, constraint));
     let extent = network.factors().map(|factor| factor.largest().abs() + factor.least.abs());
     if !(beta * extent.sum::<f64>()).is_finite() {
         return Err(Refusal::Imprecise);

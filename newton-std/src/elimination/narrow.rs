@@ -72,10 +72,8 @@ impl Narrow {
         let room = Room { size, bytes: budget.runtime.table_bytes() };
         let entries = lowering::table_entries(model);
         if size < entries {
-            return Err(Refusal::TooWide {
-                bytes: entries * size_of::<f64>() as f64,
-                or_more: true,
-            });
+            let bytes = entries * size_of::<f64>() as f64;
+            return Err(Refusal::TooWide { bytes, or_more: true });
         }
         // A part gives only a lower bound on the memory, and knows nothing of what zeros rule out.
         let is_bound_enough =
@@ -100,11 +98,9 @@ impl Narrow {
     ) -> Result<Self, Refusal> {
         let room = Room::of_memory(budget.runtime.table_bytes());
         let reduction = reduce(model, beta, room.bytes)?;
-        let mut order = reduction.contract_order(order);
         // Any variables that it lacks come last.
-        let mut is_listed = vec![false; reduction.graph.variables()];
-        order.iter().for_each(|&variable| is_listed[variable as usize] = true);
-        order.extend((0..is_listed.len() as u32).filter(|&variable| !is_listed[variable as usize]));
+        let all = order.iter().copied().chain(0..model.variables() as u32);
+        let order = reduction.contract_order(&Vec::from_iter(all));
         Ok(Self { tree: chained(model, &reduction, &order, (room, budget))?, reduction })
     }
 }

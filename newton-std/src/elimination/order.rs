@@ -96,17 +96,13 @@ pub(super) fn find_order(graph: &Graph, room: Room, budget: Budget) -> Result<Tr
     }
     let (mut trials, mut effort, mut found_after) = (0, 0.0, 0);
     loop {
+        let is_stale = trials > LEAST_TRIALS.max(PATIENCE * found_after);
         let is_worthwhile = match &best {
             None if trials == 0 => true,
             Some(best) if trials == 0 => {
                 room.excess_of(best) > 1.0 || best.size > CHEAP * graph.variables() as f64
             }
-            Some(best)
-                if room.excess_of(best) <= 1.0
-                    && trials > LEAST_TRIALS.max(PATIENCE * found_after) =>
-            {
-                false
-            }
+            Some(best) if room.excess_of(best) <= 1.0 && is_stale => false,
             Some(best) if room.excess_of(best) <= LUCK => {
                 effort < (EFFORT * best.size.min(room.size)).min(MOST_EFFORT)
             }
@@ -151,12 +147,8 @@ pub(super) fn probe(
         }
         let greedy = min_fill(&graph, room.ceiling(), 0, budget)?.0;
         if !greedy.as_ref().is_some_and(is_hopeful) {
-            let bytes = swept
-                .iter()
-                .flatten()
-                .chain(&greedy)
-                .map(|tree| tree.bytes)
-                .fold(HOPELESS, f64::min);
+            let trees = swept.iter().flatten().chain(&greedy);
+            let bytes = trees.map(|tree| tree.bytes).fold(HOPELESS, f64::min);
             return Err(Refusal::TooWide { bytes, or_more: true });
         }
     }

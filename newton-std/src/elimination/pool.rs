@@ -54,10 +54,8 @@ impl Pool {
 
     /// For each block, its variables from before the reduction, in the order of their elimination.
     pub(crate) fn orders(&self) -> Vec<Vec<u32>> {
-        self.blocks
-            .iter()
-            .map(|block| self.reduction.expand_order(block.schedule.order()))
-            .collect()
+        let orders = self.blocks.iter().map(|block| block.schedule.order());
+        orders.map(|order| self.reduction.expand_order(order)).collect()
     }
 
     /// The pool that had these [`orders`](Self::orders), of which there is at least one.

@@ -49,11 +49,10 @@ impl Tables {
                 for level in (0..values.len()).filter(|&l| l != best && values[l].is_finite()) {
                     let key = (f64::to_bits(loss + (values[best] - values[level])), found);
                     if detours.len() == room {
-                        let Some(last) = detours.last_entry().filter(|last| key < *last.key())
-                        else {
-                            continue;
+                        match detours.last_entry() {
+                            Some(last) if key < *last.key() => last.remove(),
+                            _ => continue,
                         };
-                        last.remove();
                     }
                     let (known, level) = (states.len(), level as u8);
                     detours.insert(key, Detour { known, bucket: place, node, level });

@@ -50,11 +50,8 @@ impl Reduction {
                 constant += table[0];
                 constant_size += table[0].abs();
             } else {
-                network.add_slice(
-                    scope.iter().map(|&v| numbers[v as usize]),
-                    table,
-                    Some(factor.least),
-                );
+                let scope = scope.iter().map(|&v| numbers[v as usize]);
+                network.add_slice(scope, table, Some(factor.least));
             }
         }
         Some(Self {
@@ -91,10 +88,8 @@ impl Reduction {
 
     /// The inverse of [`expand`](Self::expand). A level that was dropped becomes the first kept.
     pub(crate) fn contract(&self, state: &[u8]) -> Vec<u8> {
-        let place = |&v: &usize| {
-            self.kept[v].iter().position(|&level| level == state[v]).unwrap_or(0) as u8
-        };
-        self.originals.iter().map(place).collect()
+        let place = |&v: &usize| self.kept[v].iter().position(|&level| level == state[v]);
+        self.originals.iter().map(|v| place(v).unwrap_or(0) as u8).collect()
     }
 
     pub(super) fn expand_order(&self, order: impl Iterator<Item = usize>) -> Vec<u32> {

@@ -94,6 +94,12 @@ impl Bucket {
         self.start..self.start + self.tiles * self.width
     }
 
+    /// The message that brings it partial sums.
+    #[inline(always)]
+    pub(super) fn carried(&self) -> Option<&Input> {
+        self.carry.as_ref()?.input.as_ref()
+    }
+
     /// The node that a `tile` is for, and the tile's place in that part of the message.
     #[inline(always)]
     pub(super) fn split(&self, tile: usize) -> (usize, usize) {
@@ -135,17 +141,15 @@ impl Schedule {
             let mut carry =
                 node.layer.clone().map(|layer| Carry { layer, tiles, input: None, part: 0 });
             for child in node.children.iter().filter_map(|&child| ranks[child as usize]) {
-                let (table, start) =
-                    (network.factors().len() + child, schedule.buckets[child].start);
-                schedule.add_input(&tiling, table as u32, start, &separators[child]);
+                let (table, scope) = ((network.factors().len() + child) as u32, &separators[child]);
+                schedule.add_input(&tiling, table, schedule.buckets[child].start, scope);
                 if let (Some(carry), Some(_)) = (&mut carry, &schedule.buckets[child].carry) {
-                    (carry.input, carry.part) =
-                        (schedule.inputs.pop(), tiling.size(&separators[child]));
+                    (carry.input, carry.part) = (schedule.inputs.pop(), tiling.size(scope));
                 }
             }
-            schedule.inputs[first_input..].sort_by_key(|input| (!input.is_steady, input.pattern));
-            let steady =
-                schedule.inputs[first_input..].partition_point(|input| input.is_steady) as u32;
+            let inputs = &mut schedule.inputs[first_input..];
+            inputs.sort_by_key(|input| (!input.is_steady, input.pattern));
+            let steady = inputs.partition_point(|input| input.is_steady) as u32;
             let bucket = Bucket {
                 variable: variable as usize,
                 levels: network.levels_of(variable),
@@ -174,7 +178,8 @@ impl Schedule {
         let held = self.terms.len() as u32 - first_term;
         self.terms.extend(strides().filter(|term| !is_held(term) && term.0 != tiling.variable));
 
-        let pattern = if tiling.inner.iter().all(|variable| !scope.contains(variable)) {
+        let is_unread = |part: &[u32]| part.iter().all(|variable| !scope.contains(variable));
+        let pattern = if is_unread(tiling.inner) {
             Pattern::Constant
         } else if scope.ends_with(tiling.inner) {
             Pattern::Contiguous
@@ -183,8 +188,7 @@ impl Schedule {
         };
         let tiles = self.add_offsets(tiling.network, tiling.outer, stride_of);
         let (stride, terms) = (stride_of(tiling.variable), first_term..self.terms.len() as u32);
-        let is_steady = !tiling.outer.is_empty()
-            && tiling.outer.iter().all(|variable| !scope.contains(variable));
+        let is_steady = !tiling.outer.is_empty() && is_unread(tiling.outer);
         self.inputs.push(Input { table, start, stride, terms, held, tiles, pattern, is_steady });
     }
 
@@ -256,10 +260,8 @@ impl Schedule {
         /// What it costs to begin a row, in entries.
         const ROW_OVERHEAD: usize = 24;
         let rows = |bucket: &Bucket| bucket.tiles * bucket.levels * (bucket.inputs.len() + 1);
-        self.buckets
-            .iter()
-            .map(|bucket| (rows(bucket) * (bucket.width + ROW_OVERHEAD)) as u64)
-            .sum()
+        let work = |bucket: &Bucket| (rows(bucket) * (bucket.width + ROW_OVERHEAD)) as u64;
+        self.buckets.iter().map(work).sum()
     }
 }
 

@@ -50,19 +50,9 @@ pub(super) struct Pass<'a> {
 
 impl Tables {
     pub(crate) fn new(reduction: &Arc<Reduction>, isa: Isa) -> Self {
-        let (entries, peaks, spans, scratch, depth) = Default::default();
+        let (temperature, entries, peaks, spans, scratch, depth) = Default::default();
         let (reduction, arithmetic) = (reduction.clone(), Arithmetic::Linear);
-        Self {
-            reduction,
-            isa,
-            arithmetic,
-            temperature: None,
-            entries,
-            peaks,
-            spans,
-            scratch,
-            depth,
-        }
+        Self { reduction, isa, arithmetic, temperature, entries, peaks, spans, scratch, depth }
     }
 
     /// Sums the density over the variables that the schedule eliminates, and returns the logarithm.
@@ -103,9 +93,8 @@ impl Tables {
             self.spans.push(Span { low: (lowest / LN_2 - 1.0) as i32, high: 0 });
         }
         if arithmetic == Arithmetic::Linear {
-            self.entries[..self.reduction.network.size()]
-                .iter_mut()
-                .for_each(|entry| *entry = exp(*entry));
+            let factors = &mut self.entries[..self.reduction.network.size()];
+            factors.iter_mut().for_each(|entry| *entry = exp(*entry));
         }
     }
 
@@ -115,8 +104,7 @@ impl Tables {
         let is_linear = self.arithmetic == Arithmetic::Linear;
         let (mut peaks, mut roots, mut halvings) = (0.0, 0.0, 0_i64);
         for bucket in &pass.schedule.buckets {
-            let carried = bucket.carry.as_ref().and_then(|carry| carry.input.as_ref());
-            let inputs = pass.schedule.inputs(bucket).iter().chain(carried);
+            let inputs = pass.schedule.inputs(bucket).iter().chain(bucket.carried());
             let inputs = inputs.map(|input| input.table as usize);
             if is_linear && !Span::can_multiply(inputs.clone().map(|table| self.spans[table])) {
                 return Ok(None);
@@ -143,18 +131,11 @@ impl Tables {
 
     /// Writes the message of `bucket`, and returns its span.
     fn eliminate(&mut self, pass: Pass, bucket: &Bucket) -> Result<Span, Spent> {
+        let Self { isa, arithmetic, .. } = *self;
         let (tables, later) = self.entries.split_at_mut(bucket.start);
         let message = &mut later[..bucket.message().len()];
         let Pass { schedule, state, budget } = pass;
-        let tiles = Tiles {
-            isa: self.isa,
-            arithmetic: self.arithmetic,
-            schedule,
-            bucket,
-            tables,
-            state,
-            steady: &[],
-        };
+        let tiles = Tiles { isa, arithmetic, schedule, bucket, tables, state, steady: &[] };
         let tiles = Tiles { steady: &tiles.steady_product(), ..tiles };
         if bucket.levels * message.len() <= 2 * TASK {
             return Ok(tiles.eliminate(0, message, &mut self.scratch));

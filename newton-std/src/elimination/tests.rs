@@ -44,11 +44,15 @@ fn random_network(
     network
 }
 
+fn pairs(variables: usize) -> impl Iterator<Item = [usize; 2]> {
+    (0..variables).flat_map(|one| (0..one).map(move |other| [one, other]))
+}
+
 /// Each pair of `variables` bits has a table.
 fn complete_network(variables: usize, scale: f64) -> Network {
     let (mut network, mut random) = (Network::new(vec![2; variables]), generator(0));
-    for (one, other) in (0..variables).flat_map(|one| (0..one).map(move |other| (one, other))) {
-        network.add([one, other], (0..4).map(|_| scale * f64::from(random.uniform())));
+    for pair in pairs(variables) {
+        network.add(pair, (0..4).map(|_| scale * f64::from(random.uniform())));
     }
     network
 }
@@ -80,10 +84,9 @@ fn enumerate(network: &Network, evidence: &[(usize, u8)], temperature: Temperatu
     let starts = network.level_starts();
     let mut marginals = vec![0.0; starts[starts.len() - 1]];
     for (state, probability) in &states {
-        state
-            .iter()
-            .zip(&starts)
-            .for_each(|(&level, start)| marginals[start + usize::from(level)] += probability);
+        for (&level, start) in state.iter().zip(&starts) {
+            marginals[start + usize::from(level)] += probability;
+        }
     }
     Truth { log_sum, largest, marginals, states }
 }
@@ -110,10 +113,8 @@ impl Truth {
         }
         for (count, (state, probability)) in counts.iter().zip(&self.states) {
             let (mean, slack) = (DRAWS * probability, if *probability > 0.0 { 3.0 } else { 0.0 });
-            assert!(
-                (count - mean).abs() <= 5.0 * mean.sqrt() + slack,
-                "{state:?}: {count}, not {mean}"
-            );
+            let is_near = (count - mean).abs() <= 5.0 * mean.sqrt() + slack;
+            assert!(is_near, "{state:?}: {count}, not {mean}");
         }
     }
 }
@@ -143,10 +144,8 @@ fn marginals(summed: &Eliminated) -> Vec<f64> {
 #[track_caller]
 fn assert_close(ours: &[f64], truth: &[f64]) {
     let is_close = |(a, b): (&f64, &f64)| (a - b).abs() < 1e-10 * b.abs().max(1.0);
-    assert!(
-        ours.len() == truth.len() && ours.iter().zip(truth).all(is_close),
-        "{ours:?}, not {truth:?}"
-    );
+    let are_close = ours.len() == truth.len() && ours.iter().zip(truth).all(is_close);
+    assert!(are_close, "{ours:?}, not {truth:?}");
 }
 
 #[test]
@@ -261,11 +260,8 @@ fn block_draws_keep_the_distribution_at_every_limit_and_temperature() {
     let mut checked = 0;
     for seed in 0..42 {
         let random = &mut generator(seed);
-        let Some(reduction) =
-            &Reduction::new(&random_network(7, 12, 2.0, 0.1, random), &[]).map(Arc::new)
-        else {
-            continue;
-        };
+        let original = random_network(7, 12, 2.0, 0.1, random);
+        let Some(reduction) = &Reduction::new(&original, &[]).map(Arc::new) else { continue };
         let network = &reduction.network;
         let (bits, temperature) = ((seed % 7) as f64, temperatures[seed as usize % 3]);
         let truth = enumerate(network, &[], temperature);
@@ -273,10 +269,8 @@ fn block_draws_keep_the_distribution_at_every_limit_and_temperature() {
             continue;
         }
         let builder = Builder { reduction, bytes: f64::INFINITY, budget: budget(None) };
-        let (pool, tables) = (
-            Pool::new(&builder, bits..bits, seed).unwrap(),
-            &mut Tables::new(reduction, Isa::best()),
-        );
+        let pool = Pool::new(&builder, bits..bits, seed).unwrap();
+        let tables = &mut Tables::new(reduction, Isa::best());
         let mut has_moved = false;
         truth.assert_draws(|| {
             let start = truth.draw(random);
@@ -294,14 +288,9 @@ fn block_draws_keep_the_distribution_at_every_limit_and_temperature() {
 fn tuning_frees_variables_that_lock_each_other() {
     // Twelve bits must all be equal, so they move only in a block that has every one.
     let mut network = Network::new(vec![2; 12]);
-    for (one, other) in (0..12).flat_map(|one| (0..one).map(move |other| (one, other))) {
-        network.add([one, other], [0.0, FORBIDDEN, FORBIDDEN, 0.0]);
-    }
-    let builder = Builder {
-        reduction: &Arc::new(reduce(&network)),
-        bytes: f64::INFINITY,
-        budget: budget(None),
-    };
+    pairs(12).for_each(|pair| network.add(pair, [0.0, FORBIDDEN, FORBIDDEN, 0.0]));
+    let reduction = &Arc::new(reduce(&network));
+    let builder = Builder { reduction, bytes: f64::INFINITY, budget: budget(None) };
     let mut pool = Pool::new(&builder, 5.0..5.0, 0).unwrap();
     let starts = (0..2).map(|level| (vec![level; 12], generator(level.into()))).collect();
     let mut trials = Trials::new(builder, 1.0, starts);

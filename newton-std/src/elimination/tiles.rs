@@ -144,9 +144,6 @@ impl Tiles<'_> {
     #[inline(always)]
     fn multiply_onto(&self, base: &[f64], inputs: &[Input], tile: usize, rows: &mut [f64]) {
         let Self { arithmetic, schedule, bucket, .. } = *self;
-        let table = |input: &Input| {
-            &self.tables[input.start + schedule.tile_offset(input, tile, self.state)..]
-        };
         let constants =
             inputs.iter().take_while(|input| input.pattern == Pattern::Constant).count();
         let width = bucket.width;
@@ -156,7 +153,7 @@ impl Tiles<'_> {
             rows[level * width] = arithmetic.one();
         }
         for input in &inputs[..constants] {
-            let table = table(input);
+            let table = &self.tables[input.start + schedule.tile_offset(input, tile, self.state)..];
             for level in 0..bucket.levels {
                 let first = &mut rows[level * width];
                 *first = arithmetic.times(*first, table[level * input.stride as usize]);

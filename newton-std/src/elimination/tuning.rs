@@ -51,17 +51,10 @@ impl<'a> Trials<'a> {
             random,
             visits: Vec::new(),
         };
-        let (chains, level_starts) =
-            (starts.into_iter().map(trial).collect(), builder.reduction.network.level_starts());
-        Self {
-            builder,
-            temperature: Temperature::hard(beta.abs()),
-            level_starts,
-            chains,
-            tried: 0,
-            steps: 0,
-            work: 0.0,
-        }
+        let chains = starts.into_iter().map(trial).collect();
+        let temperature = Temperature::hard(beta.abs());
+        let level_starts = builder.reduction.network.level_starts();
+        Self { builder, temperature, level_starts, chains, tried: 0, steps: 0, work: 0.0 }
     }
 
     /// Runs a round: every chain draws each new block once, and then takes the steps that are counted.
@@ -78,17 +71,14 @@ impl<'a> Trials<'a> {
             for _ in 0..steps {
                 builder.budget.check()?;
                 pool.step(tables, temperature, state, random);
-                state
-                    .iter()
-                    .zip(starts)
-                    .for_each(|(&level, start)| visits[start + usize::from(level)] += 1);
+                for (&level, start) in state.iter().zip(starts) {
+                    visits[start + usize::from(level)] += 1;
+                }
             }
             Ok(())
         };
-        self.chains.par_iter_mut().try_for_each_init(
-            || Tables::new(builder.reduction, builder.budget.runtime.isa()),
-            run,
-        )?;
+        let tables = || Tables::new(builder.reduction, builder.budget.runtime.isa());
+        self.chains.par_iter_mut().try_for_each_init(tables, run)?;
         let of_a_chain =
             untried.iter().map(|block| block.work).sum::<u64>() + steps as u64 * pool.work();
         self.work += of_a_chain as f64 * self.chains.len() as f64;
