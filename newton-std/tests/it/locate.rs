@@ -21,13 +21,9 @@ fn small_models() -> Vec<Model> {
     for customers in [10, 400] {
         let table: Vec<_> =
             numbers(12 * customers).iter().map(|u| u * 10.0 / customers as f64).collect();
-        let (utilities, costs) =
-            (Facility::utilities(table.clone(), 12), Facility::costs(table, 12));
-        let all = [
-            utilities.opening_cost(1.0),
-            costs.clone().opening_cost(0.5),
-            costs.count(4).keep("2"),
-        ];
+        let utilities = Facility::utilities(table.clone(), 12).opening_cost(1.0);
+        let costs = Facility::costs(table, 12);
+        let all = [utilities, costs.clone().opening_cost(0.5), costs.count(4).keep("2")];
         models.extend(all.map(|facility| facility.build().unwrap()));
     }
     models
@@ -65,10 +61,9 @@ fn many_points_go_to_their_nearest_site_and_each_cluster_gets_one() {
     const POINTS: usize = 5200;
     let offset = |(k, x): (usize, f64)| x + 50.0 * (k / 2 % 4 * (k % 2)) as f64;
     let coordinates: Vec<_> = numbers(2 * POINTS).into_iter().enumerate().map(offset).collect();
-    let distance = |a: usize, b: usize| {
-        (coordinates[2 * a] - coordinates[2 * b])
-            .hypot(coordinates[2 * a + 1] - coordinates[2 * b + 1])
-    };
+    let gap =
+        |a: usize, b: usize, axis: usize| coordinates[2 * a + axis] - coordinates[2 * b + axis];
+    let distance = |a, b| gap(a, b, 0).hypot(gap(a, b, 1));
     let points = Facility::points(coordinates.clone(), 2);
     for facility in [points.clone().count(4).keep("7"), points.opening_cost(400.0)] {
         // A target ends the search once there is a site in each cluster.
@@ -76,9 +71,8 @@ fn many_points_go_to_their_nearest_site_and_each_cluster_gets_one() {
         let mut clusters: Vec<_> = location.open.iter().map(|site| site % 4).collect();
         clusters.sort_unstable();
         assert_eq!(clusters, [0, 1, 2, 3]);
-        for ((customer, &site), cost) in
-            location.assignment.iter().enumerate().zip(location.service())
-        {
+        let served = location.assignment.iter().zip(location.service());
+        for (customer, (&site, cost)) in served.enumerate() {
             assert!(site % 4 == customer % 4 && (cost - distance(site, customer)).abs() < 1e-12);
         }
     }

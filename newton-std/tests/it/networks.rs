@@ -50,10 +50,8 @@ fn assert_solved(found: &Estimates, truth: &Estimates) {
         |run: &Estimates| Vec::from_iter(run.marginals().flatten().copied().chain(run.log_z));
     let (ours, theirs) = (numbers(found), numbers(truth));
     assert_eq!((found.verdict, ours.len()), (Convergence::Exact, theirs.len()));
-    assert!(
-        ours.iter().zip(&theirs).all(|(a, b)| (a - b).abs() < 1e-9),
-        "{ours:?}, not {theirs:?}"
-    );
+    let are_close = ours.iter().zip(&theirs).all(|(a, b)| (a - b).abs() < 1e-9);
+    assert!(are_close, "{ours:?}, not {theirs:?}");
 }
 
 #[test]
@@ -65,9 +63,8 @@ fn one_block_gives_exact_marginals_and_independent_draws() {
         assert_eq!((found.sampler, found.chains), (Sampler::Tree, 4));
         assert!(found.max_rhat.unwrap() < 1.01 && found.ess.min.unwrap() >= 400.0);
         let draws = found.draws().unwrap();
-        let states = Vec::from_iter(
-            (0..4).flat_map(|chain| draws.of_chain(chain)).map(|draw| draw.state[0]),
-        );
+        let all = (0..4).flat_map(|chain| draws.of_chain(chain));
+        let states = Vec::from_iter(all.map(|draw| draw.state[0]));
         let share = states.iter().filter(|&&level| level == 0).count() as f64 / states.len() as f64;
         assert!((share - truth.marginal(0)[0]).abs() < 2.5 / (states.len() as f64).sqrt());
     }
@@ -183,10 +180,7 @@ fn impossible_evidence_is_named() {
         Sample::new().sampler(Sampler::Exact).run(&model).unwrap_err(),
         Optimize::new().time_limit(limit).run(&model).unwrap_err(),
     ];
-    for error in errors {
-        assert!(
-            error.to_string().contains("the evidence 0 = 1 and 2 = 1 has probability 0"),
-            "{error}"
-        );
+    for error in errors.map(|error| error.to_string()) {
+        assert!(error.contains("the evidence 0 = 1 and 2 = 1 has probability 0"), "{error}");
     }
 }

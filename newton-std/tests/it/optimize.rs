@@ -18,11 +18,8 @@ fn the_best_few_are_those_of_enumeration() {
     for model in [pinned, ring(), Model::from_fn(Shape::uniform(6, 4), bumpy).unwrap()] {
         let expected = objectives(&model, Optimize::new().sampler(Sampler::Exact).top(5));
         for sampler in [Sampler::Auto, Sampler::Mana, Sampler::Una, Sampler::Gibbs] {
-            let found = objectives(
-                &model,
-                Optimize::new().sampler(sampler).runtime(no_tables()).steps(1500).top(5),
-            );
-            assert_eq!(found, expected, "{sampler} on {model:?}");
+            let search = Optimize::new().sampler(sampler).runtime(no_tables()).steps(1500).top(5);
+            assert_eq!(objectives(&model, search), expected, "{sampler} on {model:?}");
         }
     }
 }
@@ -79,7 +76,7 @@ fn a_proven_optimum_is_the_best_to_the_last_digit() {
 
 #[test]
 fn every_one_of_many_searches_ends_at_a_local_optimum() {
-    let model = crate::sampling::glass(40, 1.0);
+    let model = glass(40, 1.0);
     let rushed = Optimize::new().time_limit(std::time::Duration::from_nanos(1));
     for search in [rushed.clone(), rushed.sampler(Sampler::Gibbs), Optimize::new().steps(1)] {
         let optima = search.run_many(&model, 50).unwrap();

@@ -11,9 +11,8 @@ use super::{assert_near, exact, opaque, ring};
 #[test]
 fn single_variables_and_blocks_of_mixed_levels_are_exact_in_batches() {
     let (model, truth) = (opaque(&ring()), exact(&ring()));
-    for (sampler, block_size) in
-        [(Sampler::Gibbs, None), (Sampler::Block, Some(1)), (Sampler::Block, Some(3))]
-    {
+    let cases = [(Sampler::Gibbs, None), (Sampler::Block, Some(1)), (Sampler::Block, Some(3))];
+    for (sampler, block_size) in cases {
         let sample = Sample::new().sampler(sampler).block_size(block_size).steps(12_000);
         assert_near(&sample.run(&model).unwrap(), truth.marginals());
     }

@@ -10,10 +10,8 @@ fn converged_runs_on_hostile_models_are_right() {
     }
     assert!(tally.wrong.is_empty(), "{:#?}", tally.wrong);
     assert!(tally.wrongly_certain.is_empty(), "{:#?}", tally.wrongly_certain);
-    assert!(
-        tally.certain >= 30 && tally.runs >= 100 && 3 * tally.converged >= tally.runs,
-        "{tally:?}"
-    );
+    assert!(tally.certain >= 30 && tally.runs >= 100, "{tally:?}");
+    assert!(3 * tally.converged >= tally.runs, "{tally:?}");
 }
 
 #[test]

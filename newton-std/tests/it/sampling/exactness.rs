@@ -59,10 +59,8 @@ fn tempering_crosses_between_modes() {
         let sample = Sample::new().sampler(sampler).temperatures(6);
         assert_exact(&model, sample.steps(if sampler == Sampler::Mana { 120_000 } else { 40_000 }));
     }
-    assert_exact(
-        &glass(14, 2.0),
-        Sample::new().sampler(Sampler::Sweep).temperatures(20).steps(15_000),
-    );
+    let tall = Sample::new().sampler(Sampler::Sweep).temperatures(20);
+    assert_exact(&glass(14, 2.0), tall.steps(15_000));
     let found = Sample::new().runtime(no_tables()).steps(15_000).run(&model).unwrap();
     assert!(found.temperatures > 1 && found.converged);
     assert_near(&found, exact(&model).marginals());
@@ -100,7 +98,6 @@ fn exact_draws_follow_the_marginals() {
     let count = move |draw: &newton_std::Draw| *counted.lock().unwrap() += f64::from(draw.state[0]);
     let found =
         Sample::new().sampler(Sampler::Exact).steps(5000).on_draw(count).run(&model).unwrap();
-    assert!(
-        (*ones.lock().unwrap() / 20_000.0 - found.marginal(0)[1]).abs() < 2.0 / 20_000_f64.sqrt()
-    );
+    let share = *ones.lock().unwrap() / 20_000.0;
+    assert!((share - found.marginal(0)[1]).abs() < 2.0 / 20_000_f64.sqrt());
 }

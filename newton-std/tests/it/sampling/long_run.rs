@@ -34,10 +34,8 @@ fn assert_rows(folder: &str, steps: u64) -> Vec<usize> {
         let root = found.ess.min.unwrap().min(steps as f64 * found.chains as f64).sqrt();
         assert!((found.acceptance.unwrap() - row.acceptance).abs() < 4.0 * 0.5 / root, "{row:?}");
         let allowed = 4.0 * row.changed_per_step.sqrt() / root;
-        assert!(
-            (found.changed_per_step.unwrap() - row.changed_per_step).abs() < allowed,
-            "{row:?}"
-        );
+        let miss = (found.changed_per_step.unwrap() - row.changed_per_step).abs();
+        assert!(miss < allowed, "{row:?}");
         found.chains
     };
     serde_json::from_str::<Vec<Row>>(&text).unwrap().into_iter().map(check).collect()

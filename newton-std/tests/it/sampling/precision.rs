@@ -1,8 +1,8 @@
 //! "Exact" and "proven" against plain enumeration in whole numbers, on weights of extreme sizes.
 
 use newton_std::{
-    Convergence, ErrorKind, FactorGraph, Model, Optimize, Quadratic, Relation, Runtime, Sample,
-    Sampler, Sense, Shape,
+    Convergence, ErrorKind, FactorGraph, Model, Optimize, Quadratic, Relation, Sample, Sampler,
+    Sense, Shape,
 };
 
 use super::hostile::dice::Dice;
@@ -176,9 +176,8 @@ fn masked(mask: f64, bits: usize) -> Model {
 
 #[test]
 fn a_huge_entry_stands_for_a_zero() {
-    for (mask, bits) in
-        [(-1e12, 3), (-1e30, 3), (-1e300, 3), (f64::MIN, 3), (-1e30, 60), (-1e300, 60)]
-    {
+    let cases = [(-1e12, 3), (-1e30, 3), (-1e300, 3), (f64::MIN, 3), (-1e30, 60), (-1e300, 60)];
+    for (mask, bits) in cases {
         let (model, others) = (masked(mask, bits), (bits - 2) as f64);
         let best = Optimize::new().run(&model).unwrap();
         assert!(best.proven && (best.objective - 1.5 - 0.3 * others).abs() < 1e-12, "{best:?}");
@@ -194,21 +193,18 @@ fn a_huge_entry_stands_for_a_zero() {
 
 #[test]
 fn chains_pass_through_huge_entries_and_keep_their_digits() {
-    let constraints = [None, Some(Relation::Equal), Some(Relation::AtLeast)];
-    for (relation, sampler) in
-        constraints.iter().flat_map(|r| [Sampler::Auto, Sampler::Mana].map(|s| (r, s)))
-    {
-        let constrained = |model: Model| match relation {
-            Some(relation) => {
-                model.with_constraint((0..5).map(|i| (i, 1.0)), *relation, 2.0, None).unwrap()
-            }
-            None => model,
-        };
-        let truth = super::exact(&constrained(masked(f64::NEG_INFINITY, 5)));
-        let sample = Sample::new().sampler(sampler).steps(8000).runtime(no_tables());
-        let found = sample.run(&constrained(masked(-1e300, 5))).unwrap();
-        assert!(found.converged, "{:?}", found.warnings);
-        super::assert_near(&found, truth.marginals());
+    for relation in [None, Some(Relation::Equal), Some(Relation::AtLeast)] {
+        let [zero, huge] = [f64::NEG_INFINITY, -1e300].map(|mask| {
+            let (model, ones) = (masked(mask, 5), (0..5).map(|i| (i, 1.0)));
+            let Some(relation) = relation else { return model };
+            model.with_constraint(ones, relation, 2.0, None).unwrap()
+        });
+        for sampler in [Sampler::Auto, Sampler::Mana] {
+            let sample = Sample::new().sampler(sampler).steps(8000).runtime(no_tables());
+            let found = sample.run(&huge).unwrap();
+            assert!(found.converged, "{:?}", found.warnings);
+            super::assert_near(&found, super::exact(&zero).marginals());
+        }
     }
 }
 
@@ -275,7 +271,7 @@ fn fractions_that_were_computed_or_printed_short_still_add_up() {
 
 #[test]
 fn a_target_that_is_out_of_reach_still_gets_its_proof() {
-    let (model, runtime) = (Model::ising(6, 60, -1.0, 0.1).unwrap(), Runtime::new());
-    let best = Optimize::new().target(1e6).steps(100).runtime(runtime).run(&model).unwrap();
+    let model = Model::ising(6, 60, -1.0, 0.1).unwrap();
+    let best = Optimize::new().target(1e6).steps(100).run(&model).unwrap();
     assert!(best.proven && (best.objective - 720.0).abs() < 1e-9, "{}", best.objective);
 }

@@ -57,14 +57,8 @@ fn one_slow_chain_spread_over_threads() {
     let model = Model::from_fn(Shape::mixed(&[2, 3, 2, 2, 4]), slow).unwrap();
     let run = |runtime| {
         let sample = Sample::new().sampler(Sampler::Mana).chains(1).warmup(0).steps(60);
-        sample
-            .runtime(runtime)
-            .run(&model)
-            .unwrap()
-            .marginals()
-            .flatten()
-            .copied()
-            .collect::<Vec<_>>()
+        let found = sample.runtime(runtime).run(&model).unwrap();
+        found.marginals().flatten().copied().collect::<Vec<_>>()
     };
     let [first, second, third] = runtimes().map(run);
     assert!(first == second && first == third);

@@ -11,8 +11,8 @@ use super::{glass, ring};
 fn reading_a_run_changes_nothing() {
     for (model, sampler) in [(glass(12, 0.3), Sampler::Mana), (ring(), Sampler::Block)] {
         let sample = Sample::new().sampler(sampler).keep_draws(true);
-        let (whole, mut run) =
-            (sample.clone().steps(700).run(&model).unwrap(), sample.begin(&model).unwrap());
+        let whole = sample.clone().steps(700).run(&model).unwrap();
+        let mut run = sample.begin(&model).unwrap();
         assert!(run.estimates().is_err());
         for steps in [1, 299, 400] {
             run.advance(steps).unwrap();
@@ -20,12 +20,11 @@ fn reading_a_run_changes_nothing() {
         }
         assert!(run.estimates().unwrap().marginals().eq(whole.marginals()));
         let (draws, expected) = (run.draws(), whole.draws().unwrap());
-        assert!(
-            draws.of_chain(3).map(|one| one.state).eq(expected.of_chain(3).map(|one| one.state))
-        );
+        let states = draws.of_chain(3).map(|one| one.state);
+        assert!(states.eq(expected.of_chain(3).map(|one| one.state)));
+        let sign = if model.sense() == Sense::Min { -1.0 } else { 1.0 };
         for draw in draws.of_chain(3) {
-            let fresh = model.objective(draw.state).unwrap()
-                * if model.sense() == Sense::Min { -1.0 } else { 1.0 };
+            let fresh = sign * model.objective(draw.state).unwrap();
             assert!((draw.log_density - fresh).abs() < 1e-9);
         }
     }

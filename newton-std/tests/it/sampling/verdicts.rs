@@ -55,12 +55,9 @@ fn a_minor_mode_that_chains_leave_is_weighed_or_doubted() {
 #[test]
 fn short_single_and_motionless_runs_have_not_converged() {
     let model = Model::ising(4, 4, 0.2, 0.2).unwrap();
-    assert_doubted(&model, Sample::new().runtime(no_tables()).steps(1), "too few steps");
-    assert_doubted(
-        &model,
-        Sample::new().runtime(no_tables()).chains(1).steps(5000),
-        "single chain",
-    );
+    let sample = Sample::new().runtime(no_tables());
+    assert_doubted(&model, sample.clone().steps(1), "too few steps");
+    assert_doubted(&model, sample.chains(1).steps(5000), "single chain");
     let only_zeros = |x: &[u8]| if x.contains(&1) { f64::NEG_INFINITY } else { 0.0 };
     let model = Model::from_fn(Shape::binary(3), only_zeros).unwrap();
     assert_doubted(&model, Sample::new().steps(500), "ever moved");
@@ -107,10 +104,8 @@ fn bad_settings_are_refused() {
         (Sample::new().chains(0), "`chains`"),
     ] {
         let error = sample.run(&Model::potts(5, 5, 3, 0.2, 0.2).unwrap()).unwrap_err();
-        assert!(
-            error.kind() == ErrorKind::Input && error.to_string().contains(expected),
-            "{error}"
-        );
+        assert_eq!(error.kind(), ErrorKind::Input, "{error}");
+        assert!(error.to_string().contains(expected), "{error}");
     }
     let refusal = named(Sampler::Sweep).run(&super::ring()).unwrap_err();
     assert!(refusal.to_string().contains("interact in pairs"), "{refusal}");
@@ -126,12 +121,8 @@ fn weight_that_a_start_has_seen_is_never_forgotten() {
     graph.add(&Vec::from_iter(0..20), table).unwrap();
     for model in [closure, graph.build().unwrap()] {
         for sampler in [Sampler::Auto, Sampler::Mana, Sampler::Gibbs] {
-            let found = Sample::new()
-                .sampler(sampler)
-                .runtime(no_tables())
-                .steps(2000)
-                .run(&model)
-                .unwrap();
+            let sample = Sample::new().sampler(sampler).runtime(no_tables()).steps(2000);
+            let found = sample.run(&model).unwrap();
             let of_one = found.marginal(0)[1];
             assert!(!found.converged || (of_one - 0.75).abs() < 0.05, "{sampler}: {of_one}");
         }
@@ -218,9 +209,8 @@ fn a_level_that_no_chain_can_get_to_is_a_doubt() {
     let mut model = Quadratic::binary(93).build(Sense::Max).unwrap();
     model = model.with_constraint((0..3).map(|i| (i, 1.0)), Relation::Equal, 1.0, None).unwrap();
     for bit in 3..90 {
-        model = model
-            .with_constraint([(bit % 3, 1.0), (bit, -1.0)], Relation::Equal, 0.0, None)
-            .unwrap();
+        let difference = [(bit % 3, 1.0), (bit, -1.0)];
+        model = model.with_constraint(difference, Relation::Equal, 0.0, None).unwrap();
     }
     let start = Vec::from_iter((0..93).map(|bit| u8::from(bit % 3 == 0)));
     let sample = Sample::new().sampler(Sampler::Gibbs).starts([start]).warmup(0);

@@ -75,14 +75,9 @@ pub fn large_items(relation: Relation, dice: &mut Dice) -> Problem {
         (form, model.with_constraint(sizes, relation, case.load as f64, None).unwrap())
     };
     let chosen = (0..case.items.len()).map(|item| 1.0 / (1.0 + (-case.log_odds(item)).exp()));
-    Problem {
-        forms: [("sum", terms.build(Sense::Max).unwrap()), ("closure", closure)]
-            .map(constrained)
-            .into(),
-        marginals: chosen.map(|chosen| vec![1.0 - chosen, chosen]).collect(),
-        best: case.best(),
-        start: None,
-    }
+    let forms = [("sum", terms.build(Sense::Max).unwrap()), ("closure", closure)];
+    let marginals = chosen.map(|chosen| vec![1.0 - chosen, chosen]).collect();
+    Problem { forms: forms.map(constrained).into(), marginals, best: case.best(), start: None }
 }
 
 /// A hidden Markov chain that seldom changes its level, under weak observations.
@@ -96,10 +91,10 @@ pub fn sticky_chain(dice: &mut Dice) -> Problem {
     let mut graph = FactorGraph::new(vec![levels as u16; length]);
     for (i, table) in seen.iter().enumerate() {
         graph.add(&[i], table.clone()).unwrap();
-        let links = (0..levels * levels).map(|place| link(place / levels, place % levels));
-        i.checked_sub(1)
-            .into_iter()
-            .for_each(|j| graph.add(&[j, i], links.clone().collect()).unwrap());
+        if i > 0 {
+            let links = (0..levels * levels).map(|place| link(place / levels, place % levels));
+            graph.add(&[i - 1, i], links.collect()).unwrap();
+        }
     }
 
     // What the variables before each one say of its levels.
@@ -123,15 +118,9 @@ pub fn sticky_chain(dice: &mut Dice) -> Problem {
         belief.iter().map(|one| (one - total).exp()).collect()
     };
     let likeliest = |belief: Vec<f64>| (0..levels).max_by(|&a, &b| belief[a].total_cmp(&belief[b]));
-    Problem {
-        forms: vec![("graph", graph.build().unwrap())],
-        marginals: beliefs(log_add).into_iter().map(normalised).collect(),
-        best: beliefs(f64::max)
-            .into_iter()
-            .map(|belief| likeliest(belief).unwrap() as u8)
-            .collect(),
-        start: None,
-    }
+    let marginals = beliefs(log_add).into_iter().map(normalised).collect();
+    let best = beliefs(f64::max).into_iter().map(|one| likeliest(one).unwrap() as u8).collect();
+    Problem { forms: vec![("graph", graph.build().unwrap())], marginals, best, start: None }
 }
 
 /// Spins on a random graph that pull towards one pattern or its opposite, with no field.

@@ -106,23 +106,17 @@ impl Tally {
     pub fn try_model(&mut self, family: Family, seed: u64, steps: u64, scratch: &Path) {
         let problem = family.draw(seed, scratch);
         for (form, model) in &problem.forms {
-            let (label, runtime) = (format!("{family:?} {seed} as a {form}"), Runtime::new());
-            let runtime = runtime.seed(seed).threads(1);
-            self.try_chains(&problem, model, &label, steps, &runtime.clone().memory(0));
+            let label = format!("{family:?} {seed} as a {form}");
+            let runtime = Runtime::new().seed(seed).threads(1);
+            let sample = Sample::new().steps(steps).starts(problem.start.clone());
+            self.try_chains(&problem, model, &label, sample.runtime(runtime.clone().memory(0)));
             self.try_certainty(&problem, model, &label, &runtime);
         }
     }
 
     /// Runs every sampler without bias, with and without a ladder. A large model gets only those
     /// that users would choose, and a ladder only where `auto` decides on one.
-    fn try_chains(
-        &mut self,
-        problem: &Problem,
-        model: &Model,
-        label: &str,
-        steps: u64,
-        runtime: &Runtime,
-    ) {
+    fn try_chains(&mut self, problem: &Problem, model: &Model, label: &str, sample: Sample) {
         const LARGE: usize = 30;
         const USUAL: [Sampler; 4] = [Sampler::Auto, Sampler::Gibbs, Sampler::Mana, Sampler::Block];
         let (samplers, ladders) = match model.variables() < LARGE {
@@ -132,15 +126,13 @@ impl Tally {
         let is_chain = |sampler: &&Sampler| !sampler.is_biased() && **sampler != Sampler::Exact;
         for &sampler in samplers.iter().filter(is_chain) {
             for &rungs in ladders {
-                let sample = Sample::new().sampler(sampler).temperatures(rungs).steps(steps);
-                let sample = sample.starts(problem.start.clone()).runtime(runtime.clone());
+                let sample = sample.clone().sampler(sampler).temperatures(rungs);
                 let Some(found) = unless_refused(sample.run(model), sampler) else { continue };
                 self.runs += 1;
                 self.converged += usize::from(found.converged);
                 let miss = first_miss(&found, problem, WRONG_DISTANCE).filter(|_| found.converged);
-                self.wrong.extend(
-                    miss.map(|miss| format!("{label}, {sampler}, rungs {rungs:?}: {miss}")),
-                );
+                let line = |miss| format!("{label}, {sampler}, rungs {rungs:?}: {miss}");
+                self.wrong.extend(miss.map(line));
             }
         }
     }
@@ -156,15 +148,12 @@ impl Tally {
             let exact = found.filter(|found| found.verdict == Convergence::Exact);
             let proven = unless_refused(search.run(model), sampler).filter(|found| found.proven);
             self.certain += usize::from(exact.is_some()) + usize::from(proven.is_some());
-            let misses = [
-                exact.and_then(|found| first_miss(&found, problem, WRONG_IF_CERTAIN)),
-                proven
-                    .filter(|found| (found.objective - best).abs() > WRONG_IF_CERTAIN)
-                    .map(|found| format!("the optimum is {best}, not {}", found.objective)),
-            ];
-            let lines =
-                misses.into_iter().flatten().map(|miss| format!("{label}, {sampler}: {miss}"));
-            self.wrongly_certain.extend(lines);
+            let line = |miss| format!("{label}, {sampler}: {miss}");
+            let miss = exact.and_then(|found| first_miss(&found, problem, WRONG_IF_CERTAIN));
+            let worse = proven.filter(|found| (found.objective - best).abs() > WRONG_IF_CERTAIN);
+            let worse =
+                worse.map(|found| format!("the optimum is {best}, not {}", found.objective));
+            self.wrongly_certain.extend(miss.into_iter().chain(worse).map(line));
         }
     }
 }

@@ -120,10 +120,8 @@ impl Case {
         for cause in 0..causes {
             let (prior, noise) = (rarity * dice.between(0.2, 1.0), dice.between(0.001, 0.1));
             case.add_probabilities(vec![cause], [1.0 - prior, prior]);
-            case.add_probabilities(
-                vec![cause, causes + cause],
-                [1.0 - noise, noise, noise, 1.0 - noise],
-            );
+            let copy = [1.0 - noise, noise, noise, 1.0 - noise];
+            case.add_probabilities(vec![cause, causes + cause], copy);
         }
         let leak = rarity * [0.0, 0.1, 1.0][dice.below(3)];
         let alarm = |on: u32| 1.0 - (1.0 - leak) * 0.1_f64.powi(on.count_ones() as i32);
@@ -137,9 +135,8 @@ impl Case {
     }
 
     fn place(&self, scope: &[usize], state: &[u8]) -> usize {
-        scope
-            .iter()
-            .fold(0, |place, &i| place * usize::from(self.levels[i]) + usize::from(state[i]))
+        let step = |place, &i: &usize| place * usize::from(self.levels[i]) + usize::from(state[i]);
+        scope.iter().fold(0, step)
     }
 
     fn log_density(&self, state: &[u8]) -> f64 {
@@ -173,10 +170,9 @@ impl Case {
         let mut marginals = Vec::from_iter(self.levels.iter().map(|&all| vec![0.0; all.into()]));
         for state in &states {
             let probability = weight(state) / total;
-            marginals
-                .iter_mut()
-                .zip(state)
-                .for_each(|(all, &l)| all[usize::from(l)] += probability);
+            for (marginal, &level) in marginals.iter_mut().zip(state) {
+                marginal[usize::from(level)] += probability;
+            }
         }
         marginals
     }
