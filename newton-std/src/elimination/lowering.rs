@@ -26,23 +26,31 @@ pub(super) fn table_entries(model: &Reduced) -> f64 {
     let own = match model.structure() {
         Structure::Pairwise(tables) => pairs(tables.rows.entries(), 2.0),
         Structure::Potts(tables) => pairs(tables.rows.entries(), tables.levels.into()),
-        Structure::Integers(tables) => (0..model.variables())
-            .flat_map(|i| tables.rows.earlier(i).map(move |(j, _)| (levels(i) * levels(j)) as f64))
-            .sum(),
+        Structure::Integers(tables) => {
+            // Each variable also has a linear table and a square one.
+            let rows = |i| 2 + tables.rows.earlier(i).map(|(j, _)| levels(j)).sum::<usize>();
+            (0..model.variables()).map(|i| (levels(i) * rows(i)) as f64).sum()
+        }
         Structure::Factors(tables) => tables.graph.entries.len() as f64,
         Structure::Facility(_) | Structure::Opaque(_) => 0.0,
     };
-    let short = model.constraint_list().iter().filter_map(|one| table_size(one, model));
-    own + short.sum::<usize>() as f64
+    own + constraint_entries(model)
 }
 
-/// Unless the model is given as tables, they may be much larger than the model that is in memory already.
+fn constraint_entries(model: &Reduced) -> f64 {
+    model.constraint_list().iter().filter_map(|one| table_size(one, model)).sum::<usize>() as f64
+}
+
+/// Tables that were not given as such may be much larger than the model that is in memory already.
 pub(super) fn check_room(model: &Reduced, bytes: f64) -> Result<(), Refusal> {
     /// As they are made, once reduced, and at a temperature.
     const COPIES: f64 = 3.0;
-    let needed = COPIES * table_entries(model) * size_of::<f64>() as f64;
-    let is_compact = !matches!(model.structure(), Structure::Pairwise(_) | Structure::Factors(_));
-    if is_compact && needed > bytes.max(NEGLIGIBLE_BYTES) {
+    let entries = match model.structure() {
+        Structure::Pairwise(_) | Structure::Factors(_) => constraint_entries(model),
+        _ => table_entries(model),
+    };
+    let needed = COPIES * entries * size_of::<f64>() as f64;
+    if needed > bytes.max(NEGLIGIBLE_BYTES) {
         return Err(Refusal::TooWide { bytes: needed, or_more: true });
     }
     Ok(())
