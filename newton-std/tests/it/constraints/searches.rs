@@ -3,7 +3,7 @@
 use newton_std::{ErrorKind, Model, Optimize, Relation, Sampler, Sense, Shape};
 
 use super::{knapsack, knapsack_model, lines, mixed, one_hot, tour};
-use crate::sampling::{glass, ring};
+use crate::sampling::{glass, no_tables, ring};
 
 /// The best objective by annealing, even where `auto` would find it exactly.
 fn annealed(model: &Model, steps: u64) -> f64 {
@@ -71,8 +71,9 @@ fn constraints_that_contradict_each_other_are_named() {
         .and_then(|model| model.with_constraint(sum(6..9), Relation::AtMost, 2.0, Some("idle")))
         .and_then(|model| model.with_constraint(sum(0..6), Relation::AtMost, 2.0, Some("supply")))
         .unwrap();
-    for sampler in [Sampler::Auto, Sampler::Exact] {
-        let error = Optimize::new().sampler(sampler).steps(10).run(&model).unwrap_err();
+    let auto = Optimize::new().steps(10);
+    for search in [auto.clone(), auto.clone().runtime(no_tables()), auto.sampler(Sampler::Exact)] {
+        let error = search.run(&model).unwrap_err();
         let names = ["demand", "supply", "idle"].map(|name| error.to_string().contains(name));
         assert_eq!((error.kind(), names), (ErrorKind::Run, [true, true, false]), "{error}");
     }
