@@ -72,15 +72,15 @@ impl Tables {
         weights: &mut [f64],
     ) {
         weights.fill(self.arithmetic.one());
-        let start_of = |input: &Input| input.start + schedule.state_offset(input, state);
         for input in schedule.inputs(bucket) {
-            let table = &self.entries[start_of(input)..];
+            let table = &self.entries[input.start + schedule.state_offset(input, state)..];
             for (level, weight) in weights.iter_mut().enumerate() {
                 *weight = self.arithmetic.times(*weight, table[level * input.stride as usize]);
             }
         }
         let Some(carry) = &bucket.carry else { return };
-        let start = carry.input.as_ref().map(start_of);
+        let start =
+            carry.input.as_ref().map(|input| input.start + schedule.state_offset(input, state));
         for (level, weight) in weights.iter_mut().enumerate() {
             *weight = match (carry.offset(node, level), start) {
                 (None, _) => self.arithmetic.zero(),

@@ -65,7 +65,8 @@ pub fn opaque(model: &Model) -> Model {
     });
     let mut hidden =
         hidden.unwrap().with_sense(model.sense()).unwrap().with_beta(model.beta()).unwrap();
-    (0..variables).try_for_each(|i| model.fixed(i).map_or(Ok(()), |at| hidden.fix(i, at))).unwrap();
+    (0..variables)
+        .for_each(|i| model.fixed(i).into_iter().for_each(|at| hidden.fix(i, at).unwrap()));
     hidden
 }
 
