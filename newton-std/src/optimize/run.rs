@@ -70,7 +70,7 @@ impl Optimize {
         let outcome = improve(&search, &mut best, &given);
         let proven = matches!(outcome, Ok(Outcome::Proven));
         let near_miss = loosened.and_then(|loosened| {
-            let left = self.limits.time.map(|_| Duration::from_secs_f64(whole.left()));
+            let left = self.limits.time.and(Duration::try_from_secs_f64(whole.left()).ok());
             let brief = self.beyond(proven, left);
             brief.look_beyond((model, reduced), &loosened, &mut best)
         });

@@ -122,6 +122,8 @@ impl Incumbent {
         for index in [all.likeliest].into_iter().chain(0..all.len()) {
             if self.wants(all.log_density(index)) {
                 self.enter(all.log_density(index), &all.state(index), true);
+                // None of these can prove worse, and millions might give way.
+                self.displaced.clear();
             }
         }
     }
