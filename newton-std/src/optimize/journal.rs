@@ -60,12 +60,8 @@ impl<'a> Keeper<'a> {
         budget: Budget<'a>,
         writer: Option<SearchWriter>,
     ) -> Self {
-        Self {
-            model,
-            reduced,
-            budget,
-            kept: Mutex::new(Kept { peak: f64::NEG_INFINITY, saved: None, writer }),
-        }
+        let kept = Mutex::new(Kept { peak: f64::NEG_INFINITY, saved: None, writer });
+        Self { model, reduced, budget, kept }
     }
 
     fn lock(&self) -> MutexGuard<'_, Kept> {
@@ -86,24 +82,21 @@ impl<'a> Keeper<'a> {
     /// It lacks the runners-up that there is no time to score.
     fn optimum(&self, best: &Incumbent) -> Result<Optimum> {
         let Self { model, reduced, budget, .. } = *self;
+        let sense = model.sense();
         // The user's own code gave its figures already, and may by now have been stopped.
         let mut evaluator = (!model.calls_user()).then(|| model.evaluator(budget.runtime.isa()));
         let solution = |(_, entry): (usize, &Entry)| {
             let state = reduced.expand(&entry.state);
+            let sum = evaluator.as_mut().map(|evaluator| evaluator.log_density(&state));
             let fresh =
-                evaluator.as_mut().map(|evaluator| evaluator.log_density(&state)).transpose()?;
-            let fresh = fresh.map(|sum| model.density().structure().corrected(&state, sum));
-            Ok(Solution {
-                objective: model.sense().orient(fresh.unwrap_or(entry.log_density)),
-                state,
-            })
+                sum.transpose()?.map(|sum| model.density().structure().corrected(&state, sum));
+            Ok(Solution { objective: sense.orient(fresh.unwrap_or(entry.log_density)), state })
         };
         let has_time = |&(place, _): &(usize, _)| {
             place < ALWAYS_SCORED || model.calls_user() || !budget.is_overdue()
         };
         let entries = best.entries().iter().enumerate().take_while(has_time);
         let mut top = entries.map(solution).collect::<Result<Vec<_>>>()?;
-        let sense = model.sense();
         top.sort_by(|a, b| sense.orient(b.objective).total_cmp(&sense.orient(a.objective)));
         let mut optimum = Optimum::new(model, top, best.method, budget.runtime)?;
         (optimum.seconds, optimum.seconds_to_best) = (budget.elapsed(), best.seconds_to_peak());

@@ -81,19 +81,13 @@ impl Optimize {
             && !reduced.calls_user()
             && reduced.variables() > 0;
         let is_rushed = budget.left() < count as f64 * BriefSearches::overhead_seconds(reduced);
-        let randoms = |number| stream(self.runtime.seed, Purpose::Anneal, number, usize::MAX);
-        let mut brief = (budget.steps == Some(0) || is_plain && is_rushed).then(|| {
-            BriefSearches::new(
-                model,
-                reduced,
-                stream(self.runtime.seed, Purpose::Anneal, searches[0].0, 0),
-                budget,
-            )
-        });
+        let stream_of = |number, rung| stream(self.runtime.seed, Purpose::Anneal, number, rung);
+        let mut brief = (budget.steps == Some(0) || is_plain && is_rushed)
+            .then(|| BriefSearches::new(model, reduced, stream_of(searches[0].0, 0), budget));
         let mut outcomes = Vec::new();
         for (done, (number, start)) in searches.iter_mut().enumerate() {
             let share = Duration::try_from_secs_f64(budget.left() / (count - done) as f64).ok();
-            let (mut random, start) = (randoms(*number), start.take());
+            let (mut random, start) = (stream_of(*number, usize::MAX), start.take());
             let outcome = match &mut brief {
                 Some(Err(error)) => Err(error.clone()),
                 Some(Ok(brief)) => {
@@ -105,10 +99,9 @@ impl Optimize {
                 }
                 None => {
                     let runtime = self.runtime.clone().seed(random.fine_uniform().to_bits());
-                    let one = Self { is_one_of_many: true, ..self.clone() }.start(start);
-                    one.time_limit(share)
-                        .runtime(runtime.threads(1))
-                        .search(model, warnings.to_vec())
+                    let one = Self { is_one_of_many: true, ..self.clone() };
+                    let one = one.start(start).time_limit(share);
+                    one.runtime(runtime.threads(1)).search(model, warnings.to_vec())
                 }
             };
             let is_last = outcome.as_ref().is_err_and(is_fatal) || self.runtime.is_stopped();

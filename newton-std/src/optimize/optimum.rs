@@ -109,6 +109,7 @@ impl Optimum {
     /// Writes the JSON that the command prints. Give it a buffered writer.
     pub fn write_json(&self, out: impl Write) -> io::Result<()> {
         let values = self.state.iter().enumerate().map(|(i, &level)| self.model.value(i, level));
+        let top = self.top.iter().map(|one| Ranked { objective: one.objective, state: &one.state });
         let object = Object {
             head: self.head(),
             variables: Each((0..self.model.variables()).map(|variable| self.model.name(variable))),
@@ -116,23 +117,15 @@ impl Optimum {
             state: &self.state,
             values: self.knows_values.then_some(Each(values)),
             sites: self.assignment.as_deref().map(|assignment| self.sites(assignment)),
-            top: self
-                .top
-                .iter()
-                .map(|one| Ranked { objective: one.objective, state: &one.state })
-                .collect(),
+            top: top.collect(),
         };
         json::write(out, &object)
     }
 
     fn sites<'a>(&'a self, assignment: &'a [usize]) -> Sites<'a> {
-        let open: Vec<usize> =
-            (0..self.state.len()).filter(|&site| self.state[site] == 1).collect();
-        Sites {
-            open_names: open.iter().map(|&site| self.model.name(site)).collect(),
-            open,
-            assignment,
-        }
+        let open = Vec::from_iter((0..self.state.len()).filter(|&site| self.state[site] == 1));
+        let open_names = open.iter().map(|&site| self.model.name(site)).collect();
+        Sites { open, open_names, assignment }
     }
 
     pub(crate) fn head(&self) -> Head<'_> {

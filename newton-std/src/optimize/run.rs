@@ -55,8 +55,8 @@ impl Optimize {
         let is_curious = !model.calls_user() && whole.steps != Some(0) && !self.is_one_of_many;
         let loosened = model.loosened().filter(|_| is_curious);
         let budget = whole.until(if loosened.is_some() { 1.0 - near_miss::SHARE } else { 1.0 });
-        let (keeper, plan_kernel) =
-            (Keeper::new(model, reduced, whole, writer), || self.choice.for_search(reduced));
+        let keeper = Keeper::new(model, reduced, whole, writer);
+        let plan_kernel = || self.choice.for_search(reduced);
         let search = Search {
             has_time_limit: self.limits.time.is_some(),
             sampler: self.choice.sampler,
@@ -71,8 +71,7 @@ impl Optimize {
         let proven = matches!(outcome, Ok(Outcome::Proven));
         let near_miss = loosened.and_then(|loosened| {
             let left = self.limits.time.and(Duration::try_from_secs_f64(whole.left()).ok());
-            let brief = self.beyond(proven, left);
-            brief.look_beyond((model, reduced), &loosened, &mut best)
+            self.beyond(proven, left).look_beyond((model, reduced), &loosened, &mut best)
         });
         if !proven || search.has_time_limit {
             whole.enforce();
@@ -104,6 +103,7 @@ impl Optimize {
 
     /// The warnings about what a result lacks.
     fn shortfalls(&self, optimum: &Optimum, best: &Incumbent) -> impl Iterator<Item = Warning> {
+        const INTERRUPTED: &str = "interrupted: this is the best so far";
         let (model, count) = (optimum.model(), optimum.top.len());
         let has_missed = |_: &f64| model.sense().orient(optimum.objective) < self.goal(model);
         let is_short = best.is_cut_short && count < best.capacity || count < best.entries().len();
@@ -114,9 +114,7 @@ impl Optimize {
         let missed =
             self.target.filter(has_missed).map(|at| format!("the target {at} was not reached"));
         let found = [
-            optimum
-                .interrupted
-                .then(|| WarningKind::Incomplete.of("interrupted: this is the best so far")),
+            optimum.interrupted.then(|| WarningKind::Incomplete.of(INTERRUPTED)),
             is_short.then(|| WarningKind::Incomplete.of(short)),
             missed.map(|missed| WarningKind::Setting.of(missed)),
             overload.map(|overload| WarningKind::Model.of(overload)),
@@ -161,23 +159,18 @@ impl Optimize {
 
 /// Improves on the `given` states, of which there may be none.
 fn improve(search: &Search, best: &mut Incumbent, given: &[Vec<u8>]) -> Result<Outcome> {
-    let (mut evaluator, budget) =
-        (search.model.evaluator(search.budget.runtime.isa()), search.budget);
+    let &Search { model, budget, sampler, .. } = search;
+    let mut evaluator = model.evaluator(budget.runtime.isa());
     given.iter().try_for_each(|state| best.score(&mut evaluator, state))?;
-    if budget.steps == Some(0) && !search.sampler.is_exact() && search.model.variables() > 0 {
+    if budget.steps == Some(0) && !sampler.is_exact() && model.variables() > 0 {
         return search.kernel().map(|_| Outcome::Open);
     }
-    match scheduler::run(search, best, LINE_UP) {
-        // The limit came in the middle of a step.
-        Err(error)
-            if error.is(Reason::Spent)
-                && !search.sampler.is_exact()
-                && !best.entries().is_empty() =>
-        {
-            budget.runtime.meter.excuse();
-            best.verify(&mut search.model.evaluator(budget.runtime.isa()), budget)
-                .map(|()| Outcome::Open)
-        }
-        outcome => outcome,
+    let outcome = scheduler::run(search, best, LINE_UP);
+    let is_cut_off = outcome.as_ref().is_err_and(|error| error.is(Reason::Spent));
+    if !is_cut_off || sampler.is_exact() || best.entries().is_empty() {
+        return outcome;
     }
+    // The limit came in the middle of a step.
+    budget.runtime.meter.excuse();
+    best.verify(&mut model.evaluator(budget.runtime.isa()), budget).map(|()| Outcome::Open)
 }

@@ -131,12 +131,12 @@ impl Strategy for Annealing {
         let careers = self.careers.iter().enumerate();
         let mut workers =
             Vec::from_iter(careers.map(|(number, &career)| (number, career, best.clone())));
+        let end_all = || ended.iter().for_each(|flag| flag.store(true, Ordering::Relaxed));
         let work = |(number, career, best): &mut (usize, Career, Incumbent)| {
             let has_ended = &ended[if is_counted { *number } else { 0 }];
             let shared = (search, &*self, has_ended);
-            let outcome = Worker::new(shared, *number, career, best, slice).and_then(Worker::run);
-            outcome
-                .inspect_err(|_| ended.iter().for_each(|flag| flag.store(true, Ordering::Relaxed)))
+            let worker = Worker::new(shared, *number, career, best, slice);
+            worker.and_then(Worker::run).inspect_err(|_| end_all())
         };
         let outcomes =
             slice.runtime.in_parts(&mut workers, |part| part.iter_mut().try_for_each(work));
@@ -174,8 +174,8 @@ impl<'a> Worker<'a> {
         best: &'a mut Incumbent,
         slice: Budget<'a>,
     ) -> Result<Self> {
-        let (Annealing { model, kernel: (spec, _), start, .. }, isa) =
-            (annealing, slice.runtime.isa());
+        let Annealing { model, kernel: (spec, _), start, .. } = annealing;
+        let isa = slice.runtime.isa();
         let count = engine::capacity(model, spec).unwrap_or(IN_A_BATCH);
         let first = career.slices * (count + 1);
         let random = |replica| stream(search.seed, Purpose::Anneal, number + 1, first + replica);
@@ -212,11 +212,8 @@ impl<'a> Worker<'a> {
             // The last run takes all that is left, which would not hold this one and the next.
             let is_last =
                 self.steps_left / 3 < length || budget.left() < 3.0 * length as f64 * step_seconds;
-            let restart = self.next_restart(is_last);
-            let found = self.anneal(
-                restart,
-                budget.with_steps(if is_last { self.steps_left } else { length }),
-            )?;
+            let steps = if is_last { self.steps_left } else { length };
+            let found = self.anneal(self.next_restart(is_last), budget.with_steps(steps))?;
             // A run that finds the same best again is long enough, and more of them search wider.
             let is_repeat = !exceeds(found, previous) && !exceeds(self.best.peak(), found);
             if !is_last && (!is_repeat || runs.is_multiple_of(LENGTHENED_EVERY)) {
@@ -262,10 +259,8 @@ impl<'a> Worker<'a> {
             if (before - self.steps_left) % REFRESH == 2 {
                 self.engine.refresh()?;
             }
-            if restart != Restart::Softened
-                && self.offer_replicas()
-                && self.best.peak() >= self.search.goal
-            {
+            let has_offered = restart != Restart::Softened && self.offer_replicas();
+            if has_offered && self.best.peak() >= self.search.goal {
                 self.verify()?;
             }
             self.career.reporter.tell(self.search, self.best, cooling.now, self.steps_left)?;
@@ -300,8 +295,8 @@ impl<'a> Worker<'a> {
         let now = |replica: usize| self.latest[replica].log_density;
         let leader = (0..self.latest.len()).max_by(|&a, &b| now(a).total_cmp(&now(b))).unwrap_or(0);
         let is_wanted = self.best.wants(now(leader));
-        for replica in std::iter::once(leader).chain(0..self.latest.len()).take_while(|_| is_wanted)
-        {
+        let replicas = std::iter::once(leader).chain(0..self.latest.len());
+        for replica in replicas.take_while(|_| is_wanted) {
             if self.best.wants(now(replica)) {
                 self.best.offer(now(replica), &self.engine.state(replica));
             }
@@ -327,27 +322,20 @@ impl<'a> Worker<'a> {
 
     /// Descends to local optima and keeps them. Returns the best one's log density.
     fn close(&mut self, restart: Restart) -> Result<f64> {
+        let (slice, model) = (self.slice, &self.annealing.model);
         if restart == Restart::Softened {
             self.harden()?;
         }
-        for _ in 0..MOST_PASSES {
-            if self.slice.is_spent()
-                || !self.engine.descend().inspect_err(|_| self.read_engine(restart))?
-            {
+        for _ in (0..MOST_PASSES).take_while(|_| !slice.is_spent()) {
+            if !self.engine.descend().inspect_err(|_| self.read_engine(restart))? {
                 break;
             }
         }
         self.engine.refresh()?;
         self.verify()?;
         self.read_engine(Restart::Fresh);
-        if self.annealing.model.constraints().is_none() {
-            let others = (0..self.latest.len()).take_while(|_| !self.slice.is_spent());
-            crossover::improve(
-                self.search.model,
-                self.best,
-                others.map(|one| self.engine.state(one)),
-            );
-        }
+        let replicas = (0..self.latest.len()).take_while(|_| !slice.is_spent());
+        crossover::improve(model, self.best, replicas.map(|replica| self.engine.state(replica)));
         self.verify()?;
         Ok(self.latest.iter().map(|step| step.log_density).fold(f64::NEG_INFINITY, f64::max))
     }

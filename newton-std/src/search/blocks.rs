@@ -75,14 +75,14 @@ impl Strategy for Blocks {
 
         let (known, mut evaluator) = (best.state(), model.evaluator(runtime.isa()));
         let round = Round { search, builder, pool, known: &known, range: range(reduction) };
-        let (mut champion, mut steps_left) =
-            (reduction.contract(&known), slice.steps.unwrap_or(u64::MAX));
+        let mut champion = reduction.contract(&known);
+        let mut steps_left = slice.steps.unwrap_or(u64::MAX);
         while steps_left > 0 && !slice.is_spent() && best.peak() < search.goal {
             let numbers = self.descents..self.descents + self.descents.clamp(2, MOST_DESCENTS);
             steps_left = steps_left.saturating_sub(numbers.len() as u64 * STAGES * DRAWS_A_STAGE);
             self.descents = numbers.end;
-            let (random, winner) =
-                (stream(seed, Purpose::Anneal, numbers.end, usize::MAX), round.play(numbers));
+            let random = stream(seed, Purpose::Anneal, numbers.end, usize::MAX);
+            let winner = round.play(numbers);
             champion = builder.merge([&winner, &champion], random);
             for state in [&champion, &winner] {
                 best.score(&mut evaluator, &reduction.expand(state))?;

@@ -90,7 +90,8 @@ pub(crate) struct Cooling<'a> {
     range: Range,
     budget: Budget<'a>,
     taken: u64,
-    between_looks: u64,
+    /// The steps between two looks at the clock.
+    stride: u64,
     /// The share of the budget that was used before it began, and that of its own at the last look.
     used_before: f64,
     spent: f64,
@@ -102,7 +103,7 @@ impl Cooling<'_> {
     /// Looks at the clock no more often than sweeps of `model` need.
     pub(crate) fn on(self, model: &Reduced) -> Self {
         let most = if model.calls_user() { 1 } else { STEPS_BETWEEN_LOOKS };
-        Self { between_looks: (WORK_BETWEEN_LOOKS / model.work()).clamp(1, most), ..self }
+        Self { stride: (WORK_BETWEEN_LOOKS / model.work()).clamp(1, most), ..self }
     }
 }
 
@@ -110,7 +111,7 @@ impl Iterator for Cooling<'_> {
     type Item = f64;
 
     fn next(&mut self) -> Option<f64> {
-        if self.taken.is_multiple_of(self.between_looks) {
+        if self.taken.is_multiple_of(self.stride) {
             self.budget.check().ok()?;
             self.now = self.budget.elapsed();
             self.spent = (self.budget.used() - self.used_before) / (1.0 - self.used_before);
@@ -133,16 +134,9 @@ impl Range {
 
     pub(crate) fn cool(self, budget: Budget<'_>) -> Cooling<'_> {
         let used_before = budget.used();
-        Cooling {
-            range: self,
-            budget,
-            taken: 0,
-            between_looks: 1,
-            used_before,
-            spent: 0.0,
-            now: 0.0,
-        }
+        Cooling { range: self, budget, taken: 0, stride: 1, used_before, spent: 0.0, now: 0.0 }
     }
+
     /// β when `progress` has gone from 0 to 1.
     pub(crate) fn beta(self, progress: f64) -> f64 {
         let progress = progress.min(1.0);

@@ -17,9 +17,10 @@ pub(super) fn improve(
     best: &mut Incumbent,
     others: impl Iterator<Item = Vec<u8>>,
 ) {
-    let is_sparse =
-        |tables: &&PairwiseTables| tables.rows.entries() <= MOST_DEGREE * tables.linear.len();
-    let Some(tables) = model.structure().pairwise().filter(is_sparse) else { return };
+    let Some(tables) = model.structure().pairwise() else { return };
+    if model.constraints().is_some() || tables.rows.entries() > MOST_DEGREE * tables.linear.len() {
+        return;
+    }
     let mut state = best.state().to_vec();
     let gain: f64 = others.map(|other| merge(tables, &mut state, &other)).sum();
     best.offer(best.peak() + gain, &state);
@@ -69,11 +70,8 @@ mod tests {
         (0..4).for_each(|i| _ = terms.add_linear(i, -2.0));
         let model = terms.build(Sense::Max).unwrap();
         let mut state = [1, 1, 0, 0];
-        let gain = super::merge(
-            model.density().structure().pairwise().unwrap(),
-            &mut state,
-            &[0, 0, 1, 1],
-        );
+        let tables = model.density().structure().pairwise().unwrap();
+        let gain = super::merge(tables, &mut state, &[0, 0, 1, 1]);
         assert_eq!((gain, state), (1.0, [1; 4]));
     }
 }

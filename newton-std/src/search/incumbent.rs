@@ -50,18 +50,16 @@ pub(crate) fn exceeds(a: f64, b: f64) -> bool {
 impl Incumbent {
     /// Keeps up to `capacity` states of a search that began at `start`.
     pub(crate) fn new(capacity: usize, start: Instant) -> Self {
-        let (entries, states, displaced, history, warnings) = Default::default();
-        let (method, is_cut_short) = ("start", false);
         Self {
             capacity,
             start,
-            entries,
-            states,
-            displaced,
-            history,
-            method,
-            is_cut_short,
-            warnings,
+            entries: Vec::new(),
+            states: HashSet::new(),
+            displaced: Vec::new(),
+            history: Vec::new(),
+            method: "start",
+            is_cut_short: false,
+            warnings: Vec::new(),
         }
     }
 

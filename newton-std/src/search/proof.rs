@@ -56,12 +56,6 @@ impl Strategy for Proof {
 
     fn advance(&mut self, search: &Search, best: &mut Incumbent, slice: Budget) -> Result<Outcome> {
         let explain = |error| StartFinder::explain(search.model, slice, error);
-        self.prove(search, best, slice).map_err(explain)
-    }
-}
-
-impl Proof {
-    fn prove(&self, search: &Search, best: &mut Incumbent, slice: Budget) -> Result<Outcome> {
         let (&Search { model, sampler, .. }, runtime) = (search, slice.runtime);
         let is_required = sampler.exactness() == Exactness::Required;
         // A default limit is no reason to give up what was asked for.
@@ -71,15 +65,14 @@ impl Proof {
         let seconds =
             if self.is_hurried { SECONDS_TO_A_TARGET } else { PASSES * EXPECTED_SHARE * limit };
         let attempt = Attempt { model, sampler, beta: 1.0, seconds, budget };
-        let Some(route) = attempt.route(|narrow| narrow.maximum(budget))? else {
-            return Ok(Outcome::Open);
-        };
+        let route = attempt.route(|narrow| narrow.maximum(budget)).map_err(explain)?;
+        let Some(route) = route else { return Ok(Outcome::Open) };
         given.enforce();
         match route {
             Route::Eliminated(whole) => {
                 best.method = sampler.eliminating().name();
-                let (mut evaluator, listing) =
-                    (model.evaluator(runtime.isa()), given.share_of_rest(LISTING_SHARE));
+                let mut evaluator = model.evaluator(runtime.isa());
+                let listing = given.share_of_rest(LISTING_SHARE);
                 for state in whole.best_states(best.capacity) {
                     best.score(&mut evaluator, &state)?;
                     if listing.is_spent() {
@@ -91,7 +84,7 @@ impl Proof {
             Route::Enumerate => {
                 // `auto` enumerates only what is quick.
                 let budget = if is_required { given } else { Budget::unlimited(runtime) };
-                best.take_best_of(&Enumeration::new(model, 1.0, budget)?);
+                best.take_best_of(&Enumeration::new(model, 1.0, budget).map_err(explain)?);
             }
         }
         Ok(Outcome::Proven)

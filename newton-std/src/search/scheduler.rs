@@ -33,9 +33,8 @@ pub(crate) fn run(
     best: &mut Incumbent,
     line_up: &[(Stage, Propose)],
 ) -> Result<Outcome> {
-    let of = |stage| line_up.iter().filter(move |line| line.0 == stage).map(|line| line.1);
-    let (mut scheduler, whole) = (Scheduler { search, best }, search.budget);
-    let outcome = scheduler.once_each(of(Stage::Opening), whole)?;
+    let (mut scheduler, whole) = (Scheduler { search, best, line_up }, search.budget);
+    let outcome = scheduler.once_each(Stage::Opening, whole)?;
     if outcome != Outcome::Open {
         return Ok(outcome);
     }
@@ -43,17 +42,13 @@ pub(crate) fn run(
     // Closing takes about as long as opening did, unless it has runners-up to find.
     let reserve = if scheduler.best.capacity > 1 { RESERVE } else { whole.used().min(RESERVE) };
     let rest = whole.until(1.0 - reserve);
-    if !scheduler.is_over(rest) {
-        let mut rivals = scheduler.all_of(of(Stage::Rival))?;
-        let mut interludes = scheduler.all_of(of(Stage::AfterTrials))?;
-        if scheduler.race(&mut rivals, &mut interludes, rest)? == Outcome::Proven {
-            return Ok(Outcome::Proven);
-        }
+    if !scheduler.is_over(rest) && scheduler.race(rest)? == Outcome::Proven {
+        return Ok(Outcome::Proven);
     }
 
     let method = scheduler.best.method;
     let overtime = (RESERVE * whole.seconds).min(GRACE.as_secs_f64() / 2.0);
-    let closed = scheduler.once_each(of(Stage::Closing), whole.ending_at(whole.seconds + overtime));
+    let closed = scheduler.once_each(Stage::Closing, whole.ending_at(whole.seconds + overtime));
     best.method = method;
     closed
 }
@@ -63,19 +58,17 @@ type Strategies = Vec<Box<dyn Strategy>>;
 struct Scheduler<'a> {
     search: &'a Search<'a>,
     best: &'a mut Incumbent,
+    line_up: &'a [(Stage, Propose)],
 }
 
 impl Scheduler<'_> {
-    fn all_of(&mut self, proposals: impl Iterator<Item = Propose>) -> Result<Strategies> {
-        proposals.filter_map(|propose| propose(self.search, self.best).transpose()).collect()
+    fn all_of(&mut self, stage: Stage) -> Result<Strategies> {
+        let lines = self.line_up.iter().filter(|line| line.0 == stage);
+        lines.filter_map(|(_, propose)| propose(self.search, self.best).transpose()).collect()
     }
 
-    fn once_each(
-        &mut self,
-        proposals: impl Iterator<Item = Propose>,
-        slice: Budget,
-    ) -> Result<Outcome> {
-        for propose in proposals {
+    fn once_each(&mut self, stage: Stage, slice: Budget) -> Result<Outcome> {
+        for (_, propose) in self.line_up.iter().filter(|line| line.0 == stage) {
             let Some(mut strategy) = propose(self.search, self.best)? else { continue };
             let outcome = self.turn(&mut *strategy, slice)?.0;
             if outcome != Outcome::Open {
@@ -102,12 +95,9 @@ impl Scheduler<'_> {
     }
 
     /// Spends the `rest`. A lone rival needs no trial.
-    fn race(
-        &mut self,
-        rivals: &mut Strategies,
-        interludes: &mut Strategies,
-        mut rest: Budget,
-    ) -> Result<Outcome> {
+    fn race(&mut self, mut rest: Budget) -> Result<Outcome> {
+        let rivals = &mut self.all_of(Stage::Rival)?;
+        let interludes = &mut self.all_of(Stage::AfterTrials)?;
         let (count, mut leader) = (rivals.len(), 0);
         let Some(first) = rivals.first() else { return Ok(Outcome::Open) };
         self.best.method = first.name();

@@ -34,7 +34,7 @@ impl MoveKind {
 pub(crate) struct Guide {
     pub(super) groups: Arc<Groups>,
     pub(super) kinds: Vec<MoveKind>,
-    pub(super) couplings: Option<Couplings>,
+    pub(super) couplings: Option<Arc<Couplings>>,
     pub(super) sequence: Option<Sequence>,
 }
 
@@ -53,6 +53,6 @@ impl Guide {
             (MoveKind::Cascade, couplings.is_some() && model.constraints().is_none()),
         ];
         let kinds = kinds.into_iter().filter_map(|(kind, suits)| suits.then_some(kind)).collect();
-        Self { groups, kinds, couplings, sequence }
+        Self { groups, kinds, couplings: couplings.map(Arc::new), sequence }
     }
 }

@@ -48,11 +48,9 @@ impl Mix {
         for (tally, weight) in self.tallies.iter_mut().zip(&mut self.weights) {
             *weight = (even + (1.0 - EVEN_SHARE) * rate(tally) / total) * tally.turns / tally.work;
             if tally.turns > 1.0 {
-                *tally = Tally {
-                    turns: MEMORY * tally.turns,
-                    work: MEMORY * tally.work,
-                    gain: MEMORY * tally.gain,
-                };
+                tally.turns *= MEMORY;
+                tally.work *= MEMORY;
+                tally.gain *= MEMORY;
             }
         }
     }

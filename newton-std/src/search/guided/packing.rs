@@ -37,8 +37,8 @@ fn flip(conflicts: &Conflicts, state: &mut [u8], moves: &mut [f64], variable: us
 impl Sweeper for Packing {
     fn load(&mut self, _: &mut Walker, best: &BestOfRun) -> Result<()> {
         let Self { conflicts, state, moves, log_density } = self;
-        (*state, *moves, *log_density) =
-            (vec![0; best.state.len()], conflicts.gains.clone(), best.log_density);
+        *state = vec![0; best.state.len()];
+        (*moves, *log_density) = (conflicts.gains.clone(), best.log_density);
         for variable in (0..best.state.len()).filter(|&i| best.state[i] == 1) {
             flip(conflicts, state, moves, variable);
         }

@@ -56,7 +56,7 @@ impl Penalised {
     pub(super) fn new(guide: Arc<Guide>, model: &Reduced) -> Self {
         Self {
             draft: Draft::new(guide.groups.clone()),
-            scores: Scores::default(),
+            scores: Scores::new(guide.couplings.clone()),
             mix: Mix::new(guide.kinds.len()),
 
             price: 0.0,
@@ -71,12 +71,11 @@ impl Penalised {
     fn try_move(&mut self, walker: &mut Walker, kind: MoveKind, may_break: bool) -> Result<f64> {
         let Self { guide, draft, scores, .. } = self;
         let is_drafted = guide.draft(kind, draft, &mut walker.kernel.random);
-        match (kind, guide.couplings.as_ref()) {
-            _ if !is_drafted || !(may_break || draft.ledger.broken().is_empty()) => {
-                Ok(f64::NEG_INFINITY)
-            }
+        let is_allowed = is_drafted && (may_break || draft.ledger.broken().is_empty());
+        match (kind, &guide.couplings) {
+            _ if !is_allowed => Ok(f64::NEG_INFINITY),
             (MoveKind::Cascade, Some(couplings)) => Ok(scores.cascade(couplings, walker, draft)),
-            (_, couplings) => scores.gain(couplings, walker, draft, kind.reach()),
+            _ => scores.gain(walker, draft, kind.reach()),
         }
     }
 
@@ -91,7 +90,7 @@ impl Penalised {
 impl Sweeper for Penalised {
     fn load(&mut self, walker: &mut Walker, best: &BestOfRun) -> Result<()> {
         self.draft.load(&best.state);
-        self.scores.load(self.guide.couplings.as_ref(), walker, &best.state)
+        self.scores.load(walker, &best.state)
     }
 
     fn sweep(&mut self, walker: &mut Walker, beta: f64, best: &mut BestOfRun) -> Result<()> {
@@ -101,7 +100,7 @@ impl Sweeper for Penalised {
         }
         self.steps += 1;
         if self.steps.is_multiple_of(REFRESH) {
-            self.scores.load(self.guide.couplings.as_ref(), walker, &self.draft.state)?;
+            self.scores.load(walker, &self.draft.state)?;
         }
         let turns = walker.state.len().div_ceil(TURN).max(self.guide.kinds.len());
         for _ in 0..turns {
@@ -113,7 +112,7 @@ impl Sweeper for Penalised {
                 let penalty = if may_break { self.price * self.draft.penalty } else { 0.0 };
                 let net = beta * (gain - penalty);
                 let made = passes(net, &mut walker.kernel.random).then_some(gain);
-                self.scores.settle(self.guide.couplings.as_ref(), walker, &mut self.draft, made);
+                self.scores.settle(walker, &mut self.draft, made);
                 if made.is_some() {
                     gained += worth(net);
                     if self.draft.ledger.broken().is_empty() {
@@ -144,7 +143,7 @@ impl Sweeper for Penalised {
         let kinds = if has_cascades { vec![MoveKind::Cascade] } else { self.guide.kinds.clone() };
         for kind in kinds.into_iter().cycle().take(count) {
             costs.push(self.try_move(walker, kind, self.may_break)?.abs());
-            self.scores.settle(self.guide.couplings.as_ref(), walker, &mut self.draft, None);
+            self.scores.settle(walker, &mut self.draft, None);
         }
         if self.guide.kinds.contains(&MoveKind::Mended) {
             // Under constraints one move is traded for another, at the difference of their costs.

@@ -1,5 +1,7 @@
 //! What a drafted move gains, whether or not it breaks a constraint.
 
+use std::sync::Arc;
+
 use newton_core::{Change, Error as Fault};
 
 use crate::Result;
@@ -16,6 +18,7 @@ pub(super) struct Scores {
     pub log_density: f64,
     /// The work so far, in weights read.
     pub reads: u64,
+    couplings: Option<Arc<Couplings>>,
     /// With couplings, each variable's field.
     fields: Vec<f64>,
     /// Without them, the state that the walker's density is at.
@@ -25,14 +28,13 @@ pub(super) struct Scores {
 }
 
 impl Scores {
-    pub(super) fn load(
-        &mut self,
-        couplings: Option<&Couplings>,
-        walker: &mut Walker,
-        state: &[u8],
-    ) -> Result<()> {
+    pub fn new(couplings: Option<Arc<Couplings>>) -> Self {
+        Self { couplings, ..Self::default() }
+    }
+
+    pub fn load(&mut self, walker: &mut Walker, state: &[u8]) -> Result<()> {
         let density = &mut walker.target.density;
-        self.log_density = Fault::check(match couplings {
+        self.log_density = Fault::check(match &self.couplings {
             Some(couplings) => {
                 self.fields = couplings.fields(state, walker.isa);
                 density.log_density(state)
@@ -47,15 +49,9 @@ impl Scores {
 
     /// What the draft gains. It must then be [`settle`](Self::settle)d.
     #[inline]
-    pub(super) fn gain(
-        &mut self,
-        couplings: Option<&Couplings>,
-        walker: &mut Walker,
-        draft: &mut Draft,
-        reach: usize,
-    ) -> Result<f64> {
+    pub fn gain(&mut self, walker: &mut Walker, draft: &mut Draft, reach: usize) -> Result<f64> {
         let count = draft.changes.len();
-        if let Some(couplings) = couplings {
+        if let Some(couplings) = &self.couplings {
             self.reads += (count * count.min(reach)) as u64;
             return Ok(couplings.gain(&self.fields, &draft.changes, reach));
         }
@@ -67,12 +63,7 @@ impl Scores {
     }
 
     /// The same, after adding to the drafted flips those that gain most, one after the other.
-    pub(super) fn cascade(
-        &mut self,
-        couplings: &Couplings,
-        walker: &Walker,
-        draft: &mut Draft,
-    ) -> f64 {
+    pub fn cascade(&mut self, couplings: &Couplings, walker: &Walker, draft: &mut Draft) -> f64 {
         let mut gain = 0.0;
         while let Some(&last) = draft.changes.get(self.applied) {
             gain += sign(last) * self.fields[last.variable()];
@@ -98,18 +89,12 @@ impl Scores {
 
     /// Makes the drafted move if it has a `gain`, and otherwise takes it back.
     #[inline]
-    pub(super) fn settle(
-        &mut self,
-        couplings: Option<&Couplings>,
-        walker: &mut Walker,
-        draft: &mut Draft,
-        gain: Option<f64>,
-    ) {
+    pub fn settle(&mut self, walker: &mut Walker, draft: &mut Draft, gain: Option<f64>) {
         let (applied, pending) = draft.changes.split_at(std::mem::take(&mut self.applied));
         let mut apply = |couplings: &Couplings, change| {
             self.reads += couplings.apply(&mut self.fields, change, walker.isa) as u64;
         };
-        match (couplings, gain) {
+        match (&self.couplings, gain) {
             (Some(couplings), Some(_)) => pending.iter().for_each(|&c| apply(couplings, c)),
             (Some(couplings), None) => applied.iter().for_each(|change| {
                 apply(couplings, Change::new(change.variable(), change.to(), change.from()));

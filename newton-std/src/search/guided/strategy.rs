@@ -41,11 +41,9 @@ pub(crate) fn propose(search: &Search, best: &mut Incumbent) -> Proposal {
     }
     let spec = kernel_for(&model);
     let mut replica = descent::climber(search, &spec, &model)?;
-
     descent::descend(&mut replica, &start, best, budget)?;
-
-    let (range, kernel) =
-        (Costs::new(replica.barriers()?).through_every_scale(), (spec, StepSizes::Fixed));
+    let range = Costs::new(replica.barriers()?).through_every_scale();
+    let kernel = (spec, StepSizes::Fixed);
     propose_if(true, Annealing { name: "guided", model, kernel, range, start, careers: Vec::new() })
 }
 

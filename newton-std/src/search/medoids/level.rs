@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use newton_core::internal::{Isa, Random};
+use newton_core::internal::Random;
 
-use super::samples::{Sample, Samples};
+use super::samples::Samples;
 use crate::Metric;
 use crate::budget::Budget;
 use crate::model::facility::nearby::Nearby;
@@ -24,6 +24,7 @@ pub(super) struct Level<'a> {
     samples: &'a Samples<'a>,
     problem: Arc<Problem>,
     service: Nearby,
+    /// Which of all the points each of its own is, in ascending order.
     members: Vec<usize>,
     state: Vec<u8>,
     /// The open sites that may close.
@@ -36,15 +37,9 @@ pub(super) struct Level<'a> {
 
 impl<'a> Level<'a> {
     /// A sample of about `size` on which the `open` points are open, or `None` if time runs out first.
-    pub fn new(
-        samples: &'a Samples<'a>,
-        size: usize,
-        open: &[usize],
-        isa: Isa,
-        budget: Budget,
-    ) -> Option<Self> {
-        let Sample { problem, service, members } = samples.take(size, open);
-        let (mut service, state) = (service.fork(isa), vec![0; members.len()]);
+    pub fn new(samples: &'a Samples, size: usize, open: &[usize], budget: Budget) -> Option<Self> {
+        let (problem, service, members) = samples.take(size, open);
+        let (mut service, state) = (service.fork(budget.runtime.isa()), vec![0; members.len()]);
         service.reset(&state);
         let mut sites: Vec<_> =
             open.iter().filter_map(|point| members.binary_search(point).ok()).collect();
@@ -122,11 +117,9 @@ impl<'a> Level<'a> {
             let (customer, offer) = self.service.customer_at(random.below(self.len()));
             if offer.cost > 0.0 && self.may_open(customer) {
                 total += offer.cost;
-                drawn = if f64::from(random.uniform()) * total < offer.cost {
-                    Some(customer)
-                } else {
-                    drawn
-                };
+                if f64::from(random.uniform()) * total < offer.cost {
+                    drawn = Some(customer);
+                }
             }
         }
         drawn.or_else(|| {
@@ -158,12 +151,8 @@ impl<'a> Level<'a> {
         let of_closing = |&open: &usize| {
             self.problem.opening[open] - self.service.loss(open) + self.overlaps[open]
         };
-        let exchanges = self
-            .movable
-            .iter()
-            .map(of_closing)
-            .enumerate()
-            .map(|(place, more)| (Some(place), saving + more));
+        let closings = self.movable.iter().map(of_closing).enumerate();
+        let exchanges = closings.map(|(place, more)| (Some(place), saving + more));
         let alone = self.problem.count.is_none().then_some((None, saving));
         let best = exchanges.chain(alone).max_by(|a, b| a.1.total_cmp(&b.1));
         if let Some((closed, _)) = best.filter(|&(_, saving)| saving > least) {
@@ -174,8 +163,8 @@ impl<'a> Level<'a> {
 
     /// Closes the movable site at `place`, if there is no count and that saves more than `least`.
     pub fn try_closing(&mut self, place: usize, least: f64) {
-        if let Some(&site) =
-            self.movable.get(place).filter(|_| self.problem.count.is_none() && self.open > 1)
+        let may_close = self.problem.count.is_none() && self.open > 1;
+        if let Some(&site) = self.movable.get(place).filter(|_| may_close)
             && self.problem.opening[site] - self.service.loss(site) > least
         {
             self.remove(place);
@@ -195,10 +184,10 @@ impl<'a> Level<'a> {
             let centre = self.centre(group[0].0 as usize, customers.clone());
             let points = self.points();
             let closed = customers.filter(|&customer| self.state[customer] == 0);
-            let gaps =
-                closed.map(|customer| (points.metric.gap(points.get(customer), &centre), customer));
-            if let Some((_, nearest)) = gaps.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))
-            {
+            let with_gap = |customer| (points.metric.gap(points.get(customer), &centre), customer);
+            let nearest =
+                closed.map(with_gap).min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+            if let Some((_, nearest)) = nearest {
                 self.try_site(nearest, 0.0);
             }
         }

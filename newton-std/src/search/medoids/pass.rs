@@ -58,15 +58,15 @@ pub(crate) fn pass(
     effort: Effort,
     random: &mut Random,
 ) -> Option<Chosen> {
-    let (budget, isa) = (effort.budget, effort.budget.runtime.isa());
+    let budget = effort.budget;
     let overtime = budget.ending_at(budget.seconds.max(budget.elapsed()) + GRACE);
     let sites = samples.problem.count.unwrap_or(start.len());
-    let (mut size, mut open, mut is_annealed) =
-        (FIRST_SIZE.max(FIRST_FOR_A_SITE * sites), start.to_vec(), false);
+    let mut size = FIRST_SIZE.max(FIRST_FOR_A_SITE * sites);
+    let (mut open, mut is_annealed) = (start.to_vec(), false);
     for is_first in (0..).map(|round| round == 0) {
         (effort.report)(0.0);
         let (began, setting_up) = (budget.elapsed(), if is_first { overtime } else { budget });
-        let Some(mut level) = Level::new(samples, size, &open, isa, setting_up) else { break };
+        let Some(mut level) = Level::new(samples, size, &open, setting_up) else { break };
         seed(&mut level, samples.problem.count, setting_up, random);
         if is_first {
             level.recentre(overtime);
@@ -74,18 +74,20 @@ pub(crate) fn pass(
         descend(&mut level, budget, random);
 
         let growth = samples.points_in(GROWTH * size) as f64 / samples.points_in(size) as f64;
-        let (is_whole, next_takes) =
-            (samples.is_whole(size), SLOWING * growth * (budget.elapsed() - began));
-        let is_last = is_whole || next_takes > budget.left();
+        let next_takes = SLOWING * growth * (budget.elapsed() - began);
+        let is_last = samples.is_whole(size) || next_takes > budget.left();
+        open = level.sites();
         if is_last || (!is_annealed && level.len() >= TELLING_FOR_A_SITE * level.open) {
             let share = if is_last { LAST_ANNEALING } else { EARLY_ANNEALING };
             let annealing = budget.share_of_rest(share).with_steps(budget.steps);
             // After a sample that told good choices apart, only the sites' exact places are in doubt.
-            let heat = if is_annealed { 0.0 } else { 1.0 };
-            open = anneal(&mut level, heat, Effort { budget: annealing, ..effort }, budget, random);
+            let (heat, before) = (if is_annealed { 0.0 } else { 1.0 }, level.cost());
+            anneal(&mut level, heat, Effort { budget: annealing, ..effort }, random);
+            descend(&mut level, budget, random);
+            if level.cost() < before {
+                open = level.sites();
+            }
             is_annealed = true;
-        } else {
-            open = level.sites();
         }
         if is_last || budget.is_spent() {
             break;
@@ -102,11 +104,8 @@ fn seed(level: &mut Level, count: Option<usize>, budget: Budget, random: &mut Ra
         let is_hurried = count.unwrap_or(level.open) > ALWAYS_OPENED && budget.left() < GRACE;
         let candidates = if is_hurried { 1 } else { CANDIDATES };
         let weigh = |_| level.draw_far(random).map(|site| (level.saving(site), site));
-        let Some((saving, site)) =
-            (0..candidates).filter_map(weigh).max_by(|a, b| a.0.total_cmp(&b.0))
-        else {
-            return;
-        };
+        let best = (0..candidates).filter_map(weigh).max_by(|a, b| a.0.total_cmp(&b.0));
+        let Some((saving, site)) = best else { return };
         refused += 1;
         if count.is_some() || saving > 0.0 || level.open == 0 {
             level.add(site);
@@ -129,23 +128,15 @@ fn descend(level: &mut Level, budget: Budget, random: &mut Random) {
     }
 }
 
-/// Anneals with this share of the usual `heat`, and descends until `budget` is up. Returns the better
-/// of the sites before and after.
-fn anneal(
-    level: &mut Level,
-    heat: f64,
-    effort: Effort,
-    budget: Budget,
-    random: &mut Random,
-) -> Vec<usize> {
+/// Anneals with this share of the usual `heat`.
+fn anneal(level: &mut Level, heat: f64, effort: Effort, random: &mut Random) {
     /// A candidate is the nearest to an open site of up to 2⁷ customers, or else a badly served one.
     const KINDS: usize = 9;
-    let (cost, sites) = (level.cost(), level.sites());
-    let (scale, tries) = (heat * cost.abs() / level.open.max(1) as f64, effort.budget.steps);
+    let scale = heat * level.cost().abs() / level.open.max(1) as f64;
     let range = Range::geometric(T_OVER_COST_AT_START, T_OVER_COST_AT_END);
     for (tried, beta) in (0..).zip(range.cool(effort.budget)) {
         if tried % BETWEEN_REPORTS == 0 {
-            (effort.report)(tries.map_or(0.0, |all| tried as f64 / all as f64));
+            (effort.report)(effort.budget.steps.map_or(0.0, |all| tried as f64 / all as f64));
         }
         let least = scale / beta * libm::log(1.0 - f64::from(random.uniform()));
         let site = match random.below(KINDS) {
@@ -155,8 +146,6 @@ fn anneal(
         site.into_iter().for_each(|site| level.try_site(site, least));
         level.try_closing(random.below(level.open.max(1)), least);
     }
-    descend(level, budget, random);
-    if level.cost() < cost { level.sites() } else { sites }
 }
 
 /// Makes up the count, if seeding was cut short or its sample held too few sites.

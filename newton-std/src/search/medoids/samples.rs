@@ -8,14 +8,6 @@ use crate::model::facility::nearby::Nearby;
 use crate::model::facility::points::Points;
 use crate::model::facility::problem::{Problem, Source};
 
-/// A problem, or a sample of it, with no site open yet.
-pub(super) struct Sample {
-    pub problem: Arc<Problem>,
-    pub service: Nearby,
-    /// Which of all the points each of its own is, in ascending order.
-    pub members: Vec<usize>,
-}
-
 /// Samples of any size, each of which holds the smaller ones.
 ///
 /// A point's chance grows with its weight and with its distance from the others, so that a small
@@ -61,27 +53,20 @@ impl<'a> Samples<'a> {
         if self.is_whole(size) { self.points.len() } else { size }
     }
 
-    /// About `size` points, and the `open` ones, which are in ascending order.
-    pub(super) fn take(&self, size: usize, open: &[usize]) -> Sample {
+    /// About `size` points, and the `open` ones, which are in ascending order. Returns their
+    /// problem, its service with no site open yet, and which of all the points each of them is.
+    pub(super) fn take(&self, size: usize, open: &[usize]) -> (Arc<Problem>, Nearby, Vec<usize>) {
         let (whole, all) = (self.problem, 0..self.points.len());
         if self.is_whole(size) {
-            return Sample {
-                problem: Arc::clone(whole),
-                service: self.whole.clone(),
-                members: all.collect(),
-            };
+            return (Arc::clone(whole), self.whole.clone(), all.collect());
         }
         let (mut members, mut weights, mut open) = (Vec::new(), Vec::new(), open.iter().peekable());
         for (point, &(share, uniform)) in self.draws.iter().enumerate() {
-            let (chance, is_open) =
-                ((share * size as f32).min(1.0), open.next_if_eq(&&point).is_some());
-            if uniform < chance || is_open {
+            let chance = (share * size as f32).min(1.0);
+            let (is_drawn, is_open) = (uniform < chance, open.next_if_eq(&&point).is_some());
+            if is_drawn || is_open {
                 members.push(point);
-                weights.push(if uniform < chance {
-                    whole.weight(point) / f64::from(chance)
-                } else {
-                    0.0
-                });
+                weights.push(if is_drawn { whole.weight(point) / f64::from(chance) } else { 0.0 });
             }
         }
         let coordinates =
@@ -95,10 +80,7 @@ impl<'a> Samples<'a> {
             capacities: None,
             ..**whole
         });
-        Sample {
-            service: Nearby::new(&problem).expect("a sample of points is points"),
-            problem,
-            members,
-        }
+        let service = Nearby::new(&problem).expect("a sample of points is points");
+        (problem, service, members)
     }
 }

@@ -56,10 +56,8 @@ impl Strategy for Medoids {
             |site| if let Place::Held(level) = model.place(site) { Some(level) } else { None };
         let random = &mut stream(search.seed, Purpose::Pilot, 0, 0);
         let problem = model.structure().sites().map(|sites| sites.problem());
-        let Some(samples) = problem.and_then(|problem| Samples::new(problem, &fixed, random))
-        else {
-            return Ok(Outcome::Open);
-        };
+        let samples = problem.and_then(|problem| Samples::new(problem, &fixed, random));
+        let Some(samples) = samples else { return Ok(Outcome::Open) };
         // Weighing the points for the samples is about as much work as scoring a few sites on them.
         let (scoring, problem) = (slice.elapsed() - began, samples.problem);
         let mut passes = Passes { search, samples, scoring, done: 0, at_random: 0 };
@@ -94,8 +92,8 @@ impl Strategy for Medoids {
 }
 
 fn can_afford_a_step(problem: &Problem, open: usize, budget: Budget) -> bool {
-    let (sites, columns) =
-        (problem.sites() as f64, problem.points().map_or(1, |points| points.columns));
+    let sites = problem.sites() as f64;
+    let columns = problem.points().map_or(1, |points| points.columns);
     let concerned = sites * (SITES_CONCERNED / open as f64).min(1.0);
     sites * concerned * columns as f64 <= COORDINATES_A_SECOND * budget.seconds.min(MOST_SECONDS)
 }
@@ -122,11 +120,8 @@ impl Passes<'_> {
             let reserve = (LAST_SCORINGS * self.scoring).min(budget.left() / 2.0);
             let end = if is_last { budget.seconds - reserve } else { budget.elapsed() + seconds };
             self.pass(budget.ending_at(end), best)?;
-            if is_last
-                || budget.is_spent()
-                || best.peak() >= self.search.goal
-                || best.entries().is_empty()
-            {
+            let has_ended = budget.is_spent() || best.peak() >= self.search.goal;
+            if is_last || has_ended || best.entries().is_empty() {
                 return Ok(());
             }
             self.search.journal.map(|journal| journal.save(best)).transpose()?;
@@ -136,8 +131,8 @@ impl Passes<'_> {
 
     /// Offers the result of each worker.
     fn pass(&mut self, budget: Budget, best: &mut Incumbent) -> Result<()> {
-        let (&Search { model, seed, journal, budget: whole, .. }, runtime) =
-            (self.search, budget.runtime);
+        let &Search { model, seed, journal, budget: whole, .. } = self.search;
+        let runtime = budget.runtime;
         let (closed, peak) = (vec![0; model.variables()], best.peak());
         let start = model.expand(best.entries().first().map_or(&closed, |entry| &entry.state));
         let open: Vec<_> = (0..start.len()).filter(|&site| start[site] == 1).collect();

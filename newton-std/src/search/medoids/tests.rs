@@ -29,29 +29,14 @@ fn locate(model: &Model, search: Optimize) -> Location {
 #[test]
 fn every_group_gets_a_site_at_its_centre() {
     // The mean distances from the centre of a unit square.
-    for (facility, mean) in
-        [(groups().count(GROUPS), 0.3826), (groups().metric(Metric::Manhattan).count(GROUPS), 0.5)]
-    {
-        let location = locate(&facility.build().unwrap(), Optimize::new().steps(1));
-        assert!(
-            location
-                .assignment
-                .iter()
-                .enumerate()
-                .all(|(point, &site)| group(point) == group(site))
-        );
-        assert!(
-            (location.objective / POINTS as f64 / mean - 1.0).abs() < 0.01,
-            "{}",
-            location.objective
-        );
+    for (facility, mean) in [(groups(), 0.3826), (groups().metric(Metric::Manhattan), 0.5)] {
+        let location = locate(&facility.count(GROUPS).build().unwrap(), Optimize::new().steps(1));
+        let Location { assignment, objective, .. } = location;
+        assert!(assignment.iter().enumerate().all(|(point, &site)| group(point) == group(site)));
+        assert!((objective / POINTS as f64 / mean - 1.0).abs() < 0.01, "{objective}");
     }
-    assert_eq!(
-        locate(&groups().opening_cost(2000.0).build().unwrap(), Optimize::new().steps(1))
-            .open
-            .len(),
-        GROUPS
-    );
+    let priced = groups().opening_cost(2000.0).build().unwrap();
+    assert_eq!(locate(&priced, Optimize::new().steps(1)).open.len(), GROUPS);
 }
 
 #[test]
@@ -78,10 +63,8 @@ fn counted_steps_repeat_and_a_start_is_never_lost() {
 #[test]
 fn a_search_that_is_stopped_at_once_still_opens_its_count() {
     let stopped = Runtime::new().stop_on(Arc::new(AtomicBool::new(true)));
-    let location = locate(
-        &groups().count(9000).build().unwrap(),
-        Optimize::new().steps(1 << 40).runtime(stopped),
-    );
+    let search = Optimize::new().steps(1 << 40).runtime(stopped);
+    let location = locate(&groups().count(9000).build().unwrap(), search);
     assert!(location.optimum.interrupted && location.open.len() == 9000);
     assert!(location.optimum.warnings[0].contains("8750 sites had to be drawn at random"));
 }
