@@ -1,6 +1,6 @@
 //! Every state of a small model, with its probability.
 
-use newton_core::{Change, Target};
+use newton_core::{Change, Error as Fault, Target};
 use rayon::prelude::*;
 
 use crate::budget::Budget;
@@ -43,16 +43,15 @@ impl Enumeration {
     /// runs out.
     pub(crate) fn new(model: &Reduced, beta: f64, budget: Budget) -> Result<Self> {
         let (shape, runtime) = (model.shape(), budget.runtime);
+        let levels: Vec<_> = (0..shape.variables()).map(|i| shape.levels(i)).collect();
         if Self::states(model).is_none() {
-            let bits: f64 =
-                (0..shape.variables()).map(|i| libm::log2(shape.levels(i) as f64)).sum();
+            let bits: f64 = levels.iter().map(|&levels| libm::log2(levels as f64)).sum();
             return Err(Error::input(message!(
                 "`exact` enumerates up to 2^24 states, and this model has 2^{bits:.1}; it can only "
                 "eliminate one made of tables or pairs; use "
                 [sampler = "auto"]
             )));
         }
-        let levels: Vec<_> = (0..shape.variables()).map(|i| shape.levels(i)).collect();
         let mut log_densities = vec![0.0; levels.iter().product()];
         let mut this = Self { levels, peak: 0.0, offsets: Vec::new(), likeliest: 0 };
         let mut chunks: Vec<_> = log_densities.chunks_mut(CHUNK).enumerate().collect();
@@ -63,9 +62,7 @@ impl Enumeration {
             })
         };
         runtime.in_parts(&mut chunks, evaluate).into_iter().collect::<Result<()>>()?;
-        log_densities
-            .iter()
-            .try_for_each(|&u| newton_core::Error::<Error>::check(Ok(u)).map(drop))?;
+        log_densities.iter().try_for_each(|&u| Fault::<Error>::check(Ok(u)).map(drop))?;
         if log_densities.iter().all(|&u| u == f64::NEG_INFINITY) {
             return Err(Error::impossible());
         }
@@ -137,12 +134,9 @@ impl Enumeration {
         for next in 1..out.len() {
             changes.clear();
             for (variable, (&level, &levels)) in state.iter().zip(&self.levels).enumerate() {
-                changes.push(Change::new(
-                    variable,
-                    level,
-                    ((usize::from(level) + 1) % levels) as u8,
-                ));
-                if usize::from(level) + 1 < levels {
+                let raised = (usize::from(level) + 1) % levels;
+                changes.push(Change::new(variable, level, raised as u8));
+                if raised > 0 {
                     break;
                 }
             }
@@ -150,9 +144,7 @@ impl Enumeration {
             out[next] = if out[next - 1].is_finite() && access == Access::Incremental {
                 density.apply(&mut state, out[next - 1], &changes)?
             } else {
-                changes
-                    .iter()
-                    .for_each(|change| density.set(&mut state, change.variable(), change.to()));
+                changes.iter().for_each(|c| density.set(&mut state, c.variable(), c.to()));
                 density.log_density(&state)?
             };
         }

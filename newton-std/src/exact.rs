@@ -62,9 +62,7 @@ impl Attempt<'_> {
             Ok(answer) => Ok(Some(Route::Eliminated(answer))),
             Err(refusal @ Refusal::Impossible) => Err(refusal.error(sampler, budget.runtime)),
             Err(Refusal::NoTables) if is_required => Ok(Some(Route::Enumerate)),
-            Err(refusal) if refusal != Refusal::Spent && states.is_some() => {
-                Ok(Some(Route::Enumerate))
-            }
+            Err(why) if why != Refusal::Spent && states.is_some() => Ok(Some(Route::Enumerate)),
             Err(refusal) if is_required => Err(refusal.error(sampler, budget.runtime)),
             Err(_) => Ok(None),
         }

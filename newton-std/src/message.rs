@@ -36,6 +36,7 @@ impl Message {
     pub(crate) fn setting(name: &'static str) -> Self {
         Setting::new(name, None).into()
     }
+
     pub(crate) fn joined(parts: impl IntoIterator<Item = Self>) -> Self {
         Self(parts.into_iter().flat_map(|part| part.0).collect())
     }

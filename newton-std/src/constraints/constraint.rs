@@ -86,11 +86,8 @@ impl Constraint {
 
     pub(crate) fn sum(&self, state: &[u8]) -> f64 {
         if self.tables.is_empty() {
-            return self
-                .terms
-                .iter()
-                .map(|&(i, weight)| weight * f64::from(state[i as usize]))
-                .sum();
+            let term = |&(i, weight): &(u32, f64)| weight * f64::from(state[i as usize]);
+            return self.terms.iter().map(term).sum();
         }
         let term = |&(i, weight): &(u32, f64)| self.term(i as usize, weight, state[i as usize]);
         self.terms.iter().map(term).sum()

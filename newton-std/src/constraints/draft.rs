@@ -126,8 +126,8 @@ impl Draft {
             let level = self.other_level(variable, random);
             return level.inspect(|&level| self.set(variable, level)).is_some();
         };
-        let (members, holder) =
-            (&self.groups.members[cell.group as usize], self.holders[cell.group as usize]);
+        let members = &self.groups.members[cell.group as usize];
+        let holder = self.holders[cell.group as usize];
         let last = members.len() - 1;
         let drawn = members[random.below(last)];
         self.hand_to(if drawn == holder { members[last] } else { drawn } as usize)

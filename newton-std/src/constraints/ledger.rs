@@ -48,13 +48,8 @@ impl Ledger {
         });
         let (entries, slots) = (Vec::from_iter(entries), vec![0; constraints.list.len()]);
         let first_weights = entries.iter().map(|entry| entry.weight).collect();
-        Self {
-            constraints,
-            entries,
-            first_weights,
-            broken: Broken { places: Vec::new(), slots },
-            reads: 0,
-        }
+        let broken = Broken { places: Vec::new(), slots };
+        Self { constraints, entries, first_weights, broken, reads: 0 }
     }
 
     pub(crate) fn reset(&mut self, state: &[u8]) {

@@ -49,8 +49,8 @@ impl Linear {
     pub(crate) fn take_from_bounds(&mut self, constant: f64) {
         let ends = [self.bounds.start(), self.bounds.end()].map(|bound| bound - constant);
         let numbers = ends.iter().chain([&constant]).filter(|number| number.is_finite());
-        let is_whole = |number: &&f64| number.fract() == 0.0 && number.abs() < LARGEST_WHOLE as f64;
-        if constant != 0.0 && !numbers.clone().all(|number| is_whole(&number)) {
+        let is_whole = |number: &f64| number.fract() == 0.0 && number.abs() < LARGEST_WHOLE as f64;
+        if constant != 0.0 && !numbers.clone().all(is_whole) {
             self.noise += 2.0 * f64::EPSILON * numbers.map(|number| number.abs()).sum::<f64>();
         }
         self.bounds = ends[0]..=ends[1];
@@ -177,8 +177,8 @@ impl Linear {
         };
         let (mut terms, mut tables, mut later) = (Vec::new(), Vec::new(), &coefficients[..]);
         for same in self.terms.chunk_by(|a, b| a.variable == b.variable) {
-            let (variable, own);
-            (variable, (own, later)) = (same[0].variable, later.split_at(same.len()));
+            let (variable, own) = (same[0].variable, &later[..same.len()]);
+            later = &later[same.len()..];
             if same[0].is_of_a_level {
                 let largest = own.iter().fold(0.0, |largest, term| term.abs().max(largest));
                 terms.push((variable, largest / own.len() as f64));

@@ -39,9 +39,8 @@ impl Constraints {
         let start = |variable| numbered.partition_point(|entry| entry.0 < variable) as u32;
         let is_binary = (0..variables).all(|variable| shape.levels(variable) == 2);
         let is_count = |one: &Constraint| {
-            one.terms.len() == variables
-                && one.is_uniform()
-                && one.bounds.start() == one.bounds.end()
+            let is_equality = one.bounds.start() == one.bounds.end();
+            one.terms.len() == variables && one.is_uniform() && is_equality
         };
         let is_capacity = |one: &Constraint| {
             *one.bounds.start() <= 0.0 && one.terms.iter().all(|term| term.1 >= 0.0)

@@ -63,13 +63,8 @@ impl<'a> PartialSums<'a> {
     ) -> Option<Self> {
         held.for_each(|(variable, level)| reach.decide(variable, level));
         let is_possible = (0..constraints.list.len()).all(|place| reach.can_meet(place, 0.0));
-        is_possible.then_some(Self {
-            constraints,
-            reach,
-            open: Vec::new(),
-            sums: Vec::new(),
-            nodes: 1,
-        })
+        let first = Self { constraints, reach, open: Vec::new(), sums: Vec::new(), nodes: 1 };
+        is_possible.then_some(first)
     }
 
     pub(crate) fn nodes(&self) -> usize {

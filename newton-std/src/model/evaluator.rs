@@ -59,12 +59,8 @@ impl Evaluator {
         if self.access != Access::Incremental {
             let vary =
                 |number: usize, row: &mut [u8]| row.swap(variable, partners[number] as usize);
-            return gains_in_batches(
-                (state, now),
-                vary,
-                &mut |all, out| self.log_densities(all, out),
-                out,
-            );
+            let score = &mut |all: &[u8], out: &mut [f64]| self.log_densities(all, out);
+            return gains_in_batches((state, now), vary, score, out);
         }
         let Some(sums) = self.sums.as_mut().filter(|sums| !sums.constraints.is_count) else {
             return self.density.exchanges(state, now, variable, partners, out);
@@ -91,11 +87,8 @@ impl Evaluator {
             }
             self.density.set(state, change.variable(), change.to());
         }
-        if now.is_finite() && !has_cancelled(passed, now) {
-            Ok(now)
-        } else {
-            self.density.log_density(state)
-        }
+        let is_sound = now.is_finite() && !has_cancelled(passed, now);
+        if is_sound { Ok(now) } else { self.density.log_density(state) }
     }
 
     /// Whether the state is one that the user's code is spared.
@@ -143,30 +136,20 @@ impl Target for Evaluator {
     }
 
     #[inline]
-    fn difference(
-        &mut self,
-        state: &mut [u8],
-        now: f64,
-        variable: usize,
-        level: u8,
-    ) -> Result<f64> {
+    fn difference(&mut self, state: &mut [u8], now: f64, i: usize, level: u8) -> Result<f64> {
         match &self.sums {
-            Some(sums) if !sums.allows(Change::new(variable, state[variable], level)) => {
-                Ok(f64::NEG_INFINITY)
-            }
-            _ => self.density.difference(state, now, variable, level),
+            Some(sums) if !sums.allows(Change::new(i, state[i], level)) => Ok(f64::NEG_INFINITY),
+            _ => self.density.difference(state, now, i, level),
         }
     }
 
     fn differences(&mut self, state: &mut [u8], now: f64, out: &mut Differences<'_>) -> Result<()> {
         match self.sums {
             None => self.density.differences(state, now, out),
-            Some(_) if self.access == Access::Batched => differences_in_batches(
-                &mut |all, out| self.log_densities(all, out),
-                state,
-                now,
-                out,
-            ),
+            Some(_) if self.access == Access::Batched => {
+                let score = &mut |all: &[u8], out: &mut [f64]| self.log_densities(all, out);
+                differences_in_batches(score, state, now, out)
+            }
             Some(_) => out.fill(state, |state, i, level| self.difference(state, now, i, level)),
         }
     }
@@ -204,9 +187,8 @@ impl Target for Evaluator {
             self.density.undo(state, changes);
         }
         if let Some(sums) = &mut self.sums {
-            changes
-                .iter()
-                .for_each(|c| _ = sums.shift(Change::new(c.variable(), c.to(), c.from())));
+            let reversed = changes.iter().map(|c| Change::new(c.variable(), c.to(), c.from()));
+            reversed.for_each(|change| _ = sums.shift(change));
         }
     }
 }

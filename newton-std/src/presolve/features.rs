@@ -8,6 +8,7 @@ impl Reduced {
     pub(crate) fn calls_user(&self) -> bool {
         self.access() != Access::Incremental
     }
+
     /// The differences in one pass over all variables and levels.
     pub(crate) fn differences(&self) -> usize {
         let shape = self.shape();

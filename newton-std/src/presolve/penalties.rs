@@ -85,32 +85,31 @@ fn conflicts(tables: &PairwiseTables) -> Option<Vec<Constraint>> {
     is_packing.then(|| pairs().filter(|pair| pair.0 < pair.1).map(conflict).collect())
 }
 
-/// Whether single flips from a `local_optimum` mostly pay a penalty that other flips take away
-/// again, as under a capacity with slack variables.
-fn is_stiff(tables: &PairwiseTables, local_optimum: &[u8]) -> bool {
-    let state = local_optimum;
+/// Whether single flips from `state`, a local optimum, mostly pay a penalty that other flips take
+/// away again, as under a capacity with slack variables.
+fn is_stiff(tables: &PairwiseTables, state: &[u8]) -> bool {
     let sign = |level: u8| 1.0 - 2.0 * f64::from(level);
-    let gain = |state: &[u8], i: usize| {
+    let gain = |i: usize| {
         let pull: f64 = tables.rows.edges(i).map(|(j, weight)| weight * f64::from(state[j])).sum();
         sign(state[i]) * (tables.linear[i] + pull)
     };
     let mut known = vec![f64::NAN; state.len()];
-    let mut is_won_back = |&i: &usize| {
-        let cost = -gain(state, i);
+    let is_won_back = |&i: &usize| {
+        let cost = -gain(i);
         let mut best = 0.0;
         for (j, weight) in tables.rows.edges(i) {
             let together = sign(state[i]) * sign(state[j]) * weight;
             // At a local optimum no flip gains by itself.
             if together > (1.0 - LEFT_OF_A_PENALTY) * cost {
                 if known[j].is_nan() {
-                    known[j] = gain(state, j);
+                    known[j] = gain(j);
                 }
                 best = f64::max(best, known[j] + together);
             }
         }
         cost > 0.0 && best > (1.0 - LEFT_OF_A_PENALTY) * cost
     };
-    2 * sample(local_optimum.len()).filter(|i| is_won_back(i)).count() > SAMPLE
+    2 * sample(state.len()).filter(is_won_back).count() > SAMPLE
 }
 
 fn sample(count: usize) -> impl Iterator<Item = usize> {
@@ -121,13 +120,11 @@ fn sample(count: usize) -> impl Iterator<Item = usize> {
 fn families(tables: &PairwiseTables) -> [Vec<Clique>; 2] {
     let count = tables.linear.len();
     let (mut families, mut places) = ([vec![], vec![]], [vec![None; count], vec![None; count]]);
-    for (variable, _) in (0..count).flat_map(|variable| [(variable, 0), (variable, 1)]) {
+    for variable in (0..count).flat_map(|variable| [variable; 2]) {
         let own = |side: usize| places[side][variable].map(|place: usize| &families[side][place]);
         let known: Vec<&Clique> = [own(0), own(1)].into_iter().flatten().collect();
-        let Some(found) = (known.len() < 2).then(|| clique(tables, variable, &known)).flatten()
-        else {
-            continue;
-        };
+        let found = (known.len() < 2).then(|| clique(tables, variable, &known));
+        let Some(found) = found.flatten() else { continue };
         let has_room = |side: &usize| found.iter().all(|&i| places[*side][i as usize].is_none());
         if let Some(side) = (0..2).find(has_room) {
             found.iter().for_each(|&i| places[side][i as usize] = Some(families[side].len()));
@@ -141,9 +138,8 @@ fn families(tables: &PairwiseTables) -> [Vec<Clique>; 2] {
 fn clique(tables: &PairwiseTables, variable: usize, known: &[&Clique]) -> Option<Clique> {
     let least = MIN_PENALTY_TO_GAIN * tables.linear[variable];
     let is_new = |j: usize| known.iter().all(|clique| clique.binary_search(&(j as u32)).is_err());
-    let edges =
-        tables.rows.edges(variable).filter(|&(j, w)| least > 0.0 && -w >= least && is_new(j));
-    let mut edges: Vec<(usize, f64)> = edges.collect();
+    let is_dear = |&(j, weight): &(usize, f64)| least > 0.0 && -weight >= least && is_new(j);
+    let mut edges = Vec::from_iter(tables.rows.edges(variable).filter(is_dear));
     edges.sort_by(|a, b| a.1.total_cmp(&b.1));
     (0..SEEDS.min(edges.len())).find_map(|seed| {
         let bound = MIN_PENALTY_TO_MAX * edges[seed].1;

@@ -214,20 +214,17 @@ impl Constraint {
                 }
             }
         }
-        let ([least, most], (lower, upper)) =
-            (reach.map(|sum| held + sum), self.bounds.clone().into_inner());
+        let [least, most] = reach.map(|sum| held + sum);
+        let (lower, upper) = self.bounds.clone().into_inner();
         if most < lower || least > upper {
-            if self.name.is_some() {
-                let label = self.label();
-                return Err(Error::input(format!(
-                    "{label} cannot be met with the fixed variables"
-                )));
-            }
             let what = if self.is_uniform() { "count" } else { "total" };
             let wanted = if most < lower { lower } else { upper };
-            return Err(Error::input(format!(
-                "the fixed variables allow a {what} from {least} to {most}, not {wanted}"
-            )));
+            return Err(Error::input(match self.name {
+                Some(_) => format!("{} cannot be met with the fixed variables", self.label()),
+                None => format!(
+                    "the fixed variables allow a {what} from {least} to {most}, not {wanted}"
+                ),
+            }));
         }
         let bounds = lower - held..=upper - held;
         Ok(Self { terms, tables, bounds, name: self.name.clone(), stated: None, ..*self })

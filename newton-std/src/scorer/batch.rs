@@ -48,10 +48,8 @@ impl Model {
         make: impl Fn() -> Result<Scorer> + Send + Sync + 'static,
     ) -> Result<Self> {
         let (levels, idle) = (checked_levels(shape)?, Mutex::default());
-        Ok(Self::of(
-            Batch(Arc::new(Pool { levels, idle, make: Box::new(make) }), Sense::Max),
-            Sense::Max,
-        ))
+        let pool = Arc::new(Pool { levels, idle, make: Box::new(make) });
+        Ok(Self::of(Batch(pool, Sense::Max), Sense::Max))
     }
 }
 

@@ -18,10 +18,8 @@ impl Model {
     ) -> Result<Self> {
         // `Custom` keeps its own copy of the shape, so the closure's need not outlive this call.
         let target = newton_core::from_fn(Shape::binary(0), log_density);
-        Ok(Self::of(
-            Custom { target, levels: checked_levels(shape)?, sense: Sense::Max },
-            Sense::Max,
-        ))
+        let levels = checked_levels(shape)?;
+        Ok(Self::of(Custom { target, levels, sense: Sense::Max }, Sense::Max))
     }
 
     /// A model whose log density is `target`'s, with any faster differences that it has. Each
@@ -30,10 +28,8 @@ impl Model {
     where
         T: Target<Error: Display> + Clone + Send + Sync + 'static,
     {
-        Ok(Self::of(
-            Custom { levels: checked_levels(target.shape())?, target, sense: Sense::Max },
-            Sense::Max,
-        ))
+        let levels = checked_levels(target.shape())?;
+        Ok(Self::of(Custom { target, levels, sense: Sense::Max }, Sense::Max))
     }
 }
 
@@ -93,15 +89,9 @@ impl<T: Target<Error: Display>> Target for Custom<T> {
         self.ask(|target| target.reset(state))
     }
 
-    fn difference(
-        &mut self,
-        state: &mut [u8],
-        now: f64,
-        variable: usize,
-        level: u8,
-    ) -> Result<f64> {
+    fn difference(&mut self, state: &mut [u8], now: f64, i: usize, level: u8) -> Result<f64> {
         let now = self.sense.orient(now);
-        self.ask(|target| target.difference(state, now, variable, level))
+        self.ask(|target| target.difference(state, now, i, level))
     }
 
     fn differences(&mut self, state: &mut [u8], now: f64, out: &mut Differences<'_>) -> Result<()> {

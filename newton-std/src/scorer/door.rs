@@ -122,12 +122,8 @@ impl Door {
             .try_for_each(|((states, out), helper)| helper.0.log_densities(states, out))
     }
 
-    fn levels(
-        &self,
-        request: &Differences<'_>,
-        slots: Range<usize>,
-    ) -> impl Iterator<Item = usize> {
-        let (shape, variables) = (self.shape(), request.variables());
+    fn levels(&self, out: &Differences<'_>, slots: Range<usize>) -> impl Iterator<Item = usize> {
+        let (shape, variables) = (self.shape(), out.variables());
         slots.map(move |slot| shape.levels(variables.get(slot)))
     }
 
@@ -200,12 +196,8 @@ impl Target for Door {
 
     fn differences(&mut self, state: &mut [u8], now: f64, out: &mut Differences<'_>) -> Result<()> {
         if self.shared.is_batched {
-            return differences_in_batches(
-                &mut |all, out| self.log_densities(all, out),
-                state,
-                now,
-                out,
-            );
+            let score = &mut |all: &[u8], out: &mut [f64]| self.log_densities(all, out);
+            return differences_in_batches(score, state, now, out);
         }
         let slots = out.variables().count();
         let all = self.levels(out, 0..slots).sum::<usize>() - slots;
@@ -252,13 +244,13 @@ impl Density for Door {
         self.inner.work()
     }
 
-    fn log_densities(&mut self, mut states: &[u8], mut out: &mut [f64]) -> Result<()> {
-        while !out.is_empty() {
-            let (rows, part, answers) = (out.len().min(self.look()?), states, out);
-            let (part, answers) =
-                (part.split_at(rows * self.shape().variables()), answers.split_at_mut(rows));
-            self.timed(rows, |door| door.score(part.0, answers.0))?;
-            (states, out) = (part.1, answers.1);
+    fn log_densities(&mut self, states: &[u8], out: &mut [f64]) -> Result<()> {
+        let (variables, mut done) = (self.shape().variables(), 0);
+        while done < out.len() {
+            let rows = (out.len() - done).min(self.look()?);
+            let part = &states[done * variables..][..rows * variables];
+            self.timed(rows, |door| door.score(part, &mut out[done..][..rows]))?;
+            done += rows;
         }
         Ok(())
     }

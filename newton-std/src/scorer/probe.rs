@@ -102,11 +102,8 @@ impl Walk {
     fn new(model: &Reduced, state: &[u8], budget: Budget) -> Self {
         let random = stream(budget.runtime.seed, Purpose::Pilot, usize::MAX, 1);
         let density = model.evaluator(budget.runtime.isa()).density;
-        Self {
-            density,
-            state: state.to_vec(),
-            random: model.constraints().is_none().then_some(random),
-        }
+        let random = model.constraints().is_none().then_some(random);
+        Self { density, state: state.to_vec(), random }
     }
 
     fn wander(&mut self) {

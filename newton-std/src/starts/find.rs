@@ -116,9 +116,8 @@ impl<'a> StartFinder<'a> {
         }
         let (mut mender, mut state) = (Mender::new(model), vec![0; model.variables()]);
         mender.search(&mut state, &mut stream(0, Purpose::Pilot, 0, 0), (budget, SHORT_PATIENCE));
-        mender
-            .unmet()
-            .map_or(error, |unmet| Error::run(format!("no allowed state exists: {unmet}")))
+        let Some(unmet) = mender.unmet() else { return error };
+        Error::run(format!("no allowed state exists: {unmet}"))
     }
 
     fn failure(&self) -> Error {
@@ -217,15 +216,9 @@ impl<'a> StartFinder<'a> {
 
     fn patience(&self) -> u64 {
         let terms = self.model.constraints().map_or(0, |all| all.terms() as u64);
-        let least = match () {
-            () if !self.known.is_empty()
-                || Enumeration::states(self.model).is_some_and(|n| n <= FEW_STATES) =>
-            {
-                SHORT_PATIENCE
-            }
-            () if self.budget.seconds.is_finite() => u64::MAX,
-            () => LONG_PATIENCE,
-        };
+        let is_small = Enumeration::states(self.model).is_some_and(|states| states <= FEW_STATES);
+        let long = if self.budget.seconds.is_finite() { u64::MAX } else { LONG_PATIENCE };
+        let least = if is_small || !self.known.is_empty() { SHORT_PATIENCE } else { long };
         least.saturating_add(PATIENCE_FOR_A_TERM * terms)
     }
 }

@@ -85,9 +85,9 @@ impl Mender {
 
     /// What stood in the way, if there were searches and all failed.
     pub(super) fn unmet(&self) -> Option<String> {
-        let (nearest, groups) =
-            (self.nearest.as_ref().filter(|broken| !broken.is_empty())?, &self.draft.groups);
-        let (places, ledger) = (0..groups.rest.list.len() as u32, &self.draft.ledger);
+        let nearest = self.nearest.as_ref().filter(|broken| !broken.is_empty())?;
+        let Draft { groups, ledger, .. } = &self.draft;
+        let places = 0..groups.rest.list.len() as u32;
         let most = places.clone().map(|place| ledger.stresses(place as usize)).fold(0.0, f64::max);
         let rivals = places.filter(|&place| ledger.stresses(place as usize) > RIVAL_SHARE * most);
         let rivals: Vec<u32> = rivals.filter(|place| !nearest.contains(place)).collect();

@@ -15,7 +15,7 @@ use super::hints;
 use super::settings::Program;
 use crate::message::Message;
 use crate::meter::GRACE_AFTER_STOP;
-use crate::text::quoted;
+use crate::text::{push_levels, quoted};
 use crate::{Error, Result, Sense};
 
 /// How much of the end of the program's error output is kept for a message.
@@ -73,36 +73,28 @@ impl Process {
                 .because(why)
         };
         let mut command = Command::new(&program.name);
-        command
-            .args(&program.args)
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped());
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         // In a group of its own it outlasts Ctrl-C until the step is done, and its children can be found.
-        let mut child = command.process_group(0).spawn().map_err(refuse)?;
+        let mut child = command.args(&program.args).process_group(0).spawn().map_err(refuse)?;
         let (stdin, stderr) = (child.stdin.take(), child.stderr.take());
         let stdout = child.stdout.take().ok_or_else(|| refuse(ErrorKind::BrokenPipe.into()))?;
-        let (request, unread, errors) = Default::default();
         let this = Self {
             program: program.clone(),
             child,
             stdin,
             stdout,
             stderr,
-            request,
-            unread,
-            errors,
+            request: Vec::new(),
+            unread: Vec::new(),
+            errors: Vec::new(),
             errors_shown: 0,
             answers: 0,
             first_batch: 0,
             stopped: None,
         };
-        let pipes = [
-            this.stdin.as_ref().map(AsFd::as_fd),
-            Some(this.stdout.as_fd()),
-            this.stderr.as_ref().map(AsFd::as_fd),
-        ];
-        for pipe in pipes.into_iter().flatten() {
+        let stdin = this.stdin.iter().map(AsFd::as_fd);
+        let stderr = this.stderr.iter().map(AsFd::as_fd);
+        for pipe in stdin.chain([this.stdout.as_fd()]).chain(stderr) {
             rustix::io::ioctl_fionbio(pipe, true).map_err(|why| refuse(why.into()))?;
         }
         Ok(this)
@@ -110,9 +102,10 @@ impl Process {
 
     pub(super) fn score(&mut self, states: &[u8], out: &mut [f64]) -> Result<()> {
         self.request.clear();
-        states
-            .chunks(states.len() / out.len())
-            .for_each(|state| write_state(&mut self.request, state));
+        for state in states.chunks(states.len() / out.len()) {
+            push_levels(&mut self.request, state.iter().copied(), b' ');
+            self.request.push(b'\n');
+        }
         self.request.push(b'\n');
         if self.answers == 0 {
             self.first_batch = out.len();
@@ -157,14 +150,11 @@ impl Process {
                     "slow, raise " [eval_timeout]
                 )));
             }
-            if silence > SUSPICIOUS
-                && self.answers == 0
-                && !std::mem::replace(&mut has_hinted, true)
-            {
-                let name = self.program.name.display();
+            if silence > SUSPICIOUS && self.answers == 0 && !has_hinted {
+                has_hinted = true;
+                let (name, flush) = (self.program.name.display(), hints::FLUSH);
                 self.tell(&format!(
-                    "hint: `{name}` has not answered yet; unless it is just slow to start, {}",
-                    hints::FLUSH
+                    "hint: `{name}` has not answered yet; unless it is just slow to start, {flush}"
                 ));
             }
             self.check_stop()?;
@@ -189,12 +179,9 @@ impl Process {
 
     /// Writes as much of the request as the pipe takes, and returns how much that was.
     fn send(&mut self, sent: usize) -> io::Result<usize> {
-        match self.stdin.as_mut().filter(|_| sent < self.request.len()) {
-            Some(stdin) => stdin
-                .write(&self.request[sent..])
-                .or_else(|error| if must_wait(&error) { Ok(0) } else { Err(error) }),
-            None => Ok(0),
-        }
+        let unsent = &self.request[sent..];
+        let Some(stdin) = self.stdin.as_mut().filter(|_| !unsent.is_empty()) else { return Ok(0) };
+        stdin.write(unsent).or_else(|error| if must_wait(&error) { Ok(0) } else { Err(error) })
     }
 
     /// Takes the answers that have come, and says whether more can.
@@ -206,20 +193,16 @@ impl Process {
         };
         self.unread.extend_from_slice(&piece[..count]);
         let ended = count == 0 || self.unread.len() > LINE_BYTES;
-        let whole = if ended {
-            self.unread.len()
-        } else {
-            self.unread.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1)
-        };
+        let lines_end = self.unread.iter().rposition(|&byte| byte == b'\n').map_or(0, |at| at + 1);
+        let whole = if ended { self.unread.len() } else { lines_end };
         let text = String::from_utf8_lossy(&self.unread[..whole]);
+        let is_cost = self.program.sense == Sense::Min;
+        let is_score = |value: f64| value < f64::INFINITY || (value > 0.0 && is_cost);
         for line in text.lines().map(str::trim).filter(|line| !line.is_empty()) {
             let state =
                 || self.request.split(|&byte| byte == b'\n').nth(*answered).unwrap_or_default();
             let complaint = match (out.get_mut(*answered), line.parse::<f64>()) {
-                (Some(slot), Ok(value))
-                    if value < f64::INFINITY
-                        || (value > 0.0 && self.program.sense == Sense::Min) =>
-                {
+                (Some(slot), Ok(value)) if is_score(value) => {
                     (*slot, *answered) = (value, *answered + 1);
                     self.answers += 1;
                     continue;
@@ -243,9 +226,8 @@ impl Process {
         const MOMENT: Timespec = Timespec { tv_sec: 0, tv_nsec: 50_000_000 };
         let mut pipes = vec![PollFd::new(&self.stdout, PollFlags::IN)];
         pipes.extend(self.stderr.as_ref().map(|pipe| PollFd::new(pipe, PollFlags::IN)));
-        pipes.extend(
-            self.stdin.as_ref().filter(|_| sending).map(|pipe| PollFd::new(pipe, PollFlags::OUT)),
-        );
+        let stdin = self.stdin.as_ref().filter(|_| sending);
+        pipes.extend(stdin.map(|pipe| PollFd::new(pipe, PollFlags::OUT)));
         match poll(&mut pipes, Some(&MOMENT)) {
             Ok(_) | Err(rustix::io::Errno::INTR) => {}
             Err(error) => return Err(error.into()),
@@ -323,9 +305,4 @@ impl Drop for Process {
 
 fn must_wait(error: &io::Error) -> bool {
     matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted)
-}
-
-fn write_state(text: &mut Vec<u8>, state: &[u8]) {
-    crate::text::push_levels(text, state.iter().copied(), b' ');
-    text.push(b'\n');
 }

@@ -36,15 +36,8 @@ pub struct Program {
 impl Program {
     /// The program at this path, or of this name in `PATH`.
     pub fn new(name: impl Into<OsString>) -> Self {
-        let timeout = Duration::from_secs(60);
-        Self {
-            name: name.into(),
-            args: Vec::new(),
-            timeout,
-            sense: Sense::Max,
-            stop: Arc::default(),
-            listener: None,
-        }
+        let (name, timeout, stop) = (name.into(), Duration::from_secs(60), Arc::default());
+        Self { name, args: Vec::new(), timeout, sense: Sense::Max, stop, listener: None }
     }
 
     /// Adds arguments.
