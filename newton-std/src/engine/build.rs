@@ -2,7 +2,7 @@
 
 use newton_core::internal::LANES;
 
-use super::batched::{self};
+use super::batched;
 use super::interface::{Engine, Parts};
 use super::lanes::Lanes;
 use super::separate::Separate;
@@ -15,7 +15,6 @@ impl Parts<'_> {
     pub(crate) fn build(self) -> Result<Box<dyn Engine>> {
         Ok(match &self.spec.scheme {
             Scheme::Lanes(graph) => Box::new(Lanes::new(self, graph.clone())?),
-
             _ => Box::new(Separate::new(self)?),
         })
     }

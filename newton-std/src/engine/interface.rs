@@ -83,8 +83,7 @@ pub(crate) type Start<'a> = dyn FnMut(usize, &mut Random) -> Result<Vec<u8>> + '
 
 impl Parts<'_> {
     pub(super) fn tallies(&self) -> Vec<Vec<f32>> {
-        let tally = |columns: &Columns| vec![0.0; 2 * columns.width()];
-        self.columns
-            .map_or(Vec::new(), |columns| vec![tally(columns); self.randoms.len() / self.rungs])
+        let Some(columns) = self.columns else { return Vec::new() };
+        vec![vec![0.0; 2 * columns.width()]; self.randoms.len() / self.rungs]
     }
 }

@@ -130,11 +130,8 @@ impl Engine for Lanes {
     }
 
     fn descend(&mut self) -> Result<bool> {
-        Ok(self.disturb(if self.graph.is_binary() {
-            Sweep::descend
-        } else {
-            CategoricalSweep::descend
-        }))
+        let sweep = if self.graph.is_binary() { Sweep::descend } else { CategoricalSweep::descend };
+        Ok(self.disturb(sweep))
     }
 
     fn refresh(&mut self) -> Result<()> {

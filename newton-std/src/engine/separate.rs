@@ -8,7 +8,7 @@ use newton_core::{JumpRate, Step};
 use super::batched::{self, StandIn};
 use super::interface::{Engine, Parts, Saved, Start};
 use crate::Result;
-use crate::kernels::{KernelSpec, Move, Replica, Walker};
+use crate::kernels::{KernelSpec, Replica, Walker};
 use crate::stats::Columns;
 
 /// Settling by blocks takes so many steps at this jump rate.
@@ -36,13 +36,6 @@ impl Separate {
         Ok(Self { replicas, tallies, columns, rungs, spec, stand_in })
     }
 
-    fn each(
-        &mut self,
-        mut act: impl FnMut(&mut Walker, &mut dyn Move) -> Result<()>,
-    ) -> Result<()> {
-        self.replicas.iter_mut().try_for_each(|one| act(&mut one.walker, &mut *one.mover))
-    }
-
     /// Takes one `turn` of a replica, or else its whole step.
     fn act(&mut self, watched: &[usize], replica: usize, turn: Option<usize>) -> Result<()> {
         let chain = if self.rungs == 1 { replica } else { replica / self.rungs };
@@ -57,26 +50,24 @@ impl Separate {
 
     /// Takes a step of every replica, with one round trip for a turn of them all.
     fn take_turns(&mut self, watched: &[usize], stand_in: &StandIn) -> Result<()> {
-        let mut asking = Vec::from_iter((0..self.replicas.len()).map(|replica| (replica, 0..0)));
+        let mut asking = Vec::from_iter(0..self.replicas.len());
         let mut take = |turn: usize| -> Result<bool> {
             stand_in.batch().begin();
-            let (mut kept, mut first) = (0, 0);
-            for place in 0..asking.len() {
-                let (replica, Replica { walker, mover }) =
-                    (asking[place].0, &mut self.replicas[asking[place].0]);
+            let mut acting = Vec::with_capacity(asking.len());
+            for replica in asking.drain(..) {
+                let Replica { walker, mover } = &mut self.replicas[replica];
+                let first = stand_in.batch().rows();
                 if mover.ask(walker, turn)? {
-                    let end = stand_in.batch().rows();
-                    asking[kept] = (replica, first..end);
-                    (kept, first) = (kept + 1, end);
+                    acting.push((replica, first..stand_in.batch().rows()));
                 }
             }
-            asking.truncate(kept);
             stand_in.batch().score()?;
-            for (replica, rows) in &asking {
-                stand_in.batch().answer_from(rows.clone());
-                self.act(watched, *replica, Some(turn))?;
+            for (replica, rows) in acting {
+                stand_in.batch().answer_from(rows);
+                self.act(watched, replica, Some(turn))?;
+                asking.push(replica);
             }
-            Ok(kept > 0)
+            Ok(!asking.is_empty())
         };
         let last = (0..).map(&mut take).find(|goes_on| !matches!(goes_on, Ok(true)));
         stand_in.batch().answer_from(0..0);
@@ -101,10 +92,9 @@ impl Engine for Separate {
         for (tally, &replica) in self.tallies.iter_mut().zip(watched) {
             self.columns.count(&self.replicas[replica].walker.state, tally);
         }
-        steps
-            .iter_mut()
-            .zip(&mut self.replicas)
-            .for_each(|(step, one)| *step = one.walker.kernel.take_step());
+        for (step, replica) in steps.iter_mut().zip(&mut self.replicas) {
+            *step = replica.walker.kernel.take_step();
+        }
         Ok(())
     }
 
@@ -113,39 +103,33 @@ impl Engine for Separate {
     fn settle(&mut self) -> Result<()> {
         let is_free = self.replicas.iter().all(|one| one.walker.model.constraints().is_none());
         match self.stand_in.clone() {
-            Some(stand_in) if self.spec.moves_singly() => {
-                if is_free {
-                    Ok(())
-                } else {
-                    self.take_turns(&[], &stand_in)
-                }
-            }
+            Some(_) if self.spec.moves_singly() && is_free => Ok(()),
+            Some(stand_in) if self.spec.moves_singly() => self.take_turns(&[], &stand_in),
             Some(stand_in) if is_free => {
                 let rule = Rule::jump(JumpRate::new(SETTLING_RATE)?);
-                self.replicas
-                    .iter_mut()
-                    .for_each(|one| one.walker.kernel.set_rule(rule, Test::Unadjusted));
+                for replica in &mut self.replicas {
+                    replica.walker.kernel.set_rule(rule, Test::Unadjusted);
+                }
                 (0..SETTLING_STEPS).try_for_each(|_| self.take_turns(&[], &stand_in))?;
                 self.set_step_size(self.spec.step_size)
             }
-            _ => self.each(|walker, mover| mover.settle(walker)),
+            _ => self.replicas.iter_mut().try_for_each(|one| one.mover.settle(&mut one.walker)),
         }
     }
 
     fn descend(&mut self) -> Result<bool> {
-        let mut improved = false;
-        self.each(|walker, mover| mover.descend(walker).map(|this| improved |= this))?;
-        Ok(improved)
+        self.replicas.iter_mut().try_fold(false, |improved, one| Ok(improved | one.descend()?))
     }
 
     /// In batches every log density is one of the target's own answers, so none can drift.
     fn refresh(&mut self) -> Result<()> {
-        if self.stand_in.is_some() { Ok(()) } else { self.each(|walker, _| walker.refresh()) }
+        let has_sums = self.stand_in.is_none();
+        self.replicas.iter_mut().filter(|_| has_sums).try_for_each(|one| one.walker.refresh())
     }
 
     fn set_step_size(&mut self, step_size: f32) -> Result<()> {
         self.spec.step_size = step_size;
-        self.each(|walker, mover| mover.set_step_size(walker, step_size))
+        self.replicas.iter_mut().try_for_each(|one| one.set_step_size(Some(step_size)))
     }
 
     fn set_beta(&mut self, replica: usize, beta: f64) {

@@ -3,7 +3,7 @@
 use newton_core::Target;
 use newton_core::internal::{Conditionals, Isa};
 
-use super::{KernelSpec, Move, Walker};
+use super::{KernelSpec, Replica, StepSizes};
 use crate::kernels::Relaxation;
 use crate::kernels::gradient::tests::{facility, qubo, states, tables};
 use crate::model::testing::allowed_state;
@@ -13,13 +13,30 @@ use crate::{Facility, FactorGraph, Model, Sampler, Shape};
 
 const BETA: f64 = 0.8;
 
-fn started(model: &Model, spec: &KernelSpec, isa: Isa) -> crate::Result<(Walker, Box<dyn Move>)> {
-    let mut walker = Walker::new(&model.reduced()?, isa, stream(0, Purpose::Chain, 0, 0));
-    let mover = spec.mover(&mut walker)?;
-    let start = allowed_state(&walker.model, &mut walker.kernel.random);
-    walker.start(&start)?;
-    walker.set_beta(BETA);
-    Ok((walker, mover))
+pub(super) fn started(model: &Model, spec: &KernelSpec, isa: Isa) -> crate::Result<Replica> {
+    let model = model.reduced()?;
+    let mut replica = Replica::new(spec, &model, isa, stream(0, Purpose::Chain, 0, 0))?;
+    let start = allowed_state(&model, &mut replica.walker.kernel.random);
+    replica.start(&start).map(|()| replica)
+}
+
+fn heated(model: &Model, spec: &KernelSpec, isa: Isa) -> Replica {
+    let mut replica = started(model, spec, isa).unwrap();
+    replica.walker.set_beta(BETA);
+    replica
+}
+
+/// The state after each of the next `steps`.
+pub(super) fn path(replica: &mut Replica, steps: usize) -> Vec<Vec<u8>> {
+    let step = |_| replica.step(&mut StepSizes::Fixed).map(|_| replica.walker.state.clone());
+    (0..steps).map(step).collect::<Result<_, _>>().unwrap()
+}
+
+/// Lets `next` go on from what a checkpoint holds of `stopped`.
+pub(super) fn resume(next: &mut Replica, stopped: &Replica) {
+    next.start(&stopped.walker.state).unwrap();
+    next.walker.kernel.random = stopped.walker.kernel.random;
+    next.mover.restore(&mut next.walker, &stopped.mover.save()).unwrap();
 }
 
 fn spec(sampler: Sampler, step_size: f32) -> KernelSpec {
@@ -30,7 +47,7 @@ fn spec(sampler: Sampler, step_size: f32) -> KernelSpec {
 /// conditional probabilities if asked for, and else counts.
 fn errors(model: &Model, spec: &KernelSpec, steps: usize, conditional: bool) -> Vec<(f64, f64)> {
     const BATCHES: usize = 40;
-    let (mut walker, mut mover) = started(model, spec, Isa::best()).unwrap();
+    let Replica { mut walker, mut mover } = heated(model, spec, Isa::best());
     let (mut cells, mut offsets) = (Vec::new(), Vec::new());
     for (variable, &levels) in walker.levels.iter().enumerate() {
         offsets.push(cells.len() as u32);
@@ -75,13 +92,6 @@ fn assert_exact(model: &Model, spec: &KernelSpec) {
 
 fn worst(model: &Model, spec: &KernelSpec, steps: usize) -> f64 {
     errors(model, spec, steps, false).iter().map(|figures| figures.0).fold(0.0, f64::max)
-}
-
-fn path(model: &Model, spec: &KernelSpec, isa: Isa) -> Vec<Vec<u8>> {
-    let (mut walker, mut mover) = started(model, spec, isa).unwrap();
-    (0..200)
-        .map(|_| mover.step(&mut walker, None).map(|()| walker.state.clone()).unwrap())
-        .collect()
 }
 
 fn constrained() -> Model {
@@ -143,7 +153,7 @@ fn dmala_follows_the_gradient_and_mana_the_differences() {
     let allowed = 5.0 * 0.5 / (STEPS as f64 / 4.0).sqrt();
     assert!((by_gradient - by_differences).abs() > 2.0 * allowed, "{by_gradient} {by_differences}");
     for (sampler, expected) in [(Sampler::Dmala, by_gradient), (Sampler::Mana, by_differences)] {
-        let (mut walker, mut mover) = started(&model, &spec(sampler, ALPHA), Isa::best()).unwrap();
+        let Replica { mut walker, mut mover } = heated(&model, &spec(sampler, ALPHA), Isa::best());
         (0..STEPS).for_each(|_| mover.step(&mut walker, None).unwrap());
         let found = walker.kernel.step.accepted as f64 / STEPS as f64;
         assert!((found - expected).abs() < allowed, "{sampler}: {found}, not {expected}");
@@ -188,17 +198,10 @@ fn neither_vector_width_nor_a_checkpoint_changes_a_path() {
     let model = qubo(20, 0.5);
     for sampler in [Lb, Gwg, Dmala, Rmala, Dsvgd] {
         let spec = KernelSpec { particles: 8, ..spec(sampler, 0.3) };
-        let expected = path(&model, &spec, Isa::scalar());
-        let (mut walker, mut mover) = started(&model, &spec, Isa::best()).unwrap();
-        (0..100).for_each(|_| mover.step(&mut walker, None).unwrap());
-        let (mut next, mut resumed) = started(&model, &spec, Isa::best()).unwrap();
-        next.start(&walker.state).unwrap();
-        resumed.restart(&mut next).unwrap();
-        next.kernel.random = walker.kernel.random;
-        resumed.restore(&mut next, &mover.save()).unwrap();
-        for state in &expected[100..] {
-            resumed.step(&mut next, None).unwrap();
-            assert_eq!(&next.state, state, "{sampler}");
-        }
+        let expected = path(&mut heated(&model, &spec, Isa::scalar()), 200);
+        let [mut first, mut next] = [(); 2].map(|()| heated(&model, &spec, Isa::best()));
+        path(&mut first, 100);
+        resume(&mut next, &first);
+        assert_eq!(path(&mut next, 100), expected[100..], "{sampler}");
     }
 }

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use newton_core::internal::{Conditionals, Rule, Test, Variables};
+use newton_core::internal::{Rule, Test, Variables};
 use newton_core::{Encoding, JumpRate, StepSize};
 
 use super::step::Move;
-use super::walker::{Walker, runs};
+use super::walker::{Sums, Walker, runs};
 use super::workspace::{Then, Workspace};
 use crate::Result;
 use crate::model::Colouring;
@@ -37,12 +37,7 @@ impl Blocks {
         Self { encoding: Some(encoding), test, ..Self::of_jumps(walker, walker.state.len(), None) }
     }
 
-    fn advance(
-        &mut self,
-        walker: &mut Walker,
-        block: Variables,
-        out: Option<&mut Conditionals>,
-    ) -> Result<()> {
+    fn advance(&mut self, walker: &mut Walker, block: Variables, out: Sums) -> Result<()> {
         self.workspace.advance(walker, block, Then::MoveAndTest, out)?;
         if block.count() < walker.state.len() {
             walker.kernel.forget();
@@ -52,18 +47,14 @@ impl Blocks {
 }
 
 impl Move for Blocks {
-    fn step(&mut self, walker: &mut Walker, mut out: Option<&mut Conditionals>) -> Result<()> {
+    fn step(&mut self, walker: &mut Walker, mut out: Sums) -> Result<()> {
         let Some(colouring) = &self.colouring else {
             let mut blocks = runs(walker.state.len(), self.size);
             return blocks.try_for_each(|block| self.advance(walker, block, out.as_deref_mut()));
         };
         for block in colouring.colours().flat_map(|colour| colour.chunks(self.size)) {
-            self.workspace.advance(
-                walker,
-                Variables::List(block),
-                Then::Move,
-                out.as_deref_mut(),
-            )?;
+            let block = Variables::List(block);
+            self.workspace.advance(walker, block, Then::Move, out.as_deref_mut())?;
         }
         Ok(())
     }
@@ -78,12 +69,7 @@ impl Move for Blocks {
     }
 
     /// A block has one turn for its differences, if they are not known, and one for its proposal.
-    fn act(
-        &mut self,
-        walker: &mut Walker,
-        turn: usize,
-        out: Option<&mut Conditionals>,
-    ) -> Result<()> {
+    fn act(&mut self, walker: &mut Walker, turn: usize, out: Sums) -> Result<()> {
         let first = turn / 2 * self.size;
         let block = Variables::Run { first, len: self.size.min(walker.state.len() - first) };
         match turn % 2 {

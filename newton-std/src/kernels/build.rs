@@ -63,7 +63,7 @@ impl KernelSpec {
             (Sampler::Block, _) => Box::new(Blocks::of_jumps(walker, self.block_size, None)),
             (Sampler::Lb, _) => Box::new(Balanced::new(walker, false)),
             (Sampler::Gwg, _) => Box::new(gwg::new(walker)?),
-            (Sampler::Dula | Sampler::Dmala, _) => dmala::new(self, walker)?,
+            (Sampler::Dula | Sampler::Dmala, _) => Box::new(dmala::new(self, walker)?),
             (Sampler::Rmala, _) => Box::new(Rmala::new(walker)?),
             (Sampler::Dsvgd, _) => Box::new(Stein::new(walker, self.particles)?),
             (other, _) => return Err(Error::input(format!("`{other}` cannot run on this model"))),

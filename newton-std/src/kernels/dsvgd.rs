@@ -1,11 +1,11 @@
 //! `dsvgd`: gradient-free Stein particles on a relaxation (Han et al., 2020).
 
-use newton_core::internal::{Conditionals, chance};
+use newton_core::internal::chance;
 use newton_core::{Change, Error as Fault, Target, vectorized};
 
 use super::relaxed::{Surrogate, changes_to, normals, reflect};
 use super::step::Move;
-use super::walker::Walker;
+use super::walker::{Sums, Walker};
 use crate::{Error, Result, limits};
 
 /// A step moves every particle zᵢ along Σⱼ wⱼ (g(zⱼ) k(zⱼ, zᵢ) + ∇ⱼ k(zⱼ, zᵢ)), scaled by AdaGrad.
@@ -131,7 +131,7 @@ fn evaluate(walker: &mut Walker, z: &[f64]) -> Result<f64> {
 }
 
 impl Move for Stein {
-    fn step(&mut self, walker: &mut Walker, _: Option<&mut Conditionals>) -> Result<()> {
+    fn step(&mut self, walker: &mut Walker, _: Sums) -> Result<()> {
         if self.z.is_empty() {
             self.scatter(walker)?;
         }

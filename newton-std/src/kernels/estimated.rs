@@ -26,12 +26,9 @@ impl Target for Estimated<'_> {
     /// Its kernels ask about all variables at once, in their order.
     fn differences(&mut self, state: &mut [u8], now: f64, out: &mut Differences<'_>) -> Result<()> {
         self.0.differences(state, now, out)?;
-        if let Some((flips, squares)) =
-            out.flips().zip(Formula::of(self.1).and_then(Formula::squares))
-        {
-            for (flip, square) in flips.iter_mut().zip(squares) {
-                *flip = (f64::from(*flip) - square).clamp(-1e30, 1e30) as f32;
-            }
+        let squares = Formula::of(self.1).and_then(Formula::squares).unwrap_or_default();
+        for (flip, square) in out.flips().into_iter().flatten().zip(squares) {
+            *flip = (f64::from(*flip) - square).clamp(-1e30, 1e30) as f32;
         }
         Ok(())
     }

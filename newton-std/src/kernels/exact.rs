@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use newton_core::internal::{Conditionals, Random};
+use newton_core::internal::Random;
 
 use super::step::Move;
-use super::walker::Walker;
+use super::walker::{Sums, Walker};
 use crate::Result;
 use crate::enumeration::Enumeration;
 
@@ -29,7 +29,7 @@ impl IndependentDraws {
 }
 
 impl Move for IndependentDraws {
-    fn step(&mut self, walker: &mut Walker, _: Option<&mut Conditionals>) -> Result<()> {
+    fn step(&mut self, walker: &mut Walker, _: Sums) -> Result<()> {
         let index = self.index(&mut walker.kernel.random);
         walker.jump_to(self.enumeration.state(index));
         walker.kernel.step.log_density = self.enumeration.log_density(index);

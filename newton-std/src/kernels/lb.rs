@@ -1,12 +1,12 @@
 //! `lb`: one change a step, drawn in proportion to exp(δ/2) and then tested (Zanella, 2020).
 
 use newton_core::internal::fearless_simd::{f32x16, prelude::*};
-use newton_core::internal::{Conditionals, LANES, Variables, chance, exp};
+use newton_core::internal::{LANES, Variables, chance, exp};
 use newton_core::{Change, Differences, Error as Fault, Target, vectorized};
 
 use super::estimated::Estimated;
 use super::step::Move;
-use super::walker::Walker;
+use super::walker::{Sums, Walker};
 use crate::Result;
 
 pub(super) struct Balanced {
@@ -150,7 +150,7 @@ impl Balanced {
 }
 
 impl Move for Balanced {
-    fn step(&mut self, walker: &mut Walker, out: Option<&mut Conditionals>) -> Result<()> {
+    fn step(&mut self, walker: &mut Walker, out: Sums) -> Result<()> {
         if self.beta != Some(walker.beta()) {
             if self.beta.take().is_none() {
                 self.current.ask(walker, walker.log_density(), self.estimated)?;

@@ -36,4 +36,4 @@ pub(crate) use single::Single;
 pub(crate) use spec::{KernelSpec, Scheme};
 pub(crate) use step::Move;
 pub(crate) use step_sizes::StepSizes;
-pub(crate) use walker::Walker;
+pub(crate) use walker::{Sums, Walker};

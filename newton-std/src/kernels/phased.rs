@@ -7,12 +7,12 @@
 //! probability, so the target and uniform phases stay as they are (Murray and Elliott, 2012). The
 //! flips are as many as before but evenly spaced, which pays where flips are what takes the time.
 
-use newton_core::internal::{Conditionals, chance};
+use newton_core::internal::chance;
 use newton_core::{Error as Fault, Target};
 
 use super::single::Single;
 use super::step::Move;
-use super::walker::Walker;
+use super::walker::{Sums, Walker};
 use crate::Result;
 
 /// With odds more even than this a variable takes a fresh phase at half its visits. It flips every
@@ -28,7 +28,7 @@ pub(super) struct Phased {
 }
 
 impl Move for Phased {
-    fn step(&mut self, walker: &mut Walker, mut out: Option<&mut Conditionals>) -> Result<()> {
+    fn step(&mut self, walker: &mut Walker, mut out: Sums) -> Result<()> {
         let beta = walker.beta();
         let Walker { target, state, kernel, .. } = walker;
         self.phases.resize_with(state.len(), || kernel.random.uniform().into());

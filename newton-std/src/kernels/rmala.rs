@@ -1,11 +1,10 @@
 //! `rmala`: Langevin steps on a relaxation, tested on the target itself (Grathwohl et al., 2021).
 
 use newton_core::Change;
-use newton_core::internal::Conditionals;
 
 use super::relaxed::{Surrogate, changes_to, normals, reflect};
 use super::step::Move;
-use super::walker::Walker;
+use super::walker::{Sums, Walker};
 use crate::{Error, Result};
 
 /// Proposes z′ = z + (ε/2) g(z) + √ε ξ, with g the surrogate's gradient and ξ standard normal.
@@ -59,7 +58,7 @@ impl Rmala {
 }
 
 impl Move for Rmala {
-    fn step(&mut self, walker: &mut Walker, _: Option<&mut Conditionals>) -> Result<()> {
+    fn step(&mut self, walker: &mut Walker, _: Sums) -> Result<()> {
         let Self { surrogate, current, proposed, changes, .. } = self;
         let epsilon = self.step_size;
         if self.beta.replace(walker.beta()) != Some(walker.beta()) {

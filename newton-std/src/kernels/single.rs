@@ -1,12 +1,13 @@
 //! `gibbs`, and `block` with blocks of one: a sweep of single variables.
 
 use newton_core::Target;
-use newton_core::internal::{Conditionals, Kernel, Site};
+use newton_core::internal::{Kernel, Site};
 
+use super::walker::Sums;
 use crate::{Error, Result};
 
 pub(crate) struct Single {
-    site: Site,
+    pub(super) site: Site,
     scratch: [f32; 512],
 }
 
@@ -19,12 +20,6 @@ impl Single {
         Self { site: Site::Jump(rate), ..Self::gibbs() }
     }
 
-    pub(crate) fn set_rate(&mut self, tau: f32) {
-        if let Site::Jump(rate) = &mut self.site {
-            *rate = tau;
-        }
-    }
-
     #[inline(always)]
     pub(crate) fn visit<T: Target<Error = Error> + ?Sized>(
         &mut self,
@@ -32,7 +27,7 @@ impl Single {
         target: &mut T,
         state: &mut [u8],
         (variable, levels): (usize, usize),
-        out: Option<&mut Conditionals>,
+        out: Sums,
     ) -> Result<()> {
         Ok(match levels {
             2 => kernel.visit_binary(self.site, target, state, variable, out),

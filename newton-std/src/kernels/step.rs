@@ -1,10 +1,10 @@
 //! What every kernel for one chain can do.
 
 use newton_core::Target;
-use newton_core::internal::Conditionals;
+use newton_core::internal::Site;
 
 use super::single::Single;
-use super::walker::Walker;
+use super::walker::{Sums, Walker};
 use crate::Result;
 
 /// A Markov kernel for exp(β U), with the working memory of one chain.
@@ -13,7 +13,7 @@ use crate::Result;
 /// it may keep only what follows from the walker's state, or what [`save`](Self::save) returns.
 pub(crate) trait Move: Send {
     /// Takes a step. A kernel that averages conditionals adds each variable's to `out`.
-    fn step(&mut self, walker: &mut Walker, out: Option<&mut Conditionals>) -> Result<()>;
+    fn step(&mut self, walker: &mut Walker, out: Sums) -> Result<()>;
 
     /// Begins a `turn` of a step that shares batches, or returns false if the step has no more. It
     /// asks the target about the states that the turn will need, and must not heed the answers.
@@ -22,12 +22,7 @@ pub(crate) trait Move: Send {
     }
 
     /// Takes that turn. All turns together make a [`step`](Self::step).
-    fn act(
-        &mut self,
-        walker: &mut Walker,
-        _turn: usize,
-        out: Option<&mut Conditionals>,
-    ) -> Result<()> {
+    fn act(&mut self, walker: &mut Walker, _turn: usize, out: Sums) -> Result<()> {
         self.step(walker, out)
     }
 
@@ -71,7 +66,7 @@ pub(crate) trait Move: Send {
 }
 
 impl Move for Single {
-    fn step(&mut self, walker: &mut Walker, mut out: Option<&mut Conditionals>) -> Result<()> {
+    fn step(&mut self, walker: &mut Walker, mut out: Sums) -> Result<()> {
         let Walker { target, state, kernel, levels, .. } = walker;
         kernel.forget();
         for (variable, &levels) in levels.iter().enumerate() {
@@ -89,12 +84,7 @@ impl Move for Single {
         Ok(true)
     }
 
-    fn act(
-        &mut self,
-        walker: &mut Walker,
-        variable: usize,
-        out: Option<&mut Conditionals>,
-    ) -> Result<()> {
+    fn act(&mut self, walker: &mut Walker, variable: usize, out: Sums) -> Result<()> {
         let Walker { target, state, kernel, levels, .. } = walker;
         let before = state[variable];
         self.visit(kernel, target, state, (variable, levels[variable].into()), out)?;
@@ -106,7 +96,9 @@ impl Move for Single {
     }
 
     fn set_step_size(&mut self, _: &mut Walker, tau: f32) -> Result<()> {
-        self.set_rate(tau);
+        if let Site::Jump(rate) = &mut self.site {
+            *rate = tau;
+        }
         Ok(())
     }
 }

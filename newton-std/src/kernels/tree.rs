@@ -2,16 +2,14 @@
 
 use std::sync::Arc;
 
-use newton_core::internal::Conditionals;
-
 use super::step::Move;
-use super::walker::Walker;
+use super::walker::{Sums, Walker};
 use crate::Result;
 use crate::elimination::{Eliminated, Pool, Tables, Temperature};
 use crate::model::PENALTY;
 
 impl Move for Arc<Eliminated> {
-    fn step(&mut self, walker: &mut Walker, _: Option<&mut Conditionals>) -> Result<()> {
+    fn step(&mut self, walker: &mut Walker, _: Sums) -> Result<()> {
         let state = self.draw(&mut walker.kernel.random);
         walker.jump_to(state);
         walker.kernel.step.evaluations += 1;
@@ -35,7 +33,7 @@ impl BlockDraws {
 }
 
 impl Move for BlockDraws {
-    fn step(&mut self, walker: &mut Walker, _: Option<&mut Conditionals>) -> Result<()> {
+    fn step(&mut self, walker: &mut Walker, _: Sums) -> Result<()> {
         let penalty = if walker.is_soft() { PENALTY } else { f64::INFINITY };
         // The sign of β is in the tables.
         let temperature = Temperature { beta: walker.beta().abs(), penalty };

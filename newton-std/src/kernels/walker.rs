@@ -1,18 +1,20 @@
 //! The part of a chain that every kernel has.
 
-use newton_core::internal::{Isa, Kernel, Random, Rule, Test, Variables};
-use newton_core::{Change, Differences, JumpRate, Target};
+use newton_core::internal::{Conditionals, Isa, Kernel, Random, Rule, Test, Variables};
+use newton_core::{Change, Differences, Error as Fault, JumpRate, Target};
 
 use crate::limits::SUM_ROUNDING;
 use crate::model::Evaluator;
 use crate::presolve::Reduced;
 use crate::{Error, Result};
 
+/// Where a step adds each variable's conditional probabilities, if they are wanted.
+pub(crate) type Sums<'a, 'b> = Option<&'a mut Conditionals<'b>>;
+
 /// Runs of `size` variables that cover all `count`.
 pub(super) fn runs(count: usize, size: usize) -> impl Iterator<Item = Variables<'static>> {
-    (0..count)
-        .step_by(size)
-        .map(move |first| Variables::Run { first, len: size.min(count - first) })
+    let run = move |first| Variables::Run { first, len: size.min(count - first) };
+    (0..count).step_by(size).map(run)
 }
 
 /// A state on a target, with its random numbers and its inverse temperature.
@@ -102,8 +104,7 @@ impl Walker {
     /// Computes the log density afresh.
     pub(crate) fn refresh(&mut self) -> Result<()> {
         self.kernel.forget();
-        self.kernel.step.log_density =
-            newton_core::Error::check(self.target.log_density(&self.state))?;
+        self.kernel.step.log_density = Fault::check(self.target.log_density(&self.state))?;
         Ok(())
     }
 
@@ -148,8 +149,7 @@ impl Walker {
             if let Some(level) = best.filter(|&level| gains[level] > 0.0) {
                 // It may no longer be an improvement, after the changes made before it.
                 let change = Change::new(variable, walker.state[variable], level as u8);
-                improved |=
-                    walker.attempt(&[change], |walker, after| Ok(after > walker.log_density()))?;
+                improved |= walker.improve(&[change])?;
             }
             Ok(())
         })?;
@@ -163,11 +163,16 @@ impl Walker {
             // Anything less is rounding.
             let least = SUM_ROUNDING * walker.log_density().abs();
             let costs = gains.iter().map(|gain| f64::from(gain.abs()));
-            barriers
-                .extend(costs.filter(|&cost| cost > least && cost.is_finite()).reduce(f64::min));
+            let costs = costs.filter(|&cost| cost > least && cost.is_finite());
+            barriers.extend(costs.reduce(f64::min));
             Ok(())
         })?;
         Ok(barriers)
+    }
+
+    /// Makes `changes`, and keeps them if they raise the log density.
+    pub(super) fn improve(&mut self, changes: &[Change]) -> Result<bool> {
+        self.attempt(changes, |walker, after| Ok(after > walker.log_density()))
     }
 
     /// Makes `changes`, and keeps them if `test` holds of the new log density, which is finite.
@@ -179,7 +184,7 @@ impl Walker {
     ) -> Result<bool> {
         let before = self.log_density();
         self.kernel.step.evaluations += 1;
-        let after = newton_core::Error::check(self.target.apply(&mut self.state, before, changes));
+        let after = Fault::check(self.target.apply(&mut self.state, before, changes));
         let kept = after.map_err(Error::from).and_then(|after| {
             Ok((after > f64::NEG_INFINITY && test(self, after)?).then_some(after))
         });

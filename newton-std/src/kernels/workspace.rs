@@ -1,17 +1,13 @@
 //! The heap memory that the core's kernel borrows.
 
-use newton_core::internal::{
-    Binary, Buffers, Categorical, Conditionals, Isa, Kernel, LANES, Layout, Side, Variables,
-};
+use newton_core::internal::{Binary, Buffers, Categorical, LANES, Layout, Side, Variables};
 use newton_core::{Change, Shape, Target, vectorized};
 
+use super::estimated::Estimated;
 use super::outlined::Outlined;
-use super::walker::Walker;
+use super::walker::{Sums, Walker};
 use crate::aligned::Aligned;
 use crate::{Error, Result};
-
-/// A walker's target, state, kernel and vector instructions.
-type Parts<'a> = (&'a mut dyn Target<Error = Error>, &'a mut [u8], &'a mut Kernel, Isa);
 
 /// What is done with a block once its differences are known.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,7 +19,9 @@ pub(super) enum Then {
 }
 
 /// Tables for blocks of a bounded size.
-pub(crate) struct Workspace {
+pub(super) struct Workspace {
+    /// Whether the differences are the gradient's estimates.
+    pub estimated: bool,
     /// Whether every variable has two levels, so that a table has one row.
     binary: bool,
     tables: [Aligned<f32>; 4],
@@ -32,26 +30,17 @@ pub(crate) struct Workspace {
 }
 
 impl Workspace {
-    pub(crate) fn new(shape: Shape<'_>, block_size: usize) -> Self {
+    pub(super) fn new(shape: Shape<'_>, block_size: usize) -> Self {
         let levels = (0..shape.variables()).map(|i| shape.levels(i)).max().unwrap_or(2);
         let width = block_size.min(shape.variables()).next_multiple_of(LANES);
         let rows = if levels == 2 { 1 } else { levels };
         Self {
+            estimated: false,
             binary: levels == 2,
             tables: std::array::from_fn(|_| Aligned::new(rows * width)),
             slots: std::array::from_fn(|_| vec![0; width]),
             changes: vec![Change::default(); width],
         }
-    }
-
-    #[inline(always)]
-    pub(crate) fn lend<'a>(&'a mut self, state: &'a mut [u8]) -> Buffers<'a> {
-        let ([a, b, c, d], [first, second, tops]) = (&mut self.tables, &mut self.slots);
-        let sides = [
-            Side { differences: a, probabilities: b, levels: first },
-            Side { differences: c, probabilities: d, levels: second },
-        ];
-        Buffers { state, sides, tops, changes: &mut self.changes }
     }
 
     /// Moves the walker's `variables` at once.
@@ -60,41 +49,36 @@ impl Workspace {
         walker: &mut Walker,
         variables: Variables,
         then: Then,
-        out: Option<&mut Conditionals>,
-    ) -> Result<()> {
-        let Walker { target, state, kernel, isa, .. } = walker;
-        self.advance_on((target, state, kernel, *isa), variables, then, out)
-    }
-
-    /// The same on a walker's parts, so that the target may be a view of its own.
-    #[inline(always)]
-    pub(super) fn advance_on(
-        &mut self,
-        parts: Parts,
-        variables: Variables,
-        then: Then,
-        out: Option<&mut Conditionals>,
+        out: Sums,
     ) -> Result<()> {
         // The binary loops are short, and a small model's step would be mostly calls.
         if self.binary {
-            self.advance_as::<Binary>(parts, variables, then, out)
+            self.advance_as::<Binary>(walker, variables, then, out)
         } else {
-            self.advance_as::<Outlined<Categorical>>(parts, variables, then, out)
+            self.advance_as::<Outlined<Categorical>>(walker, variables, then, out)
         }
     }
 
     #[inline(never)]
     fn advance_as<L: Layout>(
         &mut self,
-        (target, state, kernel, isa): Parts,
+        walker: &mut Walker,
         variables: Variables,
         then: Then,
-        out: Option<&mut Conditionals>,
+        out: Sums,
     ) -> Result<()> {
-        vectorized!(isa, simd => {
-            let buffers = &mut self.lend(state);
+        let Walker { model, target, state, kernel, isa, .. } = walker;
+        let target: &mut dyn Target<Error = Error> =
+            if self.estimated { &mut Estimated(target, model) } else { target };
+        vectorized!(*isa, simd => {
+            let ([a, b, c, d], [first, second, tops]) = (&mut self.tables, &mut self.slots);
+            let sides = [
+                Side { differences: a, probabilities: b, levels: first },
+                Side { differences: c, probabilities: d, levels: second },
+            ];
+            let buffers = &mut Buffers { state, sides, tops, changes: &mut self.changes };
             kernel.prepare::<L, _, _>(simd, target, buffers, variables)?;
-            if let Some(out) = out {
+            if let Some(out) = out.filter(|_| !self.estimated) {
                 kernel.observe::<L, _>(simd, buffers, variables, out);
             }
             match then {

@@ -9,11 +9,11 @@
 //! The length, λ and the variables that may change are drawn without regard to the state. There is
 //! then nothing to tune, and any allowed state can be reached that is up to [`LONGEST`] moves away.
 
-use newton_core::internal::{Conditionals, Random, chance};
+use newton_core::internal::{Random, chance};
 
 use crate::Result;
 use crate::constraints::Draft;
-use crate::kernels::{Move, Walker};
+use crate::kernels::{Move, Sums, Walker};
 
 const LONGEST: usize = 128;
 
@@ -32,7 +32,7 @@ pub(super) struct Detours {
 }
 
 impl Move for Detours {
-    fn step(&mut self, walker: &mut Walker, _: Option<&mut Conditionals>) -> Result<()> {
+    fn step(&mut self, walker: &mut Walker, _: Sums) -> Result<()> {
         let mut turn = 0;
         while self.draft_next(walker, turn) {
             self.act(walker, turn, None)?;
@@ -42,11 +42,14 @@ impl Move for Detours {
     }
 
     fn ask(&mut self, walker: &mut Walker, turn: usize) -> Result<bool> {
-        Ok(self.draft_next(walker, turn)
-            && walker.target.density.log_density(&self.draft.state).is_ok())
+        let is_drafted = self.draft_next(walker, turn);
+        if is_drafted {
+            walker.target.density.log_density(&self.draft.state)?;
+        }
+        Ok(is_drafted)
     }
 
-    fn act(&mut self, walker: &mut Walker, _: usize, _: Option<&mut Conditionals>) -> Result<()> {
+    fn act(&mut self, walker: &mut Walker, _: usize, _: Sums) -> Result<()> {
         let moved = walker.attempt(&self.draft.changes, |walker, after| {
             let log_ratio = walker.beta() * (after - walker.log_density()) + self.log_odds;
             Ok(walker.kernel.random.fine_uniform() < chance(log_ratio as f32).into())

@@ -1,11 +1,9 @@
 //! A sampler's own kernel together with the exchange that matches it.
 
-use newton_core::internal::{Conditionals, Test};
-
 use super::detour::Detours;
-use super::heat_bath::{self, HeatBathExchange};
+use super::heat_bath::{HeatBathExchange, MOST_EXCHANGES};
 use super::informed::Informed;
-use crate::kernels::{KernelSpec, Move, Single, Walker};
+use crate::kernels::{KernelSpec, Move, Single, Sums, Walker};
 use crate::presolve::Reduced;
 use crate::{Error, Result, Sampler};
 
@@ -14,23 +12,16 @@ const MOST_CONSTRAINTS: usize = 4;
 
 /// A sampler's flips, then its exchanges, and then any detours.
 struct Exchanging {
-    flips: Option<Box<dyn Move>>,
-    exchanges: Exchanges,
-    /// Also settles and descends, whatever the exchanges are. `None` if the state is no subset.
+    parts: [Option<Box<dyn Move>>; PARTS],
+    /// Settles and descends, whatever the exchanges are. `None` if the state is no subset.
     heat_bath: Option<HeatBathExchange>,
-    detours: Option<Detours>,
     /// In a step by turns: the part whose turn it is, and the turn at which that began.
     current: (usize, usize),
 }
 
-/// The flips, the exchanges and the detours.
+const FLIPS: usize = 0;
+const DETOURS: usize = 2;
 const PARTS: usize = 3;
-
-enum Exchanges {
-    None,
-    HeatBath,
-    Informed(Box<Informed>),
-}
 
 /// The kernel for `spec`, of which `flips` builds the part that needs no exchange.
 pub(crate) fn mover(
@@ -39,13 +30,13 @@ pub(crate) fn mover(
     flips: impl FnOnce(&mut Walker) -> Result<Box<dyn Move>>,
 ) -> Result<Box<dyn Move>> {
     let Some(exchange_level) = walker.model.exchange_level() else { return flips(walker) };
-    let informed = |informed| Exchanges::Informed(Box::new(informed));
-    let exchanges = match spec.sampler {
-        _ if walker.model.constraints().is_none() && !spec.exchanges => Exchanges::None,
-        Sampler::Gibbs | Sampler::Block => Exchanges::HeatBath,
-        Sampler::Mana => informed(Informed::newton(Test::Metropolis)),
-        Sampler::Una => informed(Informed::newton(Test::Unadjusted)),
-        Sampler::Lb => informed(Informed::one_pair()),
+    let counted = walker.model.is_counted();
+    let heat_bath = || HeatBathExchange::new(exchange_level, !counted);
+    let exchanges: Option<Box<dyn Move>> = match spec.sampler {
+        _ if walker.model.constraints().is_none() && !spec.exchanges => None,
+        Sampler::Gibbs | Sampler::Block => Some(Box::new(heat_bath())),
+        Sampler::Mana | Sampler::Una => Some(Box::new(Informed::newton(spec.test()))),
+        Sampler::Lb => Some(Box::new(Informed::one_pair())),
         other => {
             return Err(Error::input(message!(
                 "`{other}` cannot keep to a count or another constraint; use " [sampler]
@@ -57,37 +48,29 @@ pub(crate) fn mover(
     let is_subset = general.is_none_or(|all| {
         all.list.len() <= MOST_CONSTRAINTS && walker.levels.iter().all(|&levels| levels == 2)
     });
-    let detours = general.map(|_| Detours::new(walker));
-    let counted = walker.model.is_counted();
+    let detours = general.map(|_| Box::new(Detours::new(walker)) as Box<dyn Move>);
     let flips: Option<Box<dyn Move>> = match () {
         () if counted => None,
         () if flips_a_few(spec, &walker.model) => Some(Box::new(Few(Single::gibbs()))),
         () => Some(flips(walker)?),
     };
-    Ok(Box::new(Exchanging {
-        flips,
-        exchanges: if is_subset { exchanges } else { Exchanges::None },
-        heat_bath: is_subset.then(|| HeatBathExchange::new(exchange_level, !counted)),
-        detours,
-        current: (0, 0),
-    }))
+    let parts = [flips, exchanges.filter(|_| is_subset), detours];
+    Ok(Box::new(Exchanging { parts, heat_bath: is_subset.then(heat_bath), current: (FLIPS, 0) }))
 }
 
 /// Whether a step flips only [`Few`] variables. With exchange level 0 each outsider's difference is worked
 /// out when it is asked for, so a sweep of many would dwarf the exchanges and a time limit.
 pub(crate) fn flips_a_few(spec: &KernelSpec, model: &Reduced) -> bool {
-    spec.exchanges
-        && model.exchange_level() == Some(0)
-        && model.variables() > 8 * heat_bath::MOST_EXCHANGES
+    spec.exchanges && model.exchange_level() == Some(0) && model.variables() > 8 * MOST_EXCHANGES
 }
 
 /// Draws a few variables, chosen at random, from their conditional distributions.
 struct Few(Single);
 
 impl Move for Few {
-    fn step(&mut self, walker: &mut Walker, _: Option<&mut Conditionals>) -> Result<()> {
+    fn step(&mut self, walker: &mut Walker, _: Sums) -> Result<()> {
         let Walker { target, state, kernel, .. } = walker;
-        (0..heat_bath::MOST_EXCHANGES).try_for_each(|_| {
+        (0..MOST_EXCHANGES).try_for_each(|_| {
             let variable = kernel.random.below(state.len());
             self.0.visit(kernel, target, state, (variable, 2), None)
         })
@@ -99,16 +82,6 @@ impl Move for Few {
 }
 
 impl Exchanging {
-    fn part(&mut self, number: usize) -> Option<&mut dyn Move> {
-        match (number, &mut self.exchanges) {
-            (0, _) => Some(&mut **self.flips.as_mut()?),
-            (1, Exchanges::None) => None,
-            (1, Exchanges::HeatBath) => Some(self.heat_bath.as_mut()?),
-            (1, Exchanges::Informed(informed)) => Some(&mut **informed),
-            _ => Some(self.detours.as_mut()?),
-        }
-    }
-
     /// Lets a part `act`, and the flips catch up with what any other has changed.
     fn with_part(
         &mut self,
@@ -117,60 +90,49 @@ impl Exchanging {
         act: impl FnOnce(&mut dyn Move, &mut Walker) -> Result<()>,
     ) -> Result<()> {
         let changed = walker.kernel.step.changed;
-        self.part(number).map_or(Ok(()), |part| act(part, walker))?;
-        if number == 0 || walker.kernel.step.changed == changed {
-            Ok(())
-        } else {
-            self.restart(walker)
-        }
+        self.parts[number].as_mut().map_or(Ok(()), |part| act(&mut **part, walker))?;
+        let is_behind = number != FLIPS && walker.kernel.step.changed != changed;
+        if is_behind { self.restart(walker) } else { Ok(()) }
     }
 }
 
 impl Move for Exchanging {
-    fn step(&mut self, walker: &mut Walker, mut out: Option<&mut Conditionals>) -> Result<()> {
+    fn step(&mut self, walker: &mut Walker, mut out: Sums) -> Result<()> {
         (0..PARTS).try_for_each(|number| {
             self.with_part(number, walker, |part, walker| part.step(walker, out.take()))
         })
     }
 
     fn ask(&mut self, walker: &mut Walker, turn: usize) -> Result<bool> {
-        let (mut number, mut first) = if turn == 0 { (0, 0) } else { self.current };
-        while number < PARTS
-            && !self.part(number).map_or(Ok(false), |part| part.ask(walker, turn - first))?
-        {
+        let (mut number, mut first) = if turn == 0 { (FLIPS, 0) } else { self.current };
+        while let Some(part) = self.parts.get_mut(number) {
+            if part.as_mut().map_or(Ok(false), |part| part.ask(walker, turn - first))? {
+                break;
+            }
             (number, first) = (number + 1, turn);
         }
         self.current = (number, first);
         Ok(number < PARTS)
     }
 
-    fn act(
-        &mut self,
-        walker: &mut Walker,
-        turn: usize,
-        out: Option<&mut Conditionals>,
-    ) -> Result<()> {
+    fn act(&mut self, walker: &mut Walker, turn: usize, out: Sums) -> Result<()> {
         let (number, first) = self.current;
         self.with_part(number, walker, |part, walker| part.act(walker, turn - first, out))
     }
 
     fn set_step_size(&mut self, walker: &mut Walker, step_size: f32) -> Result<()> {
-        (0..PARTS).try_for_each(|number| {
-            self.with_part(number, walker, |part, walker| part.set_step_size(walker, step_size))
-        })
+        self.parts.iter_mut().flatten().try_for_each(|part| part.set_step_size(walker, step_size))
     }
 
     fn restart(&mut self, walker: &mut Walker) -> Result<()> {
         walker.kernel.forget();
-        self.flips.as_mut().map_or(Ok(()), |flips| flips.restart(walker))
+        self.parts[FLIPS].as_mut().map_or(Ok(()), |flips| flips.restart(walker))
     }
 
     fn settle(&mut self, walker: &mut Walker) -> Result<()> {
-        if let Some(flips) = &mut self.flips {
-            flips.settle(walker)?;
-        }
+        self.parts[FLIPS].iter_mut().try_for_each(|flips| flips.settle(walker))?;
         self.heat_bath.iter_mut().try_for_each(|bath| bath.step(walker, None))?;
-        self.detours.iter_mut().try_for_each(|detours| detours.step(walker, None))?;
+        self.parts[DETOURS].iter_mut().try_for_each(|detours| detours.step(walker, None))?;
         self.restart(walker)
     }
 
@@ -190,10 +152,10 @@ impl Move for Exchanging {
     }
 
     fn save(&self) -> Vec<f64> {
-        self.flips.as_ref().map_or_else(Vec::new, |flips| flips.save())
+        self.parts[FLIPS].as_ref().map_or_else(Vec::new, |flips| flips.save())
     }
 
     fn restore(&mut self, walker: &mut Walker, saved: &[f64]) -> Result<()> {
-        self.flips.as_mut().map_or(Ok(()), |flips| flips.restore(walker, saved))
+        self.parts[FLIPS].as_mut().map_or(Ok(()), |flips| flips.restore(walker, saved))
     }
 }

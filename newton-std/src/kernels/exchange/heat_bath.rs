@@ -1,11 +1,11 @@
 //! The heat-bath exchange, and the descent by exchanges.
 
-use newton_core::internal::{Conditionals, chance};
+use newton_core::internal::chance;
 use newton_core::{Change, Error as Fault, Target};
 
 use super::subsets::{flip, split};
 use crate::Result;
-use crate::kernels::{Move, Walker};
+use crate::kernels::{Move, Sums, Walker};
 use crate::limits::SUM_ROUNDING;
 use crate::random::choose;
 
@@ -21,6 +21,7 @@ const NEGLIGIBLE: f64 = 24.0;
 /// other level, and staying, in proportion to the target. With exchange level 1 a member leaves and the
 /// subset is filled up again; with exchange level 0 an outsider joins and someone has to leave. Each of the
 /// candidates leads to the same candidates, so no test is needed.
+#[derive(Default)]
 pub(super) struct HeatBathExchange {
     exchange_level: u8,
     /// Whether the descent also tries single flips.
@@ -38,21 +39,16 @@ pub(super) struct HeatBathExchange {
 
 impl HeatBathExchange {
     pub fn new(exchange_level: u8, flips: bool) -> Self {
-        Self {
-            exchange_level,
-            flips,
-            levels: Default::default(),
-            differences: Vec::new(),
-            candidates: Vec::new(),
-            cursor: 0,
-            in_vain: 0,
-            left_at: Vec::new(),
-        }
+        Self { exchange_level, flips, ..Self::default() }
+    }
+
+    /// The variables that are not at the exchange level.
+    fn partners(&self) -> &[u32] {
+        &self.levels[usize::from(self.exchange_level ^ 1)]
     }
 
     fn most_exchanges(&self) -> usize {
-        let partners = self.levels[usize::from(self.exchange_level ^ 1)].len();
-        (MOST_PARTNERS / partners.max(1)).clamp(1, MOST_EXCHANGES)
+        (MOST_PARTNERS / self.partners().len().max(1)).clamp(1, MOST_EXCHANGES)
     }
 
     /// Puts the next variable at the exchange level, in random order, in `slot`. Returns false if the
@@ -61,8 +57,8 @@ impl HeatBathExchange {
         if slot == 0 {
             split(&walker.state, &mut self.levels);
         }
-        let (most, own) =
-            (self.most_exchanges(), &mut self.levels[usize::from(self.exchange_level)]);
+        let most = self.most_exchanges();
+        let own = &mut self.levels[usize::from(self.exchange_level)];
         let has_more = slot < own.len().min(most);
         if has_more {
             let other = slot + walker.kernel.random.below(own.len() - slot);
@@ -101,13 +97,11 @@ impl HeatBathExchange {
                 cheapest[member as usize] = cheapest[member as usize].min(difference.abs());
             }
         };
-        let sample = (0..count).map(|turn| scattered(turn, count));
-        let sample =
-            sample.filter(|&variable| walker.state[variable as usize] == self.exchange_level);
+        let is_own = |&variable: &u32| walker.state[variable as usize] == self.exchange_level;
+        let sample = (0..count).map(|turn| scattered(turn, count)).filter(is_own);
         for variable in Vec::from_iter(sample.take(2 * self.most_exchanges())) {
             self.evaluate(walker, variable)?;
-            let partners = &self.levels[usize::from(self.exchange_level ^ 1)];
-            for (&partner, &difference) in partners.iter().zip(&self.differences) {
+            for (&partner, &difference) in self.partners().iter().zip(&self.differences) {
                 note(if self.exchange_level == 1 { variable } else { partner }, difference);
             }
         }
@@ -134,18 +128,14 @@ impl HeatBathExchange {
             return Ok(false);
         }
         self.evaluate(walker, variable)?;
-        let exchanges =
-            self.levels[usize::from(self.exchange_level ^ 1)].iter().zip(&self.differences);
-        match exchanges.filter(|(_, gain)| **gain > 0.0).max_by(|a, b| a.1.total_cmp(b.1)) {
-            Some((&partner, _)) => {
-                self.keep_if_better(walker, &[alone, flip(&walker.state, partner)])
-            }
-            None => Ok(false),
-        }
+        let exchanges = self.partners().iter().zip(&self.differences);
+        let best = exchanges.filter(|(_, gain)| **gain > 0.0).max_by(|a, b| a.1.total_cmp(b.1));
+        let Some((&partner, _)) = best else { return Ok(false) };
+        self.keep_if_better(walker, &[alone, flip(&walker.state, partner)])
     }
 
     fn keep_if_better(&mut self, walker: &mut Walker, changes: &[Change]) -> Result<bool> {
-        let kept = walker.attempt(changes, |walker, after| Ok(after > walker.log_density()))?;
+        let kept = walker.improve(changes)?;
         for change in changes.iter().filter(|_| kept) {
             // The lists are in order during a descent.
             let variable = change.variable() as u32;
@@ -159,8 +149,8 @@ impl HeatBathExchange {
     }
 
     fn evaluate(&mut self, walker: &mut Walker, variable: u32) -> Result<()> {
-        let (partners, now) =
-            (&self.levels[usize::from(self.exchange_level ^ 1)], walker.log_density());
+        let partners = &self.levels[usize::from(self.exchange_level ^ 1)];
+        let now = walker.log_density();
         self.differences.resize(partners.len(), 0.0);
         walker.kernel.step.evaluations += partners.len() as u64;
         let Walker { target, state, .. } = walker;
@@ -183,13 +173,13 @@ impl HeatBathExchange {
         for (_, weight) in &mut self.candidates {
             *weight = chance((*weight - top) as f32).into();
         }
-        Ok(self.candidates[choose(&mut walker.kernel.random, self.candidates.iter().map(|c| c.1))]
-            .0)
+        let drawn = choose(&mut walker.kernel.random, self.candidates.iter().map(|c| c.1));
+        Ok(self.candidates[drawn].0)
     }
 }
 
 impl Move for HeatBathExchange {
-    fn step(&mut self, walker: &mut Walker, _: Option<&mut Conditionals>) -> Result<()> {
+    fn step(&mut self, walker: &mut Walker, _: Sums) -> Result<()> {
         let mut slot = 0;
         while self.choose(walker, slot) {
             self.act(walker, slot, None)?;
@@ -206,12 +196,7 @@ impl Move for HeatBathExchange {
         walker.rehearse(|walker| self.evaluate(walker, variable)).map(|()| true)
     }
 
-    fn act(
-        &mut self,
-        walker: &mut Walker,
-        slot: usize,
-        _: Option<&mut Conditionals>,
-    ) -> Result<()> {
+    fn act(&mut self, walker: &mut Walker, slot: usize, _: Sums) -> Result<()> {
         let (own, other) = (usize::from(self.exchange_level), usize::from(self.exchange_level ^ 1));
         let variable = self.levels[own][slot];
         self.evaluate(walker, variable)?;

@@ -7,11 +7,11 @@
 
 use std::ops::RangeInclusive;
 
-use newton_core::internal::{Conditionals, Test, Variables, chance};
+use newton_core::internal::{Test, Variables, chance};
 use newton_core::{Change, Differences, Error as Fault};
 
 use super::subsets::flip;
-use crate::kernels::{Move, Walker};
+use crate::kernels::{Move, Sums, Walker};
 use crate::random::choose;
 use crate::{Error, Result};
 
@@ -159,13 +159,8 @@ pub(super) struct Informed {
 impl Informed {
     pub fn newton(test: Test) -> Self {
         let (current, proposed, changes) = Default::default();
-        Self {
-            settings: Settings { penalty: 1.0, pairs: 0..=MOST },
-            test,
-            current,
-            proposed,
-            changes,
-        }
+        let settings = Settings { penalty: 1.0, pairs: 0..=MOST };
+        Self { settings, test, current, proposed, changes }
     }
 
     /// The locally balanced proposal, in which the step size cancels.
@@ -182,7 +177,7 @@ impl Informed {
 }
 
 impl Move for Informed {
-    fn step(&mut self, walker: &mut Walker, _: Option<&mut Conditionals>) -> Result<()> {
+    fn step(&mut self, walker: &mut Walker, _: Sums) -> Result<()> {
         self.act(walker, 0, None)?;
         self.propose(walker);
         self.act(walker, 1, None)
@@ -213,12 +208,7 @@ impl Move for Informed {
     }
 
     /// The first turn is for the present differences, and the second for the proposal.
-    fn act(
-        &mut self,
-        walker: &mut Walker,
-        turn: usize,
-        _: Option<&mut Conditionals>,
-    ) -> Result<()> {
+    fn act(&mut self, walker: &mut Walker, turn: usize, _: Sums) -> Result<()> {
         let Self { settings, test, current, proposed, changes } = self;
         if turn == 0 {
             return current.prepare(walker, walker.log_density(), settings);

@@ -13,11 +13,9 @@
 //! states.
 
 mod detour;
-
 mod exchanging;
 mod heat_bath;
 mod informed;
-
 mod subsets;
 #[cfg(test)]
 mod tests;

@@ -1,13 +1,12 @@
 //! Holds the exchange kernels against enumeration.
 
-use newton_core::Target;
 use newton_core::internal::Isa;
 
 use crate::constraints::Constraint;
-use crate::kernels::{KernelSpec, Move, Scheme, Walker};
+use crate::kernels::baseline_tests::{path, resume, started};
+use crate::kernels::gradient::tests::states;
+use crate::kernels::{KernelSpec, Replica, Scheme};
 use crate::model::facility::tests::{NEARBY, RANKED, TABLE, built, numbers};
-use crate::model::testing::allowed_state;
-use crate::presolve::Reduced;
 use crate::random::{Purpose, stream};
 use crate::{Facility, Model, Quadratic, Sampler, Sense};
 
@@ -31,19 +30,9 @@ fn points() -> Facility {
     Facility::points(numbers(2 * ITEMS, 1000, &mut stream(2, Purpose::Pilot, 0, 0)), 2)
 }
 
-fn started(model: &Reduced, spec: &KernelSpec) -> (Walker, Box<dyn Move>) {
-    let mut walker = Walker::new(model, Isa::best(), stream(0, Purpose::Chain, 0, 0));
-    let mover = spec.mover(&mut walker).unwrap();
-    let start = allowed_state(model, &mut walker.kernel.random);
-    walker.start(&start).unwrap();
-    (walker, mover)
-}
-
 /// The log density of each state, whose index has a bit a variable.
-fn enumerate(model: &Reduced) -> Vec<f64> {
-    let (count, mut plain) = (model.variables(), model.evaluator(Isa::best()));
-    let state = |index: usize| Vec::from_iter((0..count).map(|i| (index >> i & 1) as u8));
-    (0..1 << count).map(|index| plain.log_density(&state(index)).unwrap()).collect()
+fn enumerate(model: &Model) -> Vec<f64> {
+    states(&model.reduced().unwrap()).into_iter().map(|(_, log_density)| log_density).collect()
 }
 
 fn index(state: &[u8]) -> usize {
@@ -55,9 +44,8 @@ fn worst_error(model: &Model, spec: &KernelSpec) -> f64 {
     const BETA: f64 = 0.7;
     const BATCHES: usize = 40;
     const STEPS: usize = 500;
-    let reduced = model.reduced().unwrap();
-    let log_densities = enumerate(&reduced);
-    let (mut walker, mut mover) = started(&reduced, spec);
+    let log_densities = enumerate(model);
+    let Replica { mut walker, mut mover } = started(model, spec, Isa::best()).unwrap();
     walker.set_beta(BETA);
     mover.settle(&mut walker).unwrap();
     let mut frequencies = vec![[0.0; BATCHES]; log_densities.len()];
@@ -113,31 +101,23 @@ fn phased_flips_match_enumeration() {
     // From odds so even that phases are drawn afresh, to odds at which they are carried far.
     for (price, exchanges) in [(1.0, false), (3.0, false), (6.0, false), (6.0, true)] {
         let model = points().opening_cost(price).build().unwrap();
-        let error = worst_error(
-            &model,
-            &KernelSpec { scheme: Scheme::Phased, exchanges, ..spec(Sampler::Block) },
-        );
+        let phased = KernelSpec { scheme: Scheme::Phased, exchanges, ..spec(Sampler::Block) };
+        let error = worst_error(&model, &phased);
         assert!(error < 4.5, "at the price {price}: {error} standard errors");
     }
 }
 
 #[test]
 fn a_restored_chain_goes_on_as_if_it_had_never_stopped() {
-    let walk = |(walker, mover): &mut (Walker, Box<dyn Move>)| {
-        let step = |_| mover.step(walker, None).map(|()| walker.state.clone()).unwrap();
-        Vec::from_iter((0..50).map(step))
-    };
     let phased = KernelSpec { scheme: Scheme::Phased, ..spec(Sampler::Block) };
-    for (model, spec) in
-        models().iter().flat_map(|m| [(m, phased.clone()), (m, spec(Sampler::Mana))])
-    {
-        let reduced = model.reduced().unwrap();
-        let [mut first, mut second] = [(); 2].map(|()| started(&reduced, &spec));
-        walk(&mut first);
-        second.0.start(&first.0.state).unwrap();
-        second.0.kernel.random = first.0.kernel.random;
-        second.1.restore(&mut second.0, &first.1.save()).unwrap();
-        assert_eq!(walk(&mut first), walk(&mut second));
+    for model in &models() {
+        for spec in [&phased, &spec(Sampler::Mana)] {
+            let [mut first, mut next] =
+                [(); 2].map(|()| started(model, spec, Isa::best()).unwrap());
+            path(&mut first, 50);
+            resume(&mut next, &first);
+            assert_eq!(path(&mut first, 50), path(&mut next, 50));
+        }
     }
 }
 
@@ -158,11 +138,10 @@ fn a_count_that_leaves_no_choice_stays_put() {
 #[test]
 fn a_descent_ends_where_no_flip_or_exchange_improves() {
     for model in models() {
-        let reduced = model.reduced().unwrap();
-        let log_densities = enumerate(&reduced);
-        let (mut walker, mut mover) = started(&reduced, &spec(Sampler::Mana));
-        while mover.descend(&mut walker).unwrap() {}
-        let here = index(&walker.state);
+        let log_densities = enumerate(&model);
+        let mut replica = started(&model, &spec(Sampler::Mana), Isa::best()).unwrap();
+        while replica.descend().unwrap() {}
+        let here = index(&replica.walker.state);
         for (there, &log_density) in log_densities.iter().enumerate() {
             if (here & !there).count_ones() <= 1 && (there & !here).count_ones() <= 1 {
                 assert!(log_density <= log_densities[here] + 1e-9);
@@ -177,9 +156,9 @@ fn fixed_variables_that_break_a_constraint_are_refused() {
     (0..2).for_each(|item| counted.fix(item, 0).unwrap());
     let mut limited = knapsack();
     limited.fix(4, 1).unwrap();
-    for (model, cause) in
-        [(counted, "a count from 0 to 5, not 6"), (limited, "a total from 9 to 21, not 7")]
-    {
+    let causes =
+        [(counted, "a count from 0 to 5, not 6"), (limited, "a total from 9 to 21, not 7")];
+    for (model, cause) in causes {
         assert!(model.reduced().is_err_and(|error| error.to_string().contains(cause)));
     }
 }

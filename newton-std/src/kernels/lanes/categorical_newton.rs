@@ -46,10 +46,8 @@ impl CategoricalNewton {
     /// The chance of each level of a `variable` in a `lane`.
     #[cfg(any(test, fuzzing))]
     pub(super) fn probabilities(&self, variable: &super::graph::Variable, lane: usize) -> Vec<f32> {
-        self.current.probabilities[variable.columns.clone()]
-            .iter()
-            .map(|line| line.0[lane])
-            .collect()
+        let lines = &self.current.probabilities[variable.columns.clone()];
+        lines.iter().map(|line| line.0[lane]).collect()
     }
 
     #[inline(always)]
@@ -57,8 +55,8 @@ impl CategoricalNewton {
         let mut streams = vector.streams;
         for variable in &graph.variables {
             let tile = variable.tile(simd, &vector.levels);
-            let drawn = tile
-                .draw(streams.uniform(simd), &self.current.probabilities[variable.columns.clone()]);
+            let probabilities = &self.current.probabilities[variable.columns.clone()];
+            let drawn = tile.draw(streams.uniform(simd), probabilities);
             self.proposed_levels[variable.index].set(drawn);
             write_indicators(drawn, &mut self.proposed_indicators[variable.columns.clone()]);
         }
@@ -69,11 +67,10 @@ impl CategoricalNewton {
     /// the ordinal encoding proposes a level that is not.
     #[inline(always)]
     fn look<S: Simd>(&mut self, beta: f32x16<S>, graph: &Graph) -> mask32x16<S> {
-        let (simd, mut fields, mut allowed) =
-            (beta.simd, graph.fields(), mask32x16::splat(beta.simd, true));
-        let (Tables { differences, probabilities }, mut totals) =
-            (&mut self.proposed, [beta; BATCH]);
-        let (levels, rule) = (&self.proposed_levels[..], self.rule);
+        let (simd, levels, rule) = (beta.simd, &self.proposed_levels[..], self.rule);
+        let (mut fields, mut allowed) = (graph.fields(), mask32x16::splat(simd, true));
+        let Tables { differences, probabilities } = &mut self.proposed;
+        let mut totals = [beta; BATCH];
         for batch in graph.variables.chunks(BATCH) {
             for one in batch {
                 let (present, out) =
@@ -82,25 +79,16 @@ impl CategoricalNewton {
                 allowed &= field.simd_gt(f32::NEG_INFINITY);
             }
             for one in batch {
-                let columns = one.columns.clone();
-                one.tile(simd, levels).logits(
-                    rule,
-                    beta,
-                    &differences[columns.clone()],
-                    &mut probabilities[columns],
-                );
+                let out = &mut probabilities[one.columns.clone()];
+                one.tile(simd, levels).logits(rule, beta, &differences[one.columns.clone()], out);
             }
             for (one, total) in batch.iter().zip(&mut totals) {
-                *total =
-                    one.tile(simd, levels).exponentiate(&mut probabilities[one.columns.clone()]);
+                let out = &mut probabilities[one.columns.clone()];
+                *total = one.tile(simd, levels).exponentiate(out);
             }
             for (one, &total) in batch.iter().zip(&totals) {
-                one.tile(simd, levels).normalise(
-                    rule,
-                    self.test,
-                    total,
-                    &mut probabilities[one.columns.clone()],
-                );
+                let out = &mut probabilities[one.columns.clone()];
+                one.tile(simd, levels).normalise(rule, self.test, total, out);
             }
         }
         allowed
@@ -125,11 +113,9 @@ impl CategoricalNewton {
             let (forth, back) =
                 (&here.probabilities[columns.clone()], &there.probabilities[columns.clone()]);
             ratio.multiply(0, tile.ratio(drawn, forth, back));
-            let (forth, back) = tile.ends(
-                drawn,
-                &here.differences[columns.clone()],
-                &there.differences[columns.clone()],
-            );
+            let (forth, back) =
+                (&here.differences[columns.clone()], &there.differences[columns.clone()]);
+            let (forth, back) = tile.ends(drawn, forth, back);
             gain += forth - back;
             changed += drawn.simd_eq(tile.present).select(zero, one);
         }
@@ -162,13 +148,7 @@ impl CategoricalNewton {
 
     /// With `moves` false it only brings the tables up to date.
     #[inline(never)]
-    fn advance(
-        &mut self,
-        vector: &mut Vector,
-        graph: &Graph,
-        moves: bool,
-        tallies: Option<Tallies>,
-    ) {
+    fn advance(&mut self, vector: &mut Vector, graph: &Graph, moves: bool, out: Option<Tallies>) {
         vectorized!(vector.isa, simd => {
             let beta = vector.scaled_betas(simd, graph);
             if moves {
@@ -187,7 +167,7 @@ impl CategoricalNewton {
             keep(simd, accepted, &mut vector.indicators, &self.proposed_indicators);
             keep(simd, accepted, &mut self.current.differences, &self.proposed.differences);
             keep(simd, accepted, &mut self.current.probabilities, &self.proposed.probabilities);
-            if let Some(tallies) = tallies {
+            if let Some(tallies) = out {
                 self.tally(beta, vector, graph, tallies);
             }
         });

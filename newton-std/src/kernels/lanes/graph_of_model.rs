@@ -47,10 +47,9 @@ impl Graph {
         let mut firsts = vec![0];
         (0..shape.variables()).for_each(|i| firsts.push(firsts[i] + shape.levels(i)));
         let (tallies, mut row) = (Columns::new(shape), Vec::new());
-        let usual = if let Structure::Factors(tables) = structure {
-            usual_entries(tables)
-        } else {
-            Vec::new()
+        let usual = match structure {
+            Structure::Factors(tables) => usual_entries(tables),
+            _ => Vec::new(),
         };
         for index in order {
             let columns = firsts[index]..firsts[index + 1];
@@ -66,10 +65,8 @@ impl Graph {
                     Structure::Factors(tables) => factor_terms(tables, &usual, index, level, add),
                     Structure::Potts(tables) => {
                         add(None, tables.fields_of(index)[level]);
-                        tables
-                            .rows
-                            .edges(index)
-                            .for_each(|(j, weight)| add(Some((j, level)), weight));
+                        let edges = tables.rows.edges(index);
+                        edges.for_each(|(j, weight)| add(Some((j, level)), weight));
                     }
                     _ => return None,
                 }
@@ -89,15 +86,11 @@ impl Graph {
         let mut single = |weight: f64| {
             let steps = weight / self.scale * f64::from(1 << f32::MANTISSA_DIGITS);
             self.is_exact &= steps == steps.trunc();
-            Some((weight / self.scale) as f32)
-                .filter(|weight| weight.abs() > NEGLIGIBLE)
-                .unwrap_or(0.0)
+            let scaled = (weight / self.scale) as f32;
+            if scaled.abs() > NEGLIGIBLE { scaled } else { 0.0 }
         };
-        self.rows.push(Row {
-            column: column as u32,
-            entries: entries.len() as u32,
-            linear: single(linear),
-        });
+        let linear = single(linear);
+        self.rows.push(Row { column: column as u32, entries: entries.len() as u32, linear });
         self.entries.extend(entries.map(|(other, weight)| (other as u32, single(weight))));
     }
 }

@@ -52,12 +52,8 @@ impl Lines {
     /// A variable of this many `levels`, which is at `present` in each lane.
     #[inline(always)]
     pub(super) fn tile<S: Simd>(present: f32x16<S>, levels: usize) -> Tile<S, Self> {
-        Tile {
-            rows: Self,
-            present,
-            top: f32x16::splat(present.simd, f32::from((levels - 1) as u8)),
-            levels,
-        }
+        let top = f32x16::splat(present.simd, f32::from((levels - 1) as u8));
+        Tile { rows: Self, present, top, levels }
     }
 }
 

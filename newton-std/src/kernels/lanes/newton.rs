@@ -96,9 +96,8 @@ impl Newton {
         let steps = levels.iter().zip(&self.proposed_levels);
         let fields = here.fields.iter().zip(&there.fields);
         let chances = here.flip_probabilities.iter().zip(&there.flip_probabilities);
-        for (variable, ((from, to), (fields, (forth, back)))) in
-            steps.zip(fields.zip(chances)).enumerate()
-        {
+        let sites = steps.zip(fields.zip(chances));
+        for (variable, ((from, to), (fields, (forth, back)))) in sites.enumerate() {
             let step = to.get(simd) - from.get(simd);
             gain += step * (fields.0.get(simd) + fields.1.get(simd));
             changed += step.abs();
@@ -117,9 +116,8 @@ impl Newton {
         for (count, level) in tallies.counts.iter_mut().zip(levels) {
             count.add(level.get(simd));
         }
-        for (sums, fields) in
-            tallies.conditionals.chunks_mut(BATCH).zip(self.current.fields.chunks(BATCH))
-        {
+        let fields = self.current.fields.chunks(BATCH);
+        for (sums, fields) in tallies.conditionals.chunks_mut(BATCH).zip(fields) {
             for (odds, field) in odds.iter_mut().zip(fields) {
                 *odds = Odds::new(beta * field.get(simd));
             }
@@ -131,13 +129,7 @@ impl Newton {
 
     /// With `moves` false it only brings the tables up to date.
     #[inline(never)]
-    fn advance(
-        &mut self,
-        vector: &mut Vector,
-        graph: &Graph,
-        moves: bool,
-        tallies: Option<Tallies>,
-    ) {
+    fn advance(&mut self, vector: &mut Vector, graph: &Graph, moves: bool, out: Option<Tallies>) {
         vectorized!(vector.isa, simd => {
             let beta = vector.scaled_betas(simd, graph);
             if moves { self.draw(simd, vector) } else { self.proposed_levels.copy_from_slice(&vector.levels) }
@@ -150,7 +142,7 @@ impl Newton {
             keep(simd, accepted, &mut vector.levels, &self.proposed_levels);
             keep(simd, accepted, &mut self.current.fields, &self.proposed.fields);
             keep(simd, accepted, &mut self.current.flip_probabilities, &self.proposed.flip_probabilities);
-            if let Some(tallies) = tallies {
+            if let Some(tallies) = out {
                 self.tally(beta, &vector.levels, tallies);
             }
         });
