@@ -26,10 +26,9 @@ impl Chains {
     pub(crate) fn new(setup: Setup, numbers: Range<usize>) -> Result<Self> {
         let (plan, workers) = (&setup.plan, setup.runtime.workers());
         let share = match engine::capacity(&setup.model, &plan.spec) {
-            Some(replicas) => replicas / plan.ladder.len(),
-            None => numbers.len().div_ceil(workers),
-        }
-        .max(1);
+            Some(replicas) => (replicas / plan.ladder.len()).max(1),
+            None => numbers.len().div_ceil(workers).max(1),
+        };
         let group = |first| Group::new(&setup, first..numbers.end.min(first + share));
         let firsts: Vec<usize> = numbers.clone().step_by(share).collect();
         let parts: Vec<_> = firsts.chunks(firsts.len().div_ceil(workers).max(1)).collect();
@@ -139,10 +138,7 @@ impl Chains {
 
     /// Copies of the records with every step in them, which leaves the chains as they are.
     pub(crate) fn collected(&mut self) -> Vec<Record> {
-        let groups = self.groups.iter_mut();
-        groups
-            .flat_map(|group| (0..group.chains.len()).map(|place| group.collected(place)))
-            .collect()
+        self.groups.iter_mut().flat_map(Group::collected).collect()
     }
 
     /// After a failure, which leaves chains at different steps: the records of those that have the
@@ -156,9 +152,7 @@ impl Chains {
     }
 
     pub(crate) fn snapshots(&mut self) -> impl Iterator<Item = Snapshot> {
-        self.groups
-            .iter_mut()
-            .flat_map(|group| (0..group.chains.len()).map(|place| group.save(place)))
+        self.groups.iter_mut().flat_map(Group::snapshots)
     }
 
     /// Goes on from a snapshot of each chain, taken after `steps`.
@@ -178,7 +172,7 @@ impl Chains {
     /// Forgets what was recorded, as if all steps so far had been warm-up.
     pub(crate) fn restart_records(&mut self) {
         for group in &mut self.groups {
-            (0..group.chains.len()).for_each(|place| group.collect(place));
+            group.collect_all();
             group.chains.iter_mut().for_each(|chain| chain.record = self.setup.record());
         }
     }
@@ -208,7 +202,7 @@ impl Chains {
     pub(crate) fn finish(self) -> (Setup, Vec<Record>) {
         let mut records = Vec::new();
         for mut group in self.groups {
-            (0..group.chains.len()).for_each(|place| group.collect(place));
+            group.collect_all();
             records.extend(group.chains.into_iter().map(|chain| chain.record));
         }
         (self.setup, records)

@@ -11,7 +11,7 @@ use super::sighting::Sighting;
 use super::tempering::{Ladder, Rungs};
 use crate::Result;
 use crate::budget::Budget;
-use crate::engine::{Engine, Parts, Saved};
+use crate::engine::{Engine, Saved};
 use crate::model::{Access, Evaluator};
 use crate::random::stream;
 use crate::starts::StartFinder;
@@ -79,31 +79,23 @@ impl Group {
         let height = rungs.betas.len();
         let random = |chain, rung| stream(setup.runtime.seed, setup.purpose, chain, rung);
         let replicas = numbers.clone().flat_map(|chain| (0..height).map(move |rung| (chain, rung)));
-        let parts = Parts {
-            model: &setup.model,
-            spec: &plan.spec,
-            isa: setup.runtime.isa(),
-            randoms: replicas.map(|(chain, rung)| random(chain, rung)).collect(),
-            rungs: height,
-            columns: Some(&setup.columns),
-        };
+        let randoms = Vec::from_iter(replicas.map(|(chain, rung)| random(chain, rung)));
+        let is_sticky = |&place: &usize| plan.sightings[place].is_sticky;
         let chain = |(place, number)| Chain {
             record: setup.record(),
             ladder: Ladder::new(place * height..(place + 1) * height, random(number, usize::MAX)),
             sinks: Vec::new(),
         };
         Ok(Self {
-            latest: vec![Step::default(); parts.randoms.len()],
-            engine: parts.build()?,
+            latest: vec![Step::default(); randoms.len()],
+            engine: setup.engine(randoms)?,
             chains: numbers.clone().enumerate().map(chain).collect(),
             cold: (0..numbers.len()).map(|place| place * height).collect(),
             numbers,
             rungs,
             refresh_interval: setup.refresh_interval(),
             sightings: plan.sightings.clone(),
-            sticky: (0..plan.sightings.len())
-                .filter(|&place| plan.sightings[place].is_sticky)
-                .collect(),
+            sticky: (0..plan.sightings.len()).filter(is_sticky).collect(),
             scorer: None,
         })
     }
@@ -150,8 +142,8 @@ impl Group {
             let watched = if step < warmup { &[] } else { &self.cold[..] };
             self.engine.step(watched, &mut self.latest)?;
             let taken = step + 1;
-            if taken % self.refresh_interval == 0 || taken < EARLY_STEPS && taken.is_power_of_two()
-            {
+            let is_early = taken < EARLY_STEPS && taken.is_power_of_two();
+            if is_early || taken % self.refresh_interval == 0 {
                 self.engine.refresh()?;
             }
             for place in 0..self.chains.len() {
@@ -216,11 +208,15 @@ impl Group {
 
     /// Moves a chain's tallies into its record. Doing so early changes how later sums round, so
     /// only a run that has ended may.
-    pub(crate) fn collect(&mut self, place: usize) {
+    fn collect(&mut self, place: usize) {
         self.engine.with_tallies(place, &mut |tallies| {
             self.chains[place].record.add(tallies);
             tallies.fill(0.0);
         });
+    }
+
+    pub(crate) fn collect_all(&mut self) {
+        (0..self.chains.len()).for_each(|place| self.collect(place));
     }
 
     /// The state of each chain at the target temperature.
@@ -228,19 +224,22 @@ impl Group {
         self.cold.iter().map(|&replica| self.engine.state(replica))
     }
 
-    /// A copy of a chain's record, with its tallies.
-    pub(crate) fn collected(&mut self, place: usize) -> Record {
-        let mut record = self.chains[place].record.clone();
-        self.engine.with_tallies(place, &mut |tallies| record.add(tallies));
-        record
+    /// A copy of each chain's record, with its tallies.
+    pub(crate) fn collected(&mut self) -> impl Iterator<Item = Record> {
+        self.chains.iter().enumerate().map(|(place, chain)| {
+            let mut record = chain.record.clone();
+            self.engine.with_tallies(place, &mut |tallies| record.add(tallies));
+            record
+        })
     }
 
-    pub(crate) fn save(&mut self, place: usize) -> Snapshot {
-        let mut tallies = Vec::new();
-        self.engine.with_tallies(place, &mut |own| tallies.extend_from_slice(own));
-        let Chain { record, ladder, .. } = &self.chains[place];
-        let replicas = ladder.replicas.iter().map(|&replica| self.engine.save(replica)).collect();
-        Snapshot { record: record.clone(), tallies, replicas, random: ladder.random }
+    pub(crate) fn snapshots(&mut self) -> impl Iterator<Item = Snapshot> {
+        self.chains.iter().enumerate().map(|(place, Chain { record, ladder, .. })| {
+            let mut tallies = Vec::new();
+            self.engine.with_tallies(place, &mut |own| tallies.extend_from_slice(own));
+            let replicas = ladder.replicas.iter().map(|&one| self.engine.save(one)).collect();
+            Snapshot { record: record.clone(), tallies, replicas, random: ladder.random }
+        })
     }
 
     /// Goes on from a snapshot whose sizes are those of this group's chains.

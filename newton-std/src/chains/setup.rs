@@ -2,15 +2,18 @@
 
 use std::sync::Arc;
 
+use newton_core::internal::Random;
+
 use super::caveats::Caveats;
 use super::sighting::Sighting;
 use super::tempering::Rungs;
-use crate::Runtime;
+use crate::engine::{Engine, Parts};
 use crate::kernels::KernelSpec;
 use crate::limits::SINGLE_PRECISION_BETAS;
 use crate::presolve::Reduced;
 use crate::random::Purpose;
 use crate::stats::{Columns, Record};
+use crate::{Result, Runtime};
 
 /// What the user and the pilot have decided. Nothing in it changes once the chains draw.
 #[derive(Clone, Debug)]
@@ -46,6 +49,12 @@ pub(crate) struct Starts {
     pub states: Vec<Vec<u8>>,
     /// Whether later chains take the same states again, instead of searching for their own.
     pub repeat: bool,
+}
+
+impl Starts {
+    pub(crate) fn shared(states: Vec<Vec<u8>>, repeat: bool) -> Arc<Self> {
+        Arc::new(Self { states, repeat })
+    }
 }
 
 #[derive(Debug)]
@@ -89,14 +98,15 @@ pub(crate) struct Setup {
 
 impl Setup {
     pub(crate) fn new(model: Reduced, beta: f64, runtime: Runtime, plan: Plan) -> Self {
-        Self {
-            columns: Columns::new(model.shape()),
-            model,
-            beta,
-            runtime,
-            purpose: Purpose::Chain,
-            plan,
-        }
+        let (columns, purpose) = (Columns::new(model.shape()), Purpose::Chain);
+        Self { model, columns, beta, runtime, purpose, plan }
+    }
+
+    /// The engine of some chains, with a generator for each rung of each.
+    pub(crate) fn engine(&self, randoms: Vec<Random>) -> Result<Box<dyn Engine>> {
+        let Self { model, columns, runtime, plan, .. } = self;
+        let (spec, rungs) = (&plan.spec, plan.ladder.len());
+        Parts { model, spec, isa: runtime.isa(), randoms, rungs, columns: Some(columns) }.build()
     }
 
     pub(super) fn rungs(&self) -> Rungs {

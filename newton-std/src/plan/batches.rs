@@ -39,22 +39,22 @@ impl Pilot<'_> {
 
     /// Tunes the kernels that have a chance, and keeps the one with the most effective draws a second.
     pub(super) fn choose_batched_kernel(&mut self) -> Result<()> {
-        let (variables, is_free) =
-            (self.setup.model.variables(), self.setup.model.constraints().is_none());
-        let sizes = BLOCK_SIZES.into_iter().filter(|&size| 2 * size <= variables);
-        let mut candidates = vec![self.setup.plan.spec.clone()];
-        candidates.extend([1].into_iter().chain(sizes).filter(|_| is_free).map(KernelSpec::jumps));
+        let (model, mut candidates) = (&self.setup.model, vec![self.setup.plan.spec.clone()]);
+        if model.constraints().is_none() {
+            let sizes = BLOCK_SIZES.into_iter().filter(|&size| 2 * size <= model.variables());
+            candidates.extend([1].into_iter().chain(sizes).map(KernelSpec::jumps));
+        }
 
         let usual = |spec: &KernelSpec| self.draws_a_second(spec, usual_draws(spec));
         candidates.sort_by(|a, b| usual(b).total_cmp(&usual(a)));
         self.setup.plan.spec = candidates[0].clone();
 
         let mut best = 0.0;
-        for spec in candidates {
+        for mut spec in candidates {
             if !spec.moves_singly() && self.draws_a_second(&spec, MOST_DRAWS) <= best {
                 continue;
             }
-            let Some((mut spec, change_rate)) = self.tune_and_count(spec)? else { break };
+            let Some(change_rate) = self.tune_and_count(&mut spec)? else { break };
             // A binary variable that changes at this rate has an autocorrelation of 1 − 2 rate.
             let mut draws = (change_rate / (1.0 - change_rate)).min(MOST_DRAWS);
             if spec.moves_singly() && draws == MOST_DRAWS {
@@ -92,10 +92,8 @@ impl Pilot<'_> {
 
     /// The chains of the run, by what the trials have shown of its kernel.
     pub(super) fn chains_for_batches(&self) -> usize {
-        let plan = &self.setup.plan;
-        let is_known = plan.autocorrelation_time > 0.0;
-        let draws =
-            if is_known { 1.0 / plan.autocorrelation_time } else { usual_draws(&plan.spec) };
+        let (plan, time) = (&self.setup.plan, self.setup.plan.autocorrelation_time);
+        let draws = if time > 0.0 { 1.0 / time } else { usual_draws(&plan.spec) };
         self.batched_chains(&plan.spec, if plan.is_slow { 0.0 } else { draws.min(MOST_DRAWS) })
     }
 
@@ -113,7 +111,7 @@ impl Pilot<'_> {
     }
 
     /// How long a step of this many `chains` takes.
-    fn seconds_with(&self, spec: &KernelSpec, chains: usize) -> f64 {
+    pub(super) fn seconds_with(&self, spec: &KernelSpec, chains: usize) -> f64 {
         let (rungs, workers) = (self.setup.plan.ladder.len(), self.setup.runtime.workers());
         self.step_seconds(spec, chains.div_ceil(workers) * rungs)
     }

@@ -64,13 +64,9 @@ impl Choice {
             ("particles", self.particles.is_some() && sampler != Sampler::Dsvgd),
             ("encoding", self.encoding.is_some() && !sampler.has_encoding()),
         ];
-        let warning =
-            |(name, _)| message!({Message::setting(name)} " has no effect on `{sampler}`");
-        Ok(unused
-            .into_iter()
-            .filter(|one| one.1)
-            .map(|one| WarningKind::Setting.of(warning(one)))
-            .collect())
+        let names = unused.into_iter().filter(|one| one.1).map(|one| Message::setting(one.0));
+        let messages = names.map(|name| message!({name} " has no effect on `{sampler}`"));
+        Ok(messages.map(|message| WarningKind::Setting.of(message)).collect())
     }
 
     /// The kernel to anneal with. Unless it is given, α follows the temperature.
@@ -94,8 +90,8 @@ impl Choice {
 
     /// The kernel of a task, whose states are subsets under a constraint.
     pub(crate) fn for_task(&self) -> Result<(KernelSpec, StepSizes)> {
-        let (sampler, is_given) =
-            (self.sampler, self.step_size.is_some() || self.step_decay.is_some());
+        let sampler = self.sampler;
+        let is_given = self.step_size.is_some() || self.step_decay.is_some();
         let mut spec = match sampler {
             Sampler::Auto => KernelSpec::gibbs(),
             Sampler::Gibbs | Sampler::Lb | Sampler::Mana | Sampler::Una => KernelSpec::new(sampler),
@@ -137,11 +133,10 @@ impl Choice {
         }
         let graph = lanes::graph_for(self.sampler, model, beta, replicas)?;
         let is_auto = self.sampler == Sampler::Auto;
-        // Under constraints nearly every change of many variables at once is forbidden.
-        let shares_batches = model.access() == Access::Batched && model.constraints().is_none();
+        let fits_a_batch = moves_in_batches(model) && model.work() <= BATCH_BYTES;
         let sampler = match self.sampler {
             Sampler::Auto if graph.is_some() => Sampler::Sweep,
-            Sampler::Auto if shares_batches && model.work() <= BATCH_BYTES => Sampler::Mana,
+            Sampler::Auto if fits_a_batch => Sampler::Mana,
             Sampler::Auto => Sampler::Block,
             named => named,
         };
@@ -172,25 +167,28 @@ impl Choice {
     }
 
     fn lay_out_blocks(&self, spec: &mut KernelSpec, model: &Reduced) {
-        let (given, variables) =
-            (self.block_size.filter(|_| self.sampler == Sampler::Block), model.variables());
-        let colouring =
-            given.is_none_or(|size| size > 1 && size < variables).then(|| model.colouring());
-        let colouring = colouring.flatten().filter(|colouring| {
+        let given = self.block_size.filter(|_| self.sampler == Sampler::Block);
+        let variables = model.variables();
+        let may_colour = given.is_none_or(|size| size > 1 && size < variables);
+        let colouring = may_colour.then(|| model.colouring()).flatten().filter(|colouring| {
             given.is_some() || variables >= LEAST_IN_A_COLOUR * colouring.colours().len()
         });
         let size = match given {
             Some(size) => size,
             None if colouring.is_some() => COLOURED_BLOCK,
-            None if model.access() == Access::Batched && model.constraints().is_none() => {
+            None if moves_in_batches(model) => {
                 (variables as u64 * BATCH_BYTES / model.work()) as usize
             }
             None => 1,
         };
         spec.block_size = size.min(variables).max(1);
-        spec.scheme =
-            colouring.map_or(Scheme::Plain, |colouring| Scheme::Coloured(Arc::new(colouring)));
+        spec.scheme = colouring.map(Arc::new).map_or(Scheme::Plain, Scheme::Coloured);
     }
+}
+
+/// Whether a batch pays for a change of many variables. Under constraints nearly all are forbidden.
+pub(super) fn moves_in_batches(model: &Reduced) -> bool {
+    model.access() == Access::Batched && model.constraints().is_none()
 }
 
 #[cfg(test)]

@@ -49,9 +49,8 @@ pub(super) fn attempt(
         Some(Route::Enumerate) => enumerate(model, beta, chains, deadline(settings, run)).map(Some),
         None => Ok(None),
     });
-    plan.map_err(
-        |error| if sampler.is_exact() { error } else { StartFinder::explain(model, run, error) },
-    )
+    let explain = |error| StartFinder::explain(model, run, error);
+    if sampler.is_exact() { plan } else { plan.map_err(explain) }
 }
 
 /// The default time limit is for chains: it never cuts short work without which there is no answer.
@@ -91,16 +90,10 @@ fn eliminate(
     let whole = narrow.sum(beta, budget)?;
     let exact = Exact { marginals: whole.marginals(budget)?, log_z: whole.log_value };
     let start = whole.draw(&mut stream(budget.runtime.seed, Purpose::Pilot, 0, 0));
-    Ok(Plan {
-        chains,
-        evaluations: whole.size,
-        starts: Arc::new(Starts { states: vec![start], repeat: true }),
-        exact: Some(Arc::new(exact)),
-        ..Plan::new(KernelSpec {
-            scheme: Scheme::Eliminated(Arc::new(whole)),
-            ..KernelSpec::new(sampler)
-        })
-    })
+    let (evaluations, scheme) = (whole.size, Scheme::Eliminated(Arc::new(whole)));
+    let plan = Plan::new(KernelSpec { scheme, ..KernelSpec::new(sampler) });
+    let starts = Starts::shared(vec![start], true);
+    Ok(Plan { chains, evaluations, starts, exact: Some(Arc::new(exact)), ..plan })
 }
 
 /// The same from every state's probability.
@@ -113,28 +106,21 @@ pub(super) fn enumerate(model: &Reduced, beta: f64, chains: usize, budget: Budge
         return Err(Refusal::Imprecise.error("exact", runtime));
     }
     let likeliest = enumeration.state(likeliest);
-    let noise = Probe::new(model, &likeliest, budget)?.noise;
-    if let Some(scores) =
-        noise.filter(|[first, second]| (beta * (first - second)).abs() > MOST_NOISE)
-    {
+    let matters = |[first, second]: &[f64; 2]| (beta * (first - second)).abs() > MOST_NOISE;
+    if let Some(scores) = Probe::new(model, &likeliest, budget)?.noise.filter(matters) {
         return Err(Error::run(Probe::noise_warning(scores)));
     }
     runtime.install(|| {
         let (probabilities, log_z) = enumeration.probabilities(beta);
-        let mut plan = Plan {
-            chains,
-            evaluations: probabilities.len() as u64,
-            ..Plan::new(KernelSpec::enumerated())
-        };
+        let evaluations = probabilities.len() as u64;
+        let mut plan = Plan { chains, evaluations, ..Plan::new(KernelSpec::enumerated()) };
         if chains > 0 {
-            plan.starts = Arc::new(Starts { states: vec![likeliest], repeat: true });
-            plan.spec.scheme = Scheme::Enumerated(IndependentDraws::new(
-                enumeration.clone(),
-                probabilities.clone(),
-            ));
+            let draws = IndependentDraws::new(enumeration.clone(), probabilities.clone());
+            plan.spec.scheme = Scheme::Enumerated(draws);
+            plan.starts = Starts::shared(vec![likeliest], true);
         }
-        plan.exact =
-            Some(Arc::new(Exact { marginals: enumeration.marginals(probabilities), log_z }));
+        let marginals = enumeration.marginals(probabilities);
+        plan.exact = Some(Arc::new(Exact { marginals, log_z }));
         Ok(plan)
     })
 }

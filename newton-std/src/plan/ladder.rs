@@ -33,17 +33,15 @@ impl Pilot<'_> {
             Access::Incremental => (2, 64),
             _ => (2, 12),
         };
-        if spec.sampler.step_size_kind() == Some(StepSizeKind::Tau)
-            && self.settings.choice.step_size.is_none()
-        {
+        let has_tau = spec.sampler.step_size_kind() == Some(StepSizeKind::Tau);
+        if has_tau && self.settings.choice.step_size.is_none() {
             spec.step_size = spec.step_size.min(MOST_TAU);
         }
         let (barrier, plan) = (self.highest_barrier()?, &mut self.setup.plan);
         (plan.spec, plan.autocorrelation_time) = (spec.clone(), 0.0);
-        plan.ladder = first_shares(given.unwrap_or(most.min(FIRST_RUNGS)), barrier);
-        if !self.settings.tunes()
-            || !self.has_time_for(&spec, CHAINS * self.setup.plan.ladder.len(), 0)
-        {
+        let rungs = given.unwrap_or(most.min(FIRST_RUNGS));
+        plan.ladder = first_shares(rungs, barrier);
+        if !self.settings.tunes() || !self.has_time_for(&spec, CHAINS * rungs, 0) {
             return Ok(Vec::new());
         }
         let longest = self.steps(if spec.is_in_lanes() { LONGEST_IN_LANES } else { LONGEST });
@@ -55,10 +53,8 @@ impl Pilot<'_> {
             }
             // Each chain tries each pair at every other step.
             let (shares, tries) = (&self.setup.plan.ladder, (CHAINS as u64 * length / 2) as f64);
-            let rate = |pair| {
-                chains.each().map(|chain| chain.ladder.rejections[pair]).sum::<f64>() / tries
-            };
-            let rates = Vec::from_iter((0..shares.len() - 1).map(rate));
+            let refused = |pair| chains.each().map(|one| one.ladder.rejections[pair]).sum::<f64>();
+            let rates = Vec::from_iter((0..shares.len() - 1).map(|pair| refused(pair) / tries));
             // Round trips are quickest where half the swaps are refused.
             let wanted = (2.0 * rates.iter().sum::<f64>() + 1.0).ceil() as usize;
             let count = given.unwrap_or(wanted.max(LEAST_RUNGS).next_multiple_of(unit).min(most));

@@ -27,9 +27,8 @@ pub(super) fn graph_for(
     let is_binary = model.structure().pairwise().is_some();
     let is_small = || {
         let has_room = (is_binary && beta.is_none()) || model.differences() <= MOST_COLUMNS;
-        has_room
-            && Graph::most_entries(model)
-                .is_some_and(|entries| is_binary || entries <= MOST_ENTRIES)
+        let fits = |entries| is_binary || entries <= MOST_ENTRIES;
+        has_room && Graph::most_entries(model).is_some_and(fits)
     };
     // On a multilinear formula the gradient's estimates are the differences.
     let is_newton = matches!(sampler.adjusted(), Sampler::Mana)

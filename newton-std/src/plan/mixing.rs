@@ -46,13 +46,10 @@ impl Pilot<'_> {
             return Ok(Vec::new());
         }
         let longest = self.steps(if spec.is_in_lanes() { LONGEST_IN_LANES } else { LONGEST });
-        let budget = self.budget.share_of_rest(if spec.is_phased() && !spec.exchanges {
-            FIRST_OF_TWO_SHARE
-        } else {
-            SHARE
-        });
-        let (mut chains, mut length, mut slowest) =
-            (self.chains(spec, trial.chains)?, FIRST_LENGTH, 0.0);
+        let may_repeat = spec.is_phased() && !spec.exchanges;
+        let budget = self.budget.share_of_rest(if may_repeat { FIRST_OF_TWO_SHARE } else { SHARE });
+        let mut chains = self.chains(spec, trial.chains)?;
+        let (mut length, mut slowest) = (FIRST_LENGTH, 0.0);
         loop {
             let finished = chains.advance_within(length, budget)?;
             let diagnostics = chains.diagnostics()?;

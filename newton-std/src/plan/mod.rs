@@ -13,7 +13,6 @@ mod lanes;
 mod mixing;
 mod pilot;
 mod planner;
-
 mod scouts;
 mod settings;
 mod starts;

@@ -76,7 +76,6 @@ impl Pilot<'_> {
         let callers = if engine::capacity(model, spec).is_some() { replicas } else { 1 };
         // A block needs its differences before and after the proposal, unless it is the only one.
         let passes = if calls > 1 && spec.block_size > 1 { 2.0 } else { 1.0 };
-
         passes * ((callers * calls) as f64 * call_seconds + (replicas * rows) as f64 * row_seconds)
     }
 

@@ -40,12 +40,13 @@ pub(crate) fn plan(
 ) -> Result<Setup> {
     let runtime = budget.runtime;
     let (sampler, is_tempered) = (settings.choice.sampler, settings.temperatures > Some(1));
+    let set_up = |plan| Setup::new(model.clone(), beta, runtime.clone(), plan);
     let mut known = None;
     if !(sampler.is_auto() && is_tempered) || model.variables() == 0 {
         let seconds = exact::worthwhile_seconds(settings, model, budget);
         match exact::attempt(settings, model, beta, seconds, budget)? {
             Some(solved) if is_tempered && model.variables() > 0 => known = solved.exact,
-            Some(solved) => return Ok(Setup::new(model.clone(), beta, runtime.clone(), solved)),
+            Some(solved) => return Ok(set_up(solved)),
             None => {}
         }
     }
@@ -60,18 +61,12 @@ pub(crate) fn plan(
         None => finder.find(0, &mut stream(runtime.seed, Purpose::Pilot, usize::MAX, 0))?,
     };
     let probe = Probe::new(model, &first, budget)?;
-    (plan.noise, plan.starts) =
-        (probe.noise, Arc::new(Starts { states: vec![first], repeat: false }));
+    plan.noise = probe.noise;
+    plan.starts = Starts::shared(vec![first], false);
 
-    let setup =
-        Setup { purpose: Purpose::Pilot, ..Setup::new(model.clone(), beta, runtime.clone(), plan) };
-    let mut pilot = Pilot {
-        settings,
-        setup,
-        budget: budget.until(PILOT_SHARE),
-        run_seconds: budget.seconds,
-        probe,
-    };
+    let setup = Setup { purpose: Purpose::Pilot, ..set_up(plan) };
+    let (trials, run_seconds) = (budget.until(PILOT_SHARE), budget.seconds);
+    let mut pilot = Pilot { settings, setup, budget: trials, run_seconds, probe };
     if pilot.sizes_batches() {
         let Setup { plan, .. } = &mut pilot.setup;
         plan.evaluations += pilot.probe.refine(model, &plan.starts.states[0], budget)?;
@@ -144,15 +139,14 @@ impl Pilot<'_> {
         if settings.tunes() {
             self.choose_kernel()?;
             // A named sampler is not tempered unasked, and is tried only to learn how slow it is.
-            let is_cheap_to_try = self.is_small()
-                && !settings.choice.sampler.is_biased()
-                && settings.temperatures <= Some(1);
+            let is_cheap_to_try =
+                self.is_small() && !sampler.is_biased() && settings.temperatures <= Some(1);
             if can_temper && (decides_on_ladder || is_cheap_to_try) && self.can_afford_ladder(run) {
                 let mut ends = self.check_mixing()?;
                 // Sites that stand in for each other are swapped far more cheaply than tempered.
-                if decides_on_ladder && self.setup.plan.is_slow && self.setup.plan.spec.is_phased()
-                {
-                    self.setup.plan.spec.exchanges = true;
+                let plan = &mut self.setup.plan;
+                if decides_on_ladder && plan.is_slow && plan.spec.is_phased() {
+                    plan.spec.exchanges = true;
                     ends = self.check_mixing()?;
                 }
                 self.start_from(&mut sightings, ends, finder)?;
@@ -189,7 +183,7 @@ impl Pilot<'_> {
         self.sight(sightings, states)?;
         if !sightings.is_empty() {
             let states = sightings.iter().map(|sighting| sighting.state.clone()).collect();
-            self.setup.plan.starts = Arc::new(Starts { states, repeat: finder.has_failed() });
+            self.setup.plan.starts = Starts::shared(states, finder.has_failed());
         }
         Ok(())
     }
@@ -198,10 +192,8 @@ impl Pilot<'_> {
     fn size_the_run(&mut self, budget: Budget) {
         /// The first step of warm-up also settles the chains, and can take as long as this many.
         const FIRST_STEP: f64 = 6.0;
-        let (plan, workers) = (&self.setup.plan, self.setup.runtime.workers());
-        let step = |chains: usize| {
-            self.step_seconds(&plan.spec, chains.div_ceil(workers) * plan.ladder.len())
-        };
+        let plan = &self.setup.plan;
+        let step = |chains| self.seconds_with(&plan.spec, chains);
         // Fewer chains that take a step are better than more that cannot.
         let fitting = || (1..=self.default_chains()).rfind(|&chains| step(chains) <= budget.left());
         let chains = self.settings.chains.or_else(fitting).unwrap_or(1);

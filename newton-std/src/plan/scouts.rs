@@ -6,6 +6,7 @@
 
 use newton_core::internal::chance;
 
+use super::choice::moves_in_batches;
 use super::pilot::Pilot;
 use crate::Result;
 use crate::chains::Sighting;
@@ -56,21 +57,15 @@ impl Pilot<'_> {
     /// The states that short chains from far-apart starts end in.
     pub(super) fn scout(&mut self, finder: &mut StartFinder) -> Result<Vec<Vec<u8>>> {
         let (model, runtime) = (&self.setup.model, &self.setup.runtime);
-        let is_batched = self.access() == Access::Batched && model.constraints().is_none();
-        let spec = if is_batched { KernelSpec::newton() } else { KernelSpec::gibbs() };
+        let spec = if moves_in_batches(model) { KernelSpec::newton() } else { KernelSpec::gibbs() };
         // Scouts may take half the pilot's time. A pass is up to two steps, and weighing one more.
         let seconds = |count: usize| (2 * PASSES + 2) as f64 * self.step_seconds(&spec, count);
-        let count = (0..=self.scout_count())
-            .rfind(|&count| seconds(count) < self.budget.left() / 2.0)
-            .unwrap_or(0);
-        if count == 0 {
-            return Ok(Vec::new());
-        }
-        let randoms =
-            (0..count).map(|scout| stream(runtime.seed, Purpose::Scout, scout, 0)).collect();
+        let fits = |&count: &usize| seconds(count) < self.budget.left() / 2.0;
+        let Some(count) = (1..=self.scout_count()).rfind(fits) else { return Ok(Vec::new()) };
+        let random = |scout| stream(runtime.seed, Purpose::Scout, scout, 0);
+        let (isa, randoms) = (runtime.isa(), (0..count).map(random).collect());
         let mut engine =
-            Parts { model, spec: &spec, isa: runtime.isa(), randoms, rungs: 1, columns: None }
-                .build()?;
+            Parts { model, spec: &spec, isa, randoms, rungs: 1, columns: None }.build()?;
         engine.start(&mut |scout, random| match scout < LIKE_CHAINS {
             true => finder.find(scout, random),
             false => finder.find_at_random(scout, random),
@@ -97,11 +92,8 @@ impl Pilot<'_> {
                 || self.access() != Access::Incremental && self.budget.is_spent();
             if !is_late && sightings.iter().all(|sighting| sighting.state != state) {
                 let walker = walker.get_or_insert_with(|| {
-                    Walker::new(
-                        model,
-                        runtime.isa(),
-                        stream(runtime.seed, Purpose::Scout, sightings.len(), 1),
-                    )
+                    let random = stream(runtime.seed, Purpose::Scout, sightings.len(), 1);
+                    Walker::new(model, runtime.isa(), random)
                 });
                 sightings.push(weigh(walker, state, self.setup.beta)?);
                 self.setup.plan.evaluations += walker.kernel.take_step().evaluations;
@@ -146,15 +138,8 @@ fn weigh(walker: &mut Walker, state: Vec<u8>, beta: f64) -> Result<Sighting> {
             if estimate.is_finite() { beta * *estimate - log_chance } else { f64::NEG_INFINITY };
     }
     estimates.sort_by(f64::total_cmp);
-    let log_mass = estimates[DRAWS / 2].max(log_weight);
-    Ok(Sighting {
-        state,
-        log_weight,
-        log_mass,
-        held,
-        is_sticky: staying >= STICKY,
-        has_forbidden_neighbour,
-    })
+    let (log_mass, is_sticky) = (estimates[DRAWS / 2].max(log_weight), staying >= STICKY);
+    Ok(Sighting { state, log_weight, log_mass, held, is_sticky, has_forbidden_neighbour })
 }
 
 /// Puts the heaviest sighting first, then in turn the one farthest from those before it, with modes

@@ -2,8 +2,9 @@
 
 use super::choice::Choice;
 use crate::message::Message;
+use crate::presolve::Reduced;
 use crate::warning::Warning;
-use crate::{Error, Result};
+use crate::{Error, Model, Result};
 
 /// The fewest chains that can be relied on to disagree.
 pub(super) const LEAST_CHAINS: usize = 4;
@@ -49,6 +50,13 @@ impl Settings {
             )));
         }
         self.choice.check()
+    }
+
+    /// The same settings, with starts of all of `model`'s variables restricted to the free ones.
+    pub(crate) fn restricted(&self, model: &Model, reduced: &Reduced) -> Result<Self> {
+        let starts = self.starts.iter().map(|state| reduced.checked(model, state));
+        let starts = starts.collect::<Result<_>>().map_err(|error| error.at(message!([start])))?;
+        Ok(Self { starts, ..self.clone() })
     }
 
     /// The chains of a run that has no use for more.

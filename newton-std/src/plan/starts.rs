@@ -1,7 +1,5 @@
 //! Where the run's chains start, so that their agreement is evidence.
 
-use std::sync::Arc;
-
 use super::pilot::Pilot;
 use super::settings::LEAST_CHAINS;
 use crate::Result;
@@ -20,7 +18,7 @@ impl Pilot<'_> {
         let given = &self.settings.starts;
         // Without warm-up, the user means to go on from exactly those states.
         if !given.is_empty() && (plan.chains <= given.len() || !self.settings.tunes()) {
-            plan.starts = Arc::new(Starts { states: given.clone(), repeat: true });
+            plan.starts = Starts::shared(given.clone(), true);
             plan.caveats.common_start = Some(CommonStart::Given);
             return Ok(());
         }
@@ -54,7 +52,7 @@ impl Pilot<'_> {
         if finder.known_states() < 2 && (finder.has_failed() || !given.is_empty()) {
             plan.caveats.common_start = Some(CommonStart::OnlyOneKnown);
         }
-        plan.starts = Arc::new(Starts { states, repeat: finder.has_failed() });
+        plan.starts = Starts::shared(states, finder.has_failed());
         Ok(())
     }
 }

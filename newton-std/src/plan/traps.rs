@@ -4,8 +4,6 @@
 //! into a level as out of it, so they are right if a chain that is put there soon leaves. Each level
 //! that a trial does not reach is put to that test, from a typical state that has it.
 
-use std::sync::Arc;
-
 use newton_core::internal::Random;
 
 use super::pilot::{Length, Pilot};
@@ -137,7 +135,7 @@ impl Pilot<'_> {
     /// The steps that a chain of the plan takes from `state` to change `variable`, or infinity.
     fn steps_to_leave(&mut self, state: Vec<u8>, variable: usize, budget: Budget) -> Result<f64> {
         let level = state[variable];
-        let starts = Arc::new(Starts { states: vec![state], repeat: true });
+        let starts = Starts::shared(vec![state], true);
         let plan = Plan { chains: 1, warmup: 0, starts, ..self.setup.plan.clone() };
         // Its number gives each test random numbers of its own.
         let mut chain = Chains::new(Setup { plan, ..self.setup.clone() }, variable..variable + 1)?;

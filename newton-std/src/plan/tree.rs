@@ -73,9 +73,8 @@ impl Pilot<'_> {
         let known = &self.setup.plan.starts.states;
         let start = |chain: usize| {
             let mut random = stream(run.runtime.seed, Purpose::Block, chain, 1);
-            let state =
-                known.get(chain).cloned().map_or_else(|| finder.find(chain, &mut random), Ok);
-            state.map(|state| (state, random))
+            let known = known.get(chain).cloned();
+            Ok((known.map_or_else(|| finder.find(chain, &mut random), Ok)?, random))
         };
         let starts = (0..TRIAL_CHAINS).map(start).collect::<Result<_>>()?;
         match self.tuned_pool(starts, is_asked_for, run) {

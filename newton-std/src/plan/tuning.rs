@@ -10,6 +10,8 @@ use crate::model::Access;
 use crate::sampler::StepSizeKind;
 use crate::{Result, Sampler};
 
+const CHAINS: usize = 4;
+
 /// A trial of one step size.
 const TRIAL: Length = Length { operations: 2e6, least: 2, most: 64, on_user_code: 12 };
 /// The updates of α, and the steps between two of them.
@@ -35,31 +37,21 @@ impl Pilot<'_> {
             return self.choose_batched_kernel();
         }
         let candidates = self.candidates();
-        let first = candidates[0].sampler;
         // The particles of `dsvgd` have no test to tune by, and scale their own steps.
-        let kind = first
-            .step_size_kind()
-            .filter(|_| first != Sampler::Dsvgd && self.settings.choice.step_size.is_none());
+        let first = candidates[0].sampler;
+        let is_open = first != Sampler::Dsvgd && self.settings.choice.step_size.is_none();
+        let kind = first.step_size_kind().filter(|_| is_open);
         let (mut best, compared) = (-1.0, candidates.len() > 1);
+        if !compared && kind.is_none() {
+            return Ok(());
+        }
         for mut spec in candidates {
             let count = match self.setup.model.work() {
                 _ if spec.is_in_lanes() && kind == Some(StepSizeKind::Alpha) => LANES,
-                ..=WORK_FOR_ONE_CHAIN => 4,
+                ..=WORK_FOR_ONE_CHAIN => CHAINS,
                 _ => 1,
             };
-            if !(compared || kind.is_some()) || !self.has_time_for(&spec, count, self.steps(TRIAL))
-            {
-                break;
-            }
-            let mut chains = self
-                .chains(KernelSpec { sampler: spec.sampler.adjusted(), ..spec.clone() }, count)?;
-            match spec.sampler.step_size_kind().filter(|_| kind.is_some()) {
-                Some(StepSizeKind::Alpha) => {
-                    spec.step_size = self.tune_alpha(&mut chains, spec.sampler)?
-                }
-                Some(StepSizeKind::Tau) => spec.step_size = self.tune_tau(&mut chains)?,
-                None => {}
-            }
+            let Some(mut chains) = self.tune(&mut spec, count, kind.is_some())? else { break };
             let merit = if compared { self.merit(&mut chains, spec.step_size)? } else { 0.0 };
             if merit > best {
                 (best, self.setup.plan.spec) = (merit, spec);
@@ -73,28 +65,38 @@ impl Pilot<'_> {
         Ok(())
     }
 
-    /// `spec` with its step size tuned, and the share of the variables that a step of it changes.
+    /// Tunes the step size of `spec`, and returns the share of the variables that a step changes.
     /// `None` if there is no time for that.
-    pub(super) fn tune_and_count(&mut self, spec: KernelSpec) -> Result<Option<(KernelSpec, f64)>> {
-        const CHAINS: usize = 4;
-        if !self.has_time_for(&spec, CHAINS, self.steps(TRIAL)) {
+    pub(super) fn tune_and_count(&mut self, spec: &mut KernelSpec) -> Result<Option<f64>> {
+        let Some(mut chains) = self.tune(spec, CHAINS, true)? else { return Ok(None) };
+        let (totals, visits) = self.trial(&mut chains, spec.step_size)?;
+        Ok((visits > 0.0).then(|| totals.changed as f64 / visits))
+    }
+
+    /// `count` chains for trials of `spec`, if there is time. They tune a step size that `is_open`.
+    fn tune(
+        &mut self,
+        spec: &mut KernelSpec,
+        count: usize,
+        is_open: bool,
+    ) -> Result<Option<Chains>> {
+        if !self.has_time_for(spec, count, self.steps(TRIAL)) {
             return Ok(None);
         }
-        let mut chains = self.chains(spec.clone(), CHAINS)?;
-        let step_size = match spec.sampler.step_size_kind() {
+        let adjusted = KernelSpec { sampler: spec.sampler.adjusted(), ..spec.clone() };
+        let mut chains = self.chains(adjusted, count)?;
+        spec.step_size = match spec.sampler.step_size_kind().filter(|_| is_open) {
             Some(StepSizeKind::Alpha) => self.tune_alpha(&mut chains, spec.sampler)?,
-            _ => self.tune_tau(&mut chains)?,
+            Some(StepSizeKind::Tau) => self.tune_tau(&mut chains)?,
+            None => spec.step_size,
         };
-        let since = chains.steps;
-        let changed = self.trial(&mut chains, step_size)?.changed as f64;
-        let visits = (chains.steps - since) as f64 * (CHAINS * self.setup.model.variables()) as f64;
-        Ok((visits > 0.0).then(|| (KernelSpec { step_size, ..spec }, changed / visits)))
+        Ok(Some(chains))
     }
 
     /// The kernels worth a trial: one, unless blocks interact and their size is open.
     fn candidates(&self) -> Vec<KernelSpec> {
-        let (first, model, choice) =
-            (self.setup.plan.spec.clone(), &self.setup.model, &self.settings.choice);
+        let (model, choice) = (&self.setup.model, &self.settings.choice);
+        let first = self.setup.plan.spec.clone();
         let is_open = match choice.sampler {
             Sampler::Auto => !first.is_in_lanes() && !first.is_phased(),
             other => other == Sampler::Block && choice.block_size.is_none(),
@@ -106,11 +108,8 @@ impl Pilot<'_> {
             Access::Incremental => &[16, 64],
             Access::Batched => &[64, 8, 1],
         };
-        let template = if first.sampler == Sampler::Block {
-            first.clone()
-        } else {
-            KernelSpec::new(Sampler::Block)
-        };
+        let template =
+            if first.jump_size().is_some() { first.clone() } else { KernelSpec::jumps(1) };
         let smaller = sizes.iter().filter(|&&size| size < model.variables());
         let others = smaller.map(|&block_size| KernelSpec { block_size, ..template.clone() });
         std::iter::once(first).chain(others).collect()
@@ -118,9 +117,8 @@ impl Pilot<'_> {
 
     /// Changed variables for each unit of cost, where a difference costs 1.
     fn merit(&mut self, chains: &mut Chains, step_size: f32) -> Result<f64> {
-        let totals = self.trial(chains, step_size)?;
-        let spec = &chains.setup.plan.spec;
-        let in_blocks = spec.sampler == Sampler::Block && spec.block_size > 1;
+        let (totals, _) = self.trial(chains, step_size)?;
+        let in_blocks = chains.setup.plan.spec.jump_size() > Some(1);
         let difference = self.setup.model.work() as f64 / self.setup.columns.width() as f64;
         // A block's differences are not known from the last step, and take a round trip of their own.
         let proposal = match (self.access(), in_blocks) {
@@ -133,11 +131,14 @@ impl Pilot<'_> {
         Ok(totals.changed as f64 / cost.max(1.0))
     }
 
-    fn trial(&mut self, chains: &mut Chains, step_size: f32) -> Result<Step> {
+    /// The totals of a short run, and its visits to variables.
+    fn trial(&mut self, chains: &mut Chains, step_size: f32) -> Result<(Step, f64)> {
         chains.set_step_size(step_size)?;
         self.take_totals(chains);
+        let since = chains.steps;
+        let variables = chains.setup.plan.chains * self.setup.model.variables();
         chains.advance_within(self.steps(TRIAL), self.budget)?;
-        Ok(self.take_totals(chains))
+        Ok((self.take_totals(chains), (chains.steps - since) as f64 * variables as f64))
     }
 
     fn tune_alpha(&mut self, chains: &mut Chains, sampler: Sampler) -> Result<f32> {
@@ -165,16 +166,14 @@ impl Pilot<'_> {
         const LEAST_TAU: f32 = 1e-3;
         const SHRINKAGE: f32 = 0.6;
         let acceptance = |totals: Step| totals.accepted as f64 / totals.proposals.max(1) as f64;
-        let (mut tau, since) = (chains.setup.plan.spec.step_size, chains.steps);
-        let mut best = self.trial(chains, tau)?;
+        let mut tau = chains.setup.plan.spec.step_size;
+        let (mut best, visits) = self.trial(chains, tau)?;
         if best.proposals == 0 || acceptance(best) >= EASY_ACCEPTANCE {
-            let visits = (chains.steps - since) as f64
-                * (chains.setup.plan.chains * self.setup.model.variables()) as f64;
             let flip_rate = best.changed as f64 / (visits * f64::from(tau)).max(1.0);
             return Ok((MOST_FLIP_RATE / flip_rate).clamp(MOST_FLIP_RATE, MOST_TAU) as f32);
         }
         while tau > LEAST_TAU && !self.budget.is_spent() {
-            let next = self.trial(chains, tau * SHRINKAGE)?;
+            let (next, _) = self.trial(chains, tau * SHRINKAGE)?;
             if next.changed < best.changed && acceptance(best) > LEAST_ACCEPTANCE {
                 break;
             }

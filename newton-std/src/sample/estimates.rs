@@ -183,6 +183,8 @@ impl Estimates {
     /// The plan's figures, without any result yet.
     fn planned(model: &Model, setup: &Setup) -> Self {
         let (plan, sampler) = (&setup.plan, setup.plan.spec.sampler);
+        // Through text, so that 0.2 is not printed as 0.20000000298.
+        let step_size = plan.spec.step_size.to_string().parse().ok();
         let ends = (0..model.variables()).scan(0, |end, variable| {
             *end += model.levels(variable);
             Some(*end)
@@ -193,10 +195,7 @@ impl Estimates {
             warnings: Vec::new(),
             interrupted: false,
             sampler,
-            // Through text, so that 0.2 is not printed as 0.20000000298.
-            step_size: sampler
-                .step_size_kind()
-                .and_then(|_| plan.spec.step_size.to_string().parse().ok()),
+            step_size: sampler.step_size_kind().and(step_size),
             block_size: plan.spec.jump_size(),
             temperatures: plan.ladder.len(),
             chains: 0,
@@ -258,11 +257,8 @@ impl Estimates {
 
     fn set_marginals(&mut self, setup: &Setup, records: &[&Record]) {
         let (reduced, columns) = (&setup.model, &setup.columns);
-        self.estimator = if records[0].conditionals.is_some() {
-            Estimator::Conditional
-        } else {
-            Estimator::Counts
-        };
+        let has_conditionals = records[0].conditionals.is_some();
+        self.estimator = if has_conditionals { Estimator::Conditional } else { Estimator::Counts };
         let batches: Vec<_> = records.iter().map(|record| record.estimator()).collect();
         let (means, errors) = means_and_errors(&batches, setup.runtime.isa());
         self.probabilities = self.by_level(reduced, 1.0, |i, out| match means[columns.of(i)] {
@@ -275,9 +271,8 @@ impl Estimates {
         if let Some(errors) = errors {
             self.max_standard_error = errors.iter().copied().reduce(f32::max).map(f64::from);
             self.errors = self.by_level(reduced, 0.0, |i, out| {
-                out.iter_mut()
-                    .zip(errors[columns.of(i)].iter().cycle())
-                    .for_each(|(out, e)| *out = *e);
+                let errors = errors[columns.of(i)].iter().cycle();
+                out.iter_mut().zip(errors).for_each(|(out, error)| *out = *error);
             });
         }
     }
@@ -295,14 +290,10 @@ impl Estimates {
         self.traces = records.iter().map(|record| record.trace(TRACE_POINTS)).collect();
 
         let evidence = Evidence::new(setup, records);
-        let Diagnostics {
-            log_density_ess: log_density,
-            min_ess: min,
-            median_ess: median,
-            max_rhat,
-            ..
-        } = evidence.diagnostics;
-        (self.ess, self.max_rhat) = (Ess { log_density, min, median }, max_rhat);
+        let Diagnostics { log_density_ess, min_ess, median_ess, max_rhat, .. } =
+            evidence.diagnostics;
+        self.ess = Ess { log_density: log_density_ess, min: min_ess, median: median_ess };
+        self.max_rhat = max_rhat;
         if self.estimator == Estimator::Exact {
             return;
         }
@@ -313,17 +304,10 @@ impl Estimates {
             (None, Some(_)) => Convergence::NotConverged,
             (None, None) => Convergence::Converged,
         };
-        let found = [
-            (
-                WarningKind::Model,
-                setup.plan.noise.map(|scores| Probe::noise_warning(scores).into()),
-            ),
-            (WarningKind::Biased, bias),
-            (WarningKind::NotConverged, objection),
-        ];
-        found
-            .into_iter()
-            .filter_map(|(kind, message)| Some(kind.of(message?)))
-            .for_each(|warning| self.warn(warning));
+        let noise =
+            setup.plan.noise.map(|scores| WarningKind::Model.of(Probe::noise_warning(scores)));
+        let bias = bias.map(|bias| WarningKind::Biased.of(bias));
+        let objection = objection.map(|objection| WarningKind::NotConverged.of(objection));
+        [noise, bias, objection].into_iter().flatten().for_each(|warning| self.warn(warning));
     }
 }

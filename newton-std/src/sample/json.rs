@@ -49,6 +49,7 @@ impl Estimates {
     /// Writes the JSON that the command prints. Give it a buffered writer.
     pub fn write_json(&self, out: impl Write) -> io::Result<()> {
         let ran = self.chains > 0 || self.max_rhat.is_some();
+        let super::Ess { log_density, min, median } = self.ess;
         let object = Object {
             schema: SCHEMA,
             input_format: self.model.format(),
@@ -72,11 +73,7 @@ impl Estimates {
             max_standard_error: self.max_standard_error,
             acceptance: self.acceptance,
             changed_per_step: self.changed_per_step,
-            ess: Ess {
-                log_density: self.ess.log_density,
-                min: self.ess.min,
-                median: self.ess.median,
-            },
+            ess: Ess { log_density, min, median },
             max_rhat: self.max_rhat,
             verdict: self.verdict.name(),
             converged: self.converged,

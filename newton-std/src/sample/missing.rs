@@ -44,14 +44,13 @@ pub(super) fn heaviest(setup: &Setup, records: &[&Record]) -> Option<Missing> {
     let looks = (records[0].steps / Record::BETWEEN_LOOKS * records.len() as u64).max(1) as f64;
     let visits = |place: usize| records.iter().map(|record| record.visits[place]).sum::<u64>();
 
-    let mean =
-        records.iter().map(|record| record.mean_log_density()).sum::<f64>() / records.len() as f64;
-    let most_visited = (0..sightings.len())
-        .max_by_key(|&place| visits(place))
-        .filter(|&place| visits(place) >= LEAST_VISITS);
+    let total: f64 = records.iter().map(|record| record.mean_log_density()).sum();
+    let most_visited = (0..sightings.len()).max_by_key(|&place| visits(place));
     let by_visits = most_visited
+        .filter(|&place| visits(place) >= LEAST_VISITS)
         .map(|place| sightings[place].log_weight - libm::log(visits(place) as f64 / looks));
-    let log_z = (mean + frequencies.entropy()).min(by_visits.unwrap_or(f64::INFINITY));
+    let by_entropy = total / records.len() as f64 + frequencies.entropy();
+    let log_z = by_entropy.min(by_visits.unwrap_or(f64::INFINITY));
 
     let missing = |log_mass: f64, frequency: f64, level| {
         let share = 1.0 / (1.0 + libm::exp(log_z - log_mass));

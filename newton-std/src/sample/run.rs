@@ -8,12 +8,11 @@ use super::estimates::Estimates;
 use super::settings::Sample;
 use super::stop::{Stop, analysis_seconds, is_precise};
 use crate::budget::{Budget, Limits};
-use crate::chains::Chains;
+use crate::chains::{Chains, Setup};
 use crate::elimination::name_conflict;
 use crate::error::Reason;
 use crate::folder::RunWriter;
 use crate::meter::GRACE;
-use crate::presolve::Reduced;
 use crate::stats::Record;
 use crate::warning::{Warning, WarningKind};
 use crate::{Error, ErrorKind, Folder, Model, Result, plan};
@@ -96,55 +95,49 @@ impl Sample {
         let limits = Limits { time: limits.time.filter(|_| !is_shard), steps: None, ..limits };
         Budget::new(&self.runtime, limits).since(began)
     }
+
+    /// The chains that the folder holds, or else new ones on a new plan.
+    fn open(&self, model: &Model, budget: Budget) -> Result<(Chains, Option<RunWriter>)> {
+        let (runtime, sampler) = (&self.runtime, self.plan.choice.sampler);
+        let reduced = model.for_run(runtime, runtime.workers() / self.plan.least_chains())?;
+        let open = |folder| RunWriter::open(folder, self.shared(model), sampler, model);
+        let mut writer = self.folder.as_ref().map(open).transpose()?;
+        let has_start = !self.plan.starts.is_empty();
+        let resume =
+            |writer: &mut RunWriter| writer.resume(&reduced, model.beta(), has_start, runtime);
+        if let Some(chains) = writer.as_mut().map_or(Ok(None), resume)? {
+            return Ok((chains, writer));
+        }
+        let asked = self.plan.restricted(model, &reduced)?;
+        let setup = plan::plan(&asked, &reduced, model.beta(), budget)?;
+        // A pilot that was stopped has made another plan than the next one will.
+        if runtime.is_stopped() {
+            return Err(Error::interrupted());
+        }
+        let count = setup.plan.chains;
+        let numbers = writer.as_ref().map_or(Ok(0..count), |writer| writer.share(count))?;
+        let mut chains = Chains::new(setup, numbers)?;
+        chains.start(budget)?;
+        writer.iter_mut().try_for_each(|writer| writer.begin(&mut chains))?;
+        Ok((chains, writer))
+    }
 }
 
 impl Run {
     fn new(settings: Sample, model: &Model, began: Instant) -> Result<Self> {
         let warnings = [model.typed_warnings(), &settings.check(model)?].concat();
         let (mut stop, runtime) = (Stop::new(settings.limits), &settings.runtime);
-        let (chains, writer) = runtime
-            .enter(model.calls_user(), || {
-                let open = |folder| {
-                    RunWriter::open(
-                        folder,
-                        settings.shared(model),
-                        settings.plan.choice.sampler,
-                        model,
-                    )
-                };
-                let reduced =
-                    model.for_run(runtime, runtime.workers() / settings.plan.least_chains())?;
-                let mut writer = settings.folder.as_ref().map(open).transpose()?;
-                let has_start = !settings.plan.starts.is_empty();
-                let resumed = writer.as_mut().map(|writer| {
-                    writer.resume(&reduced, model.beta(), has_start, &settings.runtime)
-                });
-                let chains = match resumed.transpose()?.flatten() {
-                    Some(chains) => chains,
-                    None => {
-                        let budget = settings.preparation(stop.limits, began);
-                        start(&settings, model, &reduced, budget, writer.as_mut())?
-                    }
-                };
-                Ok((chains, writer))
-            })
-            .map_err(|error| name_conflict(error, model, &settings.runtime))?;
-        if chains.setup.plan.exact.is_some() && stop.limits.steps.is_none() {
+        let budget = settings.preparation(stop.limits, began);
+        let opened = runtime.enter(model.calls_user(), || settings.open(model, budget));
+        let (chains, writer) = opened.map_err(|error| name_conflict(error, model, runtime))?;
+        let plan = &chains.setup.plan;
+        if plan.exact.is_some() && stop.limits.steps.is_none() {
             // More draws cannot improve exact marginals.
             stop = Stop { when_precise: false, ..stop.after(EXACT_STEPS) };
         }
-        let model = model.clone();
-        let mut run = Self {
-            settings,
-            model,
-            chains,
-            writer,
-            draws: Vec::new(),
-            stop,
-            began,
-            warnings,
-            failure: None,
-        };
+        let (model, draws, failure) = (model.clone(), Vec::new(), None);
+        let mut run =
+            Self { settings, model, chains, writer, draws, stop, began, warnings, failure };
         run.add_sinks().map(|()| run)
     }
 
@@ -185,20 +178,12 @@ impl Run {
             Err(error) if is_cut_short(&error) => error.partial().cloned().ok_or(error)?,
             Err(error) => return Err(error),
             Ok(()) => {
-                let (epilogue, asked, has_draws) =
-                    (self.epilogue(), self.settings.plan.choice.sampler, self.steps() > 0);
+                let (estimate, has_draws) = (self.estimator(), self.steps() > 0);
                 let (setup, records) = self.chains.finish();
                 if !has_draws && setup.plan.exact.is_none() {
                     return Err(Error::interrupted());
                 }
-                let mut estimates = Estimates::new(
-                    &self.model,
-                    &setup,
-                    if has_draws { &records } else { &[] },
-                    asked,
-                )?;
-                epilogue(&mut estimates);
-                estimates
+                estimate(&setup, if has_draws { &records } else { &[] })?
             }
         };
         match self.writer.map(|writer| writer.summarize(&mut estimates)) {
@@ -221,7 +206,7 @@ impl Run {
             return Err(Error::input("there are no estimates before the first step"));
         }
         let records = if self.steps() > 0 { self.chains.collected() } else { Vec::new() };
-        self.estimates_from(&records)
+        self.estimator()(&self.chains.setup, &records)
     }
 
     /// The draws so far: none without [`Sample::keep_draws`].
@@ -233,41 +218,29 @@ impl Run {
         &self.chains
     }
 
-    fn estimates_from(&self, records: &[Record]) -> Result<Estimates> {
-        let mut estimates = Estimates::new(
-            &self.model,
-            &self.chains.setup,
-            records,
-            self.settings.plan.choice.sampler,
-        )?;
-        self.epilogue()(&mut estimates);
-        Ok(estimates)
-    }
-
-    /// Adds to estimates what the run knows and its chains do not.
-    fn epilogue(&self) -> impl FnOnce(&mut Estimates) + use<> {
-        let (mut warnings, draws) =
-            (self.warnings.clone(), self.settings.keeps_draws.then(|| self.draws()));
-        let (began, interrupted, asked) =
-            (self.began, self.settings.runtime.is_stopped(), self.settings.limits.steps);
+    /// Makes estimates from the chains' records, and adds what the run knows and its chains do not.
+    fn estimator(&self) -> impl FnOnce(&Setup, &[Record]) -> Result<Estimates> + use<> {
+        let (model, sampler) = (self.model.clone(), self.settings.plan.choice.sampler);
+        let (mut warnings, began) = (self.warnings.clone(), self.began);
+        let draws = self.settings.keeps_draws.then(|| self.draws());
+        let (interrupted, asked) = (self.settings.runtime.is_stopped(), self.settings.limits.steps);
         let earlier_seconds = self.writer.as_ref().map_or(0.0, |writer| writer.earlier_seconds);
         let is_resumed = earlier_seconds > 0.0;
-        move |estimates| {
+        move |setup, records| {
+            let mut estimates = Estimates::new(&model, setup, records, sampler)?;
             let steps = estimates.steps;
-            warnings.extend(
-                interrupted.then(|| {
-                    WarningKind::Incomplete.of(format!("interrupted after {steps} steps"))
-                }),
-            );
+            if interrupted {
+                let cut = format!("interrupted after {steps} steps");
+                warnings.push(WarningKind::Incomplete.of(cut));
+            }
             if let Some(asked) = asked.filter(|&asked| is_resumed && asked < steps) {
-                warnings.push(
-                    WarningKind::Setting
-                        .of(format!("the folder holds {steps} steps already, more than {asked}")),
-                );
+                let surplus = format!("the folder holds {steps} steps already, more than {asked}");
+                warnings.push(WarningKind::Setting.of(surplus));
             }
             estimates.warn_first(warnings);
             (estimates.interrupted, estimates.draws) = (interrupted, draws);
             estimates.seconds = earlier_seconds + began.elapsed().as_secs_f64();
+            Ok(estimates)
         }
     }
 
@@ -285,7 +258,8 @@ impl Run {
             return Ok(());
         };
         let records = self.chains.salvage();
-        let error = match (!records.is_empty()).then(|| self.estimates_from(&records)) {
+        let so_far = (!records.is_empty()).then(|| self.estimator()(&self.chains.setup, &records));
+        let error = match so_far {
             Some(Ok(estimates)) if is_cut_short(&error) => error.with_partial(estimates),
             Some(Ok(estimates)) => failed(error, estimates),
             _ if error.is(Reason::Spent) => {
@@ -322,10 +296,8 @@ impl Run {
             }
             self.round(self.chains.setup.plan.warmup, latest.left())?;
             budget.runtime.report("warm-up", budget.used());
-            if stretches
-                && self.chains.steps == self.chains.setup.plan.warmup
-                && !earliest.is_spent()
-            {
+            let has_ended = self.chains.steps == self.chains.setup.plan.warmup;
+            if stretches && has_ended && !earliest.is_spent() {
                 self.chains.setup.plan.warmup += self.chains.steps / 4;
             }
         }
@@ -358,30 +330,6 @@ impl Run {
 /// Whether the time limit or Ctrl-C came in the middle of a step.
 fn is_cut_short(error: &Error) -> bool {
     error.kind() == ErrorKind::Interrupted || error.is(Reason::Spent)
-}
-
-/// New chains on a new plan.
-fn start(
-    settings: &Sample,
-    model: &Model,
-    reduced: &Reduced,
-    budget: Budget,
-    writer: Option<&mut RunWriter>,
-) -> Result<Chains> {
-    let starts = settings.plan.starts.iter().map(|state| reduced.checked(model, state));
-    let starts = starts.collect::<Result<_>>().map_err(|error| error.at(message!([start])))?;
-    let asked = plan::Settings { starts, ..settings.plan.clone() };
-    let setup = plan::plan(&asked, reduced, model.beta(), budget)?;
-    // A pilot that was stopped has made another plan than the next one will.
-    if budget.runtime.is_stopped() {
-        return Err(Error::interrupted());
-    }
-    let count = setup.plan.chains;
-    let numbers = writer.as_ref().map_or(Ok(0..count), |writer| writer.share(count))?;
-    let mut chains = Chains::new(setup, numbers)?;
-    chains.start(budget)?;
-    writer.map_or(Ok(()), |writer| writer.begin(&mut chains))?;
-    Ok(chains)
 }
 
 fn failed(error: Error, mut estimates: Estimates) -> Error {

@@ -7,7 +7,7 @@ use newton_core::Step;
 use super::settings::Sample;
 use crate::budget::Budget;
 use crate::chains::{SETTLING, Setup};
-use crate::engine::{Engine, Parts};
+use crate::engine::Engine;
 use crate::random::stream;
 use crate::starts::StartFinder;
 use crate::{Error, Model, Result, plan};
@@ -43,24 +43,15 @@ impl Sample {
     pub fn single_chain(&self, model: &Model) -> Result<SingleChain> {
         let calls_user = model.calls_user();
         if calls_user && self.plan.choice.sampler.is_exact() {
-            return Err(Error::input(
-                "`exact` would not see the function change; name another sampler",
-            ));
+            let why = "`exact` would not see the function change; name another sampler";
+            return Err(Error::input(why));
         }
         self.plan.check()?;
         let runtime = &self.runtime.for_one_run();
         runtime.enter(calls_user, || {
             let reduced = model.for_run(runtime, runtime.workers())?;
-            let starts = self.plan.starts.iter().map(|state| reduced.checked(model, state));
-            let asked = plan::Settings {
-                starts: starts
-                    .collect::<Result<_>>()
-                    .map_err(|error| error.at(message!([start])))?,
-                chains: Some(1),
-                temperatures: Some(1),
-                needs_draws: true,
-                ..self.plan.clone()
-            };
+            let mut asked = self.plan.restricted(model, &reduced)?;
+            (asked.chains, asked.temperatures, asked.needs_draws) = (Some(1), Some(1), true);
             let setup = plan::plan(&asked, &reduced, model.beta(), Budget::unlimited(runtime))?;
             let mut chain = SingleChain::new(model, setup)?;
             chain.warm_up().map(|()| chain)
@@ -77,15 +68,7 @@ impl SingleChain {
             None => StartFinder::new(&setup.model, Budget::unlimited(runtime), Vec::new())
                 .find(0, &mut random)?,
         };
-        let parts = Parts {
-            model: &setup.model,
-            spec: &setup.plan.spec,
-            isa: runtime.isa(),
-            randoms: vec![random],
-            rungs: 1,
-            columns: Some(&setup.columns),
-        };
-        let engine = parts.build()?;
+        let engine = setup.engine(vec![random])?;
         Ok(Self { model: model.clone(), setup, engine, state, is_stale: true, steps: 0 })
     }
 

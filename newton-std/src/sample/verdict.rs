@@ -84,10 +84,10 @@ impl<'a> Evidence<'a> {
     }
 
     fn doubt(&self) -> Option<Doubt> {
-        let (diagnostics, plan, steps) =
-            (&self.diagnostics, &self.setup.plan, self.records[0].steps);
-        let least_ess =
-            diagnostics.min_ess.into_iter().chain(diagnostics.log_density_ess).reduce(f64::min);
+        let (diagnostics, plan) = (&self.diagnostics, &self.setup.plan);
+        let steps = self.records[0].steps;
+        let sizes = diagnostics.min_ess.into_iter().chain(diagnostics.log_density_ess);
+        let least_ess = sizes.reduce(f64::min);
         let has_moved = self.records.iter().any(|record| record.moved);
         match diagnostics.max_rhat.zip(least_ess) {
             _ if steps >= 4 && !has_moved && plan.exact.is_none() && !self.is_trivial() => {
@@ -100,19 +100,17 @@ impl<'a> Evidence<'a> {
             _ => {}
         }
         let (draws, early) = (steps * self.records.len() as u64, plan.autocorrelation_time);
-        if has_left_a_mode(early, diagnostics.slowest(draws))
-            && (draws as f64) < TIMES_TO_RETURN * early
-        {
+        let is_too_soon = |held: f64| (draws as f64) < TIMES_TO_RETURN * held;
+        if has_left_a_mode(early, diagnostics.slowest(draws)) && is_too_soon(early) {
             return Some(Doubt::LeftAMode);
         }
         let trap = missing::deepest_trap(self.setup, self.records);
-        if let Some(trap) = trap.filter(|trap| (draws as f64) < TIMES_TO_RETURN * trap.steps) {
+        if let Some(trap) = trap.filter(|trap| is_too_soon(trap.steps)) {
             return Some(Doubt::Unreached(trap));
         }
         // A biased sampler is not expected to give each mode its true weight.
-        missing::heaviest(self.setup, self.records)
-            .filter(|_| !plan.spec.sampler.is_biased())
-            .map(Doubt::Missing)
+        let missing = missing::heaviest(self.setup, self.records);
+        missing.filter(|_| !plan.spec.sampler.is_biased()).map(Doubt::Missing)
     }
 
     /// Whether chains may stay still: the answer is known without them, or every scout came to the one
@@ -130,10 +128,9 @@ impl<'a> Evidence<'a> {
     }
 
     fn acceptance(&self) -> f64 {
-        let sum = |count: fn(&Record) -> u64| {
-            self.records.iter().map(|record| count(record)).sum::<u64>() as f64
-        };
-        sum(|record| record.totals.accepted) / sum(|record| record.totals.proposals)
+        let accepted: u64 = self.records.iter().map(|record| record.totals.accepted).sum();
+        let proposals: u64 = self.records.iter().map(|record| record.totals.proposals).sum();
+        accepted as f64 / proposals as f64
     }
 
     /// Why the run has not converged, with advice, or `None` if it has. `asked` is the sampler that
@@ -163,13 +160,9 @@ impl<'a> Evidence<'a> {
                 message!("the chains disagree, and no chain ever moved; " {remedy})
             }
             Some(Doubt::Disagreeing(rhat)) => {
-                let variable = self
-                    .diagnostics
-                    .worst_column
-                    .map(|column| reduced.original(self.setup.columns.variable(column)));
-                let worst = variable.map_or("the log density".into(), |variable| {
-                    format!("variable {}", model.name(variable))
-                });
+                let variable = |column| reduced.original(self.setup.columns.variable(column));
+                let name = |column| format!("variable {}", model.name(variable(column)));
+                let worst = self.diagnostics.worst_column.map_or("the log density".into(), name);
                 message!(
                     "the chains disagree (R-hat {rhat:.2}, most on {worst}), so the marginals may "
                     "be far off; " {if rhat > STUCK_RHAT { remedy } else { longer_or(remedy) }}
@@ -207,18 +200,14 @@ impl<'a> Evidence<'a> {
     /// Why it shows nothing that the chains agree, if so.
     fn lacks_independence(&self) -> Option<Message> {
         Some(match self.setup.plan.caveats.common_start {
-            _ if self.records.len() == 1 => {
-                message!(
-                    "a single chain cannot show that it has found every mode; use "[chains = 4]
-                )
-            }
+            _ if self.records.len() == 1 => message!(
+                "a single chain cannot show that it has found every mode; use "[chains = 4]
+            ),
             None => return None,
-            Some(CommonStart::Given) => {
-                message!(
-                    "every chain began where " [start] " put it, so they cannot vouch for each "
-                    "other; with warm-up and more " [chains] " than starts, some begin elsewhere"
-                )
-            }
+            Some(CommonStart::Given) => message!(
+                "every chain began where " [start] " put it, so they cannot vouch for each "
+                "other; with warm-up and more " [chains] " than starts, some begin elsewhere"
+            ),
             Some(CommonStart::OnlyOneKnown) => message!(
                 "only one allowed state was known to begin from, so the chains cannot vouch for "
                 "each other; make the forbidden states a finite penalty, or give the search more time"
@@ -232,6 +221,7 @@ impl<'a> Evidence<'a> {
         let is_walled = plan.sightings.iter().any(|sighting| sighting.has_forbidden_neighbour);
         let has_step_size = plan.spec.sampler.step_size_kind() == Some(StepSizeKind::Alpha)
             || plan.spec.block_size > 1;
+        let is_general = model.constraints().is_some_and(|all| !all.is_count && !all.is_capacity);
         match asked {
             _ if has_step_size && !asked.is_auto() && self.acceptance() < LEAST_ACCEPTANCE => {
                 message!(
@@ -243,19 +233,15 @@ impl<'a> Evidence<'a> {
                 "make the forbidden states a finite penalty, since small changes may not join the "
                 "allowed ones"
             ),
-            _ if model.constraints().is_some_and(|all| !all.is_count && !all.is_capacity) => {
-                message!(
-                    "loosen the constraints or make them a finite penalty, since under them the chains "
-                    "may be unable to reach each other"
-                )
-            }
+            _ if is_general => message!(
+                "loosen the constraints or make them a finite penalty, since under them the chains "
+                "may be unable to reach each other"
+            ),
             _ if plan.ladder.len() > 1 => message!("use more "[temperatures]),
-            _ if plan.spec.eliminates() => {
-                message!(
-                    "temper the blocks with " [sampler = "tree"] " " [temperatures = 16]
-                    ", which takes far longer"
-                )
-            }
+            _ if plan.spec.eliminates() => message!(
+                "temper the blocks with " [sampler = "tree"] " " [temperatures = 16]
+                ", which takes far longer"
+            ),
             _ if asked.is_biased() => message!("use "[sampler = "auto"]),
             _ if asked.is_auto() => message!("try "[temperatures = 32]),
             _ => message!(
@@ -269,16 +255,12 @@ impl<'a> Evidence<'a> {
 /// What is wrong with the marginals even if the chains agree.
 pub(super) fn bias(setup: &Setup) -> Option<Message> {
     let (spec, is_binary) = (&setup.plan.spec, setup.columns.width() == setup.model.variables());
+    let is_rounded = matches!(&spec.scheme, Scheme::Lanes(graph) if !graph.is_precise(setup.beta));
     Some(match spec.sampler {
         // Only a folder of checkpoint version 1 can hold such a run.
-        _ if spec.sweeps()
-            && matches!(&spec.scheme, Scheme::Lanes(graph) if !graph.is_precise(setup.beta)) =>
-        {
-            message!(
-                "the weights span more than `sweep`'s single precision holds; use "
-                    [sampler = "block"]
-            )
-        }
+        _ if spec.sweeps() && is_rounded => message!(
+            "the weights span more than `sweep`'s single precision holds; use "[sampler = "block"]
+        ),
         sampler if !sampler.is_biased() => return None,
         sampler if spec.encoding == Encoding::Ordinal && !is_binary => message!(
             "`{sampler}` with the ordinal encoding keeps a bias however small the step size; use "
