@@ -132,8 +132,10 @@ impl Run {
         let (chains, writer) = opened.map_err(|error| name_conflict(error, model, runtime))?;
         let plan = &chains.setup.plan;
         if plan.exact.is_some() && stop.limits.steps.is_none() {
-            // More draws cannot improve exact marginals.
-            stop = Stop { when_precise: false, ..stop.after(EXACT_STEPS) };
+            // More draws cannot improve exact marginals. The default time limit, which `exact` may
+            // have passed in finding them, takes none of its draws away.
+            let limits = if plan.spec.sampler.is_exact() { settings.limits } else { stop.limits };
+            stop = Stop::new(Limits { steps: Some(EXACT_STEPS), ..limits });
         }
         let (model, draws, failure) = (model.clone(), Vec::new(), None);
         let mut run =
