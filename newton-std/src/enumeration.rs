@@ -3,10 +3,10 @@
 use newton_core::{Change, Error as Fault, Target};
 use rayon::prelude::*;
 
-use crate::budget::Budget;
+use crate::Budget;
 use crate::elimination::Refusal;
 use crate::model::{Access, Evaluator, ExactSum};
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::{Error, Result};
 
 pub(crate) const MOST_STATES: usize = 1 << 24;

@@ -1,9 +1,9 @@
 //! Whether a model is solved exactly, and how: by elimination or else by enumeration.
 
-use crate::budget::Budget;
+use crate::Budget;
 use crate::elimination::{Narrow, Refusal, has_tables};
 use crate::enumeration::{Enumeration, MOST_STATES};
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::sampler::Exactness;
 use crate::{Result, Sampler};
 

@@ -71,6 +71,11 @@ mod warning;
 #[doc = include_str!("../../docs/retrieve.md")]
 struct Manual;
 
+// What nearly every layer works with, beside the public types.
+use budget::Budget;
+use message::Message;
+use presolve::Reduced;
+
 pub use compare::{Compare, Comparison, CurvePoint, Reference, Trial};
 pub use error::{Error, ErrorKind, Result};
 pub use folder::Folder;

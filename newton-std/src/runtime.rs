@@ -8,7 +8,7 @@ use newton_core::internal::Isa;
 use rayon::ThreadPool;
 use rayon::prelude::*;
 
-use crate::message::Message;
+use crate::Message;
 use crate::meter::Meter;
 use crate::{Error, Result, Setting, Wording};
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::group::{Chain, Group, Sink, Snapshot};
 use super::setup::Setup;
 use crate::Result;
-use crate::budget::Budget;
+use crate::Budget;
 use crate::engine::{self, Saved};
 use crate::stats::{Diagnostics, Record};
 

@@ -10,7 +10,7 @@ use super::setup::Setup;
 use super::sighting::Sighting;
 use super::tempering::{Ladder, Rungs};
 use crate::Result;
-use crate::budget::Budget;
+use crate::Budget;
 use crate::engine::{Engine, Saved};
 use crate::model::{Access, Evaluator};
 use crate::random::stream;

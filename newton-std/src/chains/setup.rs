@@ -10,7 +10,7 @@ use super::tempering::Rungs;
 use crate::engine::{Engine, Parts};
 use crate::kernels::KernelSpec;
 use crate::limits::SINGLE_PRECISION_BETAS;
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::random::Purpose;
 use crate::stats::{Columns, Record};
 use crate::{Result, Runtime};

@@ -7,7 +7,7 @@ use super::settings::Compare;
 use super::truth::Truth;
 use crate::kernels::Walker;
 use crate::plan::Choice;
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::random::{Purpose, stream};
 use crate::stats::pooled_means;
 use crate::{Error, ErrorKind, Estimates, Model, Result, Run, Runtime, Sample, Sampler};

@@ -1,12 +1,12 @@
 //! The marginals that a comparison measures errors against.
 
 use super::settings::Compare;
-use crate::budget::Budget;
+use crate::Budget;
 use crate::elimination::Narrow;
 use crate::enumeration::Enumeration;
-use crate::message::Message;
+use crate::Message;
 use crate::model::Access;
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::stats::Columns;
 use crate::{Error, Estimates, Model, Result, Sample};
 
@@ -66,7 +66,7 @@ impl Truth {
         }
 
         // The user's own code may take long over each state.
-        let most = if this.reduced.access() == Access::Incremental { 1 << 24 } else { 1 << 14 };
+        let most = if !this.reduced.calls_user() { 1 << 24 } else { 1 << 14 };
         let is_narrow = || {
             let budget = Budget::unlimited(&runtime);
             runtime.install(|| {

@@ -71,6 +71,11 @@ impl<'a> PartialSums<'a> {
         self.nodes
     }
 
+    /// The most variables that any of the sums so far is still waiting for.
+    pub(crate) fn undecided(&self) -> usize {
+        self.open.iter().map(|&place| self.reach.undecided[place]).max().unwrap_or(0)
+    }
+
     /// The most sums that a node has while `variable` is decided.
     pub(crate) fn width(&self, variable: usize) -> usize {
         self.open.len() + self.constraints.of_variable(variable).count()
@@ -121,7 +126,7 @@ impl<'a> PartialSums<'a> {
         let mut order = Vec::from_iter(0..count);
         order.sort_by(|&a, &b| row(a).partial_cmp(row(b)).unwrap_or(std::cmp::Ordering::Equal));
         let kept =
-            Vec::from_iter((0..self.open.len()).filter(|&c| !self.reach.is_decided(self.open[c])));
+            Vec::from_iter((0..self.open.len()).filter(|&c| self.reach.undecided[self.open[c]] > 0));
         self.sums.clear();
         self.nodes = 0;
         for same in order.chunk_by(|&a, &b| row(a) == row(b)) {

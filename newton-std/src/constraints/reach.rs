@@ -9,7 +9,8 @@ pub(crate) struct Reach<'a> {
     shape: Shape<'a>,
     /// The least and the most of each sum.
     spans: Vec<[f64; 2]>,
-    undecided: Vec<usize>,
+    /// How many variables of each are not decided.
+    pub(super) undecided: Vec<usize>,
 }
 
 impl<'a> Reach<'a> {
@@ -41,9 +42,7 @@ impl<'a> Reach<'a> {
         self.spans[place].iter().all(|end| bounds.contains(&(extra + end)))
     }
 
-    pub(super) fn is_decided(&self, place: usize) -> bool {
-        self.undecided[place] == 0
-    }
+    
 
     /// Whether each constraint by itself can still be met, with an undecided `variable` at `level`.
     pub(crate) fn admits(&self, variable: usize, level: u8) -> bool {

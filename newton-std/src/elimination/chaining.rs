@@ -38,7 +38,7 @@ pub(super) fn chained(
 
     let reach = Reach::new(long, model.shape());
     let mut sums = PartialSums::new(long, reach, reduction.held()).ok_or(Refusal::Impossible)?;
-    for (left, &variable) in tree.path.iter().enumerate().rev() {
+    for &variable in tree.path.iter().rev() {
         let ((original, levels), node) =
             (reduction.original(variable), &mut tree.nodes[variable as usize]);
         let (rows, width) = ((sums.nodes() * levels.len()) as f64, sums.width(original) as f64);
@@ -46,9 +46,9 @@ pub(super) fn chained(
         let size = entries + rows * (NODE_OVERHEAD + SUM_OVERHEAD * width);
         let bytes = size_of::<f64>() as f64 * (entries / levels.len() as f64 + rows / 2.0);
         (tree.size, tree.bytes) = (tree.size + size, tree.bytes + bytes);
-        // Layers narrow no faster than they have widened, so this much at least is still to come.
-        let to_come = left as f64 / 2.0;
-        let scratch = size_of::<f64>() as f64 * rows * (width + 2.0);
+        // Layers narrow about as slowly as they have widened, until their constraints are decided.
+        let to_come = sums.undecided() as f64 / 2.0;
+        let scratch = size_of::<f64>() as f64 * rows * 2.0 * (width + 2.0);
         let bytes = tree.bytes + scratch.max(to_come * bytes);
         if room.excess(tree.size + to_come * size, bytes) > 1.0 {
             return Err(Refusal::TooWide { bytes, or_more: true });

@@ -8,7 +8,7 @@ use super::network::Network;
 use super::order::{Room, find_order};
 use super::reduction::Reduction;
 use super::refusal::Refusal;
-use crate::budget::Budget;
+use crate::Budget;
 use crate::error::Reason;
 use crate::{Error, Model, Runtime};
 

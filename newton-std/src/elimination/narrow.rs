@@ -9,9 +9,9 @@ use super::reduction::Reduction;
 use super::refusal::Refusal;
 use super::tree::Tree;
 use crate::Runtime;
-use crate::budget::Budget;
+use crate::Budget;
 use crate::model::Structure;
-use crate::presolve::Reduced;
+use crate::Reduced;
 
 /// The entries of cliques that one core gets through in a second, both passes together. A budget is
 /// turned into entries, so that no decision depends on the machine.

@@ -12,7 +12,7 @@ use newton_core::{Differences, Shape, Target};
 
 use crate::kernels::KernelSpec;
 use crate::model::{Access, BATCH_BYTES, Density, differences_in_batches};
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::{Error, Result};
 
 /// Whether the replicas share batches. There is no need to if one alone fills them.

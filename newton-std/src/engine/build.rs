@@ -8,7 +8,7 @@ use super::lanes::Lanes;
 use super::separate::Separate;
 use crate::Result;
 use crate::kernels::{KernelSpec, Scheme};
-use crate::presolve::Reduced;
+use crate::Reduced;
 
 impl Parts<'_> {
     /// An engine whose replicas have yet to start.

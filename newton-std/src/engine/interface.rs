@@ -5,7 +5,7 @@ use newton_core::internal::{Isa, Random};
 
 use crate::Result;
 use crate::kernels::KernelSpec;
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::stats::Columns;
 
 /// All that a replica needs to go on.

@@ -8,7 +8,7 @@ use newton_core::{Step, Target};
 use super::interface::{Engine, Parts, Saved, Start};
 use crate::Result;
 use crate::kernels::lanes::{CategoricalSweep, Graph, LaneMove, Line, Sweep, Tallies, Vector};
-use crate::presolve::Reduced;
+use crate::Reduced;
 
 pub(super) struct Lanes {
     model: Reduced,

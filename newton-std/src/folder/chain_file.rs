@@ -12,7 +12,7 @@ use super::disk::{self, failed};
 use super::stored::{Extent, Outline};
 use crate::chains::Sink;
 use crate::limits::KEPT_DRAWS;
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::text::push_levels;
 use crate::{Error, Result};
 

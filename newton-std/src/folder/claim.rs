@@ -10,7 +10,7 @@ use super::envelope::Part;
 use super::own_files::{Named, Role, has_our_summary};
 use super::settings::Folder;
 use super::stored::{Identity, Outline};
-use crate::message::Message;
+use crate::Message;
 use crate::{Error, Model, Result};
 
 /// Checkpoints come this often at first and at last.

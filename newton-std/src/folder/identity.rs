@@ -11,7 +11,7 @@ use rand_xoshiro::SplitMix64;
 use super::stored::{Identity, Outline};
 use crate::constraints::Constraint;
 use crate::formats::Format;
-use crate::message::Message;
+use crate::Message;
 use crate::model::Access;
 use crate::{Error, Model, Result, Setting, Wording, warning};
 

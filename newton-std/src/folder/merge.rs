@@ -5,7 +5,7 @@ use super::settings::Folder;
 use super::shards::Shard;
 use super::stored::Checkpoint;
 use crate::chains::Setup;
-use crate::warning::WarningKind;
+use crate::WarningKind;
 use crate::{Error, Estimates, Result, Runtime, Sampler, Wording};
 
 impl Folder {

@@ -6,7 +6,7 @@ use super::envelope::RunKind;
 use super::own_files::start_of;
 use super::settings::Folder;
 use super::stored_search::SearchCheckpoint;
-use crate::warning::WarningKind;
+use crate::WarningKind;
 use crate::{Optimum, Result, Runtime, Sense, Solution};
 
 impl Folder {

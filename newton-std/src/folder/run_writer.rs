@@ -10,8 +10,8 @@ use super::identity::agree;
 use super::settings::Folder;
 use super::stored::{self, Additions, Checkpoint, Extent, StoredChain};
 use crate::chains::{Chains, CommonStart};
-use crate::presolve::Reduced;
-use crate::warning::WarningKind;
+use crate::Reduced;
+use crate::WarningKind;
 use crate::{Estimates, Model, Result, Runtime, Sampler, plan};
 
 /// A chain's log density is a running sum, which may be off by this many nats in a stored run.

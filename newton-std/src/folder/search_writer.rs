@@ -6,7 +6,7 @@ use super::claim::Claim;
 use super::envelope::RunKind;
 use super::settings::Folder;
 use super::stored_search::{SPINS, SearchCheckpoint, VARTYPE};
-use crate::warning::WarningKind;
+use crate::WarningKind;
 use crate::{Model, Optimum, Result, Sense};
 
 pub(crate) struct SearchWriter {

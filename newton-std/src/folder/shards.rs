@@ -6,7 +6,7 @@ use super::disk;
 use super::envelope::Part;
 use super::own_files::has_our_summary;
 use super::settings::Folder;
-use crate::message::Message;
+use crate::Message;
 use crate::{Error, Result};
 
 pub(super) struct Shard<T> {

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::message::Message;
+use crate::Message;
 use crate::text::{Market, Source, Token, Tokens, counted, quoted};
 use crate::{Model, Quadratic, Result, Sense, limits};
 

@@ -1,6 +1,6 @@
 //! Tables of points: which distance they are measured by, and whether their columns suit it.
 
-use crate::message::Message;
+use crate::Message;
 use crate::text::{Table, TableOptions, quoted};
 use crate::{Error, Facility, Metric, Result};
 

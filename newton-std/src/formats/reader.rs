@@ -7,7 +7,7 @@ use super::{
     Format, Vartype, bif, dimod, evidence, foreign, graph, guess, lp, matrix, qubo, sites, sparse,
     uai,
 };
-use crate::message::Message;
+use crate::Message;
 use crate::text::{Content, Input, Layout, Market, Purpose, Rules, Table, TableOptions};
 use crate::{Error, Metric, Model, Result};
 

@@ -7,7 +7,7 @@ use super::{KernelSpec, Replica, StepSizes};
 use crate::kernels::Relaxation;
 use crate::kernels::gradient::tests::{facility, qubo, states, tables};
 use crate::model::testing::allowed_state;
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::random::{Purpose, stream};
 use crate::{Facility, FactorGraph, Model, Sampler, Shape};
 

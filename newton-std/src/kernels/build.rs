@@ -15,7 +15,7 @@ use super::tree::BlockDraws;
 use super::walker::Walker;
 use super::{dmala, exchange, gwg};
 use crate::kernels::Formula;
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::{Error, Result, Sampler};
 
 impl KernelSpec {

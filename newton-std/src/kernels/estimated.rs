@@ -4,7 +4,7 @@ use newton_core::{Change, Differences, Shape, Target};
 
 use crate::kernels::Formula;
 use crate::model::Evaluator;
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::{Error, Result};
 
 /// Answers a request for differences with ∇U(x)·(x′ − x). Log densities stay exact.

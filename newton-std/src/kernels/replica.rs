@@ -8,7 +8,7 @@ use super::step::Move;
 use super::step_sizes::StepSizes;
 use super::walker::Walker;
 use crate::Result;
-use crate::presolve::Reduced;
+use crate::Reduced;
 
 pub(crate) struct Replica {
     pub walker: Walker,

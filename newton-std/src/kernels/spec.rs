@@ -11,7 +11,7 @@ use super::step::Move;
 use crate::Sampler;
 use crate::elimination::{Eliminated, Pool};
 use crate::model::Colouring;
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::sampler::StepSizeKind;
 
 /// Everything that decides how a replica moves.

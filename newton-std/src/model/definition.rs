@@ -13,7 +13,7 @@ use super::evaluator::Evaluator;
 use super::sense::Sense;
 use super::structure::Access;
 use crate::constraints::{Constraint, Constraints};
-use crate::message::Message;
+use crate::Message;
 use crate::warning::{Warning, Warnings};
 use crate::{Error, Result, TableReading};
 

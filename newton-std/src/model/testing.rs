@@ -7,8 +7,8 @@ use proptest::test_runner::{Config, RngSeed};
 
 use super::{FactorGraph, Model, Quadratic, Sense};
 use crate::Runtime;
-use crate::budget::Budget;
-use crate::presolve::Reduced;
+use crate::Budget;
+use crate::Reduced;
 use crate::random::{Purpose, stream};
 use crate::starts::StartFinder;
 

@@ -7,9 +7,9 @@ use newton_core::internal::Random;
 
 use super::journal::Keeper;
 use super::optimum::Optimum;
-use crate::budget::Budget;
+use crate::Budget;
 use crate::kernels::{KernelSpec, Replica};
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::search::descent::descend;
 use crate::search::{Costs, Incumbent, Range};
 use crate::starts::StartFinder;

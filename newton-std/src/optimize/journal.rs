@@ -5,9 +5,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use newton_core::Target;
 
 use super::optimum::{Optimum, Solution};
-use crate::budget::Budget;
+use crate::Budget;
 use crate::folder::SearchWriter;
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::search::{Entry, Incumbent, Journal};
 use crate::{Model, Result};
 
@@ -84,7 +84,7 @@ impl<'a> Keeper<'a> {
         let Self { model, reduced, budget, .. } = *self;
         let sense = model.sense();
         // The user's own code gave its figures already, and may by now have been stopped.
-        let mut evaluator = (!model.calls_user()).then(|| model.evaluator(budget.runtime.isa()));
+        let mut evaluator = (!model.calls_user()).then(|| model.density().fork(budget.runtime.isa()));
         let solution = |(_, entry): (usize, &Entry)| {
             let state = reduced.expand(&entry.state);
             let sum = evaluator.as_mut().map(|evaluator| evaluator.log_density(&state));

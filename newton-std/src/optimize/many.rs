@@ -7,9 +7,9 @@ use super::optimum::Optimum;
 use super::settings::Optimize;
 use crate::budget::{Budget, Limits};
 use crate::error::Reason;
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::random::{Purpose, stream};
-use crate::warning::{Warning, WarningKind};
+use crate::{Warning, WarningKind};
 use crate::{Error, ErrorKind, Model, Result};
 
 /// A limit counts as kept up to this multiple of it, and these seconds more.

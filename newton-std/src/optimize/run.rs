@@ -11,9 +11,9 @@ use crate::elimination::name_conflict;
 use crate::error::Reason;
 use crate::folder::SearchWriter;
 use crate::plan::LINE_UP;
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::search::{Incumbent, Outcome, Search, exceeds, scheduler};
-use crate::warning::{Warning, WarningKind};
+use crate::{Warning, WarningKind};
 use crate::{Error, ErrorKind, Model, Result, Sampler};
 
 const DEFAULT_LIMIT: Duration = Duration::from_secs(1);

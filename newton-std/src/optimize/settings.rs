@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::budget::Limits;
 use crate::plan::Choice;
-use crate::warning::Warning;
+use crate::Warning;
 use crate::{Error, Folder, Model, Result, Runtime, Sampler};
 
 const MOST_TOP: usize = 100_000;

@@ -8,11 +8,11 @@ use super::lanes;
 use crate::elimination::{Refusal, has_tables};
 use crate::kernels::{KernelSpec, Scheme, StepSizes};
 use crate::limits::SINGLE_PRECISION_BETAS;
-use crate::message::Message;
+use crate::Message;
 use crate::model::Access;
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::sampler::StepSizeKind;
-use crate::warning::{Warning, WarningKind};
+use crate::{Warning, WarningKind};
 use crate::{Error, Result, Runtime, Sampler};
 
 /// Large enough to hide a block's overhead, and small enough for the first-level cache.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::settings::Settings;
-use crate::budget::Budget;
+use crate::Budget;
 use crate::chains::{Exact, Plan, Starts};
 use crate::elimination::{Narrow, Refusal};
 use crate::enumeration::Enumeration;
@@ -11,7 +11,7 @@ use crate::exact::{Attempt, Route};
 use crate::kernels::{IndependentDraws, KernelSpec, Scheme};
 use crate::limits::MOST_NOISE;
 use crate::model::Structure;
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::random::{Purpose, stream};
 use crate::scorer::Probe;
 use crate::starts::StartFinder;

@@ -4,7 +4,7 @@ use newton_core::internal::LANES;
 
 use crate::kernels::Formula;
 use crate::kernels::lanes::Graph;
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::{Error, Result, Sampler};
 
 /// Beyond this many levels in all, the statistics of sixteen chains take too much memory.

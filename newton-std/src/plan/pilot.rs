@@ -3,7 +3,7 @@
 use newton_core::Step;
 
 use super::settings::Settings;
-use crate::budget::Budget;
+use crate::Budget;
 use crate::chains::{Chains, Plan, Setup};
 use crate::kernels::{KernelSpec, MOST_EXCHANGES, Scheme};
 use crate::model::Access;

@@ -13,7 +13,7 @@ use crate::chains::Sighting;
 use crate::engine::Parts;
 use crate::kernels::{KernelSpec, Walker};
 use crate::model::Access;
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::random::{Purpose, choose, stream};
 use crate::starts::StartFinder;
 

@@ -1,9 +1,9 @@
 //! What the user asks of a plan.
 
 use super::choice::Choice;
-use crate::message::Message;
-use crate::presolve::Reduced;
-use crate::warning::Warning;
+use crate::Message;
+use crate::Reduced;
+use crate::Warning;
 use crate::{Error, Model, Result};
 
 /// The fewest chains that can be relied on to disagree.

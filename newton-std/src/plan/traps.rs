@@ -8,7 +8,7 @@ use newton_core::internal::Random;
 
 use super::pilot::{Length, Pilot};
 use crate::Result;
-use crate::budget::Budget;
+use crate::Budget;
 use crate::chains::{Chains, Plan, Setup, Starts, Trap};
 use crate::constraints::Reach;
 use crate::kernels::{KernelSpec, Replica, Walker};

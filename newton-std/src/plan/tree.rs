@@ -7,11 +7,11 @@ use newton_core::internal::Random;
 
 use super::exact;
 use super::pilot::{Length, Pilot};
-use crate::budget::Budget;
+use crate::Budget;
 use crate::chains::Plan;
 use crate::elimination::{Builder, Narrow, Pool, Refusal, Trials, reduce_for_blocks, suits_blocks};
 use crate::kernels::{KernelSpec, Scheme};
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::random::{Purpose, stream};
 use crate::starts::StartFinder;
 use crate::{Result, Runtime};

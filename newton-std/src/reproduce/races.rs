@@ -6,7 +6,7 @@ use super::runner::{Entrant, Measurement, Runner};
 use super::spread::{Figure, Spread, geometric, leads};
 use super::targets::{self, Solved};
 use super::{Findings, Lab, Outcome, Verdict};
-use crate::budget::Budget;
+use crate::Budget;
 use crate::enumeration::Enumeration;
 use crate::kernels::Relaxation;
 use crate::report::chart::{Chart, Mark, Point, Scale};

@@ -6,7 +6,7 @@ use newton_core::Step;
 use newton_core::internal::Conditionals;
 
 use super::targets::Solved;
-use crate::budget::Budget;
+use crate::Budget;
 use crate::kernels::{KernelSpec, Move, Replica, Single, StepSizes, Walker};
 use crate::random::{Purpose, stream};
 use crate::report::chart::style_of;

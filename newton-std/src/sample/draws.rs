@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use crate::Result;
 use crate::chains::Sink;
 use crate::limits::KEPT_DRAWS;
-use crate::presolve::Reduced;
+use crate::Reduced;
 
 /// The most bytes that the kept draws of all chains take.
 const MOST_BYTES: usize = 1 << 28;

@@ -6,10 +6,10 @@ use super::draws::Draws;
 use super::verdict::{self, Convergence, Evidence};
 use crate::chains::{Exact, Setup};
 use crate::model::Place;
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::scorer::Probe;
 use crate::stats::{Diagnostics, Record, means_and_errors};
-use crate::warning::{Warning, WarningKind};
+use crate::{Warning, WarningKind};
 use crate::{Model, Result, Sampler, Wording};
 
 /// The most points in a chain's trace.

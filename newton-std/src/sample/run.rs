@@ -14,7 +14,7 @@ use crate::error::Reason;
 use crate::folder::RunWriter;
 use crate::meter::GRACE;
 use crate::stats::Record;
-use crate::warning::{Warning, WarningKind};
+use crate::{Warning, WarningKind};
 use crate::{Error, ErrorKind, Folder, Model, Result, plan};
 
 /// The draws of each chain of an exact answer, if draws are wanted and no steps are given.
@@ -266,7 +266,7 @@ impl Run {
             Some(Ok(estimates)) => failed(error, estimates),
             _ if error.is(Reason::Spent) => {
                 let needed = self.chains.each().count() * self.chains.setup.model.differences();
-                error.and(format!("one step takes at least {needed}"))
+                error.and(format!("one step takes at least {needed} evaluations"))
             }
             _ => error,
         };

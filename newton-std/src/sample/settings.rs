@@ -8,7 +8,7 @@ use newton_core::Encoding;
 
 use super::draws::{Draw, Listener};
 use crate::budget::Limits;
-use crate::warning::Warning;
+use crate::Warning;
 use crate::{Error, Folder, Model, Result, Runtime, Sampler, plan};
 
 /// The settings of a sampling run. The defaults suit any model.

@@ -5,7 +5,7 @@ use std::fmt;
 use newton_core::Step;
 
 use super::settings::Sample;
-use crate::budget::Budget;
+use crate::Budget;
 use crate::chains::{SETTLING, Setup};
 use crate::engine::Engine;
 use crate::random::stream;

@@ -6,7 +6,7 @@ use super::missing::{self, Missing};
 use crate::chains::{CommonStart, Setup, Sighting, Trap};
 use crate::kernels::Scheme;
 use crate::limits::MOST_NOISE;
-use crate::message::Message;
+use crate::Message;
 use crate::plan::has_left_a_mode;
 use crate::sampler::StepSizeKind;
 use crate::stats::{Diagnostics, Record};

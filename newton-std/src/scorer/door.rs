@@ -13,7 +13,7 @@ use rayon::prelude::*;
 
 use super::pace::Pace;
 use crate::model::{Access, Density, differences_in_batches};
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::{Error, Model, Result, Runtime};
 
 /// Quick evaluations pass unseen for about this long, and up to this many.

@@ -5,9 +5,9 @@ use std::time::Instant;
 use newton_core::Error as Fault;
 use newton_core::internal::Random;
 
-use crate::budget::Budget;
+use crate::Budget;
 use crate::model::{BATCH_BYTES, Density};
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::random::{Purpose, stream};
 use crate::{Error, Result};
 

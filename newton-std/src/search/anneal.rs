@@ -10,11 +10,11 @@ use super::crossover;
 use super::incumbent::{Incumbent, exceeds};
 use super::strategy::{Outcome, Proposal, Reporter, Search, Strategy, propose_if};
 use crate::Result;
-use crate::budget::Budget;
+use crate::Budget;
 use crate::engine::{self, Engine, Parts};
 use crate::kernels::{KernelSpec, Scheme, StepSizes};
 use crate::model::Evaluator;
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::random::{Purpose, stream};
 use crate::starts::StartFinder;
 

@@ -13,7 +13,7 @@ use super::cooling::Range;
 use super::incumbent::Incumbent;
 use super::strategy::{Outcome, Proposal, Reporter, Search, Strategy, propose_if};
 use crate::Result;
-use crate::budget::Budget;
+use crate::Budget;
 use crate::elimination::{
     Builder, Pool, Reduction, Tables, Temperature, reduce_for_blocks, suits_blocks,
 };

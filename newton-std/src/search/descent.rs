@@ -4,13 +4,13 @@ use super::cooling::Costs;
 use super::incumbent::Incumbent;
 use super::strategy::{Landscape, Outcome, Proposal, Search, Strategy, propose_if};
 use crate::Result;
-use crate::budget::Budget;
+use crate::Budget;
 use crate::kernels::{KernelSpec, Replica};
 use crate::presolve::{Penalties, Reduced};
 use crate::random::{Purpose, stream};
 use crate::scorer::Probe;
 use crate::starts::StartFinder;
-use crate::warning::WarningKind;
+use crate::WarningKind;
 
 /// The share of the budget by which the first descent ends.
 pub(super) const FIRST_SHARE: f64 = 0.1;
@@ -70,9 +70,7 @@ pub(crate) fn descend(
     budget: Budget,
 ) -> Result<()> {
     replica.start(state)?;
-    // On the user's code the first pass gains the most, and only the run's own limit cuts it short.
-    let is_first_pass = best.history.len() <= 1 && replica.walker.model.calls_user();
-    let mut descends = if is_first_pass { replica.descend() } else { Ok(true) };
+    let mut descends = Ok(true);
     while matches!(descends, Ok(true)) && !budget.is_spent() {
         descends = replica.descend();
     }
@@ -94,6 +92,13 @@ fn open(search: &Search, replica: &mut Replica, best: &mut Incumbent, slice: Bud
     }
     let noise = Probe::new(model, &best.state(), slice)?.noise;
     best.warnings.extend(noise.map(|scores| WarningKind::Model.of(Probe::noise_warning(scores))));
+    if model.calls_user() {
+        // The first pass gains the most, so only the run's own limit cuts it short.
+        replica.start(&best.state())?;
+        let pass = replica.descend();
+        best.offer(replica.walker.log_density(), &replica.walker.state);
+        pass?;
+    }
     descend(replica, &best.state(), best, slice.until(FIRST_SHARE))?;
     best.verify(&mut replica.walker.target, slice)?;
 

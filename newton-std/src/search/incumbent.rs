@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use newton_core::{Error as Fault, Target};
 
-use crate::budget::Budget;
+use crate::Budget;
 use crate::enumeration::Enumeration;
 use crate::limits::SUM_ROUNDING;
 use crate::model::Evaluator;

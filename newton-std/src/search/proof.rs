@@ -3,7 +3,7 @@
 use super::incumbent::Incumbent;
 use super::strategy::{Outcome, Proposal, Search, Strategy, propose_if};
 use crate::Result;
-use crate::budget::Budget;
+use crate::Budget;
 use crate::enumeration::Enumeration;
 use crate::exact::{Attempt, Route};
 use crate::sampler::Exactness;

@@ -1,9 +1,11 @@
 //! Shares a search's budget among its strategies, giving the most to the one that gains.
 
+use std::sync::atomic::Ordering;
+
 use super::incumbent::{Incumbent, exceeds};
 use super::strategy::{Outcome, Propose, Search, Strategy};
 use crate::Result;
-use crate::budget::Budget;
+use crate::Budget;
 use crate::meter::GRACE;
 
 /// The share of the budget that a trial takes, and that of the rest after which a leader who has
@@ -137,6 +139,7 @@ impl Scheduler<'_> {
     }
 
     fn gains(&mut self, rival: &mut dyn Strategy, slice: Budget) -> Result<bool> {
+        self.search.steps_given.fetch_add(slice.steps.unwrap_or(0), Ordering::Relaxed);
         Ok(!self.is_over(slice) && slice.steps != Some(0) && self.turn(rival, slice)?.1)
     }
 }

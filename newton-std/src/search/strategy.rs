@@ -1,10 +1,11 @@
 //! What a strategy is, and what it is told.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::cooling::Costs;
 use super::incumbent::Incumbent;
-use crate::budget::Budget;
+use crate::Budget;
 use crate::kernels::{KernelSpec, StepSizes};
 use crate::presolve::{Penalties, Reduced};
 use crate::{Result, Sampler};
@@ -70,6 +71,8 @@ pub(crate) struct Search<'a> {
     pub plan_kernel: &'a (dyn Fn() -> Result<(KernelSpec, StepSizes)> + Sync),
     pub kernel: OnceLock<Result<(KernelSpec, StepSizes)>>,
     pub landscape: OnceLock<Landscape>,
+    /// The steps of each worker that the slices so far have had, the present one included.
+    pub steps_given: AtomicU64,
 }
 
 /// What the first descent has shown.
@@ -100,6 +103,7 @@ impl<'a> Search<'a> {
             plan_kernel,
             kernel: OnceLock::new(),
             landscape: OnceLock::new(),
+            steps_given: AtomicU64::new(0),
         }
     }
 
@@ -123,18 +127,13 @@ pub(super) struct Reporter {
 }
 
 impl Reporter {
-    /// Does what is due by `now`, with this many of the search's steps left.
+    /// Does what is due by `now`, with this many of the slice's steps `left`.
     #[inline]
-    pub(super) fn tell(
-        &mut self,
-        search: &Search,
-        best: &Incumbent,
-        now: f64,
-        steps_left: u64,
-    ) -> Result<()> {
+    pub(super) fn tell(&mut self, search: &Search, best: &Incumbent, now: f64, left: u64) -> Result<()> {
         let (Some(journal), budget) = (search.journal, search.budget) else { return Ok(()) };
         if now >= self.next_report {
-            let by_steps = budget.steps.map_or(0.0, |all| 1.0 - steps_left as f64 / all as f64);
+            let taken = search.steps_given.load(Ordering::Relaxed).saturating_sub(left);
+            let by_steps = budget.steps.map_or(0.0, |all| taken as f64 / all as f64);
             journal.report(by_steps.max(budget.used()), best.peak());
             self.next_report = now + BETWEEN_REPORTS;
         }

@@ -6,7 +6,7 @@ use super::strategy::{Proposal, propose_if};
 use super::{
     Incumbent, Outcome, Propose, Range, Search, Strategy, anneal, blocks, descent, guided,
 };
-use crate::budget::Budget;
+use crate::Budget;
 use crate::enumeration::Enumeration;
 use crate::kernels::gradient::tests::qubo;
 use crate::plan::Choice;

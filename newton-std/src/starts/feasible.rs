@@ -3,7 +3,7 @@
 
 use newton_core::internal::Random;
 
-use crate::budget::Budget;
+use crate::Budget;
 use crate::constraints::{Domains, Table};
 use crate::model::FactorGraph;
 use crate::random::shuffle;

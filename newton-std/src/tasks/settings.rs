@@ -2,7 +2,7 @@
 
 use crate::kernels::{Replica, StepSizes};
 use crate::plan::Choice;
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::random::{Purpose, stream};
 use crate::{Error, Result, Runtime};
 

@@ -1,7 +1,7 @@
 //! A file that may hold text, a workbook or an array.
 
 use super::{Input, Source, workbook};
-use crate::message::Message;
+use crate::Message;
 use crate::{Error, Result};
 
 pub(crate) enum Content {

@@ -7,7 +7,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::Input;
 use super::workbook::{self, Sheet};
-use crate::message::Message;
+use crate::Message;
 use crate::{Error, Result, limits};
 
 /// How many leading bytes tell text from other data.

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::number::{self, Reading};
 use super::{Source, quoted};
-use crate::message::Message;
+use crate::Message;
 use crate::{Error, Result};
 
 /// A word and where it stands.

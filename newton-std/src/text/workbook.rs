@@ -6,7 +6,7 @@ use std::io::Cursor;
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 
 use super::display::quoted;
-use crate::message::Message;
+use crate::Message;
 use crate::{Error, Result, limits};
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;

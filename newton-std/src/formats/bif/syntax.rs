@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use crate::message::Message;
+use crate::Message;
 use crate::text::{Source, quoted};
 use crate::{Error, Result, limits};
 

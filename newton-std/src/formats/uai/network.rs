@@ -3,7 +3,7 @@
 use std::f64::consts::LN_10;
 
 use super::exports::{self, Listed};
-use crate::message::Message;
+use crate::Message;
 use crate::text::{Rules, Source, Token, Tokens};
 use crate::{FactorGraph, Model, Result, limits};
 

@@ -2,7 +2,7 @@
 
 use crate::model::facility::Problem;
 use crate::model::{FactorGraph, PairwiseTables, PottsTables, Structure};
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::{Error, Result};
 
 /// A log density as a polynomial. A variable of more than two levels enters as a one-hot vector.

@@ -4,7 +4,7 @@ use super::formula::Formula;
 use crate::model::facility::Problem;
 use crate::model::factor_graph::{Factor, FactorGraph};
 use crate::model::{PairwiseTables, Place, PottsTables};
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::{Error, Result, limits};
 
 /// Evaluates the formula of a binary model anywhere in [0, 1]ᵈ.

@@ -4,7 +4,7 @@ use newton_core::internal::{Isa, Random};
 use newton_core::{Encoding, Proposal, StepSize, Target};
 
 use super::relaxation::Relaxation;
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::random::{Purpose, stream};
 use crate::{Facility, FactorGraph, Model, Quadratic, Sense};
 

@@ -6,7 +6,7 @@ use newton_core::{Encoding, Proposal, StepSize, Target};
 
 use super::{CategoricalNewton, Graph, LaneMove, Newton, Vector};
 use crate::FactorGraph;
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::random::{Purpose, stream};
 
 const MOST_VARIABLES: usize = 5;

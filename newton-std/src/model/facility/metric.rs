@@ -6,7 +6,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::message::Message;
+use crate::Message;
 use crate::text::quoted;
 use crate::{Error, Result};
 

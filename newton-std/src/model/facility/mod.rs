@@ -24,7 +24,7 @@ use table::Table;
 
 use super::{Density, Model, Sense};
 use crate::constraints::Constraint;
-use crate::message::Message;
+use crate::Message;
 use crate::text::quoted;
 use crate::{Error, Result};
 

@@ -13,7 +13,7 @@ use rustix::process::{Pid, Signal, kill_process_group};
 
 use super::hints;
 use super::settings::Program;
-use crate::message::Message;
+use crate::Message;
 use crate::meter::GRACE_AFTER_STOP;
 use crate::text::{push_levels, quoted};
 use crate::{Error, Result, Sense};

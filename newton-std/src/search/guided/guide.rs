@@ -47,7 +47,7 @@ impl Guide {
         let kinds = [
             (MoveKind::Single, has_loose || !groups.is_permutation),
             (MoveKind::Swap, groups.members.len() > 1),
-            (MoveKind::Exchange, has_loose && model.access() != Access::Incremental),
+            (MoveKind::Exchange, has_loose && model.calls_user()),
             (MoveKind::Mended, !groups.rest.list.is_empty()),
             (MoveKind::Reversal, sequence.is_some()),
             (MoveKind::Cascade, couplings.is_some() && model.constraints().is_none()),

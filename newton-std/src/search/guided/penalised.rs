@@ -13,7 +13,7 @@ use super::scores::Scores;
 use crate::Result;
 use crate::constraints::Draft;
 use crate::kernels::Walker;
-use crate::presolve::Reduced;
+use crate::Reduced;
 
 /// The moves of one kind that are tried in a row.
 const TURN: usize = 16;

@@ -6,7 +6,7 @@ use newton_core::internal::Random;
 
 use super::samples::Samples;
 use crate::Metric;
-use crate::budget::Budget;
+use crate::Budget;
 use crate::model::facility::nearby::Nearby;
 use crate::model::facility::points::Points;
 use crate::model::facility::problem::Problem;

@@ -9,7 +9,7 @@ use super::standing::Standing;
 use super::summary::Sentence;
 use super::{html, markdown, plain, sentences};
 use crate::Result;
-use crate::message::Message;
+use crate::Message;
 use crate::text::Source;
 
 /// A named text: plain, Markdown, HTML, or one sentence a line.

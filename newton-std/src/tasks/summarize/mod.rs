@@ -28,7 +28,7 @@ use objective::Objective;
 
 use super::settings::{Settings, settings_methods};
 use super::votes::Vote;
-use crate::message::Message;
+use crate::Message;
 use crate::{Error, Result, Setting};
 
 /// What a budget counts.

@@ -6,10 +6,10 @@ use newton_core::Target;
 
 use super::objective::Objective;
 use crate::Result;
-use crate::budget::Budget;
+use crate::Budget;
 use crate::constraints::Constraint;
 use crate::kernels::{Replica, StepSizes};
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::search::descent::Descent;
 use crate::search::{Incumbent, Outcome, Range, Search, Strategy};
 use crate::tasks::settings::{Settings, TRACED};

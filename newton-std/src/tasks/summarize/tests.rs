@@ -10,7 +10,7 @@ use super::*;
 use crate::Runtime;
 use crate::model::Density;
 use crate::model::testing::{assert_incremental, seeded};
-use crate::presolve::Reduced;
+use crate::Reduced;
 use crate::random::{Purpose, stream};
 use crate::tasks::votes::state_of;
 

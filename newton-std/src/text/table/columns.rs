@@ -5,7 +5,7 @@ use super::labels::{Edge, Judgement};
 use super::options::{Chosen, Purpose, TableOptions};
 use super::{cell, heading};
 use crate::Result;
-use crate::message::Message;
+use crate::Message;
 use crate::text::{Rules, finite, quoted};
 
 /// The use of each column. Those that are not named here are left out.

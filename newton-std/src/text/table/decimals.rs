@@ -2,7 +2,7 @@
 
 use super::cell;
 use crate::Result;
-use crate::message::Message;
+use crate::Message;
 use crate::text::number::{Mark, Reading, plain};
 use crate::text::{Source, quoted};
 

@@ -4,7 +4,7 @@ use super::cell::{self, CellKind};
 use super::options::{self, Chosen, TableOptions};
 use super::records::{Record, Records, Sampled};
 use crate::Result;
-use crate::message::Message;
+use crate::Message;
 use crate::text::{Source, quoted};
 
 pub(super) struct Head<'a> {

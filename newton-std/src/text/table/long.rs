@@ -9,7 +9,7 @@ use super::options::{Chosen, Layout, TableOptions};
 use super::values::Table;
 use super::{heading, rows};
 use crate::Result;
-use crate::message::Message;
+use crate::Message;
 use crate::text::{Rules, quoted};
 
 /// A table with more columns than this is long only if the user says so.

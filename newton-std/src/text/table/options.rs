@@ -1,7 +1,7 @@
 //! What the user and the caller know about a table before it is read.
 
 use super::cell::is_digits;
-use crate::message::Message;
+use crate::Message;
 use crate::text::quoted;
 use crate::{Error, Result};
 

@@ -7,7 +7,7 @@ use super::head::Head;
 use super::reading::TableReading;
 use super::records::Record;
 use super::values::{Table, pop_column, reserve};
-use crate::message::Message;
+use crate::Message;
 use crate::text::{counted, quoted};
 use crate::{Error, Result};
 

@@ -7,7 +7,7 @@ use super::head::Head;
 use super::heading;
 use super::records::{Records, Sampled};
 use crate::Result;
-use crate::message::Message;
+use crate::Message;
 use crate::text::number::plain;
 use crate::text::{Rules, Source, counted, quoted};
 

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::heading;
 use super::reading::TableReading;
-use crate::message::Message;
+use crate::Message;
 use crate::text::quoted;
 use crate::{Error, Result, limits};
 

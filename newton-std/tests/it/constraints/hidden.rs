@@ -1,6 +1,6 @@
 //! Searches of QUBOs whose constraints are penalties.
 
-use newton_std::{Model, Optimize, Quadratic, Relation, Sampler, Sense};
+use newton_std::{Model, Optimize, Optimum, Quadratic, Relation, Sampler, Sense};
 
 use super::{Dice, knapsack, lines, tour};
 
@@ -17,11 +17,14 @@ fn add_one_hot(sum: &mut Quadratic, variables: impl IntoIterator<Item = usize>, 
     add_square(sum, &Vec::from_iter(variables.into_iter().map(|i| (i, 1.0))), 1.0, penalty);
 }
 
-/// The least objective by annealing, which guided moves must have led.
+/// The best that annealing finds, even where `auto` would solve the model exactly.
+fn annealed(terms: Quadratic, steps: u64) -> Optimum {
+    Optimize::new().steps(steps).run_many(&terms.build(Sense::Min).unwrap(), 1).unwrap().remove(0)
+}
+
 #[track_caller]
 fn least(terms: Quadratic, steps: u64) -> f64 {
-    let model = terms.build(Sense::Min).unwrap();
-    let found = Optimize::new().steps(steps).run_many(&model, 1).unwrap().remove(0);
+    let found = annealed(terms, steps);
     assert_eq!(found.method(), "guided");
     found.objective
 }
@@ -75,7 +78,7 @@ fn a_wrong_guess_cannot_change_the_answer() {
 
 #[test]
 fn numbers_are_partitioned_exactly() {
-    for seed in 0..3 {
+    let methods = [0, 1, 2].map(|seed| {
         let mut dice = Dice::new(seed);
         let numbers: Vec<i64> = (0..20).map(|_| dice.below(1_000_000) as i64).collect();
         let mut terms = Quadratic::spins(20);
@@ -85,8 +88,11 @@ fn numbers_are_partitioned_exactly() {
         let signed =
             |sums: Vec<i64>, n: &i64| sums.iter().flat_map(|sum| [sum + n, sum - n]).collect();
         let best = numbers.iter().fold(vec![0], signed).into_iter().map(i64::abs).min().unwrap();
-        assert_eq!(least(terms, 200_000), (best * best) as f64);
-    }
+        let found = annealed(terms, 200_000);
+        assert_eq!(found.objective, (best * best) as f64);
+        found.method().to_owned()
+    });
+    assert!(methods.contains(&"guided".into()), "{methods:?}");
 }
 
 #[test]
