@@ -3,11 +3,9 @@
 use newton_core::{Change, Error as Fault, Target};
 use rayon::prelude::*;
 
-use crate::Budget;
 use crate::elimination::Refusal;
 use crate::model::{Access, Evaluator, ExactSum};
-use crate::Reduced;
-use crate::{Error, Result};
+use crate::{Budget, Error, Reduced, Result};
 
 pub(crate) const MOST_STATES: usize = 1 << 24;
 

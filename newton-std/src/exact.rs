@@ -1,11 +1,9 @@
 //! Whether a model is solved exactly, and how: by elimination or else by enumeration.
 
-use crate::Budget;
 use crate::elimination::{Narrow, Refusal, has_tables};
 use crate::enumeration::{Enumeration, MOST_STATES};
-use crate::Reduced;
 use crate::sampler::Exactness;
-use crate::{Result, Sampler};
+use crate::{Budget, Reduced, Result, Sampler};
 
 /// A log density, a probability and a running sum of those.
 const BYTES_FOR_A_STATE: f64 = 24.0;

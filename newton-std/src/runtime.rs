@@ -8,9 +8,8 @@ use newton_core::internal::Isa;
 use rayon::ThreadPool;
 use rayon::prelude::*;
 
-use crate::Message;
 use crate::meter::Meter;
-use crate::{Error, Result, Setting, Wording};
+use crate::{Error, Message, Result, Setting, Wording};
 
 type Observer = Arc<dyn Fn(&Progress) + Send + Sync>;
 

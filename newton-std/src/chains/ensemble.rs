@@ -4,10 +4,9 @@ use std::ops::Range;
 
 use super::group::{Chain, Group, Sink, Snapshot};
 use super::setup::Setup;
-use crate::Result;
-use crate::Budget;
 use crate::engine::{self, Saved};
 use crate::stats::{Diagnostics, Record};
+use crate::{Budget, Result};
 
 /// How long a round should take: short for Ctrl-C and the progress bar, long for the threads.
 const ROUND_SECONDS: f64 = 0.1;

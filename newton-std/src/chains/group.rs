@@ -9,13 +9,12 @@ use newton_core::{Step, Target};
 use super::setup::Setup;
 use super::sighting::Sighting;
 use super::tempering::{Ladder, Rungs};
-use crate::Result;
-use crate::Budget;
 use crate::engine::{Engine, Saved};
 use crate::model::{Access, Evaluator};
 use crate::random::stream;
 use crate::starts::StartFinder;
 use crate::stats::Record;
+use crate::{Budget, Result};
 
 /// Warm-up begins with this many passes that cannot stick.
 pub(crate) const SETTLING: u64 = 10;

@@ -10,10 +10,9 @@ use super::tempering::Rungs;
 use crate::engine::{Engine, Parts};
 use crate::kernels::KernelSpec;
 use crate::limits::SINGLE_PRECISION_BETAS;
-use crate::Reduced;
 use crate::random::Purpose;
 use crate::stats::{Columns, Record};
-use crate::{Result, Runtime};
+use crate::{Reduced, Result, Runtime};
 
 /// What the user and the pilot have decided. Nothing in it changes once the chains draw.
 #[derive(Clone, Debug)]

@@ -7,10 +7,9 @@ use super::settings::Compare;
 use super::truth::Truth;
 use crate::kernels::Walker;
 use crate::plan::Choice;
-use crate::Reduced;
 use crate::random::{Purpose, stream};
 use crate::stats::pooled_means;
-use crate::{Error, ErrorKind, Estimates, Model, Result, Run, Runtime, Sample, Sampler};
+use crate::{Error, ErrorKind, Estimates, Model, Reduced, Result, Run, Runtime, Sample, Sampler};
 
 /// The samplers that are tried unless others are named.
 const USUAL: [Sampler; 9] = {

@@ -1,14 +1,10 @@
 //! The marginals that a comparison measures errors against.
 
 use super::settings::Compare;
-use crate::Budget;
 use crate::elimination::Narrow;
 use crate::enumeration::Enumeration;
-use crate::Message;
-use crate::model::Access;
-use crate::Reduced;
 use crate::stats::Columns;
-use crate::{Error, Estimates, Model, Result, Sample};
+use crate::{Budget, Error, Estimates, Message, Model, Reduced, Result, Sample};
 
 /// How many times longer than each sampler's run a long run is.
 const LONGER: u32 = 5;

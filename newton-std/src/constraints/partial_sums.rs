@@ -125,8 +125,9 @@ impl<'a> PartialSums<'a> {
         // The rows of each level are nearly in order, which this sort makes use of.
         let mut order = Vec::from_iter(0..count);
         order.sort_by(|&a, &b| row(a).partial_cmp(row(b)).unwrap_or(std::cmp::Ordering::Equal));
-        let kept =
-            Vec::from_iter((0..self.open.len()).filter(|&c| self.reach.undecided[self.open[c]] > 0));
+        let kept = Vec::from_iter(
+            (0..self.open.len()).filter(|&c| self.reach.undecided[self.open[c]] > 0),
+        );
         self.sums.clear();
         self.nodes = 0;
         for same in order.chunk_by(|&a, &b| row(a) == row(b)) {

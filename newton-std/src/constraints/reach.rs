@@ -42,8 +42,6 @@ impl<'a> Reach<'a> {
         self.spans[place].iter().all(|end| bounds.contains(&(extra + end)))
     }
 
-    
-
     /// Whether each constraint by itself can still be met, with an undecided `variable` at `level`.
     pub(crate) fn admits(&self, variable: usize, level: u8) -> bool {
         self.constraints.of_variable(variable).all(|term| {

@@ -8,9 +8,8 @@ use super::network::Network;
 use super::order::{Room, find_order};
 use super::reduction::Reduction;
 use super::refusal::Refusal;
-use crate::Budget;
 use crate::error::Reason;
-use crate::{Error, Model, Runtime};
+use crate::{Budget, Error, Model, Runtime};
 
 /// The entries of tables and cliques that all proofs together may read, in about a second, and the
 /// largest elimination among them.

@@ -8,10 +8,8 @@ use super::order::{Room, find_order, probe};
 use super::reduction::Reduction;
 use super::refusal::Refusal;
 use super::tree::Tree;
-use crate::Runtime;
-use crate::Budget;
 use crate::model::Structure;
-use crate::Reduced;
+use crate::{Budget, Reduced, Runtime};
 
 /// The entries of cliques that one core gets through in a second, both passes together. A budget is
 /// turned into entries, so that no decision depends on the machine.

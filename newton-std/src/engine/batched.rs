@@ -12,8 +12,7 @@ use newton_core::{Differences, Shape, Target};
 
 use crate::kernels::KernelSpec;
 use crate::model::{Access, BATCH_BYTES, Density, differences_in_batches};
-use crate::Reduced;
-use crate::{Error, Result};
+use crate::{Error, Reduced, Result};
 
 /// Whether the replicas share batches. There is no need to if one alone fills them.
 pub(super) fn suits(model: &Reduced, spec: &KernelSpec) -> bool {

@@ -6,9 +6,8 @@ use super::batched;
 use super::interface::{Engine, Parts};
 use super::lanes::Lanes;
 use super::separate::Separate;
-use crate::Result;
 use crate::kernels::{KernelSpec, Scheme};
-use crate::Reduced;
+use crate::{Reduced, Result};
 
 impl Parts<'_> {
     /// An engine whose replicas have yet to start.

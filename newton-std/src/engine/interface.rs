@@ -3,10 +3,9 @@
 use newton_core::Step;
 use newton_core::internal::{Isa, Random};
 
-use crate::Result;
 use crate::kernels::KernelSpec;
-use crate::Reduced;
 use crate::stats::Columns;
+use crate::{Reduced, Result};
 
 /// All that a replica needs to go on.
 #[derive(Clone, Debug)]

@@ -6,9 +6,8 @@ use newton_core::internal::{LANES, Random};
 use newton_core::{Step, Target};
 
 use super::interface::{Engine, Parts, Saved, Start};
-use crate::Result;
 use crate::kernels::lanes::{CategoricalSweep, Graph, LaneMove, Line, Sweep, Tallies, Vector};
-use crate::Reduced;
+use crate::{Reduced, Result};
 
 pub(super) struct Lanes {
     model: Reduced,

@@ -12,9 +12,8 @@ use super::disk::{self, failed};
 use super::stored::{Extent, Outline};
 use crate::chains::Sink;
 use crate::limits::KEPT_DRAWS;
-use crate::Reduced;
 use crate::text::push_levels;
-use crate::{Error, Result};
+use crate::{Error, Reduced, Result};
 
 const BUFFER_BYTES: usize = 1 << 16;
 

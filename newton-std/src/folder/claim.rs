@@ -10,8 +10,7 @@ use super::envelope::Part;
 use super::own_files::{Named, Role, has_our_summary};
 use super::settings::Folder;
 use super::stored::{Identity, Outline};
-use crate::Message;
-use crate::{Error, Model, Result};
+use crate::{Error, Message, Model, Result};
 
 /// Checkpoints come this often at first and at last.
 const SECONDS_BETWEEN: [f64; 2] = [0.2, 3.0];

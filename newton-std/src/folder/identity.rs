@@ -11,9 +11,8 @@ use rand_xoshiro::SplitMix64;
 use super::stored::{Identity, Outline};
 use crate::constraints::Constraint;
 use crate::formats::Format;
-use crate::Message;
 use crate::model::Access;
-use crate::{Error, Model, Result, Setting, Wording, warning};
+use crate::{Error, Message, Model, Result, Setting, Wording, warning};
 
 /// In 256ths, the share of variables above level 0 in each state that is scored.
 const PROBES: [u64; 10] = [0, 256, 128, 128, 128, 128, 192, 64, 16, 4];

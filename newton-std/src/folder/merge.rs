@@ -5,8 +5,7 @@ use super::settings::Folder;
 use super::shards::Shard;
 use super::stored::Checkpoint;
 use crate::chains::Setup;
-use crate::WarningKind;
-use crate::{Error, Estimates, Result, Runtime, Sampler, Wording};
+use crate::{Error, Estimates, Result, Runtime, Sampler, WarningKind, Wording};
 
 impl Folder {
     /// The estimates of the whole run, from the checkpoints of all its shards. They are those of

@@ -6,8 +6,7 @@ use super::envelope::RunKind;
 use super::own_files::start_of;
 use super::settings::Folder;
 use super::stored_search::SearchCheckpoint;
-use crate::WarningKind;
-use crate::{Optimum, Result, Runtime, Sense, Solution};
+use crate::{Optimum, Result, Runtime, Sense, Solution, WarningKind};
 
 impl Folder {
     /// Whether the folder holds a search, and not a sampling run.

@@ -10,9 +10,7 @@ use super::identity::agree;
 use super::settings::Folder;
 use super::stored::{self, Additions, Checkpoint, Extent, StoredChain};
 use crate::chains::{Chains, CommonStart};
-use crate::Reduced;
-use crate::WarningKind;
-use crate::{Estimates, Model, Result, Runtime, Sampler, plan};
+use crate::{Estimates, Model, Reduced, Result, Runtime, Sampler, WarningKind, plan};
 
 /// A chain's log density is a running sum, which may be off by this many nats in a stored run.
 const MOST_DRIFT: f64 = 0.5;

@@ -6,8 +6,7 @@ use super::claim::Claim;
 use super::envelope::RunKind;
 use super::settings::Folder;
 use super::stored_search::{SPINS, SearchCheckpoint, VARTYPE};
-use crate::WarningKind;
-use crate::{Model, Optimum, Result, Sense};
+use crate::{Model, Optimum, Result, Sense, WarningKind};
 
 pub(crate) struct SearchWriter {
     claim: Claim,

@@ -6,8 +6,7 @@ use super::disk;
 use super::envelope::Part;
 use super::own_files::has_our_summary;
 use super::settings::Folder;
-use crate::Message;
-use crate::{Error, Result};
+use crate::{Error, Message, Result};
 
 pub(super) struct Shard<T> {
     name: String,

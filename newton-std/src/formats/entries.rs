@@ -2,9 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use crate::Message;
 use crate::text::{Market, Source, Token, Tokens, counted, quoted};
-use crate::{Model, Quadratic, Result, Sense, limits};
+use crate::{Message, Model, Quadratic, Result, Sense, limits};
 
 #[derive(Clone, Copy)]
 pub(super) struct Entry {

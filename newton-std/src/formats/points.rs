@@ -1,8 +1,7 @@
 //! Tables of points: which distance they are measured by, and whether their columns suit it.
 
-use crate::Message;
 use crate::text::{Table, TableOptions, quoted};
-use crate::{Error, Facility, Metric, Result};
+use crate::{Error, Facility, Message, Metric, Result};
 
 /// A column that is this many times as wide as all the others together decides every distance.
 const DOMINANT: f64 = 10.0;

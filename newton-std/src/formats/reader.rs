@@ -7,9 +7,8 @@ use super::{
     Format, Vartype, bif, dimod, evidence, foreign, graph, guess, lp, matrix, qubo, sites, sparse,
     uai,
 };
-use crate::Message;
 use crate::text::{Content, Input, Layout, Market, Purpose, Rules, Table, TableOptions};
-use crate::{Error, Metric, Model, Result};
+use crate::{Error, Message, Metric, Model, Result};
 
 /// Reads a model from a file in any [`Format`], however the file is encoded or packed.
 ///

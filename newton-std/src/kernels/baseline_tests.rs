@@ -7,9 +7,8 @@ use super::{KernelSpec, Replica, StepSizes};
 use crate::kernels::Relaxation;
 use crate::kernels::gradient::tests::{facility, qubo, states, tables};
 use crate::model::testing::allowed_state;
-use crate::Reduced;
 use crate::random::{Purpose, stream};
-use crate::{Facility, FactorGraph, Model, Sampler, Shape};
+use crate::{Facility, FactorGraph, Model, Reduced, Sampler, Shape};
 
 const BETA: f64 = 0.8;
 

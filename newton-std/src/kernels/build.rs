@@ -15,8 +15,7 @@ use super::tree::BlockDraws;
 use super::walker::Walker;
 use super::{dmala, exchange, gwg};
 use crate::kernels::Formula;
-use crate::Reduced;
-use crate::{Error, Result, Sampler};
+use crate::{Error, Reduced, Result, Sampler};
 
 impl KernelSpec {
     /// Whether the kernel sees each variable's differences at every level once a step, and has no

@@ -4,8 +4,7 @@ use newton_core::{Change, Differences, Shape, Target};
 
 use crate::kernels::Formula;
 use crate::model::Evaluator;
-use crate::Reduced;
-use crate::{Error, Result};
+use crate::{Error, Reduced, Result};
 
 /// Answers a request for differences with ∇U(x)·(x′ − x). Log densities stay exact.
 ///

@@ -7,8 +7,7 @@ use super::spec::KernelSpec;
 use super::step::Move;
 use super::step_sizes::StepSizes;
 use super::walker::Walker;
-use crate::Result;
-use crate::Reduced;
+use crate::{Reduced, Result};
 
 pub(crate) struct Replica {
     pub walker: Walker,

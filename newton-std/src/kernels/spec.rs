@@ -8,11 +8,10 @@ use newton_core::{Encoding, JumpRate, StepSize};
 use super::exact::IndependentDraws;
 use super::lanes::Graph;
 use super::step::Move;
-use crate::Sampler;
 use crate::elimination::{Eliminated, Pool};
 use crate::model::Colouring;
-use crate::Reduced;
 use crate::sampler::StepSizeKind;
+use crate::{Reduced, Sampler};
 
 /// Everything that decides how a replica moves.
 #[derive(Clone, Debug)]

@@ -5,8 +5,7 @@ use newton_core::{Change, Differences, Error as Fault, JumpRate, Target};
 
 use crate::limits::SUM_ROUNDING;
 use crate::model::Evaluator;
-use crate::Reduced;
-use crate::{Error, Result};
+use crate::{Error, Reduced, Result};
 
 /// Where a step adds each variable's conditional probabilities, if they are wanted.
 pub(crate) type Sums<'a, 'b> = Option<&'a mut Conditionals<'b>>;

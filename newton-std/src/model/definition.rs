@@ -13,9 +13,8 @@ use super::evaluator::Evaluator;
 use super::sense::Sense;
 use super::structure::Access;
 use crate::constraints::{Constraint, Constraints};
-use crate::Message;
 use crate::warning::{Warning, Warnings};
-use crate::{Error, Result, TableReading};
+use crate::{Error, Message, Result, TableReading};
 
 /// Something to sample or optimise. Clones share their tables.
 ///

@@ -6,11 +6,9 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::{FactorGraph, Model, Quadratic, Sense};
-use crate::Runtime;
-use crate::Budget;
-use crate::Reduced;
 use crate::random::{Purpose, stream};
 use crate::starts::StartFinder;
+use crate::{Budget, Reduced, Runtime};
 
 /// The same `cases` on every run.
 pub(crate) fn seeded(cases: u32) -> Config {

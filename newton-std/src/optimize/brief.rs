@@ -7,13 +7,11 @@ use newton_core::internal::Random;
 
 use super::journal::Keeper;
 use super::optimum::Optimum;
-use crate::Budget;
 use crate::kernels::{KernelSpec, Replica};
-use crate::Reduced;
 use crate::search::descent::descend;
 use crate::search::{Costs, Incumbent, Range};
 use crate::starts::StartFinder;
-use crate::{Model, Result};
+use crate::{Budget, Model, Reduced, Result};
 
 pub(super) struct BriefSearches<'a> {
     model: &'a Model,

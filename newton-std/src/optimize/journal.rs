@@ -2,14 +2,10 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use newton_core::Target;
-
 use super::optimum::{Optimum, Solution};
-use crate::Budget;
 use crate::folder::SearchWriter;
-use crate::Reduced;
 use crate::search::{Entry, Incumbent, Journal};
-use crate::{Model, Result};
+use crate::{Budget, Model, Reduced, Result};
 
 /// So many of the best states are reported however late it is.
 const ALWAYS_SCORED: usize = 16;
@@ -84,7 +80,8 @@ impl<'a> Keeper<'a> {
         let Self { model, reduced, budget, .. } = *self;
         let sense = model.sense();
         // The user's own code gave its figures already, and may by now have been stopped.
-        let mut evaluator = (!model.calls_user()).then(|| model.density().fork(budget.runtime.isa()));
+        let mut evaluator =
+            (!model.calls_user()).then(|| model.density().fork(budget.runtime.isa()));
         let solution = |(_, entry): (usize, &Entry)| {
             let state = reduced.expand(&entry.state);
             let sum = evaluator.as_mut().map(|evaluator| evaluator.log_density(&state));

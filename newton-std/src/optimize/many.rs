@@ -7,10 +7,8 @@ use super::optimum::Optimum;
 use super::settings::Optimize;
 use crate::budget::{Budget, Limits};
 use crate::error::Reason;
-use crate::Reduced;
 use crate::random::{Purpose, stream};
-use crate::{Warning, WarningKind};
-use crate::{Error, ErrorKind, Model, Result};
+use crate::{Error, ErrorKind, Model, Reduced, Result, Warning, WarningKind};
 
 /// A limit counts as kept up to this multiple of it, and these seconds more.
 const MOST_OVERRUN: f64 = 1.1;

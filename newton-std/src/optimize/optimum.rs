@@ -6,8 +6,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use crate::json::{self, Each, SCHEMA};
-use crate::Warning;
-use crate::{Error, Model, Result, Runtime, Sampler, Wording};
+use crate::{Error, Model, Result, Runtime, Sampler, Warning, Wording};
 
 /// The best state found. Every objective is computed afresh from its state, in `f64`.
 #[derive(Clone, Debug)]

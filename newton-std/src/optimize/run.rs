@@ -11,10 +11,8 @@ use crate::elimination::name_conflict;
 use crate::error::Reason;
 use crate::folder::SearchWriter;
 use crate::plan::LINE_UP;
-use crate::Reduced;
 use crate::search::{Incumbent, Outcome, Search, exceeds, scheduler};
-use crate::{Warning, WarningKind};
-use crate::{Error, ErrorKind, Model, Result, Sampler};
+use crate::{Error, ErrorKind, Model, Reduced, Result, Sampler, Warning, WarningKind};
 
 const DEFAULT_LIMIT: Duration = Duration::from_secs(1);
 

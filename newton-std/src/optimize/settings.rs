@@ -4,8 +4,7 @@ use std::time::Duration;
 
 use crate::budget::Limits;
 use crate::plan::Choice;
-use crate::Warning;
-use crate::{Error, Folder, Model, Result, Runtime, Sampler};
+use crate::{Error, Folder, Model, Result, Runtime, Sampler, Warning};
 
 const MOST_TOP: usize = 100_000;
 

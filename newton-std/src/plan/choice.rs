@@ -8,12 +8,9 @@ use super::lanes;
 use crate::elimination::{Refusal, has_tables};
 use crate::kernels::{KernelSpec, Scheme, StepSizes};
 use crate::limits::SINGLE_PRECISION_BETAS;
-use crate::Message;
 use crate::model::Access;
-use crate::Reduced;
 use crate::sampler::StepSizeKind;
-use crate::{Warning, WarningKind};
-use crate::{Error, Result, Runtime, Sampler};
+use crate::{Error, Message, Reduced, Result, Runtime, Sampler, Warning, WarningKind};
 
 /// Large enough to hide a block's overhead, and small enough for the first-level cache.
 const COLOURED_BLOCK: usize = 256;

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::settings::Settings;
-use crate::Budget;
 use crate::chains::{Exact, Plan, Starts};
 use crate::elimination::{Narrow, Refusal};
 use crate::enumeration::Enumeration;
@@ -11,11 +10,10 @@ use crate::exact::{Attempt, Route};
 use crate::kernels::{IndependentDraws, KernelSpec, Scheme};
 use crate::limits::MOST_NOISE;
 use crate::model::Structure;
-use crate::Reduced;
 use crate::random::{Purpose, stream};
 use crate::scorer::Probe;
 use crate::starts::StartFinder;
-use crate::{Error, Result, Sampler};
+use crate::{Budget, Error, Reduced, Result, Sampler};
 
 /// The time that a run without a time limit is planned for.
 const UNLIMITED_SECONDS: f64 = 10.0;

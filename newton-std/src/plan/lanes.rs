@@ -4,8 +4,7 @@ use newton_core::internal::LANES;
 
 use crate::kernels::Formula;
 use crate::kernels::lanes::Graph;
-use crate::Reduced;
-use crate::{Error, Result, Sampler};
+use crate::{Error, Reduced, Result, Sampler};
 
 /// Beyond this many levels in all, the statistics of sixteen chains take too much memory.
 const MOST_COLUMNS: usize = 250_000;

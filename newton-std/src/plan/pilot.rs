@@ -3,12 +3,11 @@
 use newton_core::Step;
 
 use super::settings::Settings;
-use crate::Budget;
 use crate::chains::{Chains, Plan, Setup};
 use crate::kernels::{KernelSpec, MOST_EXCHANGES, Scheme};
 use crate::model::Access;
 use crate::scorer::Probe;
-use crate::{Result, engine};
+use crate::{Budget, Result, engine};
 
 /// A number of steps that shrinks as the model grows.
 #[derive(Clone, Copy)]

@@ -5,16 +5,14 @@ use std::sync::Arc;
 use super::pilot::{Length, Pilot};
 use super::settings::Settings;
 use super::{exact, tree};
-use crate::Budget;
 use crate::chains::{Plan, Setup, Sighting, Starts};
 use crate::kernels::Scheme;
 use crate::kernels::lanes::Graph;
 use crate::model::Access;
-use crate::Reduced;
 use crate::random::{Purpose, stream};
 use crate::scorer::Probe;
 use crate::starts::StartFinder;
-use crate::{Error, Result, Runtime, engine};
+use crate::{Budget, Error, Reduced, Result, Runtime, engine};
 
 /// The share of a time limit by which the trials end.
 const PILOT_SHARE: f64 = 0.3;

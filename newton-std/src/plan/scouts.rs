@@ -8,14 +8,13 @@ use newton_core::internal::chance;
 
 use super::choice::moves_in_batches;
 use super::pilot::Pilot;
-use crate::Result;
 use crate::chains::Sighting;
 use crate::engine::Parts;
 use crate::kernels::{KernelSpec, Walker};
 use crate::model::Access;
-use crate::Reduced;
 use crate::random::{Purpose, choose, stream};
 use crate::starts::StartFinder;
+use crate::{Reduced, Result};
 
 /// The passes that a scout takes to settle.
 const PASSES: u64 = 6;

@@ -1,10 +1,7 @@
 //! What the user asks of a plan.
 
 use super::choice::Choice;
-use crate::Message;
-use crate::Reduced;
-use crate::Warning;
-use crate::{Error, Model, Result};
+use crate::{Error, Message, Model, Reduced, Result, Warning};
 
 /// The fewest chains that can be relied on to disagree.
 pub(super) const LEAST_CHAINS: usize = 4;

@@ -7,14 +7,13 @@
 use newton_core::internal::Random;
 
 use super::pilot::{Length, Pilot};
-use crate::Result;
-use crate::Budget;
 use crate::chains::{Chains, Plan, Setup, Starts, Trap};
 use crate::constraints::Reach;
 use crate::kernels::{KernelSpec, Replica, Walker};
 use crate::model::Access;
 use crate::random::{Purpose, shuffle, stream};
 use crate::starts::StartFinder;
+use crate::{Budget, Result};
 
 /// The trial that shows which levels are within reach, and its chains.
 const REACH: Length = Length { operations: 1e6, least: 2, most: 64, on_user_code: 8 };

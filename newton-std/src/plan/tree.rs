@@ -7,14 +7,12 @@ use newton_core::internal::Random;
 
 use super::exact;
 use super::pilot::{Length, Pilot};
-use crate::Budget;
 use crate::chains::Plan;
 use crate::elimination::{Builder, Narrow, Pool, Refusal, Trials, reduce_for_blocks, suits_blocks};
 use crate::kernels::{KernelSpec, Scheme};
-use crate::Reduced;
 use crate::random::{Purpose, stream};
 use crate::starts::StartFinder;
-use crate::{Result, Runtime};
+use crate::{Budget, Reduced, Result, Runtime};
 
 /// The base-2 logarithms of the limits on the blocks' cliques.
 const CLIQUE_BITS: Range<f64> = 6.0..12.0;

@@ -6,12 +6,11 @@ use super::runner::{Entrant, Measurement, Runner};
 use super::spread::{Figure, Spread, geometric, leads};
 use super::targets::{self, Solved};
 use super::{Findings, Lab, Outcome, Verdict};
-use crate::Budget;
 use crate::enumeration::Enumeration;
 use crate::kernels::Relaxation;
 use crate::report::chart::{Chart, Mark, Point, Scale};
 use crate::text::significant;
-use crate::{Model, Result};
+use crate::{Budget, Model, Result};
 
 /// A step of `dsvgd` moves 64 particles, so it gets this share of the others' steps.
 const PARTICLE_SHARE: usize = 10;

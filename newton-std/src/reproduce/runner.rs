@@ -6,13 +6,12 @@ use newton_core::Step;
 use newton_core::internal::Conditionals;
 
 use super::targets::Solved;
-use crate::Budget;
 use crate::kernels::{KernelSpec, Move, Replica, Single, StepSizes, Walker};
 use crate::random::{Purpose, stream};
 use crate::report::chart::style_of;
 use crate::starts::StartFinder;
 use crate::stats::{Columns, Diagnostics, Record};
-use crate::{Model, Result, Runtime, Sampler};
+use crate::{Budget, Model, Result, Runtime, Sampler};
 
 /// A sampler with its step size, which is tuned beforehand if it has one and none is given.
 #[derive(Clone, Copy, Debug, PartialEq)]

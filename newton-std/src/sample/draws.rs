@@ -2,10 +2,9 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::Result;
 use crate::chains::Sink;
 use crate::limits::KEPT_DRAWS;
-use crate::Reduced;
+use crate::{Reduced, Result};
 
 /// The most bytes that the kept draws of all chains take.
 const MOST_BYTES: usize = 1 << 28;

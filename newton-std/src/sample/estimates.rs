@@ -6,11 +6,9 @@ use super::draws::Draws;
 use super::verdict::{self, Convergence, Evidence};
 use crate::chains::{Exact, Setup};
 use crate::model::Place;
-use crate::Reduced;
 use crate::scorer::Probe;
 use crate::stats::{Diagnostics, Record, means_and_errors};
-use crate::{Warning, WarningKind};
-use crate::{Model, Result, Sampler, Wording};
+use crate::{Model, Reduced, Result, Sampler, Warning, WarningKind, Wording};
 
 /// The most points in a chain's trace.
 const TRACE_POINTS: usize = 500;

@@ -14,8 +14,7 @@ use crate::error::Reason;
 use crate::folder::RunWriter;
 use crate::meter::GRACE;
 use crate::stats::Record;
-use crate::{Warning, WarningKind};
-use crate::{Error, ErrorKind, Folder, Model, Result, plan};
+use crate::{Error, ErrorKind, Folder, Model, Result, Warning, WarningKind, plan};
 
 /// The draws of each chain of an exact answer, if draws are wanted and no steps are given.
 const EXACT_STEPS: u64 = 1000;

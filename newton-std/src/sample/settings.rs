@@ -8,8 +8,7 @@ use newton_core::Encoding;
 
 use super::draws::{Draw, Listener};
 use crate::budget::Limits;
-use crate::Warning;
-use crate::{Error, Folder, Model, Result, Runtime, Sampler, plan};
+use crate::{Error, Folder, Model, Result, Runtime, Sampler, Warning, plan};
 
 /// The settings of a sampling run. The defaults suit any model.
 ///

@@ -5,12 +5,11 @@ use std::fmt;
 use newton_core::Step;
 
 use super::settings::Sample;
-use crate::Budget;
 use crate::chains::{SETTLING, Setup};
 use crate::engine::Engine;
 use crate::random::stream;
 use crate::starts::StartFinder;
-use crate::{Error, Model, Result, plan};
+use crate::{Budget, Error, Model, Result, plan};
 
 /// A Markov chain that you step yourself, say between updates of continuous parameters.
 ///

@@ -6,11 +6,10 @@ use super::missing::{self, Missing};
 use crate::chains::{CommonStart, Setup, Sighting, Trap};
 use crate::kernels::Scheme;
 use crate::limits::MOST_NOISE;
-use crate::Message;
 use crate::plan::has_left_a_mode;
 use crate::sampler::StepSizeKind;
 use crate::stats::{Diagnostics, Record};
-use crate::{Model, Sampler};
+use crate::{Message, Model, Sampler};
 
 /// The thresholds of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021).
 const MOST_RHAT: f64 = 1.01;

@@ -13,8 +13,7 @@ use rayon::prelude::*;
 
 use super::pace::Pace;
 use crate::model::{Access, Density, differences_in_batches};
-use crate::Reduced;
-use crate::{Error, Model, Result, Runtime};
+use crate::{Error, Model, Reduced, Result, Runtime};
 
 /// Quick evaluations pass unseen for about this long, and up to this many.
 const BETWEEN_LOOKS: Duration = Duration::from_micros(100);

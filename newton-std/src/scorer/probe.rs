@@ -5,11 +5,9 @@ use std::time::Instant;
 use newton_core::Error as Fault;
 use newton_core::internal::Random;
 
-use crate::Budget;
 use crate::model::{BATCH_BYTES, Density};
-use crate::Reduced;
 use crate::random::{Purpose, stream};
-use crate::{Error, Result};
+use crate::{Budget, Error, Reduced, Result};
 
 /// The rows of the first batch, and the most of a time limit that it may take.
 const ROWS: usize = 8;

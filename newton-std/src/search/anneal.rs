@@ -9,14 +9,12 @@ use super::cooling::Range;
 use super::crossover;
 use super::incumbent::{Incumbent, exceeds};
 use super::strategy::{Outcome, Proposal, Reporter, Search, Strategy, propose_if};
-use crate::Result;
-use crate::Budget;
 use crate::engine::{self, Engine, Parts};
 use crate::kernels::{KernelSpec, Scheme, StepSizes};
 use crate::model::Evaluator;
-use crate::Reduced;
 use crate::random::{Purpose, stream};
 use crate::starts::StartFinder;
+use crate::{Budget, Reduced, Result};
 
 const FIRST_LENGTH: u64 = 16;
 

@@ -12,13 +12,12 @@ use newton_core::internal::Random;
 use super::cooling::Range;
 use super::incumbent::Incumbent;
 use super::strategy::{Outcome, Proposal, Reporter, Search, Strategy, propose_if};
-use crate::Result;
-use crate::Budget;
 use crate::elimination::{
     Builder, Pool, Reduction, Tables, Temperature, reduce_for_blocks, suits_blocks,
 };
 use crate::random::{Purpose, stream};
 use crate::starts::StartFinder;
+use crate::{Budget, Result};
 
 /// The base-2 logarithms of the limits on the cliques of the blocks.
 const CLIQUE_BITS: ops::Range<f64> = 6.0..10.0;

@@ -3,14 +3,12 @@
 use super::cooling::Costs;
 use super::incumbent::Incumbent;
 use super::strategy::{Landscape, Outcome, Proposal, Search, Strategy, propose_if};
-use crate::Result;
-use crate::Budget;
 use crate::kernels::{KernelSpec, Replica};
 use crate::presolve::{Penalties, Reduced};
 use crate::random::{Purpose, stream};
 use crate::scorer::Probe;
 use crate::starts::StartFinder;
-use crate::WarningKind;
+use crate::{Budget, Result, WarningKind};
 
 /// The share of the budget by which the first descent ends.
 pub(super) const FIRST_SHARE: f64 = 0.1;

@@ -6,11 +6,10 @@ use std::time::Instant;
 
 use newton_core::{Error as Fault, Target};
 
-use crate::Budget;
 use crate::enumeration::Enumeration;
 use crate::limits::SUM_ROUNDING;
 use crate::model::Evaluator;
-use crate::{Result, Warning};
+use crate::{Budget, Result, Warning};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Entry {

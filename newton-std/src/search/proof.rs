@@ -2,12 +2,11 @@
 
 use super::incumbent::Incumbent;
 use super::strategy::{Outcome, Proposal, Search, Strategy, propose_if};
-use crate::Result;
-use crate::Budget;
 use crate::enumeration::Enumeration;
 use crate::exact::{Attempt, Route};
 use crate::sampler::Exactness;
 use crate::starts::StartFinder;
+use crate::{Budget, Result};
 
 /// The time that a search without a time limit is planned for.
 const UNLIMITED_SECONDS: f64 = 1.0;

@@ -4,9 +4,8 @@ use std::sync::atomic::Ordering;
 
 use super::incumbent::{Incumbent, exceeds};
 use super::strategy::{Outcome, Propose, Search, Strategy};
-use crate::Result;
-use crate::Budget;
 use crate::meter::GRACE;
+use crate::{Budget, Result};
 
 /// The share of the budget that a trial takes, and that of the rest after which a leader who has
 /// gained nothing is challenged again.

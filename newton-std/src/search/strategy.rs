@@ -5,10 +5,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::cooling::Costs;
 use super::incumbent::Incumbent;
-use crate::Budget;
 use crate::kernels::{KernelSpec, StepSizes};
 use crate::presolve::{Penalties, Reduced};
-use crate::{Result, Sampler};
+use crate::{Budget, Result, Sampler};
 
 /// Seconds between two reports of progress.
 const BETWEEN_REPORTS: f64 = 0.02;
@@ -129,7 +128,13 @@ pub(super) struct Reporter {
 impl Reporter {
     /// Does what is due by `now`, with this many of the slice's steps `left`.
     #[inline]
-    pub(super) fn tell(&mut self, search: &Search, best: &Incumbent, now: f64, left: u64) -> Result<()> {
+    pub(super) fn tell(
+        &mut self,
+        search: &Search,
+        best: &Incumbent,
+        now: f64,
+        left: u64,
+    ) -> Result<()> {
         let (Some(journal), budget) = (search.journal, search.budget) else { return Ok(()) };
         if now >= self.next_report {
             let taken = search.steps_given.load(Ordering::Relaxed).saturating_sub(left);

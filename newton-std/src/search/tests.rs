@@ -6,12 +6,11 @@ use super::strategy::{Proposal, propose_if};
 use super::{
     Incumbent, Outcome, Propose, Range, Search, Strategy, anneal, blocks, descent, guided,
 };
-use crate::Budget;
 use crate::enumeration::Enumeration;
 use crate::kernels::gradient::tests::qubo;
 use crate::plan::Choice;
 use crate::random::{Purpose, stream};
-use crate::{Model, Quadratic, Result, Runtime, Sense};
+use crate::{Budget, Model, Quadratic, Result, Runtime, Sense};
 
 fn searched(model: &Model, steps: u64, line_up: &[(Stage, Propose)]) -> Incumbent {
     let (runtime, reduced) = (Runtime::new(), model.reduced().unwrap());

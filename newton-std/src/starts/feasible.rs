@@ -3,11 +3,10 @@
 
 use newton_core::internal::Random;
 
-use crate::Budget;
 use crate::constraints::{Domains, Table};
 use crate::model::FactorGraph;
 use crate::random::shuffle;
-use crate::{Error, Result};
+use crate::{Budget, Error, Result};
 
 /// Table entries to read before giving up: some seconds' worth.
 const PATIENCE: u64 = 4_000_000_000;

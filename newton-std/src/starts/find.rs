@@ -4,13 +4,11 @@ use newton_core::internal::Random;
 
 use super::mend::Mender;
 use super::{feasible, spread};
-use crate::Budget;
 use crate::enumeration::Enumeration;
 use crate::error::Reason;
 use crate::model::{Evaluator, Structure};
-use crate::Reduced;
 use crate::random::{Purpose, stream};
-use crate::{Error, Result};
+use crate::{Budget, Error, Reduced, Result};
 
 const ATTEMPTS: usize = 2000;
 

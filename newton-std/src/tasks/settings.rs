@@ -2,9 +2,8 @@
 
 use crate::kernels::{Replica, StepSizes};
 use crate::plan::Choice;
-use crate::Reduced;
 use crate::random::{Purpose, stream};
-use crate::{Error, Result, Runtime};
+use crate::{Error, Reduced, Result, Runtime};
 
 /// The most steps whose objectives are kept.
 pub(super) const TRACED: usize = 10_000;

@@ -1,8 +1,7 @@
 //! A file that may hold text, a workbook or an array.
 
 use super::{Input, Source, workbook};
-use crate::Message;
-use crate::{Error, Result};
+use crate::{Error, Message, Result};
 
 pub(crate) enum Content {
     Text(Source),

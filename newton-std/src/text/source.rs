@@ -7,8 +7,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::Input;
 use super::workbook::{self, Sheet};
-use crate::Message;
-use crate::{Error, Result, limits};
+use crate::{Error, Message, Result, limits};
 
 /// How many leading bytes tell text from other data.
 const PROBE: usize = 4096;

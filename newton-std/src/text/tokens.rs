@@ -5,8 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::number::{self, Reading};
 use super::{Source, quoted};
-use crate::Message;
-use crate::{Error, Result};
+use crate::{Error, Message, Result};
 
 /// A word and where it stands.
 #[derive(Clone, Copy)]

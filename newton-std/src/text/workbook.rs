@@ -6,8 +6,7 @@ use std::io::Cursor;
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 
 use super::display::quoted;
-use crate::Message;
-use crate::{Error, Result, limits};
+use crate::{Error, Message, Result, limits};
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 

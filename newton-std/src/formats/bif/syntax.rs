@@ -5,9 +5,8 @@
 
 use std::borrow::Cow;
 
-use crate::Message;
 use crate::text::{Source, quoted};
-use crate::{Error, Result, limits};
+use crate::{Error, Message, Result, limits};
 
 /// A file's text, with spaces in place of its comments.
 pub(super) struct Text<'a> {

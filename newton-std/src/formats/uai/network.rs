@@ -3,9 +3,8 @@
 use std::f64::consts::LN_10;
 
 use super::exports::{self, Listed};
-use crate::Message;
 use crate::text::{Rules, Source, Token, Tokens};
-use crate::{FactorGraph, Model, Result, limits};
+use crate::{FactorGraph, Message, Model, Result, limits};
 
 pub(in crate::formats) fn parse(source: &Source, rules: &Rules) -> Result<Model> {
     const KINDS: &str = "MARKOV or BAYES";

@@ -4,8 +4,7 @@ use super::detour::Detours;
 use super::heat_bath::{HeatBathExchange, MOST_EXCHANGES};
 use super::informed::Informed;
 use crate::kernels::{KernelSpec, Move, Single, Sums, Walker};
-use crate::Reduced;
-use crate::{Error, Result, Sampler};
+use crate::{Error, Reduced, Result, Sampler};
 
 /// Under more constraints than this few exchanges are allowed, and weighing them all does not pay.
 const MOST_CONSTRAINTS: usize = 4;

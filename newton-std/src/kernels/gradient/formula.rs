@@ -2,8 +2,7 @@
 
 use crate::model::facility::Problem;
 use crate::model::{FactorGraph, PairwiseTables, PottsTables, Structure};
-use crate::Reduced;
-use crate::{Error, Result};
+use crate::{Error, Reduced, Result};
 
 /// A log density as a polynomial. A variable of more than two levels enters as a one-hot vector.
 #[derive(Clone, Copy)]

@@ -4,8 +4,7 @@ use super::formula::Formula;
 use crate::model::facility::Problem;
 use crate::model::factor_graph::{Factor, FactorGraph};
 use crate::model::{PairwiseTables, Place, PottsTables};
-use crate::Reduced;
-use crate::{Error, Result, limits};
+use crate::{Error, Reduced, Result, limits};
 
 /// Evaluates the formula of a binary model anywhere in [0, 1]ᵈ.
 #[derive(Default)]

@@ -4,9 +4,8 @@ use newton_core::internal::{Isa, Random};
 use newton_core::{Encoding, Proposal, StepSize, Target};
 
 use super::relaxation::Relaxation;
-use crate::Reduced;
 use crate::random::{Purpose, stream};
-use crate::{Facility, FactorGraph, Model, Quadratic, Sense};
+use crate::{Facility, FactorGraph, Model, Quadratic, Reduced, Sense};
 
 fn numbers(count: usize, random: &mut Random) -> Vec<f64> {
     (0..count).map(|_| f64::from(random.uniform())).collect()

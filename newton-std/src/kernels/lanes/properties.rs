@@ -5,9 +5,8 @@ use newton_core::internal::{Isa, LANES, Test};
 use newton_core::{Encoding, Proposal, StepSize, Target};
 
 use super::{CategoricalNewton, Graph, LaneMove, Newton, Vector};
-use crate::FactorGraph;
-use crate::Reduced;
 use crate::random::{Purpose, stream};
+use crate::{FactorGraph, Reduced};
 
 const MOST_VARIABLES: usize = 5;
 const MOST_LEVELS: usize = 5;

@@ -6,9 +6,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::Message;
 use crate::text::quoted;
-use crate::{Error, Result};
+use crate::{Error, Message, Result};
 
 /// The Earth's mean radius in km, as the IUGG defines it.
 const EARTH_RADIUS: f64 = 6371.0088;

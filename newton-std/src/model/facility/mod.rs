@@ -23,8 +23,8 @@ use served::Served;
 use table::Table;
 
 use super::{Density, Model, Sense};
-use crate::constraints::Constraint;
 use crate::Message;
+use crate::constraints::Constraint;
 use crate::text::quoted;
 use crate::{Error, Result};
 

@@ -13,10 +13,9 @@ use rustix::process::{Pid, Signal, kill_process_group};
 
 use super::hints;
 use super::settings::Program;
-use crate::Message;
 use crate::meter::GRACE_AFTER_STOP;
 use crate::text::{push_levels, quoted};
-use crate::{Error, Result, Sense};
+use crate::{Error, Message, Result, Sense};
 
 /// How much of the end of the program's error output is kept for a message.
 const ERROR_BYTES: usize = 4096;

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use crate::constraints::Groups;
-use crate::model::Access;
 use crate::presolve::{Couplings, Reduced, Sequence};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,10 +10,9 @@ use super::guide::{Guide, MoveKind};
 use super::kernel::{BestOfRun, DESCENDING, Sweeper, passes};
 use super::mix::{Mix, worth};
 use super::scores::Scores;
-use crate::Result;
 use crate::constraints::Draft;
 use crate::kernels::Walker;
-use crate::Reduced;
+use crate::{Reduced, Result};
 
 /// The moves of one kind that are tried in a row.
 const TURN: usize = 16;

@@ -5,12 +5,11 @@ use std::sync::Arc;
 use newton_core::internal::Random;
 
 use super::samples::Samples;
-use crate::Metric;
-use crate::Budget;
 use crate::model::facility::nearby::Nearby;
 use crate::model::facility::points::Points;
 use crate::model::facility::problem::Problem;
 use crate::model::facility::served::Service;
+use crate::{Budget, Metric};
 
 /// So many sites are quick to open, and are opened however late it is.
 pub(super) const ALWAYS_OPENED: usize = 250;

@@ -5,15 +5,13 @@ use newton_core::Target;
 
 use super::pass::{Effort, pass};
 use super::samples::Samples;
-use crate::Result;
-use crate::Budget;
 use crate::model::Place;
 use crate::model::facility::Problem;
 use crate::random::{Purpose, stream};
 use crate::search::incumbent::Incumbent;
 use crate::search::strategy::{Outcome, Proposal, Search, Strategy, propose_if};
 use crate::text::counted;
-use crate::WarningKind;
+use crate::{Budget, Result, WarningKind};
 
 /// The first pass takes this many seconds, and each later one so many times as long, up to the longest.
 const FIRST_PASS: f64 = 1.0;

@@ -8,9 +8,8 @@ use super::block::Block;
 use super::standing::Standing;
 use super::summary::Sentence;
 use super::{html, markdown, plain, sentences};
-use crate::Result;
-use crate::Message;
 use crate::text::Source;
+use crate::{Message, Result};
 
 /// A named text: plain, Markdown, HTML, or one sentence a line.
 #[derive(Clone, Debug)]

@@ -5,15 +5,13 @@ use std::collections::BinaryHeap;
 use newton_core::Target;
 
 use super::objective::Objective;
-use crate::Result;
-use crate::Budget;
 use crate::constraints::Constraint;
 use crate::kernels::{Replica, StepSizes};
-use crate::Reduced;
 use crate::search::descent::Descent;
 use crate::search::{Incumbent, Outcome, Range, Search, Strategy};
 use crate::tasks::settings::{Settings, TRACED};
 use crate::tasks::votes::{SampleVote, Vote, members, state_of};
+use crate::{Budget, Reduced, Result};
 
 /// The most cosines that a pass of the chain reads: all of them up to 1,000 sentences.
 const MOST_COSINES: usize = 1 << 20;

@@ -7,12 +7,11 @@ use newton_core::internal::{Isa, Random};
 use proptest::prelude::*;
 
 use super::*;
-use crate::Runtime;
 use crate::model::Density;
 use crate::model::testing::{assert_incremental, seeded};
-use crate::Reduced;
 use crate::random::{Purpose, stream};
 use crate::tasks::votes::state_of;
+use crate::{Reduced, Runtime};
 
 /// Lines of 4 to 19 words, of which a few are common and most are rare.
 fn lines(count: usize, seed: u64) -> Vec<String> {

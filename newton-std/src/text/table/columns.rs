@@ -4,9 +4,8 @@ use super::head::Head;
 use super::labels::{Edge, Judgement};
 use super::options::{Chosen, Purpose, TableOptions};
 use super::{cell, heading};
-use crate::Result;
-use crate::Message;
 use crate::text::{Rules, finite, quoted};
+use crate::{Message, Result};
 
 /// The use of each column. Those that are not named here are left out.
 #[derive(Default)]

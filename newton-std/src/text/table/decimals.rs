@@ -1,10 +1,9 @@
 //! Settles, for a whole table, whether its decimal mark is a point or a comma.
 
 use super::cell;
-use crate::Result;
-use crate::Message;
 use crate::text::number::{Mark, Reading, plain};
 use crate::text::{Source, quoted};
+use crate::{Message, Result};
 
 /// A cell that a message may quote.
 struct Witness {

@@ -3,9 +3,8 @@
 use super::cell::{self, CellKind};
 use super::options::{self, Chosen, TableOptions};
 use super::records::{Record, Records, Sampled};
-use crate::Result;
-use crate::Message;
 use crate::text::{Source, quoted};
+use crate::{Message, Result};
 
 pub(super) struct Head<'a> {
     /// The whole file.

@@ -8,9 +8,8 @@ use super::head::Head;
 use super::options::{Chosen, Layout, TableOptions};
 use super::values::Table;
 use super::{heading, rows};
-use crate::Result;
-use crate::Message;
 use crate::text::{Rules, quoted};
+use crate::{Message, Result};
 
 /// A table with more columns than this is long only if the user says so.
 const MOST_COLUMNS: usize = 6;

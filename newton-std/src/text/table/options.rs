@@ -1,9 +1,8 @@
 //! What the user and the caller know about a table before it is read.
 
 use super::cell::is_digits;
-use crate::Message;
 use crate::text::quoted;
-use crate::{Error, Result};
+use crate::{Error, Message, Result};
 
 /// How a table of costs or utilities is laid out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

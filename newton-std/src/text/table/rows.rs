@@ -7,9 +7,8 @@ use super::head::Head;
 use super::reading::TableReading;
 use super::records::Record;
 use super::values::{Table, pop_column, reserve};
-use crate::Message;
 use crate::text::{counted, quoted};
-use crate::{Error, Result};
+use crate::{Error, Message, Result};
 
 /// Reads the values and weights, and shows each of their records to `visit`.
 pub(super) fn read<'a>(

@@ -6,10 +6,9 @@ use super::cell::{self, CellKind};
 use super::head::Head;
 use super::heading;
 use super::records::{Records, Sampled};
-use crate::Result;
-use crate::Message;
 use crate::text::number::plain;
 use crate::text::{Rules, Source, counted, quoted};
+use crate::{Message, Result};
 
 /// Reads the top of the table. `has_header` is what the user said about it.
 pub(super) fn find<'a>(

@@ -4,9 +4,8 @@ use std::collections::HashSet;
 
 use super::heading;
 use super::reading::TableReading;
-use crate::Message;
 use crate::text::quoted;
-use crate::{Error, Result, limits};
+use crate::{Error, Message, Result, limits};
 
 /// A table of finite numbers, with at least one row and one column.
 #[derive(Clone, Debug, Default, PartialEq)]
