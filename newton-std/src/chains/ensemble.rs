@@ -58,16 +58,12 @@ impl Chains {
     }
 
     /// Gives each chain the sink that `make` makes for its number.
-    pub(crate) fn add_sinks(
-        &mut self,
-        mut make: impl FnMut(usize) -> Result<Box<dyn Sink>>,
-    ) -> Result<()> {
+    pub(crate) fn add_sinks<S: Sink + 'static>(&mut self, mut make: impl FnMut(usize) -> S) {
         for group in &mut self.groups {
             for (place, number) in group.numbers.clone().enumerate() {
-                group.add_sink(&self.setup, place, make(number)?);
+                group.add_sink(&self.setup, place, Box::new(make(number)));
             }
         }
-        Ok(())
     }
 
     pub(crate) fn set_step_size(&mut self, step_size: f32) -> Result<()> {
@@ -155,11 +151,8 @@ impl Chains {
     }
 
     /// Goes on from a snapshot of each chain, taken after `steps`.
-    pub(crate) fn restore(
-        &mut self,
-        steps: u64,
-        mut snapshots: impl Iterator<Item = Snapshot>,
-    ) -> Result<()> {
+    pub(crate) fn restore(&mut self, steps: u64, snapshots: Vec<Snapshot>) -> Result<()> {
+        let mut snapshots = snapshots.into_iter();
         self.steps = steps;
         for group in &mut self.groups {
             let mut own = (0..group.chains.len()).zip(&mut snapshots);
@@ -193,7 +186,7 @@ impl Chains {
                     Saved { random: saved.random, ..earlier.replicas[rung * old / new].clone() };
             }
         }
-        next.restore(self.steps, snapshots.into_iter())?;
+        next.restore(self.steps, snapshots)?;
         Ok(next)
     }
 

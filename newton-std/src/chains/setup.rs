@@ -15,7 +15,7 @@ use crate::stats::{Columns, Record};
 use crate::{Reduced, Result, Runtime};
 
 /// What the user and the pilot have decided. Nothing in it changes once the chains draw.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Plan {
     pub spec: KernelSpec,
     /// The chains of the whole run, over all shards.

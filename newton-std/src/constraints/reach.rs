@@ -31,8 +31,13 @@ impl<'a> Reach<'a> {
     /// Whether the constraint at `place` is met at some of the levels left, with this much `extra`.
     #[inline]
     pub(super) fn can_meet(&self, place: usize, extra: f64) -> bool {
-        let ([least, most], bounds) = (self.spans[place], &self.constraints.list[place].bounds);
-        extra + least <= *bounds.end() && extra + most >= *bounds.start()
+        self.overlaps(place, self.spans[place].map(|end| extra + end))
+    }
+
+    #[inline]
+    fn overlaps(&self, place: usize, [least, most]: [f64; 2]) -> bool {
+        let bounds = &self.constraints.list[place].bounds;
+        least <= *bounds.end() && most >= *bounds.start()
     }
 
     /// The same, at all of them.
@@ -44,11 +49,8 @@ impl<'a> Reach<'a> {
 
     /// Whether each constraint by itself can still be met, with an undecided `variable` at `level`.
     pub(crate) fn admits(&self, variable: usize, level: u8) -> bool {
-        self.constraints.of_variable(variable).all(|term| {
-            let [least, most] = self.narrowed(term, variable, level);
-            let bounds = &self.constraints.list[term.0].bounds;
-            least <= *bounds.end() && most >= *bounds.start()
-        })
+        let mut terms = self.constraints.of_variable(variable);
+        terms.all(|term| self.overlaps(term.0, self.narrowed(term, variable, level)))
     }
 
     pub(crate) fn decide(&mut self, variable: usize, level: u8) {

@@ -17,8 +17,8 @@ use crate::budget::{Budget, Spent};
 const RELUCTANCE_BITS: f64 = 12.0;
 const ALLOWANCE_BITS: f64 = 8.0;
 
-pub(super) struct Block {
-    pub schedule: Schedule,
+pub(crate) struct Block {
+    pub(super) schedule: Schedule,
     pub is_held: Vec<bool>,
     /// That of a draw, in table entries read.
     pub work: u64,
@@ -103,7 +103,7 @@ impl Block {
 
     /// Draws the block's variables from their distribution given the others. `state` must be allowed
     /// at `temperature`.
-    pub(super) fn draw(
+    pub(crate) fn draw(
         &self,
         tables: &mut Tables,
         temperature: Temperature,
@@ -116,7 +116,7 @@ impl Block {
     }
 
     /// Gives the block's variables their best levels given the others.
-    pub(super) fn maximise(&self, tables: &mut Tables, state: &mut [u8], random: &mut Random) {
+    pub(crate) fn maximise(&self, tables: &mut Tables, state: &mut [u8], random: &mut Random) {
         if tables.maximum(self.pass(state)).is_ok_and(f64::is_finite) {
             tables.draw(&self.schedule, state, random);
         }

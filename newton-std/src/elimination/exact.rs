@@ -1,6 +1,5 @@
 //! Exact answers, from a tree that eliminates every variable.
 
-use std::fmt;
 use std::sync::Arc;
 
 use newton_core::internal::Random;
@@ -9,7 +8,6 @@ use super::narrow::Narrow;
 use super::network::Temperature;
 use super::reduction::Reduction;
 use super::refusal::Refusal;
-use super::rounding;
 use super::schedule::Schedule;
 use super::tables::{Pass, Tables};
 use crate::budget::{Budget, Spent};
@@ -29,7 +27,7 @@ impl Narrow {
     /// Sums exp(`beta` U) over all states. `beta` is the one that the order was found for.
     pub(crate) fn sum(self, beta: f64, budget: Budget) -> Result<Eliminated, Refusal> {
         let summed = self.sum_again(beta, budget)?;
-        rounding::check_sum(&summed.reduction, beta.abs(), summed.tables.depth, summed.log_value)?;
+        summed.reduction.check_sum(beta.abs(), summed.tables.depth, summed.log_value)?;
         Ok(summed)
     }
 
@@ -42,7 +40,7 @@ impl Narrow {
     /// Finds the largest log density.
     pub(crate) fn maximum(self, budget: Budget) -> Result<Eliminated, Refusal> {
         let best = self.ascend(1.0, budget, Tables::maximum)?;
-        rounding::check_maximum(&best.reduction, best.tables.depth, best.log_value).map(|()| best)
+        best.reduction.check_maximum(best.tables.depth, best.log_value).map(|()| best)
     }
 
     fn ascend(
@@ -92,11 +90,5 @@ impl Eliminated {
     /// The variables in the order of their elimination.
     pub(crate) fn order(&self) -> Vec<u32> {
         self.reduction.expand_order(self.schedule.order())
-    }
-}
-
-impl fmt::Debug for Eliminated {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Eliminated").field("log_value", &self.log_value).finish_non_exhaustive()
     }
 }

@@ -41,11 +41,7 @@ pub(crate) fn reduce_for_blocks(
     beta: f64,
     bytes: f64,
 ) -> Result<Arc<Reduction>, Refusal> {
-    if model.constraints().is_some() {
-        Err(Refusal::Constrained)
-    } else {
-        reduce(model, beta, bytes)
-    }
+    model.constraints().map_or_else(|| reduce(model, beta, bytes), |_| Err(Refusal::Constrained))
 }
 
 /// A model's tables, with an order that eliminates them all.

@@ -1,6 +1,5 @@
 //! A pool of blocks. Drawing one that is chosen without regard to the state is an exact Gibbs step.
 
-use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -8,16 +7,14 @@ use newton_core::internal::Random;
 use rayon::prelude::*;
 
 use super::block::{Block, Builder};
-use super::network::Temperature;
 use super::order::Room;
 use super::reduction::Reduction;
 use super::refusal::Refusal;
-use super::tables::Tables;
 use crate::budget::Spent;
 use crate::random::{Purpose, stream};
 
 /// Blocks are added so many at a time, or fewer if they would have more variables than this in all.
-const BATCH: usize = 24;
+pub(super) const BATCH: usize = 24;
 const BATCH_VARIABLES: usize = 100_000;
 
 /// Every variable is in at least one of its blocks.
@@ -37,7 +34,7 @@ impl Pool {
     pub(crate) fn new(builder: &Builder, bits: Range<f64>, seed: u64) -> Result<Self, Spent> {
         let variables = builder.reduction.graph.variables();
         let mut pool = Self::empty(builder.reduction.clone(), bits, seed);
-        pool.add_batch(builder, &|_| vec![0.0; variables])?;
+        pool.add(builder, BATCH, &|_| vec![0.0; variables])?;
         loop {
             let is_left_out = |v: usize| pool.blocks.iter().all(|block| block.is_held[v]);
             let left_out: Vec<f64> = (0..variables).map(|v| f64::from(is_left_out(v))).collect();
@@ -59,41 +56,29 @@ impl Pool {
     }
 
     /// The pool that had these [`orders`](Self::orders), of which there is at least one.
-    pub(crate) fn revive(
-        reduction: Arc<Reduction>,
-        orders: &[Vec<u32>],
-        bytes: f64,
-    ) -> Result<Self, Refusal> {
+    pub(crate) fn revive(builder: &Builder, orders: &[Vec<u32>]) -> Result<Self, Refusal> {
+        let (reduction, room) = (builder.reduction, Room::of_memory(builder.bytes));
         let mut pool = Self::empty(reduction.clone(), 0.0..0.0, 0);
         for order in orders {
-            let tree =
-                Room::of_memory(bytes).admit(&reduction.graph, &reduction.contract_order(order))?;
-            pool.push(Block::new(&reduction, tree));
+            let tree = room.admit(&reduction.graph, &reduction.contract_order(order))?;
+            pool.push(Block::new(reduction, tree));
         }
         Ok(pool)
     }
 
-    /// Adds blocks, each of which spares the variables that `importance` gives weight to.
-    pub(super) fn add_batch(
+    /// Adds at `most` so many blocks, each of which spares the variables that `weigh` favours.
+    pub(super) fn add(
         &mut self,
-        builder: &Builder,
-        importance: Importance,
+        from: &Builder,
+        most: usize,
+        weigh: Importance,
     ) -> Result<(), Spent> {
-        let count = BATCH_VARIABLES.div_ceil(builder.reduction.graph.variables().max(1)).min(BATCH);
-        self.add(builder, count, importance)
-    }
-
-    fn add(
-        &mut self,
-        builder: &Builder,
-        count: usize,
-        importance: Importance,
-    ) -> Result<(), Spent> {
+        let count = BATCH_VARIABLES.div_ceil(from.reduction.graph.variables().max(1)).min(most);
         let build = |number| {
             let mut random = stream(self.seed, Purpose::Block, number, 0);
             let bits =
                 self.bits.start + (self.bits.end - self.bits.start) * f64::from(random.uniform());
-            builder.block(libm::exp2(bits), &importance(&mut random), random)
+            from.block(libm::exp2(bits), &weigh(&mut random), random)
         };
         let numbers = self.blocks.len()..self.blocks.len() + count;
         let blocks = numbers.into_par_iter().map(build).collect::<Result<Vec<_>, _>>()?;
@@ -112,7 +97,7 @@ impl Pool {
         &self.blocks
     }
 
-    pub(super) fn choose(&self, random: &mut Random) -> &Block {
+    pub(crate) fn choose(&self, random: &mut Random) -> &Block {
         let (last, earlier) = self.chances.split_last().expect("a pool has a block");
         let threshold = f64::from(random.uniform()) * last;
         &self.blocks[earlier.partition_point(|&sum| sum <= threshold)]
@@ -128,28 +113,6 @@ impl Pool {
     pub(crate) fn work(&self) -> u64 {
         let weighted: f64 = self.blocks.iter().map(|block| libm::sqrt(block.work as f64)).sum();
         (weighted / self.chances[self.chances.len() - 1]) as u64
-    }
-
-    /// Gives the variables of one block their best levels.
-    pub(crate) fn maximise(&self, tables: &mut Tables, state: &mut [u8], random: &mut Random) {
-        self.choose(random).maximise(tables, state, random);
-    }
-
-    /// Draws one block. `state` must be allowed at `temperature`.
-    pub(crate) fn step(
-        &self,
-        tables: &mut Tables,
-        temperature: Temperature,
-        state: &mut [u8],
-        random: &mut Random,
-    ) {
-        self.choose(random).draw(tables, temperature, state, random);
-    }
-}
-
-impl fmt::Debug for Pool {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Pool").field("blocks", &self.blocks.len()).finish_non_exhaustive()
     }
 }
 

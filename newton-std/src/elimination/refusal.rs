@@ -55,11 +55,6 @@ impl Refusal {
             )),
         }
     }
-
-    /// Ends a run that has no answer by any other method either.
-    pub(crate) fn or_go_on(self) -> Result<(), Error> {
-        if self == Self::Impossible { Err(Error::impossible()) } else { Ok(()) }
-    }
 }
 
 /// Rounded up, so that it is enough when given as the limit.

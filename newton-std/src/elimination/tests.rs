@@ -249,7 +249,7 @@ fn a_huge_lattice_is_refused_by_a_small_part() {
 fn a_pass_gives_up_when_it_is_told_to() {
     let reduction = || reduce(&complete_network(18, 1.0));
     let over = budget(Some(Duration::ZERO));
-    assert_eq!(narrow(reduction()).sum(1.0, over).unwrap_err(), Refusal::Spent);
+    assert_eq!(narrow(reduction()).sum(1.0, over).err(), Some(Refusal::Spent));
     assert_eq!(sum(reduction()).unwrap().marginals(over), Err(Spent));
 }
 
@@ -275,7 +275,7 @@ fn block_draws_keep_the_distribution_at_every_limit_and_temperature() {
         truth.assert_draws(|| {
             let start = truth.draw(random);
             let mut state = start.clone();
-            (0..3).for_each(|_| pool.step(tables, temperature, &mut state, random));
+            (0..3).for_each(|_| pool.choose(random).draw(tables, temperature, &mut state, random));
             has_moved |= state != start;
             state
         });

@@ -6,9 +6,8 @@ use rayon::prelude::*;
 
 use super::block::Builder;
 use super::network::Temperature;
-use super::pool::Pool;
+use super::pool::{BATCH, Pool};
 use super::refusal::Refusal;
-use super::rounding;
 use super::tables::Tables;
 use crate::budget::Spent;
 
@@ -70,7 +69,7 @@ impl<'a> Trials<'a> {
             *visits = vec![0; starts[state.len()]];
             for _ in 0..steps {
                 builder.budget.check()?;
-                pool.step(tables, temperature, state, random);
+                pool.choose(random).draw(tables, temperature, state, random);
                 for (&level, start) in state.iter().zip(starts) {
                     visits[start + usize::from(level)] += 1;
                 }
@@ -100,7 +99,7 @@ impl<'a> Trials<'a> {
                 |squares: &[f64]| squares.iter().map(|square| square * square).sum::<f64>();
             pairs.max_by(|a, b| weight(a).total_cmp(&weight(b))).unwrap_or_default()
         };
-        pool.add_batch(&self.builder, &importance)
+        pool.add(&self.builder, BATCH, &importance)
     }
 
     /// Whether, in the last round, there was a variable at which two chains never met.
@@ -114,7 +113,7 @@ impl<'a> Trials<'a> {
     pub(crate) fn into_states(self) -> Result<Vec<Vec<u8>>, Refusal> {
         let (reduction, beta) = (self.builder.reduction, self.temperature.beta);
         let checked = |chain: &Trial| {
-            rounding::check_state(reduction, beta, &chain.state)?;
+            reduction.check_state(beta, &chain.state)?;
             Ok(reduction.expand(&chain.state))
         };
         self.chains.iter().map(checked).collect()

@@ -8,11 +8,11 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use newton_core::internal::Isa;
-use newton_core::{Differences, Shape, Target};
 
 use crate::kernels::KernelSpec;
-use crate::model::{Access, BATCH_BYTES, Density, differences_in_batches};
-use crate::{Error, Reduced, Result};
+use crate::model::{Access, BATCH_BYTES, Density};
+use crate::scorer::in_batches;
+use crate::{Reduced, Result};
 
 /// Whether the replicas share batches. There is no need to if one alone fills them.
 pub(super) fn suits(model: &Reduced, spec: &KernelSpec) -> bool {
@@ -23,11 +23,7 @@ pub(super) fn suits(model: &Reduced, spec: &KernelSpec) -> bool {
 }
 
 #[derive(Clone)]
-pub(super) struct StandIn {
-    levels: Arc<[u16]>,
-    work: u64,
-    batch: Arc<Mutex<Batch>>,
-}
+pub(super) struct StandIn(Arc<Mutex<Batch>>);
 
 pub(super) struct Batch {
     target: Box<dyn Density>,
@@ -46,12 +42,18 @@ impl StandIn {
         let (target, variables) = (model.evaluator(isa).density, model.variables());
         let (states, scores) = Default::default();
         let batch = Batch { target, variables, states, scores, own: Some(0..0), next: 0 };
-        let levels = (0..variables).map(|i| model.shape().levels(i) as u16).collect();
-        Self { levels, work: model.work(), batch: Arc::new(batch.into()) }
+        Self(Arc::new(batch.into()))
+    }
+
+    /// `model`, scored through this.
+    pub(super) fn stand_for(self, model: &Reduced) -> Reduced {
+        let levels = (0..model.variables()).map(|i| model.shape().levels(i) as u16).collect();
+        let scorer = move |states: &[u8], out: &mut [f64]| self.batch().ask(states, out);
+        model.wrapped(|_| Arc::new(in_batches(levels, move || Ok(Box::new(scorer.clone())))))
     }
 
     pub(super) fn batch(&self) -> MutexGuard<'_, Batch> {
-        self.batch.lock().unwrap_or_else(PoisonError::into_inner)
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -82,46 +84,16 @@ impl Batch {
         self.next = 1 + (self.next..own.end).chain(own.start..self.next).find(is_there)?;
         Some(self.scores[self.next - 1])
     }
-}
-
-impl Target for StandIn {
-    type Error = Error;
-
-    fn shape(&self) -> Shape<'_> {
-        Shape::mixed(&self.levels)
-    }
-
-    fn log_density(&mut self, state: &[u8]) -> Result<f64> {
-        let mut only = [f64::NAN];
-        self.log_densities(state, &mut only).map(|()| only[0])
-    }
-
-    fn differences(&mut self, state: &mut [u8], now: f64, out: &mut Differences<'_>) -> Result<()> {
-        differences_in_batches(&mut |all, out| self.log_densities(all, out), state, now, out)
-    }
-}
-
-impl Density for StandIn {
-    fn fork(&self, _: Isa) -> Box<dyn Density> {
-        Box::new(self.clone())
-    }
-
-    fn work(&self) -> u64 {
-        self.work
-    }
-
-    fn log_densities(&mut self, states: &[u8], out: &mut [f64]) -> Result<()> {
-        let mut batch = self.batch();
-        if batch.own.is_none() {
-            if batch.states.len() < BATCH_BYTES {
-                batch.states.extend_from_slice(states);
+    fn ask(&mut self, states: &[u8], out: &mut [f64]) -> Result<()> {
+        if self.own.is_none() {
+            if self.states.len() < BATCH_BYTES {
+                self.states.extend_from_slice(states);
             }
             out.fill(0.0);
             return Ok(());
         }
-        let mut rows = states.chunks(self.levels.len()).zip(&mut *out);
-        let is_known =
-            rows.all(|(state, out)| batch.find(state).map(|score| *out = score).is_some());
-        if is_known { Ok(()) } else { batch.target.log_densities(states, out) }
+        let mut rows = states.chunks(self.variables).zip(&mut *out);
+        let is_known = rows.all(|(state, out)| self.find(state).map(|it| *out = it).is_some());
+        if is_known { Ok(()) } else { self.target.log_densities(states, out) }
     }
 }

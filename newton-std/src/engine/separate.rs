@@ -1,7 +1,5 @@
 //! Replicas that each have a kernel of their own.
 
-use std::sync::Arc;
-
 use newton_core::internal::{Rule, Test};
 use newton_core::{JumpRate, Step};
 
@@ -29,7 +27,7 @@ impl Separate {
     pub(super) fn new(parts: Parts<'_>) -> Result<Self> {
         let Parts { model, spec, isa, rungs, .. } = parts;
         let stand_in = batched::suits(model, spec).then(|| StandIn::new(model, isa));
-        let model = &stand_in.clone().map_or(model.clone(), |one| model.wrapped(|_| Arc::new(one)));
+        let model = &stand_in.clone().map_or(model.clone(), |one| one.stand_for(model));
         let replicas = parts.randoms.iter().map(|&random| Replica::new(spec, model, isa, random));
         let (replicas, spec) = (replicas.collect::<Result<_>>()?, spec.clone());
         let (tallies, columns) = (parts.tallies(), parts.columns.cloned().unwrap_or_default());

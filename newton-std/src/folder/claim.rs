@@ -1,7 +1,6 @@
 //! A folder that one run has taken, and the rules for what it may replace there.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
 use std::ops::Range;
 use std::time::Instant;
 
@@ -180,10 +179,7 @@ impl Claim {
         Some(format!("this is shard {index}/{count} alone; `newton merge` gives the whole run"))
     }
 
-    pub(super) fn write_summary(
-        &self,
-        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-    ) -> Result<()> {
+    pub(super) fn write_summary(&self, write: impl disk::Contents) -> Result<()> {
         // A summary that was merged from this shard's earlier results is now out of date.
         let path = &self.folder.path;
         let is_shard_again = self.folder.shard.is_some() && self.is_rerun;

@@ -70,7 +70,7 @@ impl RunWriter {
         let mut chains = Chains::new(setup, numbers.clone())?;
         let extents: Vec<_> = earlier.chains.iter().map(|chain| chain.file).collect();
         self.earlier_seconds = earlier.seconds;
-        chains.restore(earlier.steps, earlier.into_snapshots())?;
+        chains.restore(earlier.steps, earlier.into_snapshots().collect())?;
         self.attach(&mut chains, numbers.start, &extents)?;
         Ok(Some(chains))
     }
@@ -99,15 +99,12 @@ impl RunWriter {
         // All are checked before any is cut back.
         let verify = |(number, &extent)| chain_file::verify(&path(number), extent);
         let sources = (first..).zip(extents).map(verify).collect::<Result<Vec<_>>>()?;
-        let model = chains.setup.model.clone();
-        chains.add_sinks(|number| {
-            let (source, extent) = (&sources[number - first], extents[number - first]);
+        for ((number, source), &extent) in (first..).zip(&sources).zip(extents) {
             let file =
                 ChainFile::open(path(number), source, extent, folder.thin.is_none(), &header)?;
-            let shared = Shared::new(file, model.clone());
-            self.files.push(shared.clone());
-            Ok(Box::new(shared))
-        })?;
+            self.files.push(Shared::new(file, chains.setup.model.clone()));
+        }
+        chains.add_sinks(|number| self.files[number - first].clone());
         self.due = self.elapsed() + self.claim.seconds_to_next(0.0);
         Ok(())
     }

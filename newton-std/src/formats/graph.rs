@@ -5,18 +5,20 @@ use super::labelled::EdgeList;
 use crate::text::{Market, Rules, Source, Token, Tokens};
 use crate::{Model, Quadratic, Result, Sense};
 
-/// `header` is whether the user says that there is a line of counts, and `is_named` whether the
-/// user named the format.
-pub(super) fn max_cut(
-    source: &Source,
-    header: Option<bool>,
-    is_named: bool,
-    rules: &Rules,
-) -> Result<Model> {
+/// What a graph is read by, beside its text.
+pub(super) struct Told<'a> {
+    /// Whether the user says that there is a line of counts.
+    pub header: Option<bool>,
+    /// Whether the user named the format.
+    pub is_named: bool,
+    pub rules: &'a Rules,
+}
+
+pub(super) fn max_cut(source: &Source, told: &Told) -> Result<Model> {
     let (vertices, mut entries) = if Market::has_banner(source) {
         Entries::of_market(source, &Market::read(source)?)?
     } else {
-        read_list(source, header, is_named, rules)?
+        read_list(source, told)?
     };
     entries.drop_mirror_images();
     let mut cut = Quadratic::binary(vertices);
@@ -33,12 +35,8 @@ pub(super) fn max_cut(
     entries.build(cut, Sense::Max, 1)
 }
 
-fn read_list<'a>(
-    source: &'a Source,
-    header: Option<bool>,
-    is_named: bool,
-    rules: &Rules,
-) -> Result<(usize, Entries<'a>)> {
+fn read_list<'a>(source: &'a Source, told: &Told) -> Result<(usize, Entries<'a>)> {
+    let &Told { header, is_named, .. } = told;
     let counted = || Entries::read_counted(source, "a vertex", true);
     let first = if header == Some(false) { None } else { FirstLine::read(source)? };
     match (header, first) {
@@ -48,7 +46,7 @@ fn read_list<'a>(
             let advice =
                 message!("if line " {first.word.line} " is an edge, give " [header = "no"]);
             let (vertices, mut entries) = counted().map_err(|error| error.and(advice))?;
-            first.weigh_other_readings(&mut entries, is_named, rules)?;
+            first.weigh_other_readings(&mut entries, told)?;
             Ok((vertices, entries))
         }
         _ => {
@@ -123,32 +121,27 @@ impl<'a> FirstLine<'a> {
     }
 
     /// Refuses, or warns, if this line could also be an edge or the head of a p-median problem.
-    fn weigh_other_readings(
-        &self,
-        entries: &mut Entries,
-        is_named: bool,
-        rules: &Rules,
-    ) -> Result<()> {
+    fn weigh_other_readings(&self, entries: &mut Entries, told: &Told) -> Result<()> {
         let ends = [self.vertices, self.edges].map(|end| end as u32);
         let is_listed =
             entries.iter().any(|entry| [[entry.i, entry.j], [entry.j, entry.i]].contains(&ends));
         let could_be_edge =
             self.edges < self.vertices && !is_listed && self.third.is_some() == (self.width > 2);
-        let could_be_medians = !is_named
+        let could_be_medians = !told.is_named
             && self.third.is_some_and(|p| p.fract() == 0.0 && p >= 1.0 && p < self.vertices as f64)
             && entries.iter().all(|entry| entry.weight > 0.0)
             && entries.iter().any(|entry| entry.weight != 1.0);
         let (yes, no) = (message!([header = "yes"]), message!([header = "no"]));
         let readings =
             message!("the counts of a graph (give " {yes} ") or its first edge (" {no} ")");
-        if rules.adds(could_be_medians) {
+        if told.rules.adds(could_be_medians) {
             return Err(self.word.error(message!(
                 "this is the layout of OR-Library's p-median problems, which is not read: give "
                 "`locate` a table of shortest distances instead. For a max-cut problem, say "
                 "whether this line holds " {readings}
             )));
         }
-        if rules.adds(could_be_edge && self.third.is_some()) {
+        if told.rules.adds(could_be_edge && self.third.is_some()) {
             return Err(self.word.error(message!("this line could be " {readings})));
         }
         if could_be_edge {

@@ -214,7 +214,8 @@ impl Reader {
             Format::Bif => bif::parse(content.text()?),
             Format::Lp => lp::parse(content.text()?),
             Format::MaxCut => {
-                graph::max_cut(content.text()?, self.table.header, self.format.is_some(), rules)
+                let (header, is_named) = (self.table.header, self.format.is_some());
+                graph::max_cut(content.text()?, &graph::Told { header, is_named, rules })
             }
             Format::BiqMac => sparse::biq_mac(content.text()?, rules),
             Format::Qubo => qubo::parse(content.text()?),

@@ -13,8 +13,7 @@ use super::spec::{KernelSpec, Scheme};
 use super::step::Move;
 use super::tree::BlockDraws;
 use super::walker::Walker;
-use super::{dmala, exchange, gwg};
-use crate::kernels::Formula;
+use super::{Formula, exchange};
 use crate::{Error, Reduced, Result, Sampler};
 
 impl KernelSpec {
@@ -39,7 +38,7 @@ impl KernelSpec {
             Scheme::Enumerated(draws) => return Ok(Box::new(draws.clone())),
             Scheme::Eliminated(whole) => return Ok(Box::new(whole.clone())),
             Scheme::Pooled(pool) => return Ok(Box::new(BlockDraws::new(pool, walker))),
-            Scheme::Supplied(supplier) => return Ok(supplier.0(&walker.model)),
+            Scheme::Supplied(make) => return Ok(make(&walker.model)),
             _ => {}
         }
         let mut mover = exchange::mover(self, walker, |walker| self.plain(walker))?;
@@ -49,6 +48,10 @@ impl KernelSpec {
 
     /// The sampler's own kernel, without exchanges.
     fn plain(&self, walker: &mut Walker) -> Result<Box<dyn Move>> {
+        // The gradient of a multilinear formula gives the differences themselves.
+        let is_estimated = |walker: &Walker| {
+            Formula::needed_by(self.sampler.name(), &walker.model).map(|of| of.squares().is_some())
+        };
         Ok(match (self.sampler, &self.scheme) {
             (Sampler::Mana | Sampler::Una, _) => {
                 Box::new(Blocks::whole(walker, self.encoding, self.test()))
@@ -61,8 +64,14 @@ impl KernelSpec {
             }
             (Sampler::Block, _) => Box::new(Blocks::of_jumps(walker, self.block_size, None)),
             (Sampler::Lb, _) => Box::new(Balanced::new(walker, false)),
-            (Sampler::Gwg, _) => Box::new(gwg::new(walker)?),
-            (Sampler::Dula | Sampler::Dmala, _) => Box::new(dmala::new(self, walker)?),
+            // `lb` on the gradient's estimates (Grathwohl et al., 2021).
+            (Sampler::Gwg, _) => Box::new(Balanced::new(walker, is_estimated(walker)?)),
+            // `una` and `mana` on them: the discrete Langevin proposal (Zhang, Liu and Liu, 2022).
+            (Sampler::Dula | Sampler::Dmala, _) => {
+                let mut whole = Blocks::whole(walker, self.encoding, self.test());
+                whole.workspace.estimated = is_estimated(walker)?;
+                Box::new(whole)
+            }
             (Sampler::Rmala, _) => Box::new(Rmala::new(walker)?),
             (Sampler::Dsvgd, _) => Box::new(Stein::new(walker, self.particles)?),
             (other, _) => return Err(Error::input(format!("`{other}` cannot run on this model"))),

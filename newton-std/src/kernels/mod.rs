@@ -4,13 +4,11 @@
 mod baseline_tests;
 mod blocks;
 mod build;
-mod dmala;
 mod dsvgd;
 mod estimated;
 mod exact;
 mod exchange;
 pub(crate) mod gradient;
-mod gwg;
 pub(crate) mod lanes;
 mod lb;
 mod outlined;

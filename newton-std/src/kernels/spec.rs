@@ -14,7 +14,7 @@ use crate::sampler::StepSizeKind;
 use crate::{Reduced, Sampler};
 
 /// Everything that decides how a replica moves.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct KernelSpec {
     /// Never `auto`.
     pub sampler: Sampler,
@@ -30,7 +30,7 @@ pub(crate) struct KernelSpec {
 }
 
 /// How a sampler uses the model's structure, with the tables that its replicas share.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) enum Scheme {
     /// It asks the density for differences, and needs no more.
     Plain,
@@ -41,7 +41,7 @@ pub(crate) enum Scheme {
     /// Sixteen replicas fill the lanes of a vector.
     Lanes(Arc<Graph>),
     /// A search brings moves of its own.
-    Supplied(Supplier),
+    Supplied(Arc<MakeMove>),
     /// Every state's probability is known.
     Enumerated(IndependentDraws),
     /// One block covers the model, and its messages are known.
@@ -51,15 +51,6 @@ pub(crate) enum Scheme {
 }
 
 type MakeMove = dyn Fn(&Reduced) -> Box<dyn Move> + Send + Sync;
-
-#[derive(Clone)]
-pub(crate) struct Supplier(pub(super) Arc<MakeMove>);
-
-impl std::fmt::Debug for Supplier {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("Supplier")
-    }
-}
 
 impl KernelSpec {
     /// The sampler with the settings that tuning starts from.
@@ -96,7 +87,7 @@ impl KernelSpec {
     pub(crate) fn supplied(
         make: impl Fn(&Reduced) -> Box<dyn Move> + Send + Sync + 'static,
     ) -> Self {
-        Self { scheme: Scheme::Supplied(Supplier(Arc::new(make))), ..Self::gibbs() }
+        Self { scheme: Scheme::Supplied(Arc::new(make)), ..Self::gibbs() }
     }
 
     pub(crate) fn newton() -> Self {

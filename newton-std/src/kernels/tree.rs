@@ -37,8 +37,9 @@ impl Move for BlockDraws {
         let penalty = if walker.is_soft() { PENALTY } else { f64::INFINITY };
         // The sign of β is in the tables.
         let temperature = Temperature { beta: walker.beta().abs(), penalty };
-        let mut state = self.pool.reduction.contract(&walker.state);
-        self.pool.step(&mut self.tables, temperature, &mut state, &mut walker.kernel.random);
+        let (mut state, random) =
+            (self.pool.reduction.contract(&walker.state), &mut walker.kernel.random);
+        self.pool.choose(random).draw(&mut self.tables, temperature, &mut state, random);
         walker.jump_to(self.pool.reduction.expand(&state));
         walker.kernel.step.evaluations += self.pool.work();
         walker.refresh()

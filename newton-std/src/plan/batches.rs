@@ -99,7 +99,7 @@ impl Pilot<'_> {
 
     /// The chains for `spec`, if a step of each gives this many effective `draws`.
     fn batched_chains(&self, spec: &KernelSpec, draws: f64) -> usize {
-        let left = self.run_seconds - self.budget.elapsed();
+        let left = self.run.seconds - self.budget.elapsed();
         let mut chains = LEAST_CHAINS;
         while chains < MOST_CHAINS
             && self.seconds_with(spec, 0) > CALL_SHARE * self.seconds_with(spec, chains)

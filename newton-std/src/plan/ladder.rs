@@ -28,7 +28,7 @@ impl Pilot<'_> {
     pub(super) fn tune_ladder(&mut self) -> Result<Vec<Vec<u8>>> {
         let (mut spec, given) = (self.setup.plan.spec.clone(), self.settings.temperatures);
         // Rungs come in these multiples, up to this many.
-        let (unit, most) = match self.access() {
+        let (unit, most) = match self.setup.model.access() {
             _ if spec.is_in_lanes() => (LANES, 8 * LANES),
             Access::Incremental => (2, 64),
             _ => (2, 12),

@@ -35,7 +35,7 @@ impl Pilot<'_> {
     pub(super) fn check_mixing(&mut self) -> Result<Vec<Vec<u8>>> {
         let spec = self.setup.plan.spec.clone();
         // The dearer a step, the fewer the chains, and the noisier their R-hat.
-        let trial = match self.access() {
+        let trial = match self.setup.model.access() {
             _ if spec.is_in_lanes() => Trial { chains: LANES, agreeing: 1.03, stuck: 1.05 },
             _ if spec.eliminates() => Trial { chains: 8, agreeing: 1.03, stuck: 1.3 },
             _ if spec.exchanges => Trial { chains: 4, agreeing: 1.1, stuck: 1.3 },

@@ -3,10 +3,11 @@
 use newton_core::Step;
 
 use super::settings::Settings;
-use crate::chains::{Chains, Plan, Setup};
+use crate::chains::{Chains, Plan, Setup, Sighting};
 use crate::kernels::{KernelSpec, MOST_EXCHANGES, Scheme};
-use crate::model::Access;
+
 use crate::scorer::Probe;
+use crate::starts::StartFinder;
 use crate::{Budget, Result, engine};
 
 /// A number of steps that shrinks as the model grows.
@@ -31,16 +32,15 @@ pub(super) struct Pilot<'a> {
     /// Its plan is the one being made.
     pub setup: Setup,
     pub budget: Budget<'a>,
-    /// The time limit of the whole run, of which `budget` has a part.
-    pub run_seconds: f64,
+    /// That of the whole run, of which `budget` is a part.
+    pub run: Budget<'a>,
+    pub finder: StartFinder<'a>,
+    /// The modes that trials have ended in.
+    pub sightings: Vec<Sighting>,
     pub probe: Probe,
 }
 
 impl Pilot<'_> {
-    pub(super) fn access(&self) -> Access {
-        self.setup.model.access()
-    }
-
     /// The operations in one step of a replica.
     fn step_work(&self) -> u64 {
         match &self.setup.plan.spec.scheme {
@@ -50,13 +50,12 @@ impl Pilot<'_> {
     }
 
     pub(super) fn is_small(&self) -> bool {
-        self.access() == Access::Incremental && self.step_work() <= SMALL_WORK
+        !self.setup.model.calls_user() && self.step_work() <= SMALL_WORK
     }
 
     pub(super) fn steps(&self, length: Length) -> u64 {
         let steps = (length.operations / self.step_work() as f64) as u64;
-        let most =
-            if self.access() == Access::Incremental { length.most } else { length.on_user_code };
+        let most = if self.setup.model.calls_user() { length.on_user_code } else { length.most };
         steps.clamp(length.least.min(most), most)
     }
 

@@ -5,10 +5,9 @@ use std::sync::Arc;
 use super::pilot::{Length, Pilot};
 use super::settings::Settings;
 use super::{exact, tree};
-use crate::chains::{Plan, Setup, Sighting, Starts};
+use crate::chains::{Plan, Setup, Starts};
 use crate::kernels::Scheme;
 use crate::kernels::lanes::Graph;
-use crate::model::Access;
 use crate::random::{Purpose, stream};
 use crate::scorer::Probe;
 use crate::starts::StartFinder;
@@ -63,19 +62,20 @@ pub(crate) fn plan(
     plan.starts = Starts::shared(vec![first], false);
 
     let setup = Setup { purpose: Purpose::Pilot, ..set_up(plan) };
-    let (trials, run_seconds) = (budget.until(PILOT_SHARE), budget.seconds);
-    let mut pilot = Pilot { settings, setup, budget: trials, run_seconds, probe };
+    let (trials, sightings) = (budget.until(PILOT_SHARE), Vec::new());
+    finder.set_budget(trials);
+    let mut pilot =
+        Pilot { settings, setup, budget: trials, run: budget, finder, sightings, probe };
     if pilot.sizes_batches() {
         let Setup { plan, .. } = &mut pilot.setup;
         plan.evaluations += pilot.probe.refine(model, &plan.starts.states[0], budget)?;
     }
-    finder.set_budget(pilot.budget);
-    match pilot.run_trials(&mut finder, budget)? {
+    match pilot.run_trials()? {
         Some(solved) => pilot.setup.plan = solved,
         None => {
-            pilot.size_the_run(budget);
-            finder.set_budget(budget);
-            pilot.settle_starts(&mut finder)?;
+            pilot.size_the_run();
+            pilot.finder.set_budget(budget);
+            pilot.settle_starts()?;
             pilot.setup.plan.caveats.traps = pilot.find_traps(budget.until(TRAPS_SHARE))?;
             pilot.setup.plan.caveats.blur = model.magnitudes().blur(beta);
         }
@@ -118,20 +118,19 @@ pub(crate) enum StoredScheme {
 }
 
 impl Pilot<'_> {
-    /// Returns a plan with the exact answer, if that turns out to be worth the time of the `run`.
-    fn run_trials(&mut self, finder: &mut StartFinder, run: Budget) -> Result<Option<Plan>> {
-        let (settings, mut sightings) = (self.settings, Vec::new());
+    /// Returns a plan with the exact answer, if that turns out to be worth the time of the run.
+    fn run_trials(&mut self) -> Result<Option<Plan>> {
+        let settings = self.settings;
         self.setup.plan.warmup = self.steps(WARMUP);
         let can_temper = self.setup.model.variables() <= MOST_TEMPERED;
-        let scouted =
-            [self.scout(finder)?, if can_temper { settings.starts.clone() } else { Vec::new() }];
-        self.start_from(&mut sightings, scouted.concat(), finder)?;
+        let given = if can_temper { settings.starts.clone() } else { Vec::new() };
+        let scouted = self.scout()?;
+        self.sight([scouted, given].concat())?;
 
         let sampler = settings.choice.sampler;
         let is_tree = self.setup.plan.spec.eliminates();
-        if is_tree {
-            let ends = self.use_blocks(finder, run)?;
-            self.start_from(&mut sightings, ends.unwrap_or_default(), finder)?;
+        if is_tree && let Some(ends) = self.use_blocks()? {
+            self.sight(ends)?;
         }
         let decides_on_ladder = (sampler.is_auto() || is_tree) && settings.temperatures.is_none();
         if settings.tunes() {
@@ -139,7 +138,7 @@ impl Pilot<'_> {
             // A named sampler is not tempered unasked, and is tried only to learn how slow it is.
             let is_cheap_to_try =
                 self.is_small() && !sampler.is_biased() && settings.temperatures <= Some(1);
-            if can_temper && (decides_on_ladder || is_cheap_to_try) && self.can_afford_ladder(run) {
+            if can_temper && (decides_on_ladder || is_cheap_to_try) && self.can_afford_ladder() {
                 let mut ends = self.check_mixing()?;
                 // Sites that stand in for each other are swapped far more cheaply than tempered.
                 let plan = &mut self.setup.plan;
@@ -147,16 +146,16 @@ impl Pilot<'_> {
                     plan.spec.exchanges = true;
                     ends = self.check_mixing()?;
                 }
-                self.start_from(&mut sightings, ends, finder)?;
+                self.sight(ends)?;
                 if sampler.is_auto() && self.setup.plan.is_slow {
-                    if let Some(solved) = self.solve_after_all(run)? {
+                    if let Some(solved) = self.solve_after_all()? {
                         return Ok(Some(solved));
                     }
-                    if let Some(ends) = self.use_blocks(finder, run)? {
-                        self.start_from(&mut sightings, ends, finder)?;
-                        if self.can_afford_ladder(run) {
+                    if let Some(ends) = self.use_blocks()? {
+                        self.sight(ends)?;
+                        if self.can_afford_ladder() {
                             let ends = self.check_mixing()?;
-                            self.start_from(&mut sightings, ends, finder)?;
+                            self.sight(ends)?;
                         }
                     }
                 }
@@ -165,32 +164,17 @@ impl Pilot<'_> {
         }
         if settings.temperatures.map_or(self.setup.plan.is_slow, |count| count > 1) {
             let ends = self.tune_ladder()?;
-            self.start_from(&mut sightings, if can_temper { ends } else { Vec::new() }, finder)?;
+            self.sight(if can_temper { ends } else { Vec::new() })?;
         }
-        self.setup.plan.sightings = sightings.into();
+        self.setup.plan.sightings = std::mem::take(&mut self.sightings).into();
         Ok(None)
     }
 
-    /// Adds `states` to the `sightings`, at which chains start from now on.
-    fn start_from(
-        &mut self,
-        sightings: &mut Vec<Sighting>,
-        states: Vec<Vec<u8>>,
-        finder: &StartFinder,
-    ) -> Result<()> {
-        self.sight(sightings, states)?;
-        if !sightings.is_empty() {
-            let states = sightings.iter().map(|sighting| sighting.state.clone()).collect();
-            self.setup.plan.starts = Starts::shared(states, finder.has_failed());
-        }
-        Ok(())
-    }
-
-    /// Settles the chains and the warm-up of a run that ends with `budget`.
-    fn size_the_run(&mut self, budget: Budget) {
+    /// Settles the chains and the warm-up.
+    fn size_the_run(&mut self) {
         /// The first step of warm-up also settles the chains, and can take as long as this many.
         const FIRST_STEP: f64 = 6.0;
-        let plan = &self.setup.plan;
+        let (plan, budget) = (&self.setup.plan, self.run);
         let step = |chains| self.seconds_with(&plan.spec, chains);
         // Fewer chains that take a step are better than more that cannot.
         let fitting = || (1..=self.default_chains()).rfind(|&chains| step(chains) <= budget.left());
@@ -209,7 +193,7 @@ impl Pilot<'_> {
         let replicas = engine::capacity(model, &plan.spec).unwrap_or(1);
         let on_one_core = (replicas / plan.ladder.len()).max(1);
         let room = MOST_FILLING_CELLS / (on_one_core * plan.ladder.len() * columns.width());
-        let fills = self.settings.is_timed && self.access() == Access::Incremental;
+        let fills = self.settings.is_timed && !model.calls_user();
         let cores = if fills { runtime.workers().min(room).max(1) } else { 1 };
         self.settings.least_chains().next_multiple_of(on_one_core * cores)
     }

@@ -8,12 +8,10 @@ use newton_core::internal::chance;
 
 use super::choice::moves_in_batches;
 use super::pilot::Pilot;
-use crate::chains::Sighting;
+use crate::chains::{Sighting, Starts};
 use crate::engine::Parts;
 use crate::kernels::{KernelSpec, Walker};
-use crate::model::Access;
 use crate::random::{Purpose, choose, stream};
-use crate::starts::StartFinder;
 use crate::{Reduced, Result};
 
 /// The passes that a scout takes to settle.
@@ -48,13 +46,13 @@ impl Pilot<'_> {
         match self.setup.model.work() {
             _ if self.is_small() || self.setup.model.differences() <= FEW_DIFFERENCES => 64,
             ..=MODERATE_WORK => 24,
-            ..=MOST_USER_WORK if self.access() != Access::Incremental => 8,
+            ..=MOST_USER_WORK if self.setup.model.calls_user() => 8,
             _ => 0,
         }
     }
 
     /// The states that short chains from far-apart starts end in.
-    pub(super) fn scout(&mut self, finder: &mut StartFinder) -> Result<Vec<Vec<u8>>> {
+    pub(super) fn scout(&mut self) -> Result<Vec<Vec<u8>>> {
         let (model, runtime) = (&self.setup.model, &self.setup.runtime);
         let spec = if moves_in_batches(model) { KernelSpec::newton() } else { KernelSpec::gibbs() };
         // Scouts may take half the pilot's time. A pass is up to two steps, and weighing one more.
@@ -66,8 +64,8 @@ impl Pilot<'_> {
         let mut engine =
             Parts { model, spec: &spec, isa, randoms, rungs: 1, columns: None }.build()?;
         engine.start(&mut |scout, random| match scout < LIKE_CHAINS {
-            true => finder.find(scout, random),
-            false => finder.find_at_random(scout, random),
+            true => self.finder.find(scout, random),
+            false => self.finder.find_from(None, scout, random),
         })?;
         (0..count).for_each(|scout| engine.set_beta(scout, self.setup.beta));
         for _ in (0..PASSES).take_while(|_| !self.budget.is_spent()) {
@@ -77,18 +75,14 @@ impl Pilot<'_> {
         Ok((0..count).map(|scout| engine.state(scout)).collect())
     }
 
-    /// Adds `states` to the `sightings`, and keeps those that stand for the most different modes.
-    pub(super) fn sight(
-        &mut self,
-        sightings: &mut Vec<Sighting>,
-        states: Vec<Vec<u8>>,
-    ) -> Result<()> {
+    /// Adds `states` to the sightings, and keeps those that stand for the most different modes. Chains
+    /// start at them from now on.
+    pub(super) fn sight(&mut self, states: Vec<Vec<u8>>) -> Result<()> {
         let (model, runtime) = (&self.setup.model, &self.setup.runtime);
-        let mut walker = None;
+        let (sightings, mut walker) = (&mut self.sightings, None);
         for state in states {
             // The user's code is only asked while there is time, and other models are quick.
-            let is_late = runtime.is_stopped()
-                || self.access() != Access::Incremental && self.budget.is_spent();
+            let is_late = runtime.is_stopped() || model.calls_user() && self.budget.is_spent();
             if !is_late && sightings.iter().all(|sighting| sighting.state != state) {
                 let walker = walker.get_or_insert_with(|| {
                     let random = stream(runtime.seed, Purpose::Scout, sightings.len(), 1);
@@ -99,6 +93,10 @@ impl Pilot<'_> {
             }
         }
         keep_distinct(sightings, model);
+        if !sightings.is_empty() {
+            let states = sightings.iter().map(|sighting| sighting.state.clone()).collect();
+            self.setup.plan.starts = Starts::shared(states, self.finder.has_failed());
+        }
         Ok(())
     }
 }

@@ -5,7 +5,6 @@ use super::settings::LEAST_CHAINS;
 use crate::Result;
 use crate::chains::{CommonStart, Setup, Starts};
 use crate::random::{Purpose, stream};
-use crate::starts::StartFinder;
 
 /// The searches for further starts: some end in a state that is a start already.
 const SEARCHES: usize = 2 * LEAST_CHAINS;
@@ -13,9 +12,9 @@ const SEARCHES: usize = 2 * LEAST_CHAINS;
 impl Pilot<'_> {
     /// Gives each of the user's starts one chain and the other chains states of their own, or else
     /// notes why they have none.
-    pub(super) fn settle_starts(&mut self, finder: &mut StartFinder) -> Result<()> {
+    pub(super) fn settle_starts(&mut self) -> Result<()> {
         let Setup { model, plan, runtime, .. } = &mut self.setup;
-        let given = &self.settings.starts;
+        let (given, finder) = (&self.settings.starts, &mut self.finder);
         // Without warm-up, the user means to go on from exactly those states.
         if !given.is_empty() && (plan.chains <= given.len() || !self.settings.tunes()) {
             plan.starts = Starts::shared(given.clone(), true);

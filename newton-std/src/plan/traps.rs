@@ -10,7 +10,6 @@ use super::pilot::{Length, Pilot};
 use crate::chains::{Chains, Plan, Setup, Starts, Trap};
 use crate::constraints::Reach;
 use crate::kernels::{KernelSpec, Replica, Walker};
-use crate::model::Access;
 use crate::random::{Purpose, shuffle, stream};
 use crate::starts::StartFinder;
 use crate::{Budget, Result};
@@ -114,7 +113,7 @@ impl Pilot<'_> {
         // With a state that counts as known, the search is a short one.
         match StartFinder::new(&held, budget, vec![state.clone()]).repair(&mut state, random) {
             Ok(Some(true)) => {}
-            Err(error) if self.access() != Access::Incremental => return Err(error),
+            Err(error) if self.setup.model.calls_user() => return Err(error),
             _ => return Ok(None),
         }
         if state.is_empty() {

@@ -11,7 +11,6 @@ use crate::chains::Plan;
 use crate::elimination::{Builder, Narrow, Pool, Refusal, Trials, reduce_for_blocks, suits_blocks};
 use crate::kernels::{KernelSpec, Scheme};
 use crate::random::{Purpose, stream};
-use crate::starts::StartFinder;
 use crate::{Budget, Reduced, Result, Runtime};
 
 /// The base-2 logarithms of the limits on the blocks' cliques.
@@ -45,8 +44,8 @@ type States = Vec<Vec<u8>>;
 
 impl Pilot<'_> {
     /// Once chains have proved slow, the exact answer is worth all that the `run` can afford.
-    pub(super) fn solve_after_all(&self, run: Budget) -> Result<Option<Plan>> {
-        let (settings, model) = (self.settings, &self.setup.model);
+    pub(super) fn solve_after_all(&self) -> Result<Option<Plan>> {
+        let (settings, model, run) = (self.settings, &self.setup.model, self.run);
         let seconds = exact::affordable_seconds(settings, run);
         if seconds <= exact::worthwhile_seconds(settings, model, run) {
             return Ok(None);
@@ -56,69 +55,63 @@ impl Pilot<'_> {
 
     /// Gives the plan a pool of blocks, and returns the states that its trial chains end in. `auto`
     /// keeps its kernel, and gets `None`, unless blocks promise to do better.
-    pub(super) fn use_blocks(
-        &mut self,
-        finder: &mut StartFinder,
-        run: Budget,
-    ) -> Result<Option<States>> {
-        let is_asked_for = self.setup.plan.spec.eliminates();
+    pub(super) fn use_blocks(&mut self) -> Result<Option<States>> {
+        let (is_named, run) = (self.setup.plan.spec.eliminates(), self.run);
         // Sixteen tempered replicas in a vector cost less than one block.
         let is_in_lanes = self.setup.plan.spec.is_in_lanes();
         let is_possible = suits_blocks(&self.setup.model, run.runtime);
-        if !is_asked_for && (is_in_lanes || !is_possible) {
+        if !is_named && (is_in_lanes || !is_possible) {
             return Ok(None);
         }
         let known = &self.setup.plan.starts.states;
         let start = |chain: usize| {
             let mut random = stream(run.runtime.seed, Purpose::Block, chain, 1);
             let known = known.get(chain).cloned();
-            Ok((known.map_or_else(|| finder.find(chain, &mut random), Ok)?, random))
+            Ok((known.map_or_else(|| self.finder.find(chain, &mut random), Ok)?, random))
         };
         let starts = (0..TRIAL_CHAINS).map(start).collect::<Result<_>>()?;
-        match self.tuned_pool(starts, is_asked_for, run) {
+        match self.tuned_pool(starts, is_named) {
             Ok(Some((pool, ends))) => {
                 self.setup.plan.spec = KernelSpec::pooled(pool);
                 self.setup.plan.warmup = self.steps(WARMUP);
                 (self.setup.plan.is_slow, self.setup.plan.autocorrelation_time) = (false, 0.0);
                 Ok(Some(ends))
             }
-            Ok(None) => Ok(None),
-            Err(refusal) if is_asked_for => {
+            Err(refusal) if is_named || refusal == Refusal::Impossible => {
                 Err(refusal.error(self.settings.choice.sampler, run.runtime))
             }
-            Err(refusal) => refusal.or_go_on().map(|()| None),
+            Ok(None) | Err(_) => Ok(None),
         }
     }
 
     /// Whether the `run` is long enough to temper the plan's kernel, should its chains disagree.
-    pub(super) fn can_afford_ladder(&self, run: Budget) -> bool {
+    pub(super) fn can_afford_ladder(&self) -> bool {
         let Scheme::Pooled(pool) = &self.setup.plan.spec.scheme else { return true };
-        LADDER_STEPS * pool.work() as f64 <= self.affordable_work(run)
+        LADDER_STEPS * pool.work() as f64 <= self.affordable_work()
     }
 
-    fn affordable_work(&self, run: Budget) -> f64 {
-        WORK_PER_SECOND * exact::affordable_seconds(self.settings, run)
+    fn affordable_work(&self) -> f64 {
+        WORK_PER_SECOND * exact::affordable_seconds(self.settings, self.run)
     }
 
     fn tuned_pool(
         &mut self,
         starts: Vec<(Vec<u8>, Random)>,
-        is_asked_for: bool,
-        run: Budget,
+        is_named: bool,
     ) -> Result<Option<(Pool, States)>, Refusal> {
         // Without another kernel to fall back on, the first blocks may take all of the run's time.
-        let budget = if is_asked_for { exact::deadline(self.settings, run) } else { self.budget };
+        let budget = if is_named { exact::deadline(self.settings, self.run) } else { self.budget };
         let (beta, memory) = (self.setup.beta, budget.runtime.table_bytes());
         let reduction = &reduce_for_blocks(&self.setup.model, beta, memory)?;
         let replicas = self.settings.least_chains() * self.settings.temperatures.unwrap_or(1);
         let bytes = (memory / replicas as f64).min(SMALL_BYTES.max(memory / LADDER_REPLICAS));
         let builder = Builder { reduction, bytes, budget };
         let mut pool = Pool::new(&builder, CLIQUE_BITS, budget.runtime.seed)?;
-        if !is_asked_for && pool.held_share() > MOST_HELD {
+        if !is_named && pool.held_share() > MOST_HELD {
             return Ok(None);
         }
         let mut trials = Trials::new(Builder { budget: self.budget, ..builder }, beta, starts);
-        let most_work = TRIALS_SHARE * self.affordable_work(run);
+        let most_work = TRIALS_SHARE * self.affordable_work();
         for round in 0..if self.settings.tunes() { MOST_ROUNDS } else { 0 } {
             // The first round is too short to show that chains have met.
             let is_done = trials.run(&pool).is_err() || round > 0 && !trials.are_apart();
@@ -139,15 +132,15 @@ pub(super) fn revive(
     beta: f64,
     runtime: &Runtime,
 ) -> Result<Scheme> {
-    let (memory, budget) = (runtime.table_bytes(), Budget::unlimited(runtime));
+    let (bytes, budget) = (runtime.table_bytes(), Budget::unlimited(runtime));
     let scheme = match orders {
         [order] if plan.exact.is_some() && plan.ladder.len() == 1 => {
             Narrow::revive(model, beta, order, budget)
                 .and_then(|narrow| narrow.sum_again(beta, budget))
                 .map(|whole| Scheme::Eliminated(Arc::new(whole)))
         }
-        _ => reduce_for_blocks(model, beta, memory)
-            .and_then(|reduction| Pool::revive(reduction, orders, memory))
+        _ => reduce_for_blocks(model, beta, bytes)
+            .and_then(|ref reduction| Pool::revive(&Builder { reduction, bytes, budget }, orders))
             .map(|pool| Scheme::Pooled(Arc::new(pool))),
     };
     scheme.map_err(|refusal| refusal.error(plan.spec.sampler, runtime))

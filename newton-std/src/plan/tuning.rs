@@ -58,7 +58,7 @@ impl Pilot<'_> {
             }
             // For the user's code each further trial is dear. Single variables could not do better
             // than this even if every third one changed.
-            if self.access() == Access::Batched && merit > 0.33 / (1.0 + ROUND_TRIP) {
+            if self.setup.model.access() == Access::Batched && merit > 0.33 / (1.0 + ROUND_TRIP) {
                 break;
             }
         }
@@ -101,7 +101,7 @@ impl Pilot<'_> {
             Sampler::Auto => !first.is_in_lanes() && !first.is_phased(),
             other => other == Sampler::Block && choice.block_size.is_none(),
         };
-        let sizes: &[usize] = match self.access() {
+        let sizes: &[usize] = match self.setup.model.access() {
             _ if !is_open || first.is_coloured() || model.constraints().is_some() => &[],
             // A tested block takes two passes over its differences, which only a batch repays.
             Access::Evaluated => &[],
@@ -121,7 +121,7 @@ impl Pilot<'_> {
         let in_blocks = chains.setup.plan.spec.jump_size() > Some(1);
         let difference = self.setup.model.work() as f64 / self.setup.columns.width() as f64;
         // A block's differences are not known from the last step, and take a round trip of their own.
-        let proposal = match (self.access(), in_blocks) {
+        let proposal = match (self.setup.model.access(), in_blocks) {
             (Access::Batched, true) => 2.0 * ROUND_TRIP,
             (Access::Batched, false) => ROUND_TRIP,
             (_, true) => BLOCK_PROPOSALS * PROPOSAL / difference,

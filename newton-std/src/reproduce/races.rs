@@ -73,7 +73,7 @@ impl Race {
             let solved = solved(seed)?;
             for Entry { entrant, runs } in &mut entries {
                 let steps = if *entrant == PARTICLES { steps / PARTICLE_SHARE } else { steps };
-                let runner = Runner::new(&solved.model, *entrant, seed, lab.runtime)?;
+                let runner = Runner::new(&solved.model, *entrant, &lab.runtime.clone().seed(seed))?;
                 runs.push(runner.run(&solved, steps)?);
             }
             Ok(())

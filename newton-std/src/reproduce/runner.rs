@@ -113,16 +113,11 @@ impl Measurement {
 }
 
 impl Runner {
-    pub(super) fn new(
-        model: &Model,
-        entrant: Entrant,
-        seed: u64,
-        runtime: &Runtime,
-    ) -> Result<Self> {
+    pub(super) fn new(model: &Model, entrant: Entrant, runtime: &Runtime) -> Result<Self> {
         let (mut spec, model) = (KernelSpec::new(entrant.sampler), model.reduced()?);
         let started = |spec: &KernelSpec, purpose| -> Result<Self> {
-            let mut replica =
-                Replica::new(spec, &model, runtime.isa(), stream(seed, purpose, 0, 0))?;
+            let random = stream(runtime.seed, purpose, 0, 0);
+            let mut replica = Replica::new(spec, &model, runtime.isa(), random)?;
             if entrant.is_single {
                 replica.mover = Box::new(OneVariable { gibbs: Single::gibbs(), next: 0 });
             }

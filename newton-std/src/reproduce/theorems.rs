@@ -123,7 +123,8 @@ pub(super) fn bias(lab: Lab) -> Result<Findings> {
     let cube = Cube::of(&model)?;
     let runs = lab.repeat("bias", |seed| {
         let run = |&alpha: &f64| {
-            let mut runner = Runner::new(&model, Entrant::UNA.at(alpha), seed, lab.runtime)?;
+            let mut runner =
+                Runner::new(&model, Entrant::UNA.at(alpha), &lab.runtime.clone().seed(seed))?;
             let mut visits = [0.0; 16];
             for _ in 0..STEPS {
                 runner.step()?;

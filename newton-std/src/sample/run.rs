@@ -128,7 +128,7 @@ impl Run {
         let (mut stop, runtime) = (Stop::new(settings.limits), &settings.runtime);
         let budget = settings.preparation(stop.limits, began);
         let opened = runtime.enter(model.calls_user(), || settings.open(model, budget));
-        let (chains, writer) = opened.map_err(|error| name_conflict(error, model, runtime))?;
+        let (mut chains, writer) = opened.map_err(|error| name_conflict(error, model, runtime))?;
         let plan = &chains.setup.plan;
         if plan.exact.is_some() && stop.limits.steps.is_none() {
             // More draws cannot improve exact marginals. The default time limit, which `exact` may
@@ -136,27 +136,23 @@ impl Run {
             let limits = if plan.spec.sampler.is_exact() { settings.limits } else { stop.limits };
             stop = Stop::new(Limits { steps: Some(EXACT_STEPS), ..limits });
         }
-        let (model, draws, failure) = (model.clone(), Vec::new(), None);
-        let mut run =
-            Self { settings, model, chains, writer, draws, stop, began, warnings, failure };
-        run.add_sinks().map(|()| run)
-    }
-
-    fn add_sinks(&mut self) -> Result<()> {
-        let (model, count) = (self.chains.setup.model.clone(), self.chains.each().count());
-        if let Some(listener) = &self.settings.listener {
-            self.chains.add_sinks(|chain| {
-                Ok(Box::new(Relay { listener: listener.clone(), chain, model: model.clone() }))
-            })?;
+        let (reduced, count, mut draws) =
+            (chains.setup.model.clone(), chains.each().count(), vec![]);
+        if let Some(listener) = &settings.listener {
+            chains.add_sinks(|chain| Relay {
+                listener: listener.clone(),
+                chain,
+                model: reduced.clone(),
+            });
         }
-        if self.settings.keeps_draws {
-            self.chains.add_sinks(|_| {
-                let keeper = DrawKeeper::new(model.clone(), self.model.variables(), count);
-                self.draws.push(keeper.clone());
-                Ok(Box::new(keeper))
-            })?;
+        if settings.keeps_draws {
+            chains.add_sinks(|_| {
+                draws.push(DrawKeeper::new(reduced.clone(), model.variables(), count));
+                draws[draws.len() - 1].clone()
+            });
         }
-        Ok(())
+        let (model, failure) = (model.clone(), None);
+        Ok(Self { settings, model, chains, writer, draws, stop, began, warnings, failure })
     }
 
     /// Takes `steps` more with every chain, after any warm-up that is left, whatever the settings'

@@ -8,7 +8,7 @@ use super::settings::Sample;
 use crate::chains::{SETTLING, Setup};
 use crate::engine::Engine;
 use crate::random::stream;
-use crate::starts::StartFinder;
+
 use crate::{Budget, Error, Model, Result, plan};
 
 /// A Markov chain that you step yourself, say between updates of continuous parameters.
@@ -52,25 +52,15 @@ impl Sample {
             let mut asked = self.plan.restricted(model, &reduced)?;
             (asked.chains, asked.temperatures, asked.needs_draws) = (Some(1), Some(1), true);
             let setup = plan::plan(&asked, &reduced, model.beta(), Budget::unlimited(runtime))?;
-            let mut chain = SingleChain::new(model, setup)?;
+            let engine = setup.engine(vec![stream(runtime.seed, setup.purpose, 0, 0)])?;
+            let (model, state) = (model.clone(), setup.plan.starts.states[0].clone());
+            let mut chain = SingleChain { model, setup, engine, state, is_stale: true, steps: 0 };
             chain.warm_up().map(|()| chain)
         })
     }
 }
 
 impl SingleChain {
-    fn new(model: &Model, setup: Setup) -> Result<Self> {
-        let runtime = &setup.runtime;
-        let mut random = stream(runtime.seed, setup.purpose, 0, 0);
-        let state = match setup.plan.starts.states.first() {
-            Some(state) => state.clone(),
-            None => StartFinder::new(&setup.model, Budget::unlimited(runtime), Vec::new())
-                .find(0, &mut random)?,
-        };
-        let engine = setup.engine(vec![random])?;
-        Ok(Self { model: model.clone(), setup, engine, state, is_stale: true, steps: 0 })
-    }
-
     fn warm_up(&mut self) -> Result<()> {
         self.restart(self.state.clone())?;
         for step in 0..self.setup.plan.warmup {

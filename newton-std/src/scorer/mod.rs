@@ -7,5 +7,6 @@ mod pace;
 mod probe;
 mod program;
 
+pub(crate) use batch::in_batches;
 pub(crate) use probe::Probe;
 pub use program::Program;

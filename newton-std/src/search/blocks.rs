@@ -113,12 +113,12 @@ struct Round<'a> {
 impl Round<'_> {
     /// The merger of the descents with these `numbers`.
     fn play(&self, numbers: ops::Range<usize>) -> Vec<u8> {
-        let random = stream(self.search.seed, Purpose::Anneal, numbers.start, numbers.len());
+        let mut random = stream(self.search.seed, Purpose::Anneal, numbers.start, numbers.len());
         if self.builder.budget.is_spent() {
             return self.pool.reduction.contract(self.known);
         }
         if numbers.len() == 1 {
-            return self.descend(numbers.start, random);
+            return self.descend(numbers.start, &mut random);
         }
         let middle = numbers.start.midpoint(numbers.end);
         let (one, other) =
@@ -127,21 +127,21 @@ impl Round<'_> {
     }
 
     /// Anneals a state to a local optimum.
-    fn descend(&self, number: usize, mut random: Random) -> Vec<u8> {
+    fn descend(&self, number: usize, random: &mut Random) -> Vec<u8> {
         let (&Self { search, pool, known, .. }, budget) = (self, self.builder.budget);
         let start = StartFinder::new(search.model, budget, vec![known.to_vec()])
             .find(number, &mut stream(search.seed, Purpose::Block, number, 2));
         let mut state = pool.reduction.contract(start.as_deref().unwrap_or(known));
-        let mut tables = Tables::new(&pool.reduction, budget.runtime.isa());
+        let tables = &mut Tables::new(&pool.reduction, budget.runtime.isa());
         // No one temperature suits all networks, so descents begin up to twice as hot or as cold.
         let hot = self.range.hot * libm::exp2(f64::from(1.0 - 2.0 * random.uniform()));
         for beta in Range::geometric(hot, self.range.cold).cool(budget.with_steps(STAGES)) {
             for _ in (0..DRAWS_A_STAGE).take_while(|_| !budget.is_spent()) {
-                pool.step(&mut tables, Temperature::hard(beta), &mut state, &mut random);
+                pool.choose(random).draw(tables, Temperature::hard(beta), &mut state, random);
             }
         }
         for _ in (0..MAXIMA).take_while(|_| !budget.is_spent()) {
-            pool.maximise(&mut tables, &mut state, &mut random);
+            pool.choose(random).maximise(tables, &mut state, random);
         }
         state
     }

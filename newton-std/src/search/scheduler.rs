@@ -28,12 +28,11 @@ pub(crate) enum Stage {
     Closing,
 }
 
+type LineUp<'a> = &'a [(Stage, Propose)];
+type Strategies = Vec<Box<dyn Strategy>>;
+
 /// Improves the `best` with those strategies of the `line_up` that suit the search.
-pub(crate) fn run(
-    search: &Search,
-    best: &mut Incumbent,
-    line_up: &[(Stage, Propose)],
-) -> Result<Outcome> {
+pub(crate) fn run(search: &Search, best: &mut Incumbent, line_up: LineUp) -> Result<Outcome> {
     let (mut scheduler, whole) = (Scheduler { search, best, line_up }, search.budget);
     let outcome = scheduler.once_each(Stage::Opening, whole)?;
     if outcome != Outcome::Open {
@@ -54,12 +53,10 @@ pub(crate) fn run(
     closed
 }
 
-type Strategies = Vec<Box<dyn Strategy>>;
-
 struct Scheduler<'a> {
     search: &'a Search<'a>,
     best: &'a mut Incumbent,
-    line_up: &'a [(Stage, Propose)],
+    line_up: LineUp<'a>,
 }
 
 impl Scheduler<'_> {

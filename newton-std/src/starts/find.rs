@@ -85,13 +85,8 @@ impl<'a> StartFinder<'a> {
         self.find_from([None, Some(0.0), Some(1.0), None][chain % 4], chain, random)
     }
 
-    /// The same for a chain that is to start at random.
-    pub(crate) fn find_at_random(&mut self, chain: usize, random: &mut Random) -> Result<Vec<u8>> {
-        self.find_from(None, chain, random)
-    }
-
-    /// `first` is what the first attempt gives to [`draw`](Self::draw).
-    fn find_from(
+    /// `first` is what the first attempt gives to [`draw`](Self::draw): `None` for a random state.
+    pub(crate) fn find_from(
         &mut self,
         first: Option<f32>,
         chain: usize,

@@ -93,24 +93,15 @@ fn by_column<T: Send + Default + Clone>(
     let mut results = vec![T::default(); chains[0].width];
     let tiles = results.par_chunks_mut(LANES).enumerate();
     tiles.for_each_init(Halves::default, |halves, (tile, results)| {
-        let (between, variances) = analyse(halves, chains, tile * LANES, isa);
+        let (between, variances) = vectorized!(isa, _ => {
+            halves.read(chains, tile * LANES);
+            (halves.between(), halves.variance_of_mean())
+        });
         for (lane, result) in results.iter_mut().enumerate() {
             *result = map(halves, lane, between[lane], variances[lane]);
         }
     });
     results
-}
-
-fn analyse(
-    halves: &mut Halves,
-    chains: &[&Batches],
-    first: usize,
-    isa: Isa,
-) -> ([f64; LANES], [f64; LANES]) {
-    vectorized!(isa, _ => {
-        halves.read(chains, first);
-        (halves.between(), halves.variance_of_mean())
-    })
 }
 
 fn of_log_density(records: &[&Record]) -> Option<Figures> {

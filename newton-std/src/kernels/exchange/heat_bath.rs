@@ -3,7 +3,6 @@
 use newton_core::internal::chance;
 use newton_core::{Change, Error as Fault, Target};
 
-use super::subsets::{flip, split};
 use crate::Result;
 use crate::kernels::{Move, Sums, Walker};
 use crate::limits::SUM_ROUNDING;
@@ -217,4 +216,17 @@ impl Move for HeatBathExchange {
 /// turns over all of one.
 fn scattered(turn: usize, count: usize) -> u32 {
     (turn as u64 * 4_294_967_291 % count as u64) as u32
+}
+
+pub(super) fn flip(state: &[u8], variable: u32) -> Change {
+    let level = state[variable as usize];
+    Change::new(variable as usize, level, level ^ 1)
+}
+
+/// Lists the variables at each level.
+fn split(state: &[u8], levels: &mut [Vec<u32>; 2]) {
+    levels.iter_mut().for_each(Vec::clear);
+    for (variable, &level) in state.iter().enumerate() {
+        levels[usize::from(level)].push(variable as u32);
+    }
 }

@@ -10,7 +10,7 @@ use std::ops::RangeInclusive;
 use newton_core::internal::{Test, Variables, chance};
 use newton_core::{Change, Differences, Error as Fault};
 
-use super::subsets::flip;
+use super::heat_bath::flip;
 use crate::kernels::{Move, Sums, Walker};
 use crate::random::choose;
 use crate::{Error, Result};

@@ -16,7 +16,6 @@ mod detour;
 mod exchanging;
 mod heat_bath;
 mod informed;
-mod subsets;
 #[cfg(test)]
 mod tests;
 

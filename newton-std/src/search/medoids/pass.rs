@@ -33,9 +33,10 @@ const EARLY_ANNEALING: f64 = 0.5;
 /// Tries between two reports of progress.
 const BETWEEN_REPORTS: u64 = 64;
 
-/// What a pass may spend.
+/// What a pass works on, and what it may spend.
 #[derive(Clone, Copy)]
 pub(crate) struct Effort<'a> {
+    pub samples: &'a Samples<'a>,
     /// Its steps are the sites that annealing tries.
     pub budget: Budget<'a>,
     /// Shows progress, given the share of those tries that is spent.
@@ -52,13 +53,8 @@ pub(crate) struct Chosen {
 
 /// A pass from `start`: the kept sites, or an earlier answer. `None` if the fixed sites leave too
 /// few to open.
-pub(crate) fn pass(
-    samples: &Samples,
-    start: &[usize],
-    effort: Effort,
-    random: &mut Random,
-) -> Option<Chosen> {
-    let budget = effort.budget;
+pub(crate) fn pass(start: &[usize], effort: Effort, random: &mut Random) -> Option<Chosen> {
+    let Effort { samples, budget, .. } = effort;
     let overtime = budget.ending_at(budget.seconds.max(budget.elapsed()) + GRACE);
     let sites = samples.problem.count.unwrap_or(start.len());
     let mut size = FIRST_SIZE.max(FIRST_FOR_A_SITE * sites);

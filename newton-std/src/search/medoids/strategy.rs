@@ -141,7 +141,8 @@ impl Passes<'_> {
         let workers = if budget.steps.is_some() { 1 } else { runtime.workers().min(MOST_WORKERS) };
         let found = runtime.in_parts(&mut Vec::from_iter(0..workers), |worker| {
             let random = &mut stream(seed, Purpose::Anneal, worker[0], self.done);
-            let chosen = pass(&self.samples, &open, Effort { budget, report: &report }, random)?;
+            let chosen =
+                pass(&open, Effort { samples: &self.samples, budget, report: &report }, random)?;
             let (mut state, ended) = (vec![0; start.len()], budget.elapsed());
             chosen.open.into_iter().for_each(|site| state[site] = 1);
             let state = model.restrict(&state);

@@ -182,9 +182,10 @@ impl Collection {
     }
 
     /// Describes a query as the items are, or says why it cannot be asked.
-    pub(super) fn probe(&self, query: &Query) -> Result<Sought> {
+    pub(super) fn probe(&self, query: &Query) -> Result<Sought<'_>> {
         match query {
             &Query::Item(item) if item < self.len => Ok(Sought {
+                collection: self,
                 own: Some(item),
                 points: self.views.iter().map(|view| view.row(item)).collect(),
                 #[cfg(feature = "images")]
@@ -199,7 +200,7 @@ impl Collection {
                     let Some(item) = album.place_of(path) else {
                         let Picture { descriptors, sketch } = Picture::read(path)?;
                         let (points, sketch) = (descriptors.into(), Some(sketch));
-                        return Ok(Sought { own: None, points, sketch });
+                        return Ok(Sought { collection: self, own: None, points, sketch });
                     };
                     return self.probe(&Query::Item(item));
                 }
@@ -208,22 +209,6 @@ impl Collection {
                 ))
             }
         }
-    }
-
-    /// Those of the `items`, likeliest first, that are the query cropped, resized, mirrored or
-    /// darkened, each with how sure that is. `None` unless the items are pictures.
-    #[cfg_attr(not(feature = "images"), expect(unused_variables))]
-    pub(super) fn copies(
-        &self,
-        probe: &Sought,
-        items: &[usize],
-        isa: Isa,
-    ) -> Option<Vec<(usize, f32)>> {
-        #[cfg(feature = "images")]
-        if let (Some(album), Some(sketch)) = (&self.album, &probe.sketch) {
-            return Some(copies(sketch, &album.sketches, items, isa));
-        }
-        None
     }
 }
 
@@ -235,11 +220,25 @@ impl fmt::Debug for Collection {
 }
 
 /// A query in the collection's own terms.
-pub(super) struct Sought {
+pub(super) struct Sought<'a> {
+    pub(super) collection: &'a Collection,
     /// The item that it is, if any.
     pub(super) own: Option<usize>,
     /// Its row in each view.
     pub(super) points: Vec<Vec<f32>>,
     #[cfg(feature = "images")]
     sketch: Option<Sketch>,
+}
+
+impl Sought<'_> {
+    /// Those of the `items`, likeliest first, that are the query cropped, resized, mirrored or
+    /// darkened, each with how sure that is. `None` unless the items are pictures.
+    #[cfg_attr(not(feature = "images"), expect(unused_variables))]
+    pub(super) fn copies(&self, items: &[usize], isa: Isa) -> Option<Vec<(usize, f32)>> {
+        #[cfg(feature = "images")]
+        if let (Some(album), Some(sketch)) = (&self.collection.album, &self.sketch) {
+            return Some(copies(sketch, &album.sketches, items, isa));
+        }
+        None
+    }
 }

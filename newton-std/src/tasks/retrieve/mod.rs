@@ -76,17 +76,14 @@ impl Retrieve {
         if collection.items() == 0 {
             return Err(Error::input("the collection has no items"));
         }
-        let probe = |query| {
-            let probe = collection.probe(query)?;
-            self.sizes(collection, &probe).map(|_| probe)
-        };
+        let probe = |query| collection.probe(query).and_then(|one| self.sizes(&one).and(Ok(one)));
         let probes: Vec<Sought> = queries.iter().map(probe).collect::<Result<_>>()?;
         if collection.views.is_empty() {
             return Err(Error::input("all rows are the same, so no item is nearer than another"));
         }
         let mut warnings = crate::warning::texts(collection.typed_warnings(), runtime.words());
         let mut rankings = Vec::new();
-        match runtime.install(|| self.answer(collection, &probes, &mut rankings)) {
+        match runtime.install(|| self.answer(&probes, &mut rankings)) {
             Err(_) if runtime.is_stopped() && !rankings.is_empty() => {
                 warnings.push(format!("interrupted after {}", counted(rankings.len(), "query")));
             }
@@ -103,33 +100,29 @@ impl Retrieve {
     }
 
     /// The size of the sets and the length of the list for one query.
-    fn sizes(&self, collection: &Collection, probe: &Sought) -> Result<(usize, usize)> {
-        let others = collection.items() - usize::from(probe.own.is_some());
+    fn sizes(&self, probe: &Sought) -> Result<(usize, usize)> {
+        let others = probe.collection.items() - usize::from(probe.own.is_some());
         match self.count.unwrap_or(DEFAULT_COUNT.min(others)) {
             _ if others == 0 => Err(Error::input("there is no item beside the query")),
             0 => Err(Error::input(message!([count] " must be at least 1"))),
             count if count > others => Err(Error::input(message!(
                 [count = count] " is more than the " {counted(others, "item")} " beside the query"
             ))),
-            count => Ok((self.set_size(collection).min(others), count)),
+            count => Ok((self.set_size(probe.collection).min(others), count)),
         }
     }
 
     /// Takes as many queries at a time as there is room for the neighbours of.
-    fn answer(
-        &self,
-        collection: &Collection,
-        probes: &[Sought],
-        out: &mut Vec<Ranking>,
-    ) -> Result<()> {
+    fn answer(&self, probes: &[Sought], out: &mut Vec<Ranking>) -> Result<()> {
+        let Some(&Sought { collection, .. }) = probes.first() else { return Ok(()) };
         let (runtime, largest) = (&self.settings.runtime, self.set_size(collection));
         let mut graph = Graph::new(&collection.views, DEPTH * largest);
         let a_query = BREADTH * largest * graph.depth * collection.views.len();
         for group in probes.chunks((graph::CAPACITY / a_query).clamp(1, 64)) {
             runtime.report("searching", out.len() as f64 / probes.len() as f64);
             let shortlist = |probe| {
-                let (k, count) = self.sizes(collection, probe)?;
-                Ok(Shortlist::new(collection, probe, k, count, runtime.isa()))
+                let (k, count) = self.sizes(probe)?;
+                Ok(Shortlist::new(probe, k, count, runtime.isa()))
             };
             let shortlists: Vec<_> = group.par_iter().map(shortlist).collect::<Result<_>>()?;
             let open = shortlists.iter().filter(|shortlist| shortlist.wanted() > 0);

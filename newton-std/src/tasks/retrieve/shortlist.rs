@@ -38,14 +38,9 @@ pub(super) fn closeness(rank: u32, k: usize) -> f32 {
 
 impl Shortlist {
     /// Lists `count` items or 3k, whichever is more, as far as the collection has them.
-    pub(super) fn new(
-        collection: &Collection,
-        probe: &Sought,
-        k: usize,
-        count: usize,
-        isa: Isa,
-    ) -> Self {
-        let (len, own, views) = (collection.items(), probe.own, collection.views.len() as f32);
+    pub(super) fn new(probe: &Sought, k: usize, count: usize, isa: Isa) -> Self {
+        let &Sought { collection, own, .. } = probe;
+        let (len, views) = (collection.items(), collection.views.len() as f32);
         // The mean closeness over the views, and the sum of the distances as shares of their means.
         let (mut affinities, mut fused) = (vec![0.0; len], vec![0.0; len]);
         let mut scores = vec![0.0; len];
@@ -70,7 +65,7 @@ impl Shortlist {
         let mut listed = vec![false; len];
         let mut is_new = |item: &usize| !std::mem::replace(&mut listed[*item], true);
         let mut sure = Vec::new();
-        if let Some(copies) = collection.copies(probe, &items, isa) {
+        if let Some(copies) = probe.copies(&items, isa) {
             scores.iter_mut().for_each(|score| *score *= LEAST_COPY);
             for (item, sureness) in copies {
                 scores[item] = LEAST_COPY + (1.0 - LEAST_COPY) * sureness.sqrt();

@@ -101,7 +101,7 @@ fn the_vote_finds_more_of_a_group_than_affinity_alone() {
         assert!(!indices(&found).contains(&item));
         voted += hits(&indices(&found));
         let probe = collection.probe(&Query::Item(item)).unwrap();
-        nearest += hits(&Shortlist::new(&collection, &probe, 40, 40, Isa::best()).items);
+        nearest += hits(&Shortlist::new(&probe, 40, 40, Isa::best()).items);
     }
     assert!(voted > nearest, "{voted} against {nearest}");
 }
