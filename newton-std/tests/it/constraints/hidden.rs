@@ -1,6 +1,6 @@
 //! Searches of QUBOs whose constraints are penalties.
 
-use newton_std::{Model, Optimize, Optimum, Quadratic, Relation, Sampler, Sense};
+use newton_std::{Model, Optimize, Quadratic, Relation, Sampler, Sense};
 
 use super::{Dice, knapsack, lines, tour};
 
@@ -17,14 +17,11 @@ fn add_one_hot(sum: &mut Quadratic, variables: impl IntoIterator<Item = usize>, 
     add_square(sum, &Vec::from_iter(variables.into_iter().map(|i| (i, 1.0))), 1.0, penalty);
 }
 
-/// The best that annealing finds, even where `auto` would solve the model exactly.
-fn annealed(terms: Quadratic, steps: u64) -> Optimum {
-    Optimize::new().steps(steps).run_many(&terms.build(Sense::Min).unwrap(), 1).unwrap().remove(0)
-}
-
+/// The best that guided moves find, even where `auto` would solve the model exactly.
 #[track_caller]
 fn least(terms: Quadratic, steps: u64) -> f64 {
-    let found = annealed(terms, steps);
+    let model = terms.build(Sense::Min).unwrap();
+    let found = Optimize::new().steps(steps).run_many(&model, 1).unwrap().remove(0);
     assert_eq!(found.method(), "guided");
     found.objective
 }
@@ -78,21 +75,18 @@ fn a_wrong_guess_cannot_change_the_answer() {
 
 #[test]
 fn numbers_are_partitioned_exactly() {
-    let methods = [0, 1, 2].map(|seed| {
+    for seed in 0..3 {
         let mut dice = Dice::new(seed);
-        let numbers: Vec<i64> = (0..20).map(|_| dice.below(1_000_000) as i64).collect();
-        let mut terms = Quadratic::spins(20);
-        (0..400).for_each(|k| {
-            _ = terms.add(k / 20, k % 20, (numbers[k / 20] * numbers[k % 20]) as f64)
-        });
+        let numbers: Vec<i64> = (0..16).map(|_| dice.below(1_000_000) as i64).collect();
+        let mut terms = Quadratic::spins(16);
+        for (i, j) in (0..256).map(|k| (k / 16, k % 16)) {
+            terms.add(i, j, (numbers[i] * numbers[j]) as f64);
+        }
         let signed =
             |sums: Vec<i64>, n: &i64| sums.iter().flat_map(|sum| [sum + n, sum - n]).collect();
         let best = numbers.iter().fold(vec![0], signed).into_iter().map(i64::abs).min().unwrap();
-        let found = annealed(terms, 200_000);
-        assert_eq!(found.objective, (best * best) as f64);
-        found.method().to_owned()
-    });
-    assert!(methods.contains(&"guided".into()), "{methods:?}");
+        assert_eq!(least(terms, 200_000), (best * best) as f64);
+    }
 }
 
 #[test]
