@@ -1,18 +1,17 @@
 //! Lets replicas share each round trip to a batched target.
 //!
-//! They score through a stand-in. In a turn each first [asks](crate::kernels::Move::ask) about the
-//! states that it will need, which the stand-in only notes. One batch then scores them all, and each
-//! replica acts. A state that nobody asked about is scored by itself, so asking changes no result.
+//! Each scores through a stand-in. In a turn it first [asks](crate::kernels::Move::ask) about the
+//! states that it will need, which its stand-in only notes. One batch then scores those of all, and
+//! each replica acts. A state that nobody asked about is scored alone, so asking changes no result.
 
-use std::ops::Range;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::any::Any;
 
 use newton_core::internal::Isa;
+use newton_core::{Differences, Shape, Target};
 
-use crate::kernels::KernelSpec;
-use crate::model::{Access, BATCH_BYTES, Density};
-use crate::scorer::in_batches;
-use crate::{Reduced, Result};
+use crate::kernels::{KernelSpec, Walker};
+use crate::model::{Access, BATCH_BYTES, Density, differences_in_batches};
+use crate::{Error, Reduced, Result};
 
 /// Whether the replicas share batches. There is no need to if one alone fills them.
 pub(super) fn suits(model: &Reduced, spec: &KernelSpec) -> bool {
@@ -22,73 +21,73 @@ pub(super) fn suits(model: &Reduced, spec: &KernelSpec) -> bool {
     model.access() == Access::Batched && spec.takes_turns() && bytes <= BATCH_BYTES as u64
 }
 
-#[derive(Clone)]
-pub(super) struct StandIn(Arc<Mutex<Batch>>);
-
-pub(super) struct Batch {
+pub(super) struct StandIn {
     target: Box<dyn Density>,
     variables: usize,
     /// The states that were noted, end to end, and their scores once those are known.
-    states: Vec<u8>,
-    scores: Vec<f64>,
-    /// The rows that the acting replica asked about, or `None` while noting.
-    own: Option<Range<usize>>,
+    pub states: Vec<u8>,
+    pub scores: Vec<f64>,
+    /// The bytes that the batch has room for while states are noted, and `None` at other times.
+    pub room: Option<usize>,
     /// The row after the last that was looked up, which is mostly the next.
     next: usize,
 }
 
 impl StandIn {
-    pub(super) fn new(model: &Reduced, isa: Isa) -> Self {
-        let (target, variables) = (model.evaluator(isa).density, model.variables());
-        let (states, scores) = Default::default();
-        let batch = Batch { target, variables, states, scores, own: Some(0..0), next: 0 };
-        Self(Arc::new(batch.into()))
+    pub(super) fn new(target: Box<dyn Density>) -> Self {
+        let variables = target.shape().variables();
+        Self { target, variables, states: Vec::new(), scores: Vec::new(), room: None, next: 0 }
     }
 
-    /// `model`, scored through this.
-    pub(super) fn stand_for(self, model: &Reduced) -> Reduced {
-        let levels = (0..model.variables()).map(|i| model.shape().levels(i) as u16).collect();
-        let scorer = move |states: &[u8], out: &mut [f64]| self.batch().ask(states, out);
-        model.wrapped(|_| Arc::new(in_batches(levels, move || Ok(Box::new(scorer.clone())))))
+    /// That of a `walker` which has one.
+    pub(super) fn of(walker: &mut Walker) -> &mut Self {
+        let density: &mut dyn Any = &mut *walker.target.density;
+        density.downcast_mut().expect("replicas that take turns have stand-ins")
     }
 
-    pub(super) fn batch(&self) -> MutexGuard<'_, Batch> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl Batch {
-    /// Forgets the last batch, and notes states from now on.
-    pub(super) fn begin(&mut self) {
+    pub(super) fn forget(&mut self) {
         self.states.clear();
-        self.own = None;
-    }
-
-    pub(super) fn rows(&self) -> usize {
-        self.states.len() / self.variables
-    }
-
-    pub(super) fn score(&mut self) -> Result<()> {
-        self.scores.resize(self.rows(), f64::NAN);
-        self.target.log_densities(&self.states, &mut self.scores)
-    }
-
-    pub(super) fn answer_from(&mut self, rows: Range<usize>) {
-        (self.next, self.own) = (rows.start, Some(rows));
+        self.scores.clear();
+        (self.room, self.next) = (None, 0);
     }
 
     fn find(&mut self, state: &[u8]) -> Option<f64> {
-        let own = self.own.clone()?;
-        let is_there =
-            |&row: &usize| &self.states[row * self.variables..][..self.variables] == state;
-        self.next = 1 + (self.next..own.end).chain(own.start..self.next).find(is_there)?;
+        let is_there = |&row: &usize| &self.states[row * state.len()..][..state.len()] == state;
+        self.next = 1 + (self.next..self.scores.len()).chain(0..self.next).find(is_there)?;
         Some(self.scores[self.next - 1])
     }
-    fn ask(&mut self, states: &[u8], out: &mut [f64]) -> Result<()> {
-        if self.own.is_none() {
-            if self.states.len() < BATCH_BYTES {
-                self.states.extend_from_slice(states);
-            }
+}
+
+impl Target for StandIn {
+    type Error = Error;
+
+    fn shape(&self) -> Shape<'_> {
+        self.target.shape()
+    }
+
+    fn log_density(&mut self, state: &[u8]) -> Result<f64> {
+        let mut only = [f64::NAN];
+        self.log_densities(state, &mut only).map(|()| only[0])
+    }
+
+    fn differences(&mut self, state: &mut [u8], now: f64, out: &mut Differences<'_>) -> Result<()> {
+        differences_in_batches(&mut |all, out| self.log_densities(all, out), state, now, out)
+    }
+}
+
+impl Density for StandIn {
+    fn fork(&self, isa: Isa) -> Box<dyn Density> {
+        self.target.fork(isa)
+    }
+
+    fn work(&self) -> u64 {
+        self.target.work()
+    }
+
+    #[inline]
+    fn log_densities(&mut self, states: &[u8], out: &mut [f64]) -> Result<()> {
+        if let Some(room) = self.room {
+            self.states.extend_from_slice(if self.states.len() < room { states } else { &[] });
             out.fill(0.0);
             return Ok(());
         }

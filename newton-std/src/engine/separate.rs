@@ -7,6 +7,7 @@ use super::batched::{self, StandIn};
 use super::interface::{Engine, Parts, Saved, Start};
 use crate::Result;
 use crate::kernels::{KernelSpec, Replica, Walker};
+use crate::model::{BATCH_BYTES, Density};
 use crate::stats::Columns;
 
 /// Settling by blocks takes so many steps at this jump rate.
@@ -19,19 +20,21 @@ pub(super) struct Separate {
     columns: Columns,
     rungs: usize,
     spec: KernelSpec,
-    /// What they score through, if they share batches.
-    stand_in: Option<StandIn>,
+    /// What scores their batches, if they share any.
+    scorer: Option<Box<dyn Density>>,
 }
 
 impl Separate {
     pub(super) fn new(parts: Parts<'_>) -> Result<Self> {
         let Parts { model, spec, isa, rungs, .. } = parts;
-        let stand_in = batched::suits(model, spec).then(|| StandIn::new(model, isa));
-        let model = &stand_in.clone().map_or(model.clone(), |one| one.stand_for(model));
+        let scorer = batched::suits(model, spec).then(|| model.evaluator(isa).density);
         let replicas = parts.randoms.iter().map(|&random| Replica::new(spec, model, isa, random));
-        let (replicas, spec) = (replicas.collect::<Result<_>>()?, spec.clone());
+        let (mut replicas, spec) = (replicas.collect::<Result<Vec<_>>>()?, spec.clone());
+        for (replica, scorer) in replicas.iter_mut().zip(scorer.iter().cycle()) {
+            replica.walker.target.density = Box::new(StandIn::new(scorer.fork(isa)));
+        }
         let (tallies, columns) = (parts.tallies(), parts.columns.cloned().unwrap_or_default());
-        Ok(Self { replicas, tallies, columns, rungs, spec, stand_in })
+        Ok(Self { replicas, tallies, columns, rungs, spec, scorer })
     }
 
     /// Takes one `turn` of a replica, or else its whole step.
@@ -47,28 +50,38 @@ impl Separate {
     }
 
     /// Takes a step of every replica, with one round trip for a turn of them all.
-    fn take_turns(&mut self, watched: &[usize], stand_in: &StandIn) -> Result<()> {
-        let mut asking = Vec::from_iter(0..self.replicas.len());
+    fn take_turns(&mut self, watched: &[usize]) -> Result<()> {
+        let (mut asking, variables) =
+            (Vec::from_iter(0..self.replicas.len()), self.replicas[0].walker.state.len());
+        let (mut states, mut scores) = (Vec::new(), Vec::new());
         let mut take = |turn: usize| -> Result<bool> {
-            stand_in.batch().begin();
+            states.clear();
             let mut acting = Vec::with_capacity(asking.len());
             for replica in asking.drain(..) {
                 let Replica { walker, mover } = &mut self.replicas[replica];
-                let first = stand_in.batch().rows();
+                StandIn::of(walker).room = Some(BATCH_BYTES.saturating_sub(states.len()));
                 if mover.ask(walker, turn)? {
-                    acting.push((replica, first..stand_in.batch().rows()));
+                    let first = states.len() / variables;
+                    states.extend_from_slice(&StandIn::of(walker).states);
+                    acting.push((replica, first..states.len() / variables));
                 }
             }
-            stand_in.batch().score()?;
+            scores.resize(states.len() / variables, f64::NAN);
+            self.scorer
+                .iter_mut()
+                .try_for_each(|scorer| scorer.log_densities(&states, &mut scores))?;
             for (replica, rows) in acting {
-                stand_in.batch().answer_from(rows);
+                let stand_in = StandIn::of(&mut self.replicas[replica].walker);
+                stand_in.scores.extend_from_slice(&scores[rows]);
+                stand_in.room = None;
                 self.act(watched, replica, Some(turn))?;
+                StandIn::of(&mut self.replicas[replica].walker).forget();
                 asking.push(replica);
             }
             Ok(!asking.is_empty())
         };
         let last = (0..).map(&mut take).find(|goes_on| !matches!(goes_on, Ok(true)));
-        stand_in.batch().answer_from(0..0);
+        self.replicas.iter_mut().for_each(|one| StandIn::of(&mut one.walker).forget());
         last.transpose().map(drop)
     }
 }
@@ -83,8 +96,8 @@ impl Engine for Separate {
     }
 
     fn step(&mut self, watched: &[usize], steps: &mut [Step]) -> Result<()> {
-        match self.stand_in.clone() {
-            Some(stand_in) => self.take_turns(watched, &stand_in)?,
+        match self.scorer {
+            Some(_) => self.take_turns(watched)?,
             None => (0..steps.len()).try_for_each(|replica| self.act(watched, replica, None))?,
         }
         for (tally, &replica) in self.tallies.iter_mut().zip(watched) {
@@ -100,15 +113,15 @@ impl Engine for Separate {
     /// take two in all, and cannot stick either.
     fn settle(&mut self) -> Result<()> {
         let is_free = self.replicas.iter().all(|one| one.walker.model.constraints().is_none());
-        match self.stand_in.clone() {
+        match self.scorer {
             Some(_) if self.spec.moves_singly() && is_free => Ok(()),
-            Some(stand_in) if self.spec.moves_singly() => self.take_turns(&[], &stand_in),
-            Some(stand_in) if is_free => {
+            Some(_) if self.spec.moves_singly() => self.take_turns(&[]),
+            Some(_) if is_free => {
                 let rule = Rule::jump(JumpRate::new(SETTLING_RATE)?);
                 for replica in &mut self.replicas {
                     replica.walker.kernel.set_rule(rule, Test::Unadjusted);
                 }
-                (0..SETTLING_STEPS).try_for_each(|_| self.take_turns(&[], &stand_in))?;
+                (0..SETTLING_STEPS).try_for_each(|_| self.take_turns(&[]))?;
                 self.set_step_size(self.spec.step_size)
             }
             _ => self.replicas.iter_mut().try_for_each(|one| one.mover.settle(&mut one.walker)),
@@ -121,7 +134,7 @@ impl Engine for Separate {
 
     /// In batches every log density is one of the target's own answers, so none can drift.
     fn refresh(&mut self) -> Result<()> {
-        let has_sums = self.stand_in.is_none();
+        let has_sums = self.scorer.is_none();
         self.replicas.iter_mut().filter(|_| has_sums).try_for_each(|one| one.walker.refresh())
     }
 

@@ -11,7 +11,7 @@ use crate::{Error, Result};
 ///
 /// A cache must depend on the state alone and not on the path to it: a resumed chain rebuilds its
 /// cache, and has to go on bit for bit as if it had never stopped.
-pub(crate) trait Density: Target<Error = Error> + Send + Sync {
+pub(crate) trait Density: Target<Error = Error> + Send + Sync + std::any::Any {
     /// A copy for one chain, with its own caches and the same tables.
     fn fork(&self, isa: Isa) -> Box<dyn Density>;
 

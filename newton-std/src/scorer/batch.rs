@@ -13,9 +13,6 @@ use crate::{Error, Model, Result};
 /// Writes the log density of each of the states, which stand end to end.
 pub(crate) type Scorer = Box<dyn FnMut(&[u8], &mut [f64]) -> Result<()> + Send>;
 
-pub(crate) trait Make: Fn() -> Result<Scorer> + Send + Sync + 'static {}
-impl<T: Fn() -> Result<Scorer> + Send + Sync + 'static> Make for T {}
-
 impl Model {
     /// A model whose log densities come in batches, as from a GPU or another process. A step of
     /// `mana` is one call, which all the chains of a thread share.
@@ -46,21 +43,21 @@ impl Model {
     }
 
     /// `make` is called whenever a thread finds no scorer idle.
-    pub(crate) fn from_scorers(shape: Shape<'_>, make: impl Make) -> Result<Self> {
-        Ok(Self::of(in_batches(checked_levels(shape)?, make), Sense::Max))
+    pub(crate) fn from_scorers(
+        shape: Shape<'_>,
+        make: impl Fn() -> Result<Scorer> + Send + Sync + 'static,
+    ) -> Result<Self> {
+        let (levels, idle) = (checked_levels(shape)?, Mutex::default());
+        let pool = Arc::new(Pool { levels, idle, make: Box::new(make) });
+        Ok(Self::of(Batch(pool, Sense::Max), Sense::Max))
     }
-}
-
-/// The density of [`Model::from_scorers`].
-pub(crate) fn in_batches(levels: Arc<[u16]>, make: impl Make) -> impl Density {
-    Batch(Arc::new(Pool { levels, idle: Mutex::default(), make: Box::new(make) }), Sense::Max)
 }
 
 /// The scorers of all chains. There are as many as were ever busy at once.
 struct Pool {
     levels: Arc<[u16]>,
     idle: Mutex<Vec<Scorer>>,
-    make: Box<dyn Make>,
+    make: Box<dyn Fn() -> Result<Scorer> + Send + Sync>,
 }
 
 #[derive(Clone)]

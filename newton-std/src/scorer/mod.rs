@@ -7,6 +7,5 @@ mod pace;
 mod probe;
 mod program;
 
-pub(crate) use batch::in_batches;
 pub(crate) use probe::Probe;
 pub use program::Program;
