@@ -1,11 +1,16 @@
 """The command in the wheel, and that Python gives its answers."""
 
+import re
 import subprocess
 import sys
 
 import newton_sampler as newton
 import pytest
 from support import EXAMPLES, NEWTON, command, without_times
+
+
+def in_keywords(text):
+    return re.sub(r"--([a-z-]+)", lambda flag: flag[1].replace("-", "_"), text)
 
 
 def test_the_command_has_the_version_and_its_exit_statuses():
@@ -34,6 +39,7 @@ def test_a_file_gives_the_commands_results(file, sampler):
     words = [word for name, value in flags.items() for word in (f"--{name}", value)]
     for run in newton.sample, newton.optimize:
         theirs = command(run.__name__, EXAMPLES / file, *words)
+        theirs["warnings"] = [in_keywords(warning) for warning in theirs["warnings"]]
         assert without_times(run(model, **flags).to_dict()) == without_times(theirs)
 
 

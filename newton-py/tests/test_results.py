@@ -4,6 +4,7 @@ import html
 import pickle
 import re
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
@@ -28,6 +29,31 @@ def test_draws_are_thinned_as_in_a_run_folder(result, tmp_path):
     newton.sample(MODEL, steps=5000, chains=5, out=tmp_path / "run")
     rows = np.loadtxt(tmp_path / "run/chain-3.csv", delimiter=",", comments=["#", "lp__"])
     assert np.array_equal(rows[:, 1:], result.draws[3])
+
+
+def test_an_exact_answer_makes_its_draws_when_they_are_read():
+    exact = newton.sample(newton.Model.from_qubo(np.linspace(-0.3, 0.3, 64).reshape(8, 8)))
+    assert (exact.verdict, exact.steps) == ("exact", 0)
+    draws = exact.draws.reshape(-1, 8)
+    assert len(draws) == exact.chains * exact.steps >= 1000
+    errors = draws.mean(axis=0) - [marginal[1] for marginal in exact.marginals]
+    assert abs(errors).max() < 5 * np.sqrt(0.25 / len(draws))
+    assert np.array_equal(pickle.loads(pickle.dumps(exact)).draws, exact.draws)
+
+
+def test_warnings_and_reports_advise_in_keywords():
+    with pytest.warns(newton.ConvergenceWarning, match="steps or time_limit"):
+        page = newton.sample(MODEL, sampler="mana", steps=20).to_html()
+    assert "time_limit" in page and "--time-limit" not in page
+
+
+def test_a_limit_that_is_too_short_for_a_step_says_so():
+    def slow(states):
+        time.sleep(0.005 * len(states))
+        return np.zeros(len(states))
+
+    with pytest.raises(RuntimeError, match="time_limit is too short for any answer"):
+        newton.sample(newton.Model.from_function(slow, 50, levels=20), time_limit=0.1)
 
 
 def test_every_json_key_is_an_attribute(result):
