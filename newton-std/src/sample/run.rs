@@ -156,7 +156,7 @@ impl Run {
     }
 
     /// Takes `steps` more with every chain, after any warm-up that is left, whatever the settings'
-    /// steps and time limit. Only [`Runtime::stop_on`] ends it early.
+    /// steps and time limit. Only [`stop_on`](crate::Runtime::stop_on) ends it early.
     pub fn advance(&mut self, steps: u64) -> Result<()> {
         let steps = Some(self.steps().saturating_add(steps));
         self.go_on(Stop::new(Limits { steps, ..Limits::default() }))
