@@ -77,10 +77,10 @@ fn chains_share_their_batches_under_constraints() {
             })
         });
         let sample =
-            Sample::new().sampler(sampler).chains(32).steps(1000).runtime(no_tables().threads(1));
+            Sample::new().sampler(sampler).chains(32).steps(8000).runtime(no_tables().threads(1));
         assert_near(&sample.run(&constrain(model.unwrap())).unwrap(), truth.marginals());
         // Alone, each chain would make at least one call a step.
-        assert!(calls.load(Relaxed) < 32 * 1000, "{sampler}: {calls:?}");
+        assert!(calls.load(Relaxed) < 32 * 8000, "{sampler}: {calls:?}");
     }
 }
 
