@@ -67,8 +67,8 @@ impl Attempt<'_> {
     }
 
     fn state_seconds(&self) -> f64 {
-        let terms = self.model.constraints().map_or(0, |all| all.terms() as u64);
-        (self.model.work() + terms + OPERATIONS_FOR_A_STATE) as f64 / OPERATIONS_A_SECOND
+        let operations = self.model.work() + self.model.constraint_terms() + OPERATIONS_FOR_A_STATE;
+        operations as f64 / OPERATIONS_A_SECOND
     }
 
     /// The most states that the sampler would enumerate of a model of tables.

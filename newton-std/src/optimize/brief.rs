@@ -29,8 +29,7 @@ impl<'a> BriefSearches<'a> {
     pub(super) fn overhead_seconds(model: &Reduced) -> f64 {
         const LEAST: f64 = 2e-3;
         const FOR_AN_OPERATION: f64 = 2e-7;
-        let terms = model.constraints().map_or(0, |all| all.terms() as u64);
-        LEAST + FOR_AN_OPERATION * (model.work() + terms) as f64
+        LEAST + FOR_AN_OPERATION * (model.work() + model.constraint_terms()) as f64
     }
 
     /// `budget` ends the search for a first allowed state.

@@ -15,6 +15,11 @@ impl Reduced {
         (0..shape.variables()).map(|i| shape.levels(i) - 1).sum()
     }
 
+    /// The terms of all constraints together.
+    pub(crate) fn constraint_terms(&self) -> u64 {
+        self.constraints().map_or(0, |all| all.terms() as u64)
+    }
+
     /// See [`is_count`](crate::constraints::Constraints::is_count).
     pub(crate) fn is_counted(&self) -> bool {
         self.constraints().is_some_and(|constraints| constraints.is_count)

@@ -208,10 +208,9 @@ impl<'a> StartFinder<'a> {
     }
 
     fn patience(&self) -> u64 {
-        let terms = self.model.constraints().map_or(0, |all| all.terms() as u64);
         let is_small = Enumeration::states(self.model).is_some_and(|states| states <= FEW_STATES);
         let long = if self.budget.seconds.is_finite() { u64::MAX } else { LONG_PATIENCE };
         let least = if is_small || !self.known.is_empty() { SHORT_PATIENCE } else { long };
-        least.saturating_add(PATIENCE_FOR_A_TERM * terms)
+        least.saturating_add(PATIENCE_FOR_A_TERM * self.model.constraint_terms())
     }
 }
