@@ -83,4 +83,5 @@ fn a_kernel_that_would_outlast_the_limit_is_passed_over() {
     let search = Optimize::new().sampler(Sampler::Mana).time_limit(Duration::from_millis(50));
     let location = locate(&groups().count(2).build().unwrap(), search);
     assert!(location.optimum.warnings[0].contains("`sampler`") && location.open.len() == 2);
+    assert_eq!(location.optimum.typed_warnings()[0].settings().last().unwrap().name, "top");
 }
