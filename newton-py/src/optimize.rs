@@ -30,12 +30,14 @@ pub fn optimize(py: Python<'_>, model: &Model, keywords: &Bound<'_, PyDict>) -> 
     let (search, supervisor) =
         (search_settings(&keywords)?, Supervisor::new(&keywords, model.calls_python)?);
     keywords.finish()?;
-    Answer::of(supervisor.run(py, |runtime| search.runtime(runtime).run(&model.inner)), |optimum| {
+    let outcome = supervisor.run(py, |runtime| search.runtime(runtime).run(&model.inner));
+    Answer::of(outcome, |mut optimum| {
         // A long list of states is far quicker to hand over as an array than as JSON.
         let states = Vec::from_iter(optimum.top.iter().map(|one| &one.state[..])).concat();
         let objectives = bytes_of(optimum.top.iter().map(|one| one.objective));
-        let mut without_top = optimum.clone();
-        without_top.top = Vec::new();
+        let top = std::mem::take(&mut optimum.top);
+        let without_top = optimum.clone();
+        optimum.top = top;
         let answer = Answer::new(
             py,
             optimum,
