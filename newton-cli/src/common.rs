@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use newton_std::{Runtime, Sampler, Setting, Warning, WarningKind};
+use newton_std::{Runtime, Sampler, Setting, Warning};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::{output, progress};
@@ -40,10 +40,9 @@ impl<T> Outcome<T> {
 
     /// Prints the result's `warnings`, and ends with the failure or else with what `written` says.
     pub fn close(&self, warnings: &[Warning], written: anyhow::Result<()>) -> anyhow::Result<()> {
-        // The failure itself comes last, as the error.
-        let is_news =
-            |one: &&Warning| self.failure.is_none() || one.kind != WarningKind::Incomplete;
-        output::warn(&Vec::from_iter(warnings.iter().filter(is_news).map(Warning::to_string)));
+        // The first warning of a failed run is the failure, which is printed last, as the error.
+        let news = warnings.iter().skip(usize::from(self.failure.is_some()));
+        output::warn(&Vec::from_iter(news.map(Warning::to_string)));
         let Some(failure) = &self.failure else { return written };
         output::note("warning: the run failed part way, and this is its result so far");
         Err(failure.clone().into())

@@ -111,7 +111,7 @@ impl Error {
     }
 
     /// The result so far of a run that failed part way. `T` is what the run would have returned,
-    /// such as `Estimates` or `Optimum`, and the failure is among its warnings.
+    /// such as `Estimates` or `Optimum`, and the failure is its first warning.
     pub fn partial<T: Any>(&self) -> Option<&T> {
         self.0.partial.as_ref()?.0.downcast_ref()
     }

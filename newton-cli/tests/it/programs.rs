@@ -121,6 +121,14 @@ fn a_search_that_crashes_prints_its_best_state() {
 }
 
 #[test]
+fn a_crash_hides_no_other_warning_and_is_told_once() {
+    let line = "newton optimize --dim 30 --steps 1e6 --out run --shard 0/2 -- python3 crashes.py";
+    let output = Scratch::with_fixtures("programs").run(line);
+    let errors = String::from_utf8_lossy(&output.stderr);
+    assert!(errors.contains("shard 0/2 alone") && !errors.contains("search failed"), "{errors}");
+}
+
+#[test]
 fn a_search_goes_on_from_any_allowed_state_that_it_knows() {
     let scratch = Scratch::with_fixtures("programs");
     let best = |flags| scratch.json(&format!("newton optimize --steps 30 --json {flags}"));

@@ -51,7 +51,7 @@ impl Folder {
             (best.seconds_to_best, shards.iter().any(|shard| shard.proven));
         optimum.assignment =
             best.assignment.as_ref().map(|sites| sites.iter().map(|&site| site as usize).collect());
-        best.outline.warnings.iter().for_each(|stored| optimum.warn(WarningKind::Model.of(stored)));
+        optimum.warn_first(best.outline.warnings.iter().map(|text| WarningKind::Model.of(text)));
         self.write_merged(best.shard.is_some(), |out| optimum.write_json(out)).map(|()| optimum)
     }
 }

@@ -83,9 +83,7 @@ impl SearchWriter {
         let of_model = optimum.typed_warnings().iter().filter(|one| one.kind == WarningKind::Model);
         self.claim.outline.warnings = of_model.map(ToString::to_string).collect();
         self.save(optimum)?;
-        if let Some(warning) = self.claim.shard_warning() {
-            optimum.warn(WarningKind::Incomplete.of(warning));
-        }
+        optimum.warn_first(self.claim.shard_warning().map(|text| WarningKind::Incomplete.of(text)));
         self.claim.write_summary(|out| optimum.write_json(out))
     }
 }

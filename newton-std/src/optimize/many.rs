@@ -60,7 +60,7 @@ impl Optimize {
                 "{count} searches took {seconds:.2} s to reach local optima, which is more than "
                     [time_limit]
             ));
-            optima.iter_mut().for_each(|optimum| optimum.warn(overrun.clone()));
+            optima.iter_mut().for_each(|optimum| optimum.warn_first([overrun.clone()]));
         }
         Ok(optima)
     }
@@ -91,7 +91,7 @@ impl Optimize {
                 Some(Ok(brief)) => {
                     let own = Budget::new(budget.runtime, Limits { time: share, ..self.limits });
                     brief.search(start.as_deref(), &mut random, own).map(|mut found| {
-                        warnings.iter().for_each(|warning| found.warn(warning.clone()));
+                        found.warn_first(warnings.iter().cloned());
                         found
                     })
                 }

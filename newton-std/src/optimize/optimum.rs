@@ -83,10 +83,9 @@ impl Optimum {
         })
     }
 
-    pub(crate) fn warn(&mut self, warning: Warning) {
-        let warning = warning.worded(self.wording);
-        self.warnings.push(warning.message.clone());
-        self.typed_warnings.push(warning);
+    pub(crate) fn warn_first(&mut self, warnings: impl IntoIterator<Item = Warning>) {
+        self.typed_warnings.splice(0..0, warnings.into_iter().map(|one| one.worded(self.wording)));
+        self.warnings = self.typed_warnings.iter().map(Warning::to_string).collect();
     }
 
     /// The [`warnings`](Self::warnings), each with its kind.

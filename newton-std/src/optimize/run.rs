@@ -86,14 +86,14 @@ impl Optimize {
         let (mut optimum, writer) = keeper.close(&best)?;
         (optimum.proven, optimum.interrupted) = (proven, runtime.is_stopped());
         warnings.extend(self.shortfalls(&optimum, &best));
-        warnings.into_iter().for_each(|warning| optimum.warn(warning));
+        optimum.warn_first(warnings);
         let saved = writer.map_or(Ok(()), |mut writer| writer.finish(&mut optimum));
         match failure.or(saved.err()) {
             None => Ok(optimum),
             Some(error) if error.kind() == ErrorKind::Input => Err(error),
             Some(error) => {
                 let failure = message!("the search failed part way: " {error.message()});
-                optimum.warn(WarningKind::Incomplete.of(failure));
+                optimum.warn_first([WarningKind::Incomplete.of(failure)]);
                 Err(error.with_partial(optimum))
             }
         }
