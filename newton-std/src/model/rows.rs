@@ -68,7 +68,7 @@ impl Rows {
     }
 
     /// Σⱼ Wᵢⱼ xⱼ.
-    pub(super) fn pull(&self, state: &[u8], variable: usize) -> f64 {
+    pub(crate) fn pull(&self, state: &[u8], variable: usize) -> f64 {
         self.edges(variable).map(|(j, weight)| weight * f64::from(state[j])).sum()
     }
 

@@ -89,10 +89,7 @@ fn conflicts(tables: &PairwiseTables) -> Option<Vec<Constraint>> {
 /// away again, as under a capacity with slack variables.
 fn is_stiff(tables: &PairwiseTables, state: &[u8]) -> bool {
     let sign = |level: u8| 1.0 - 2.0 * f64::from(level);
-    let gain = |i: usize| {
-        let pull: f64 = tables.rows.edges(i).map(|(j, weight)| weight * f64::from(state[j])).sum();
-        sign(state[i]) * (tables.linear[i] + pull)
-    };
+    let gain = |i: usize| sign(state[i]) * (tables.linear[i] + tables.rows.pull(state, i));
     let mut known = vec![f64::NAN; state.len()];
     let is_won_back = |&i: &usize| {
         let cost = -gain(i);
