@@ -153,11 +153,13 @@ impl Summarize {
             return Err(Error::input(why.unwrap_or("there is no document to summarise".into())));
         }
         warnings.extend(documents.iter().filter_map(|document| document.warning.clone()));
-        warnings.extend(self.check_budget(&self.costs(&found))?);
+        let costs = self.costs(&found);
+        warnings.extend(self.check_budget(&costs)?);
 
         let runtime = &self.settings.runtime;
         let outcome = runtime.install(|| {
-            search::search(&self.objective_over(&found)?, self.limit, self.vote, &self.settings)
+            let objective = self.objective_over(&found, costs)?;
+            search::search(&objective, self.limit, self.vote, &self.settings)
         })?;
         let chosen = outcome.sentences.len();
         if self.unit == Unit::Sentences && (chosen as u64) < self.limit.min(found.len() as u64) {
@@ -183,8 +185,8 @@ impl Summarize {
         sentences.iter().map(|found| self.unit.cost(&found.sentence.text)).collect()
     }
 
-    fn objective_over(&self, sentences: &[Found]) -> Result<Objective> {
-        let text = Text::new(sentences, self.costs(sentences), self.limit, &self.settings.runtime);
+    fn objective_over(&self, sentences: &[Found], costs: Vec<u64>) -> Result<Objective> {
+        let text = Text::new(sentences, costs, self.limit, &self.settings.runtime);
         match self.objective {
             SummaryObjective::Auto => text.by_merit(sentences),
             SummaryObjective::Paper => text.by_coverage(),

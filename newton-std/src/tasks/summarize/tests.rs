@@ -34,7 +34,8 @@ fn with_sampler(name: &str) -> Summarize {
 }
 
 fn objective(task: &Summarize, [document]: &[Document; 1]) -> Objective {
-    task.objective_over(&document.sentences(0)).unwrap()
+    let sentences = document.sentences(0);
+    task.objective_over(&sentences, task.costs(&sentences)).unwrap()
 }
 
 /// The best value of any way to add candidates from `first` on for at most `left`.
