@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use crate::json::{self, Each, SCHEMA};
+use crate::model::facility::open_sites;
 use crate::{Error, Model, Result, Runtime, Sampler, Warning, Wording};
 
 /// The best state found. Every objective is computed afresh from its state, in `f64`.
@@ -121,7 +122,7 @@ impl Optimum {
     }
 
     fn sites<'a>(&'a self, assignment: &'a [usize]) -> Sites<'a> {
-        let open = Vec::from_iter((0..self.state.len()).filter(|&site| self.state[site] == 1));
+        let open = Vec::from_iter(open_sites(&self.state));
         let open_names = open.iter().map(|&site| self.model.name(site)).collect();
         Sites { open, open_names, assignment }
     }

@@ -6,7 +6,7 @@ use newton_core::Target;
 use super::pass::{Effort, pass};
 use super::samples::Samples;
 use crate::model::Place;
-use crate::model::facility::Problem;
+use crate::model::facility::{Problem, open_sites};
 use crate::random::{Purpose, stream};
 use crate::search::incumbent::Incumbent;
 use crate::search::strategy::{Outcome, Proposal, Search, Strategy, propose_if};
@@ -69,7 +69,7 @@ impl Strategy for Medoids {
             let Some(start) = best.entries().first().filter(|_| is_many) else {
                 return Ok(Outcome::Open);
             };
-            let open = model.expand(&start.state).into_iter().filter(|&level| level == 1).count();
+            let open = open_sites(&model.expand(&start.state)).count();
             if can_afford_a_step(problem, open, slice) && !slice.is_spent() {
                 return Ok(Outcome::Open);
             }
@@ -133,7 +133,7 @@ impl Passes<'_> {
         let runtime = budget.runtime;
         let (closed, peak) = (vec![0; model.variables()], best.peak());
         let start = model.expand(best.entries().first().map_or(&closed, |entry| &entry.state));
-        let open: Vec<_> = (0..start.len()).filter(|&site| start[site] == 1).collect();
+        let open: Vec<_> = open_sites(&start).collect();
         let report = |by_tries: f64| {
             journal.iter().for_each(|to| to.report(by_tries.max(whole.used()), peak))
         };
