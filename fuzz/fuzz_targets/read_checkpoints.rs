@@ -52,6 +52,7 @@ fn stored_runs() -> Result<Vec<StoredRun>> {
         ("version-2/modes", frozen, sampling(sample(Sampler::Gibbs, 2))),
         ("version-2/count", ising(3)?.with_count(4)?, sampling(sample(Sampler::Block, 2))),
         ("search-version-1/network", network, Task::Optimize),
+        ("search-version-2/lattice", ising(5)?, Task::Optimize),
         ("search-version-1/sites", towns, Task::Locate),
     ];
     let stored = |(name, model, task)| {

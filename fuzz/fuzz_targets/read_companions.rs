@@ -1,4 +1,4 @@
-//! Evidence, marginals and states, for a model of three variables.
+//! Evidence, marginals, states and scores, for a model of three variables.
 #![no_main]
 
 use std::sync::LazyLock;
@@ -19,6 +19,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let state = MODEL.read_state(&file);
     check_refusal(&state, &name);
     assert!(state.iter().all(|state| MODEL.objective(state).is_ok()));
+
+    check_refusal(&MODEL.clone().read_known(&file), &name);
 
     let marginals = MODEL.read_marginals(&file);
     check_refusal(&marginals, &name);

@@ -63,8 +63,9 @@ impl FolderArgs {
 /// Refuses a result file that could not be written beside or inside a run's `folder`.
 pub fn check_result(folder: Option<&Path>, path: &Path, replaces: bool) -> anyhow::Result<()> {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let is_reserved = ["chain-", "checkpoint", "summary"].iter().any(|own| name.starts_with(own))
-        && !name.ends_with(".html");
+    let is_reserved =
+        ["chain-", "checkpoint", "evaluations", "summary"].iter().any(|own| name.starts_with(own))
+            && !name.ends_with(".html");
     match folder.filter(|folder| output::is_same(folder, output::folder_of(path))) {
         Some(_) if is_reserved => {
             Err(usage(format!("{} is a name that the run's folder needs", path.display())))

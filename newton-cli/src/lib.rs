@@ -11,6 +11,7 @@
 
 mod commands;
 mod common;
+mod evaluation_args;
 mod exit;
 mod fix;
 mod folder_args;

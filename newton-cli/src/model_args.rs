@@ -17,6 +17,8 @@ use crate::usage::usage;
 /// The lattices' coupling and field in the paper.
 const PAPER_STRENGTH: f64 = 0.2;
 
+const MOST_LEVELS: usize = 256;
+
 #[derive(clap::Args)]
 #[command(next_help_heading = "Model")]
 #[command(group = clap::ArgGroup::new("model").required(true))]
@@ -46,6 +48,9 @@ pub struct ModelArgs {
     /// The levels of each variable of --potts or --dim [default for --dim: 2], or each one's own: 2,3,4
     #[arg(long, value_name = "L", value_delimiter = ',', action = clap::ArgAction::Set, conflicts_with_all = ["file", "ising"])]
     levels: Vec<u16>,
+    /// The D variables of --dim have D levels, and take each once
+    #[arg(long, conflicts_with_all = ["file", "ising", "potts", "levels", "count"])]
+    permutation: bool,
     /// Exactly this many binary variables are 1, or sites are open
     #[arg(long, value_name = "K", value_parser = count)]
     count: Option<usize>,
@@ -136,6 +141,10 @@ impl ModelArgs {
             let program = Program::new(name).args(args).stop_on(stop_flag()).on_message(show);
             let program = self.eval_timeout.into_iter().fold(program, Program::timeout);
             let shape = match &self.levels[..] {
+                _ if self.permutation && variables > MOST_LEVELS => {
+                    return Err(usage(format!("--permutation orders at most {MOST_LEVELS} items")));
+                }
+                _ if self.permutation => Shape::uniform(variables, variables as u16),
                 [] => Shape::binary(variables),
                 &[levels] => Shape::uniform(variables, levels),
                 each if each.len() == variables => Shape::mixed(each),
@@ -146,7 +155,8 @@ impl ModelArgs {
                     )));
                 }
             };
-            return Ok(self.sense().into_iter().fold(program, Program::sense).build(shape)?);
+            let model = self.sense().into_iter().fold(program, Program::sense).build(shape)?;
+            return Ok(if self.permutation { model.with_permutation()? } else { model });
         }
         let [coupling, field] =
             [self.coupling, self.field].map(|value| value.unwrap_or(PAPER_STRENGTH));

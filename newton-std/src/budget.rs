@@ -19,6 +19,17 @@ pub(crate) struct Limits {
     pub evaluations: Option<u64>,
 }
 
+impl Limits {
+    pub(crate) fn is_empty(self) -> bool {
+        self.time.is_none() && self.steps.is_none() && self.evaluations.is_none()
+    }
+
+    /// The same limits or, if there are none, one of this `time`.
+    pub(crate) fn or_time(self, time: Duration) -> Self {
+        Self { time: self.time.or(self.is_empty().then_some(time)), ..self }
+    }
+}
+
 /// A run's limits, or a part of them. The parts share its clock and its count of evaluations.
 #[derive(Clone, Copy)]
 pub(crate) struct Budget<'a> {
@@ -102,7 +113,16 @@ impl<'a> Budget<'a> {
 
     /// The evaluations so far, if they matter.
     fn evaluated(&self) -> f64 {
-        if self.evaluations.is_finite() { self.runtime.meter.evaluations() as f64 } else { 0.0 }
+        if self.evaluations.is_finite() {
+            self.runtime.meter.used_evaluations() as f64
+        } else {
+            0.0
+        }
+    }
+
+    /// Infinite unless they are capped.
+    pub(crate) fn evaluations_left(&self) -> f64 {
+        (self.evaluations - self.evaluated()).max(0.0)
     }
 
     /// The share that is used, of whichever of time and evaluations is nearer its end.
@@ -134,11 +154,10 @@ impl<'a> Budget<'a> {
         Ok(())
     }
 
-    /// Makes these the run's hard limits, after which the user's code is not called.
+    /// Makes its time the run's hard limit, after which the user's code is not called.
     pub(crate) fn enforce(&self) {
         let time = Duration::try_from_secs_f64(self.seconds).ok();
-        let most = self.evaluations.is_finite().then_some(self.evaluations as u64);
-        self.runtime.meter.enforce(time.and_then(|time| self.start.checked_add(time)), most);
+        self.runtime.meter.enforce(time.and_then(|time| self.start.checked_add(time)));
     }
 
     /// Whether even the grace after those is over, so that closing work must be cut short too.

@@ -122,7 +122,8 @@ impl Enumeration {
         if self.levels.is_empty() {
             return density.log_density(&[]).map(|only| out.fill(only));
         }
-        if access == Access::Batched {
+        // The user's own running sums may have lost any number of digits.
+        if access != Access::Incremental {
             let states = Vec::from_iter((first..first + out.len()).flat_map(|i| self.state(i)));
             return go_on(budget).and_then(|()| density.log_densities(&states, out));
         }
@@ -138,8 +139,7 @@ impl Enumeration {
                     break;
                 }
             }
-            // The user's own running sums may have lost any number of digits.
-            out[next] = if out[next - 1].is_finite() && access == Access::Incremental {
+            out[next] = if out[next - 1].is_finite() {
                 density.apply(&mut state, out[next - 1], &changes)?
             } else {
                 changes.iter().for_each(|c| density.set(&mut state, c.variable(), c.to()));

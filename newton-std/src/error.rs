@@ -47,6 +47,8 @@ pub(crate) enum Reason {
     Unmet,
     /// The user's code may not be called any more.
     Spent,
+    /// Rounding would spoil an exact answer.
+    Imprecise,
 }
 
 impl Error {

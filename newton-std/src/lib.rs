@@ -7,9 +7,10 @@
 //!
 //! 1. **Files** (`text`, `formats`). A [`Reader`] turns a file of any [`Format`] into a model, and
 //!    says what it had to guess.
-//! 2. **Models** (`model`, `constraints`, `presolve`, `scorer`). A [`Model`] scores states, and knows
+//! 2. **Models** (`model`, `constraints`, `presolve`, `scorer`, `series`). A [`Model`] scores states, and knows
 //!    its structure and its constraints. A run sees only its free variables, and calls your own code
-//!    through one door, which keeps to the run's budget.
+//!    through one door, which keeps to the run's budget and remembers dear scores. A series that is
+//!    fitted to those is a model again.
 //! 3. **Moves** (`kernels`, `elimination`). Each [`Sampler`] is a kernel that takes a state one step,
 //!    from the structure that it asks for. Elimination solves narrow models, and blocks of wide ones.
 //! 4. **Chains and searches** (`engine`, `chains`, `stats`, `search`). An engine steps many states: one
@@ -54,8 +55,10 @@ mod reproduce;
 mod runtime;
 mod sample;
 mod sampler;
+mod scorebook;
 mod scorer;
 mod search;
+mod series;
 mod starts;
 mod stats;
 mod tasks;
@@ -86,7 +89,7 @@ pub use kernels::lanes::properties::lanes_are_normalised;
 pub use message::{Setting, Wording};
 pub use model::{Facility, FactorGraph, Metric, Model, Quadratic, Relation, Sense, Value};
 pub use newton_core::{Change, Differences, Encoding, Shape, Target};
-pub use optimize::{Optimize, Optimum, Solution};
+pub use optimize::{Improvement, Optimize, Optimum, Solution};
 #[cfg(feature = "plots")]
 pub use report::Report;
 #[cfg(feature = "plots")]
@@ -95,6 +98,7 @@ pub use runtime::{Progress, Runtime};
 pub use sample::{Convergence, Draw, Draws, Ess, Estimates, Estimator, Run, Sample, SingleChain};
 pub use sampler::Sampler;
 pub use scorer::Program;
+pub use series::SeriesFit;
 pub use tasks::{Collection, Match, Query, Ranking, Retrieval, Retrieve};
 pub use tasks::{Document, Sentence, Summarize, Summary, SummaryObjective, Vote};
 pub use tasks::{Locate, Location};

@@ -10,14 +10,20 @@ use crate::{Error, Result};
 pub(crate) const GRACE: Duration = Duration::from_millis(150);
 pub(crate) const GRACE_AFTER_STOP: Duration = Duration::from_millis(250);
 
+const RECALLS_FOR_AN_EVALUATION: u64 = 64;
+
 /// All threads of a run share one.
 #[derive(Debug, Default)]
-pub(crate) struct Meter(Mutex<Reading>);
+pub(crate) struct Meter {
+    most_evaluations: Option<u64>,
+    reading: Mutex<Reading>,
+}
 
 #[derive(Debug, Default)]
 struct Reading {
     evaluations: u64,
-    most_evaluations: Option<u64>,
+    /// The scores that were looked up in their place.
+    recalls: u64,
     deadline: Option<Instant>,
     /// When it was first seen that the run was told to stop.
     stopped: Option<Instant>,
@@ -32,21 +38,50 @@ pub(crate) struct Allowance {
 }
 
 impl Meter {
+    pub(crate) fn new(most_evaluations: Option<u64>) -> Self {
+        Self { most_evaluations, reading: Mutex::default() }
+    }
+
+    pub(crate) fn is_capped(&self) -> bool {
+        self.most_evaluations.is_some()
+    }
+
     fn lock(&self) -> MutexGuard<'_, Reading> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.reading.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(crate) fn evaluations(&self) -> u64 {
         self.lock().evaluations
     }
 
+    /// The evaluations that a cap still allows.
+    pub(crate) fn left(&self) -> Option<u64> {
+        self.most_evaluations.map(|most| most.saturating_sub(self.evaluations()))
+    }
+
     pub(crate) fn count(&self, evaluations: u64) {
         self.lock().evaluations += evaluations;
     }
 
-    pub(crate) fn enforce(&self, deadline: Option<Instant>, most_evaluations: Option<u64>) {
-        let mut reading = self.lock();
-        (reading.deadline, reading.most_evaluations) = (deadline, most_evaluations);
+    pub(crate) fn count_recalls(&self, recalls: u64) {
+        self.lock().recalls += recalls;
+    }
+
+    /// A step counts as a recall, or a chain that cannot move would never end.
+    pub(crate) fn count_steps(&self, steps: u64) {
+        if self.is_capped() {
+            self.count_recalls(steps);
+        }
+    }
+
+    /// What has been used of a cap. A chain that only returns to scored states uses it up too.
+    pub(crate) fn used_evaluations(&self) -> u64 {
+        let reading = self.lock();
+        reading.evaluations.max(reading.recalls / RECALLS_FOR_AN_EVALUATION)
+    }
+
+    pub(crate) fn enforce(&self, deadline: Option<Instant>) {
+        self.lock().deadline = deadline;
     }
 
     /// Lets one more call through however late it is, to score a result afresh.
@@ -65,11 +100,11 @@ impl Meter {
 
     /// An error if there is none.
     pub(crate) fn allowance(&self, is_stopped: bool) -> Result<Allowance> {
-        let (seconds, mut reading) = (self.seconds_left(is_stopped), self.lock());
+        let (seconds, evaluations) = (self.seconds_left(is_stopped), self.left());
+        let mut reading = self.lock();
         let made = reading.evaluations;
-        let evaluations = reading.most_evaluations.map(|most| most.saturating_sub(made));
         let why = match evaluations {
-            Some(0) => message!("{made} evaluations were too few for any answer"),
+            Some(0) => message!([max_evaluations = made] " is too few for any answer"),
             _ if seconds > 0.0 || std::mem::take(&mut reading.is_excused) => {
                 return Ok(Allowance { seconds, evaluations });
             }

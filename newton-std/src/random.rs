@@ -14,6 +14,7 @@ pub(crate) enum Purpose {
     Order,
     Block,
     Trap,
+    Thrifty,
 }
 
 /// The generator of one replica: a chain at a rung.

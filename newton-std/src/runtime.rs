@@ -9,11 +9,13 @@ use rayon::ThreadPool;
 use rayon::prelude::*;
 
 use crate::meter::Meter;
+use crate::scorebook::Scorebook;
 use crate::{Error, Message, Result, Setting, Wording};
 
 type Observer = Arc<dyn Fn(&Progress) + Send + Sync>;
 
-/// How a run uses the machine. Of these settings only the seed and the memory change its result.
+/// How a run uses the machine. Of these settings only the seed and the memory change its result, and
+/// more than eight threads that of a search with [`max_evaluations`](crate::Optimize::max_evaluations).
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Runtime {
@@ -27,6 +29,7 @@ pub struct Runtime {
     observer: Option<Observer>,
     wording: Option<Wording>,
     pub(crate) meter: Arc<Meter>,
+    pub(crate) scorebook: Arc<Scorebook>,
 }
 
 /// How far a run has come.
@@ -91,9 +94,12 @@ impl Runtime {
         messages.iter().map(|message| message.worded(self.words())).collect()
     }
 
-    /// The same for one run, which has a count and limits of its own.
-    pub(crate) fn for_one_run(&self) -> Self {
-        Self { meter: Arc::default(), ..self.clone() }
+    /// The same for one run, which has scores and a count of its own, and may score so many states.
+    pub(crate) fn for_one_run(&self, most_evaluations: Option<u64>) -> Self {
+        let (meter, scorebook) = (Arc::new(Meter::new(most_evaluations)), Arc::default());
+        let this = Self { meter, scorebook, ..self.clone() };
+        most_evaluations.inspect(|_| this.scorebook.keep());
+        this
     }
 
     /// The same, for work on the side whose progress would only confuse.
@@ -149,9 +155,20 @@ impl Runtime {
         if calls_user && self.threads == 1 { work() } else { self.install(work) }
     }
 
+    /// 0 unless the user has set them.
+    pub(crate) fn given_threads(&self) -> usize {
+        self.threads
+    }
+
     /// The threads of work that has [`enter`](Self::enter)ed.
-    pub(crate) fn workers(&self) -> usize {
+    pub(crate) fn cores(&self) -> usize {
         if self.threads == 1 { 1 } else { rayon::current_num_threads() }
+    }
+
+    /// Those that work side by side. Workers that raced for capped evaluations would not repeat their
+    /// result, so then there is one, and only its calls are spread over the cores.
+    pub(crate) fn workers(&self) -> usize {
+        if self.meter.is_capped() { 1 } else { self.cores() }
     }
 
     /// Gives each worker a part of `items`, and returns their results in order.

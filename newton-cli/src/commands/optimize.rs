@@ -7,6 +7,7 @@ use std::time::Duration;
 use newton_std::{Model, Optimize, Optimum, Report, Sampler};
 
 use crate::common::{self, Outcome, RuntimeArgs};
+use crate::evaluation_args::EvaluationArgs;
 use crate::folder_args::FolderArgs;
 use crate::memory_args::MemoryArgs;
 use crate::model_args::ModelArgs;
@@ -19,7 +20,7 @@ const SHOWN: usize = 100;
 /// With more named variables than this, those that are 0 are only counted.
 const SHOWN_WITH_ZEROS: usize = 12;
 
-/// Search for a model's best state, by annealing
+/// Search for a model's best state
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  newton optimize graph.txt --time-limit 10\n  \
     newton optimize problem.qubo --target -2098 --top 5 --json")]
@@ -34,6 +35,8 @@ pub struct Args {
     /// Keep the K best distinct states
     #[arg(long, value_name = "K", value_parser = common::count)]
     top: Option<usize>,
+    #[command(flatten)]
+    evaluations: EvaluationArgs,
     #[command(flatten)]
     folder: FolderArgs,
     #[command(flatten)]
@@ -51,7 +54,7 @@ pub struct Args {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Search")]
 pub struct SearchArgs {
-    /// Stop after this long [default: 1, unless --steps is given]
+    /// Stop after this long [default: 1, without another limit]
     #[arg(long, value_name = "SECONDS", value_parser = common::seconds)]
     time_limit: Option<Duration>,
     /// Stop after this many steps of each chain, which makes the result repeatable
@@ -86,8 +89,10 @@ impl SearchArgs {
 pub fn run(args: &Args) -> anyhow::Result<()> {
     args.report.check_with(None, |path| args.folder.check_result(path, args.report.force))?;
     let (model, folder) = args.folder.load(&args.model, args.report.force)?;
+    let model = args.evaluations.apply(model)?;
     let start = args.start.as_ref().map(|path| model.read_state(path)).transpose()?;
     let search = args.search.settings().start(start).top(args.top).folder(folder);
+    let search = search.max_evaluations(args.evaluations.max_evaluations);
     write(
         &args.runtime.attempt(|runtime| search.runtime(args.memory.apply(runtime)).run(&model))?,
         &args.report,
@@ -101,6 +106,10 @@ pub fn write(outcome: &Outcome<Optimum>, report: &ReportArgs, json: bool) -> any
     let printed =
         output::print(|out| if json { optimum.write_json(out) } else { table(out, optimum) });
     note_timings(optimum, json);
+    if !json && optimum.model().format() == Some("program") {
+        let best = optimum.history.last().map_or(0, |last| last.evaluations);
+        output::note(format_args!("{} evaluations, best after {best}", optimum.evaluations));
+    }
     outcome.close(optimum.typed_warnings(), written.and(printed))
 }
 

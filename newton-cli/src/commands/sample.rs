@@ -8,6 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use newton_std::{Convergence, Encoding, Estimates, Report, Sample, Sampler};
 
 use crate::common::{self, Outcome, RuntimeArgs};
+use crate::evaluation_args::EvaluationArgs;
 use crate::folder_args::FolderArgs;
 use crate::memory_args::MemoryArgs;
 use crate::model_args::ModelArgs;
@@ -27,6 +28,8 @@ pub struct Args {
     model: ModelArgs,
     #[command(flatten)]
     sampling: SamplingArgs,
+    #[command(flatten)]
+    evaluations: EvaluationArgs,
     #[command(flatten)]
     folder: FolderArgs,
     /// Write every N-th draw [default: as many as keep a file under 2,000 rows]
@@ -104,7 +107,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let force = args.results.report.force;
     args.results.check(|path| args.folder.check_result(path, force))?;
     let (model, folder) = args.folder.load(&args.model, force)?;
-    let flags = &args.sampling;
+    let (model, flags) = (args.evaluations.apply(model)?, &args.sampling);
     let sample = Sample::new()
         .sampler(flags.sampler)
         .step_size(flags.step_size)
@@ -115,6 +118,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         .chains(flags.chains)
         .warmup(flags.warmup)
         .steps(flags.steps)
+        .max_evaluations(args.evaluations.max_evaluations)
         .time_limit(flags.time_limit)
         .starts(flags.start.as_ref().map(|path| model.read_state(path)).transpose()?)
         .folder(folder.map(|folder| folder.thin(args.thin)));

@@ -6,6 +6,7 @@ mod claims;
 mod constraints;
 mod dialects;
 mod docs;
+mod evaluations;
 mod folders;
 mod locate;
 mod models;

@@ -105,12 +105,12 @@ fn ctrl_c_prints_the_best_so_far() {
         if count == 2000: open('busy', 'w')\n  if line.strip(): print(line.count('1'), flush=True)";
     scratch.write("ones.py", program);
     let child =
-        scratch.spawn("newton optimize --dim 9 --time-limit 9999 --json -- python3 ones.py");
+        scratch.spawn("newton optimize --dim 40 --time-limit 9999 --json -- python3 ones.py");
     scratch.wait_for("busy");
     scratch.signal(&child, "INT");
     let output = child.wait_with_output().unwrap();
     let result: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
-    assert_eq!((output.status.code(), result["objective"].as_f64()), (Some(130), Some(9.0)));
+    assert_eq!((output.status.code(), result["objective"].as_f64()), (Some(130), Some(40.0)));
 }
 
 #[test]

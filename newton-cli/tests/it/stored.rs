@@ -115,6 +115,16 @@ fn runs_of_version_3_go_on() {
 }
 
 #[test]
+fn searches_of_version_2_go_on_with_their_evaluations() {
+    check_folders("search-version-2", 2, |search| {
+        let keys = ["evaluations", "history", "series"];
+        search.assert_as_kept(&search.merge(), &search.summary(), &keys);
+        search.assert_search_goes_on();
+        assert!(search.summary()["evaluations"].as_u64() >= Some(200));
+    });
+}
+
+#[test]
 fn searches_of_version_1_go_on() {
     check_folders("search-version-1", 3, |search| search.assert_search_goes_on());
 }

@@ -72,6 +72,7 @@ impl Chains {
 
     /// Takes exactly `steps` more.
     fn advance(&mut self, steps: u64) -> Result<()> {
+        self.setup.runtime.meter.count_steps(steps);
         let steps = self.steps..self.steps + steps;
         self.steps = steps.end;
         self.on_threads(|group, setup| group.advance(steps.clone(), setup.plan.warmup))
@@ -87,7 +88,9 @@ impl Chains {
     pub(crate) fn round(&mut self, until: u64, seconds: f64) -> Result<()> {
         let (last, took) = self.pace;
         let fitting = last as f64 * (ROUND_SECONDS.min(seconds * 0.7) / took).min(4.0);
-        let steps = (fitting as u64).clamp(1, (until - self.steps).max(1));
+        // Evaluations are looked at between rounds, and must end a run at the same step every time.
+        let most = if self.setup.runtime.meter.is_capped() { 1 } else { until - self.steps };
+        let steps = (fitting as u64).clamp(1, most.max(1));
         let began = std::time::Instant::now();
         self.advance(steps)?;
         self.pace = (steps, began.elapsed().as_secs_f64());

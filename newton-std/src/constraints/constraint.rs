@@ -23,6 +23,8 @@ pub(crate) struct Constraint {
     pub name: Option<Arc<str>>,
     /// `None` unless it is the user's own, on all variables.
     pub stated: Option<Arc<Stated>>,
+    /// Whether it is one of those that make the state a permutation.
+    pub is_of_permutation: bool,
 }
 
 /// What a constraint remembers of how the user stated it.
@@ -40,7 +42,19 @@ pub(crate) struct Stated {
 
 impl Constraint {
     pub(crate) fn new(terms: Vec<(u32, f64)>, bounds: RangeInclusive<f64>) -> Self {
-        Self { terms, tables: Vec::new(), bounds, shadow_price: 0.0, name: None, stated: None }
+        let (tables, name, stated) = Default::default();
+        Self { terms, tables, bounds, shadow_price: 0.0, name, stated, is_of_permutation: false }
+    }
+
+    /// Exactly one of the `variables`, which have as many levels, is at `level`.
+    pub(crate) fn taken_once(variables: usize, level: usize) -> Self {
+        let table = Arc::from_iter((0..variables).map(|other| f64::from(other == level)));
+        Self {
+            tables: (0..variables as u32).map(|variable| (variable, table.clone())).collect(),
+            name: Some(format!("that level {level} is taken once").into()),
+            is_of_permutation: true,
+            ..Self::count(variables, 1)
+        }
     }
 
     /// Exactly `count` of all the binary `variables` are 1.
@@ -149,6 +163,6 @@ impl Constraint {
     }
 
     pub(crate) fn is_uniform(&self) -> bool {
-        self.terms.iter().all(|term| term.1 == 1.0)
+        self.tables.is_empty() && self.terms.iter().all(|term| term.1 == 1.0)
     }
 }

@@ -1,5 +1,6 @@
 //! Constraints: the list, its running sums, its one-hot groups, and what it rules out.
 
+mod allowed;
 mod constraint;
 mod draft;
 mod groups;
@@ -10,6 +11,7 @@ mod partial_sums;
 mod propagation;
 mod reach;
 
+pub(crate) use allowed::allowed_states;
 pub(crate) use constraint::Constraint;
 pub(crate) use draft::Draft;
 pub(crate) use groups::Groups;

@@ -1,6 +1,7 @@
 //! Why elimination has no answer.
 
 use crate::budget::Spent;
+use crate::error::Reason;
 use crate::{Error, Runtime};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,7 +47,8 @@ impl Refusal {
             Self::Imprecise => Error::input(message!(
                 "`{sampler}` cannot be exact here, since the weights span more digits than double "
                 "precision holds; use " [sampler = "auto"]
-            )),
+            ))
+            .for_reason(Reason::Imprecise),
             Self::Impossible => Error::impossible(),
             Self::Spent if runtime.is_stopped() => Error::interrupted(),
             Self::Spent => Error::run(message!(

@@ -6,10 +6,11 @@ use std::time::Instant;
 
 use super::disk;
 use super::envelope::Part;
+use super::evaluations::Evaluations;
 use super::own_files::{Named, Role, has_our_summary};
 use super::settings::Folder;
 use super::stored::{Identity, Outline};
-use crate::{Error, Message, Model, Result};
+use crate::{Error, Message, Model, Result, Runtime, Warning, WarningKind};
 
 /// Checkpoints come this often at first and at last.
 const SECONDS_BETWEEN: [f64; 2] = [0.2, 3.0];
@@ -23,6 +24,7 @@ pub(super) struct Claim {
     pub outline: Outline,
     pub level_names: Option<Vec<Vec<String>>>,
     pub began: Instant,
+    pub evaluations: Evaluations,
     /// Whether the folder had a checkpoint of this run or shard already.
     is_rerun: bool,
     _locks: Vec<File>,
@@ -30,8 +32,19 @@ pub(super) struct Claim {
 
 impl Claim {
     /// Takes the folder, or says why it cannot. No result in it is changed yet.
-    pub(super) fn new(folder: &Folder, flags: Vec<(&str, String)>, model: &Model) -> Result<Self> {
-        let (began, identity) = (Instant::now(), Identity::of(flags, model)?);
+    pub(super) fn new(
+        folder: &Folder,
+        flags: Vec<(&str, String)>,
+        model: &Model,
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        let (began, evaluations) = (Instant::now(), Evaluations::read(folder, model, runtime)?);
+        let is_rerun = folder.own_file("checkpoint", "bin").exists();
+        // A run that is there already is refused below, for its checkpoint.
+        if !is_rerun || folder.resume || folder.force {
+            evaluations.check_free(folder, model, runtime)?;
+        }
+        let identity = Identity::of(flags, model, runtime)?;
         let refuse = |why| {
             Error::input(format!("cannot make the folder {}", folder.path.display())).because(why)
         };
@@ -43,7 +56,8 @@ impl Claim {
             outline: Outline::of(model, folder.wording),
             level_names: model.all_level_names().map(<[_]>::to_vec),
             began,
-            is_rerun: folder.own_file("checkpoint", "bin").exists(),
+            evaluations,
+            is_rerun,
         };
         claim.check_split_alike()?;
         if claim.resumes() {
@@ -51,6 +65,9 @@ impl Claim {
             claim.replaced(0..0)?;
         } else {
             claim.check_free(0..0)?;
+        }
+        if !claim.evaluations.are_of(model, runtime) {
+            return Err(claim.changed("another model"));
         }
         Ok(claim)
     }
@@ -158,6 +175,7 @@ impl Claim {
 
     /// Removes the files of any earlier run.
     pub(super) fn clear(&self, chains: Range<usize>) -> Result<()> {
+        self.evaluations.clear()?;
         let mut paths =
             self.replaced(chains)?.into_iter().map(|file| self.folder.path.join(file.name));
         paths.try_for_each(|path| fs::remove_file(&path).map_err(disk::failed(&path)))
@@ -173,10 +191,15 @@ impl Claim {
         (self.began.elapsed().as_secs_f64() / 2.0).clamp(least, most).max(SPACING * took)
     }
 
-    /// What the result of a shard has to say.
-    pub(super) fn shard_warning(&self) -> Option<String> {
-        let (index, count) = self.folder.shard?;
-        Some(format!("this is shard {index}/{count} alone; `newton merge` gives the whole run"))
+    /// What a result has to say of the folder.
+    pub(super) fn warnings(&self, runtime: &Runtime) -> impl Iterator<Item = Warning> + use<> {
+        let shard = self.folder.shard.map(|(index, count)| {
+            format!("this is shard {index}/{count} alone; `newton merge` gives the whole run")
+        });
+        let Evaluations { path, is_foreign, .. } = &self.evaluations;
+        let unkept = (*is_foreign && runtime.scorebook.is_dear())
+            .then(|| format!("the scores were not kept, since {} is another file", path.display()));
+        shard.into_iter().chain(unkept).map(|text| WarningKind::Incomplete.of(text))
     }
 
     pub(super) fn write_summary(&self, write: impl disk::Contents) -> Result<()> {

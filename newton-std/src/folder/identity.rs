@@ -11,8 +11,7 @@ use rand_xoshiro::SplitMix64;
 use super::stored::{Identity, Outline};
 use crate::constraints::Constraint;
 use crate::formats::Format;
-use crate::model::Access;
-use crate::{Error, Message, Model, Result, Setting, Wording, warning};
+use crate::{Error, Message, Model, Result, Runtime, Setting, Wording, warning};
 
 /// In 256ths, the share of variables above level 0 in each state that is scored.
 const PROBES: [u64; 10] = [0, 256, 128, 128, 128, 128, 192, 64, 16, 4];
@@ -50,10 +49,14 @@ pub(super) fn agree(a: f64, b: f64) -> bool {
 
 impl Identity {
     /// From the `settings` that must not change, each with its value.
-    pub(super) fn of(settings: Vec<(&str, String)>, model: &Model) -> Result<Self> {
+    pub(super) fn of(
+        settings: Vec<(&str, String)>,
+        model: &Model,
+        runtime: &Runtime,
+    ) -> Result<Self> {
         let all = settings.into_iter().chain([(CONSTRAINTS, fingerprint(model.constraints()))]);
         let settings = all.map(|(name, value)| (stored_key(name), value)).collect();
-        Ok(Self { settings, digest: model.digest(), probes: probe(model)? })
+        Ok(Self { settings, digest: model.digest(), probes: probe(model, runtime)? })
     }
 
     /// How `self` differs from the `other` part of a run, if it does.
@@ -84,7 +87,7 @@ fn fingerprint(constraints: &[Constraint]) -> String {
     sum.finalize().to_string()
 }
 
-fn probe(model: &Model) -> Result<Vec<f64>> {
+fn probe(model: &Model, runtime: &Runtime) -> Result<Vec<f64>> {
     let (mut states, mut random) = (Vec::new(), SplitMix64::seed_from_u64(0));
     for share in PROBES {
         states.extend((0..model.variables()).map(|variable| {
@@ -93,15 +96,25 @@ fn probe(model: &Model) -> Result<Vec<f64>> {
             model.fixed(variable).unwrap_or(raised as u8)
         }));
     }
+    if model.calls_user() {
+        return ask_user(model, states, runtime);
+    }
     let (mut scores, mut evaluator) = (vec![0.0; PROBES.len()], model.evaluator(Isa::best()));
     evaluator.log_densities(&states, &mut scores)?;
     // Constraints forbid nearly all of these states, which then tell no two models apart.
-    let Some(first) = model.constraints().first() else { return Ok(scores) };
-    scores.resize(PROBES.len() + SPARSE_PROBES, 0.0);
-    if model.density().structure().access() == Access::Incremental {
+    if !model.constraints().is_empty() {
+        scores.resize(PROBES.len() + SPARSE_PROBES, 0.0);
         let sparse = states.len() - SPARSE_PROBES * model.variables();
         evaluator.density.log_densities(&states[sparse..], &mut scores[PROBES.len()..])?;
-    } else {
+    }
+    Ok(scores)
+}
+
+/// The same for the user's code, which gets only the first few states if its calls are dear.
+fn ask_user(model: &Model, mut states: Vec<u8>, runtime: &Runtime) -> Result<Vec<f64>> {
+    /// A run with fewer evaluations left cannot spare one.
+    const LEAST_LEFT: u64 = 16;
+    if let Some(first) = model.constraints().first() {
         // The user's code is only asked about allowed states, as these two are under a count.
         let (count, ones) = (model.variables(), first.stored_upper_bound() as usize);
         let raised = |i: usize, is_one: bool| {
@@ -110,7 +123,21 @@ fn probe(model: &Model) -> Result<Vec<f64>> {
         let ends = (0..count)
             .map(|i| raised(i, i < ones))
             .chain((0..count).map(|i| raised(i, count - i <= ones)));
-        evaluator.log_densities(&Vec::from_iter(ends), &mut scores[PROBES.len()..])?;
+        states.extend(ends);
+        if model.is_permutation() {
+            states.extend((0..count).map(|i| model.fixed(i).unwrap_or(i as u8)));
+        }
+    }
+    let mut evaluator = model.behind_door(runtime, 1).evaluator(Isa::best());
+    let (mut scores, before) = (Vec::new(), runtime.meter.evaluations());
+    for state in states.chunks(model.variables()) {
+        let has_paid = runtime.scorebook.is_dear() && runtime.meter.evaluations() > before;
+        if has_paid || runtime.meter.left().is_some_and(|left| left < LEAST_LEFT) {
+            break;
+        }
+        let mut score = [0.0];
+        evaluator.log_densities(state, &mut score)?;
+        scores.extend(score);
     }
     Ok(scores)
 }

@@ -49,6 +49,9 @@ impl Folder {
         optimum.seconds = shards.iter().map(|shard| shard.seconds).fold(0.0, f64::max);
         (optimum.seconds_to_best, optimum.proven) =
             (best.seconds_to_best, shards.iter().any(|shard| shard.proven));
+        optimum.evaluations =
+            shards.iter().map(|shard| shard.course.evaluations).fold(0, u64::saturating_add);
+        (optimum.history, optimum.series) = (best.course.history(), best.course.series());
         optimum.assignment =
             best.assignment.as_ref().map(|sites| sites.iter().map(|&site| site as usize).collect());
         optimum.warn_first(best.outline.warnings.iter().map(|text| WarningKind::Model.of(text)));

@@ -5,6 +5,7 @@ mod checkpoint;
 mod claim;
 pub(crate) mod disk;
 mod envelope;
+mod evaluations;
 mod identity;
 mod merge;
 mod merge_search;

@@ -10,13 +10,15 @@ use super::identity::agree;
 use super::settings::Folder;
 use super::stored::{self, Additions, Checkpoint, Extent, StoredChain};
 use crate::chains::{Chains, CommonStart};
-use crate::{Estimates, Model, Reduced, Result, Runtime, Sampler, WarningKind, plan};
+use crate::{Estimates, Model, Reduced, Result, Runtime, Sampler, plan};
 
 /// A chain's log density is a running sum, which may be off by this many nats in a stored run.
 const MOST_DRIFT: f64 = 0.5;
 
 pub(crate) struct RunWriter {
     claim: Claim,
+    /// The checkpoint to go on from, until it is.
+    earlier: Option<Checkpoint>,
     asked: Sampler,
     files: Vec<Shared>,
     /// The time that the run had taken before it was resumed.
@@ -32,9 +34,13 @@ impl RunWriter {
         flags: Vec<(&str, String)>,
         asked: Sampler,
         model: &Model,
+        runtime: &Runtime,
     ) -> Result<Self> {
-        let claim = Claim::new(folder, flags, model)?;
-        Ok(Self { claim, asked, files: Vec::new(), earlier_seconds: 0.0, due: 0.0 })
+        let claim = Claim::new(folder, flags, model, runtime)?;
+        // A checkpoint of another model is refused before any score is added to the folder.
+        let earlier = claim.earlier::<Checkpoint>()?;
+        claim.evaluations.attach(model, runtime)?;
+        Ok(Self { claim, earlier, asked, files: Vec::new(), earlier_seconds: 0.0, due: 0.0 })
     }
 
     fn elapsed(&self) -> f64 {
@@ -50,7 +56,7 @@ impl RunWriter {
         has_start: bool,
         runtime: &Runtime,
     ) -> Result<Option<Chains>> {
-        let Some(earlier) = self.claim.earlier::<Checkpoint>()? else { return Ok(None) };
+        let Some(earlier) = self.earlier.take() else { return Ok(None) };
         let mut evaluator = model.evaluator(runtime.isa());
         for cold in earlier.chains.iter().map(|chain| &chain.replicas[0]) {
             let (fresh, kept) = (evaluator.log_density(&cold.state)?, cold.log_density);
@@ -72,6 +78,10 @@ impl RunWriter {
         self.earlier_seconds = earlier.seconds;
         chains.restore(earlier.steps, earlier.into_snapshots().collect())?;
         self.attach(&mut chains, numbers.start, &extents)?;
+        if self.claim.evaluations.earlier.is_empty() {
+            let of_chains: u64 = chains.each().map(|chain| chain.record.totals.evaluations).sum();
+            runtime.meter.count(chains.setup.plan.evaluations + of_chains);
+        }
         Ok(Some(chains))
     }
 
@@ -140,10 +150,8 @@ impl RunWriter {
         self.claim.write_checkpoint(&checkpoint.encode()?)
     }
 
-    pub(crate) fn summarize(&self, estimates: &mut Estimates) -> Result<()> {
-        if let Some(warning) = self.claim.shard_warning() {
-            estimates.warn(WarningKind::Incomplete.of(warning));
-        }
+    pub(crate) fn summarize(&self, estimates: &mut Estimates, runtime: &Runtime) -> Result<()> {
+        self.claim.warnings(runtime).for_each(|warning| estimates.warn(warning));
         self.claim.write_summary(|out| estimates.write_json(out))
     }
 }

@@ -1,11 +1,15 @@
-//! The body of a search's checkpoint, version 1. Users keep these files, so the type is frozen.
+//! The body of a search's checkpoint. Users keep these files, so the types are frozen. Version 2 is
+//! version 1 followed by the [`Course`].
 
 use newton_core::Shape;
 use serde::{Deserialize, Serialize};
 
 use super::envelope::{Part, RunKind, decode};
 use super::stored::{Identity, Outline};
-use crate::Result;
+use crate::{Improvement, Optimum, Result, SeriesFit};
+
+/// No search makes so many, and the sum of all shards must not overflow.
+const MOST_EVALUATIONS: u64 = 1 << 52;
 
 /// A setting of the identity, and its value if the variables are spins. Early searches lack it.
 pub(super) const VARTYPE: &str = "vartype";
@@ -31,13 +35,48 @@ pub(super) struct SearchCheckpoint {
     pub top: Vec<(f64, Vec<u8>)>,
     /// If the variables are sites: each customer's site in the best state, or none until the end.
     pub assignment: Option<Vec<u32>>,
+    #[serde(skip)]
+    pub course: Course,
+}
+
+/// What the search spent, and how it gained.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(super) struct Course {
+    pub evaluations: u64,
+    /// The evaluations, the seconds and the objective of each improvement.
+    history: Vec<(u64, f64, f64)>,
+    /// Its order, terms and error.
+    series: Option<(u32, u32, f64)>,
+}
+
+impl Course {
+    pub(super) fn of(optimum: &Optimum) -> Self {
+        let history =
+            optimum.history.iter().map(|one| (one.evaluations, one.seconds, one.objective));
+        let series = optimum.series.map(|fit| (fit.order as u32, fit.terms as u32, fit.error));
+        Self { evaluations: optimum.evaluations, history: history.collect(), series }
+    }
+
+    pub(super) fn history(&self) -> Vec<Improvement> {
+        let one =
+            |&(evaluations, seconds, objective)| Improvement { evaluations, seconds, objective };
+        self.history.iter().map(one).collect()
+    }
+
+    pub(super) fn series(&self) -> Option<SeriesFit> {
+        let (order, terms, error) = self.series?;
+        Some(SeriesFit { order: order as usize, terms: terms as usize, error })
+    }
 }
 
 impl Part for SearchCheckpoint {
     const KIND: RunKind = RunKind::SEARCH;
 
-    fn decode(_: u32, body: &[u8]) -> Result<Self> {
-        decode(body)
+    fn decode(version: u32, body: &[u8]) -> Result<Self> {
+        if version == 1 {
+            return decode(body);
+        }
+        decode(body).map(|(checkpoint, course)| Self { course, ..checkpoint })
     }
 
     fn is_sound(&self) -> bool {
@@ -45,6 +84,8 @@ impl Part for SearchCheckpoint {
         self.outline.is_sound()
             && self.shard.is_none_or(|(index, count)| index < count)
             && self.sampler.bytes().all(|letter| letter.is_ascii_lowercase())
+            && self.course.evaluations < MOST_EVALUATIONS
+            && self.course.history.iter().all(|one| one.1.is_finite() && one.2.is_finite())
             && !self.top.is_empty()
             && self.top.iter().all(|(value, state)| value.is_finite() && shape.contains(state))
     }

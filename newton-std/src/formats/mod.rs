@@ -18,6 +18,7 @@ mod matrix;
 mod points;
 mod qubo;
 mod reader;
+pub(crate) mod scores;
 mod sites;
 mod sparse;
 mod state;

@@ -116,6 +116,20 @@ impl Model {
         Ok(self.constrained(Constraint::count(variables, count)))
     }
 
+    /// Allows only the states that take each level once, as an order of the variables' number of items.
+    pub fn with_permutation(self) -> Result<Self> {
+        let count = self.variables();
+        if let Some(i) = (0..count).find(|&i| self.levels(i) != count) {
+            let (name, levels) = (quoted(&self.name(i)), self.levels(i));
+            return Err(Error::input(format!(
+                "a permutation of {count} variables needs {count} levels, but variable {name} has {levels}"
+            )));
+        }
+        Ok((0..count)
+            .map(|level| Constraint::taken_once(count, level))
+            .fold(self, Self::constrained))
+    }
+
     /// [`with_constraint`](Self::with_constraint), for a sum that may have two bounds.
     pub(crate) fn with_bounds(
         self,

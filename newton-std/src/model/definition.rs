@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use newton_core::Target;
@@ -45,6 +46,15 @@ pub struct Model {
     digest: Option<u32>,
     table: Option<Arc<TableReading>>,
     warnings: Warnings,
+    pub(super) known: Arc<Known>,
+}
+
+/// States of all variables that were scored before, each with its objective.
+#[derive(Clone, Default)]
+pub(crate) struct Known {
+    pub scores: Vec<(Vec<u8>, f64)>,
+    /// The files that they were read from.
+    pub files: Vec<PathBuf>,
 }
 
 #[derive(Clone)]
@@ -75,7 +85,13 @@ impl Model {
             digest: None,
             table: None,
             warnings: Warnings::default(),
+            known: Arc::default(),
         }
+    }
+
+    /// The same model, scored through a `density` that wraps its own.
+    pub(crate) fn with_density(&self, density: Arc<dyn Density>) -> Self {
+        Self { density, ..self.clone() }
     }
 
     /// Calls the variables by their numbers in a file that counts from `first`.
@@ -194,6 +210,15 @@ impl Model {
     /// Whether its scores come from the user's own code.
     pub(crate) fn calls_user(&self) -> bool {
         self.density.structure().access() != Access::Incremental
+    }
+
+    pub(crate) fn known(&self) -> &Known {
+        &self.known
+    }
+
+    /// Whether no two variables may share a level.
+    pub(crate) fn is_permutation(&self) -> bool {
+        self.constraints.iter().any(|constraint| constraint.is_of_permutation)
     }
 
     /// A lattice's width and height.

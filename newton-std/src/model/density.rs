@@ -23,6 +23,16 @@ pub(crate) trait Density: Target<Error = Error> + Send + Sync + std::any::Any {
         Structure::Opaque(Access::Incremental)
     }
 
+    /// Whether it is a function of whole states and no more, so that a difference costs a full score.
+    fn is_plain(&self) -> bool {
+        false
+    }
+
+    /// How many states of a batch it scores at once.
+    fn workers(&self) -> usize {
+        1
+    }
+
     /// The opposite of a density that has no tables to be negated, with −∞ for either infinity.
     fn negated(&self) -> Option<Box<dyn Density>> {
         None
@@ -35,6 +45,11 @@ pub(crate) trait Density: Target<Error = Error> + Send + Sync + std::any::Any {
             *out = self.log_density(&states[place * variables..][..variables])?;
         }
         Ok(())
+    }
+
+    /// The same, even for states whose scores a run remembers.
+    fn rescore(&mut self, states: &[u8], out: &mut [f64]) -> Result<()> {
+        self.log_densities(states, out)
     }
 
     /// Replaces log densities of −∞ by a finite penalty, or restores them. Allowed states keep their

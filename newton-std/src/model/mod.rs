@@ -13,6 +13,7 @@ mod factor_tables;
 mod factors;
 mod integer_tables;
 mod integers;
+mod known;
 mod lattice;
 mod negated;
 mod pairwise;

@@ -18,6 +18,15 @@ impl Sense {
         }
     }
 
+    /// The log density that the user's `score` stands for. Either infinity of a cost forbids a state.
+    pub(crate) fn log_density(self, score: f64) -> f64 {
+        if self == Self::Min && score.is_infinite() {
+            f64::NEG_INFINITY
+        } else {
+            self.orient(score)
+        }
+    }
+
     /// Turns an objective into a log density, or back. Zero stays positive.
     pub(crate) fn orient(self, value: f64) -> f64 {
         match self {

@@ -57,7 +57,7 @@ impl<'a> BriefSearches<'a> {
             Some(state) => self.reduced.checked(self.model, state)?,
             None => self.finder.find(0, random)?,
         };
-        let mut best = Incumbent::new(1, budget.start);
+        let mut best = Incumbent::new(1, budget);
         best.score(&mut replica.walker.target, &state)?;
         if budget.steps != Some(0) {
             if given.is_some() || self.range.is_none() {

@@ -2,9 +2,9 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::optimum::{Optimum, Solution};
+use super::optimum::{Improvement, Optimum, Solution};
 use crate::folder::SearchWriter;
-use crate::search::{Entry, Incumbent, Journal};
+use crate::search::{Entry, Incumbent, Journal, Moment};
 use crate::{Budget, Model, Reduced, Result};
 
 /// So many of the best states are reported however late it is.
@@ -44,7 +44,7 @@ impl Journal for Keeper<'_> {
         saved.take().into_iter().for_each(|earlier| all.absorb(earlier));
         let mut optimum = self.optimum(saved.insert(all))?;
         optimum.assignment = self.reduced.structure().sites().map(|_| Vec::new());
-        writer.count_earlier_time(&mut optimum);
+        writer.add_earlier(&mut optimum);
         Ok(writer.save(&optimum)? * self.budget.runtime.workers() as f64)
     }
 }
@@ -70,7 +70,7 @@ impl<'a> Keeper<'a> {
         if let Some(writer) = &writer {
             let sites = self.reduced.structure().sites();
             optimum.assignment = sites.map(|sites| sites.problem().assignment(&optimum.state));
-            writer.count_earlier_time(&mut optimum);
+            writer.add_earlier(&mut optimum);
         }
         Ok((optimum, writer))
     }
@@ -97,8 +97,12 @@ impl<'a> Keeper<'a> {
         top.sort_by(|a, b| sense.orient(b.objective).total_cmp(&sense.orient(a.objective)));
         let mut optimum = Optimum::new(model, top, best.method, budget.runtime)?;
         (optimum.seconds, optimum.seconds_to_best) = (budget.elapsed(), best.seconds_to_peak());
-        optimum.history =
-            best.history.iter().map(|&(seconds, u)| (seconds, sense.orient(u))).collect();
+        let improvement = |&(Moment { seconds, evaluations }, log_density): &(Moment, f64)| {
+            Improvement { evaluations, seconds, objective: sense.orient(log_density) }
+        };
+        optimum.history = best.history.iter().map(improvement).collect();
+        optimum.thin_history();
+        (optimum.evaluations, optimum.series) = (budget.runtime.meter.evaluations(), best.series);
         Ok(optimum)
     }
 }

@@ -16,7 +16,7 @@ const GRACE_SECONDS: f64 = 0.02;
 
 impl Optimize {
     /// The results of `count` independent searches, which share the threads and the time limit.
-    /// [`steps`](Self::steps) are for each. There are fewer results if the run is stopped, or if
+    /// Steps and evaluations are for each. There are fewer results if the run is stopped, or if
     /// some searches find no allowed state. Each search ends at a local optimum, and the results have
     /// a warning if that overran the limit.
     ///
@@ -43,8 +43,11 @@ impl Optimize {
         }
         let warnings =
             self.clone().steps(self.limits.steps.map(|steps| steps.max(1))).warnings(model)?;
-        let runtime = &self.runtime.for_one_run();
-        let (budget, reduced) = (Budget::new(runtime, self.limits()), model.for_run(runtime, 1)?);
+        let runtime = &self.runtime.for_one_run(None);
+        let (budget, reduced) = (
+            Budget::new(runtime, Limits { evaluations: None, ..self.limits() }),
+            model.for_run(runtime, 1)?,
+        );
         let in_turn = |part: &mut [_]| self.in_turn((model, &reduced), part, &warnings, budget);
 
         let mut numbered = Vec::from_iter(starts.into_iter().enumerate());
@@ -77,6 +80,7 @@ impl Optimize {
         let is_plain = self.choice.sampler.is_auto()
             && self.top.is_none_or(|top| top == 1)
             && !reduced.calls_user()
+            && self.limits.evaluations.is_none()
             && reduced.variables() > 0;
         let is_rushed = budget.left() < count as f64 * BriefSearches::overhead_seconds(reduced);
         let stream_of = |number, rung| stream(self.runtime.seed, Purpose::Anneal, number, rung);

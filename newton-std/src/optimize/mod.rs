@@ -1,6 +1,7 @@
 //! A search as users ask for it: its settings, its run and its result. `search` has the strategies.
 
 mod brief;
+mod earlier;
 mod journal;
 mod many;
 mod near_miss;
@@ -9,5 +10,5 @@ mod run;
 mod settings;
 
 pub(crate) use optimum::Head;
-pub use optimum::{Optimum, Solution};
+pub use optimum::{Improvement, Optimum, Solution};
 pub use settings::Optimize;

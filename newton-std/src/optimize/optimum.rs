@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::json::{self, Each, SCHEMA};
 use crate::model::facility::open_sites;
-use crate::{Error, Model, Result, Runtime, Sampler, Warning, Wording};
+use crate::{Error, Model, Result, Runtime, Sampler, SeriesFit, Warning, Wording};
 
 /// The best state found. Every objective is computed afresh from its state, in `f64`.
 #[derive(Clone, Debug)]
@@ -27,6 +27,12 @@ pub struct Optimum {
     pub seconds: f64,
     /// When it first reached the best objective.
     pub seconds_to_best: f64,
+    /// The states that were scored. In a model of tables, a difference counts as one.
+    pub evaluations: u64,
+    /// Each improvement in turn, or an even selection if there were very many.
+    pub history: Vec<Improvement>,
+    /// The series that was fitted to a function's scores, if any was.
+    pub series: Option<SeriesFit>,
     /// Whether it was stopped early through [`Runtime::stop_on`](crate::Runtime::stop_on).
     pub interrupted: bool,
     /// What the user should know.
@@ -40,8 +46,18 @@ pub struct Optimum {
     pub(crate) knows_values: bool,
     pub(crate) seed: u64,
     wording: Wording,
-    /// The seconds and the objective of each improvement.
-    pub(crate) history: Vec<(f64, f64)>,
+}
+
+/// A moment at which a search found a better state.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Improvement {
+    /// The states that had been scored, that one included.
+    pub evaluations: u64,
+    /// The time since the search began.
+    pub seconds: f64,
+    /// The state's objective, in the model's own sense.
+    pub objective: f64,
 }
 
 /// A state with its objective.
@@ -80,8 +96,19 @@ impl Optimum {
             knows_values: true,
             seed: runtime.seed,
             wording: runtime.words(),
+            evaluations: 0,
             history: Vec::new(),
+            series: None,
         })
+    }
+
+    /// Keeps the first and the last improvement, and evenly many between.
+    pub(crate) fn thin_history(&mut self) {
+        const MOST: usize = 1000;
+        let (count, all) = (self.history.len(), &self.history);
+        if count > MOST {
+            self.history = (0..MOST).map(|place| all[place * (count - 1) / (MOST - 1)]).collect();
+        }
     }
 
     pub(crate) fn warn_first(&mut self, warnings: impl IntoIterator<Item = Warning>) {
@@ -95,7 +122,7 @@ impl Optimum {
     }
 
     /// What found the result: a sampler's name, `guided`, `medoids`, `descent`, or `start` if nothing
-    /// was tried.
+    /// was tried; for a function also `local`, `mixing`, `series` or `annealing`.
     pub fn method(&self) -> &str {
         &self.method
     }
@@ -115,6 +142,9 @@ impl Optimum {
             level_names: self.model.all_level_names(),
             state: &self.state,
             values: self.knows_values.then_some(Each(values)),
+            evaluations: self.evaluations,
+            history: &self.history,
+            series: self.series,
             sites: self.assignment.as_deref().map(|assignment| self.sites(assignment)),
             top: top.collect(),
         };
@@ -168,6 +198,9 @@ struct Object<'a, V, W> {
     level_names: Option<&'a [Vec<String>]>,
     state: &'a [u8],
     values: Option<W>,
+    evaluations: u64,
+    history: &'a [Improvement],
+    series: Option<SeriesFit>,
     #[serde(flatten)]
     sites: Option<Sites<'a>>,
     top: Vec<Ranked<'a>>,

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::earlier::Earlier;
 use super::journal::Keeper;
 use super::near_miss;
 use super::optimum::Optimum;
@@ -10,7 +11,7 @@ use crate::budget::{Budget, Limits};
 use crate::elimination::name_conflict;
 use crate::error::Reason;
 use crate::folder::SearchWriter;
-use crate::plan::LINE_UP;
+use crate::plan::{Choice, LINE_UP};
 use crate::search::{Incumbent, Outcome, Search, exceeds, scheduler};
 use crate::{Error, ErrorKind, Model, Reduced, Result, Sampler, Warning, WarningKind};
 
@@ -29,38 +30,46 @@ impl Optimize {
     }
 
     pub(super) fn limits(&self) -> Limits {
-        let Limits { time, steps, .. } = self.limits;
-        Limits { time: time.or(steps.is_none().then_some(DEFAULT_LIMIT)), ..self.limits }
+        self.limits.or_time(DEFAULT_LIMIT)
     }
 
     pub(super) fn search(&self, model: &Model, mut warnings: Vec<Warning>) -> Result<Optimum> {
-        let runtime = &self.runtime.for_one_run();
-        let (whole, reduced) = (Budget::new(runtime, self.limits()), &model.for_run(runtime, 1)?);
-        let start = self.start.iter().map(|state| reduced.checked(model, state));
-        let mut given =
-            start.collect::<Result<Vec<_>>>().map_err(|error| error.at(message!([start])))?;
-        let writer =
-            self.folder.as_ref().map(|folder| SearchWriter::open(folder, model)).transpose()?;
-        let stored = writer.as_ref().map_or(&[][..], |writer| &writer.earlier_states);
-        given.extend(stored.iter().map(|state| reduced.restrict(state)));
+        let runtime = &self.runtime.for_one_run(self.limits.evaluations);
+        model.tell_known(runtime)?;
+        let whole = Budget::new(runtime, self.limits());
+        let of_start = |error: Error| error.at(message!([start]));
+        self.start.iter().try_for_each(|state| model.check_state(state)).map_err(of_start)?;
+        let open = |folder| SearchWriter::open(folder, model, runtime);
+        let writer = self.folder.as_ref().map(open).transpose()?;
+        let reduced = &model.for_run(runtime, 1)?;
+        let earlier = Earlier::new((model, reduced), writer.as_ref(), runtime);
         // A resumed search keeps as many states as it had, unless it is told another number.
-        let mut best = Incumbent::new(self.top.unwrap_or(stored.len().max(1)), whole.start);
+        let mut best = Incumbent::new(self.top.unwrap_or(earlier.best.len().max(1)), whole);
+        earlier.offer(&mut best);
+        let start = self.start.iter().map(|state| reduced.checked(model, state));
+        let mut given = start.collect::<Result<Vec<_>>>().map_err(of_start)?;
+        given.extend_from_slice(&earlier.best);
         // Every shard and every resumption has random numbers of its own.
         let seed =
             runtime.seed ^ writer.as_ref().map_or(0, SearchWriter::part).wrapping_mul(SEED_SPREAD);
 
         // The user's code is never asked about a state that breaks a constraint.
-        let is_curious = !model.calls_user() && whole.steps != Some(0) && !self.is_one_of_many;
+        let is_curious = !reduced.calls_user() && whole.steps != Some(0) && !self.is_one_of_many;
         let loosened = model.loosened().filter(|_| is_curious);
         let budget = whole.until(if loosened.is_some() { 1.0 - near_miss::SHARE } else { 1.0 });
         let keeper = Keeper::new(model, reduced, whole, writer);
         let plan_kernel = || self.choice.for_search(reduced);
+        let spread = &model.for_run(runtime, runtime.cores())?;
         let search = Search {
+            spread,
+            solve,
+            known: &earlier.scores,
+            is_resumed: earlier.is_resumed,
             has_time_limit: self.limits.time.is_some(),
             sampler: self.choice.sampler,
             seed,
             goal: self.goal(model),
-            is_warm: !given.is_empty(),
+            is_warm: !given.is_empty() || !best.entries().is_empty(),
             is_one_of_many: self.is_one_of_many,
             journal: Some(&keeper),
             ..Search::new(reduced, budget, &plan_kernel)
@@ -87,7 +96,7 @@ impl Optimize {
         (optimum.proven, optimum.interrupted) = (proven, runtime.is_stopped());
         warnings.extend(self.shortfalls(&optimum, &best));
         optimum.warn_first(warnings);
-        let saved = writer.map_or(Ok(()), |mut writer| writer.finish(&mut optimum));
+        let saved = writer.map_or(Ok(()), |mut writer| writer.finish(&mut optimum, runtime));
         match failure.or(saved.err()) {
             None => Ok(optimum),
             Some(error) if error.kind() == ErrorKind::Input => Err(error),
@@ -153,6 +162,18 @@ impl Optimize {
             .ok()?;
         near_miss::describe(model, &found.top[0])
     }
+}
+
+/// Searches a fitted series. Its evaluations are not the user's, and are counted apart.
+fn solve(model: &Reduced, start: &[u8], budget: Budget, seed: u64) -> Result<Vec<u8>> {
+    let runtime = &budget.runtime.unobserved().for_one_run(None);
+    let limits = Limits { steps: budget.steps, ..Limits::default() };
+    let budget = Budget::new(runtime, limits).ending_at(budget.left());
+    let plan_kernel = || Choice::default().for_search(model);
+    let search = Search { seed, is_one_of_many: true, ..Search::new(model, budget, &plan_kernel) };
+    let mut best = Incumbent::new(1, budget);
+    runtime.install(|| improve(&search, &mut best, &[start.to_vec()]))?;
+    Ok(best.state().to_vec())
 }
 
 /// Improves on the `given` states, of which there may be none.

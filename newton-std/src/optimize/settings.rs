@@ -8,8 +8,8 @@ use crate::{Error, Folder, Model, Result, Runtime, Sampler, Warning};
 
 const MOST_TOP: usize = 100_000;
 
-/// The settings of a search for a model's best state. Without [`steps`](Self::steps) or a
-/// [`time_limit`](Self::time_limit) it takes one second.
+/// The settings of a search for a model's best state. Without [`steps`](Self::steps),
+/// [`max_evaluations`](Self::max_evaluations) or a [`time_limit`](Self::time_limit) it takes one second.
 ///
 /// ```
 /// use newton_std::{Model, Optimize};
@@ -67,6 +67,12 @@ impl Optimize {
         Self { limits: Limits { time: limit.into(), ..self.limits }, ..self }
     }
 
+    /// Scores at most this many states, and none twice. Without a time limit, a seed then repeats
+    /// its result. A search that is resumed counts what it has spent already.
+    pub fn max_evaluations(self, most: impl Into<Option<u64>>) -> Self {
+        Self { limits: Limits { evaluations: most.into(), ..self.limits }, ..self }
+    }
+
     /// Stops on reaching this objective, to nine significant digits, or a better one.
     pub fn target(self, objective: impl Into<Option<f64>>) -> Self {
         Self { target: objective.into(), ..self }
@@ -101,6 +107,7 @@ impl Optimize {
     /// Refuses settings that cannot be used, and returns what is known to warn of before a search.
     pub(super) fn warnings(&self, model: &Model) -> Result<Vec<Warning>> {
         self.folder.iter().try_for_each(Folder::check)?;
+        let sampler = self.choice.sampler;
         let refusal = match self.top {
             Some(top) if !(1..=MOST_TOP).contains(&top) => {
                 message!([top] " must be from 1 to {MOST_TOP}")
@@ -109,6 +116,12 @@ impl Optimize {
                 message!(
                     [steps] " must be at least 1, unless `optimize` has a " [start] " to score"
                 )
+            }
+            _ if self.limits.evaluations == Some(0) => {
+                message!([max_evaluations] " must be at least 1")
+            }
+            _ if model.is_permutation() && !sampler.is_auto() && !sampler.is_exact() => {
+                message!("`{sampler}` cannot keep to a permutation; use "[sampler = "auto"])
             }
             _ if self.target.is_some_and(f64::is_nan) => message!([target] " must be a number"),
             _ if model.beta() <= 0.0 => message!([beta] " must be above 0 to optimise"),

@@ -8,6 +8,7 @@
 mod batches;
 mod choice;
 mod exact;
+mod function;
 mod ladder;
 mod lanes;
 mod mixing;

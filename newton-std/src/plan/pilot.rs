@@ -77,11 +77,17 @@ impl Pilot<'_> {
         passes * ((callers * calls) as f64 * call_seconds + (replicas * rows) as f64 * row_seconds)
     }
 
+    /// Roughly the evaluations in a step of this many `replicas`.
+    pub(super) fn step_evaluations(&self, replicas: usize) -> f64 {
+        (replicas * self.setup.model.differences()) as f64
+    }
+
     /// Whether the user's code is quick enough to settle chains and take `steps` in the time left.
     pub(super) fn has_time_for(&self, spec: &KernelSpec, replicas: usize, steps: u64) -> bool {
         let steps = steps + 3 * self.steps(SETTLING);
-        let replicas = replicas.div_ceil(self.setup.runtime.workers());
-        steps as f64 * self.step_seconds(spec, replicas) < self.budget.left()
+        let on_one_thread = replicas.div_ceil(self.setup.runtime.workers());
+        steps as f64 * self.step_seconds(spec, on_one_thread) < self.budget.left()
+            && steps as f64 * self.step_evaluations(replicas) < self.budget.evaluations_left()
     }
 
     /// Chains that are far apart and settled, and record from now on.

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use super::function::Unscored;
 use super::pilot::{Length, Pilot};
 use super::settings::Settings;
 use super::{exact, tree};
 use crate::chains::{Plan, Setup, Starts};
-use crate::kernels::Scheme;
 use crate::kernels::lanes::Graph;
+use crate::kernels::{KernelSpec, Scheme};
 use crate::random::{Purpose, stream};
 use crate::scorer::Probe;
 use crate::starts::StartFinder;
@@ -57,7 +58,22 @@ pub(crate) fn plan(
         Some(given) => given.clone(),
         None => finder.find(0, &mut stream(runtime.seed, Purpose::Pilot, usize::MAX, 0))?,
     };
-    let probe = Probe::new(model, &first, budget)?;
+    let unscored = Unscored::of(settings, model, budget);
+    let may_probe = unscored.as_ref().is_none_or(|unscored| unscored.leaves_checks(budget));
+    let probe = if may_probe { Probe::new(model, &first, budget)? } else { Probe::default() };
+    let enumerate = |all: Unscored| all.enumerate(settings, (model, beta), probe, budget);
+    if let Some(solved) = unscored.map_or(Ok(None), enumerate)? {
+        return Ok(set_up(solved));
+    }
+    if model.is_permutation() {
+        return Err(Error::input(
+            "permutations can be optimised, but only sampled if they are few enough to score them all",
+        ));
+    }
+    if sampler.is_auto() && runtime.meter.is_capped() && model.constraints().is_none() {
+        // Single variables gain the most for each evaluation.
+        plan.spec = KernelSpec::jumps(1);
+    }
     plan.noise = probe.noise;
     plan.starts = Starts::shared(vec![first], false);
 
@@ -177,9 +193,14 @@ impl Pilot<'_> {
         let (plan, budget) = (&self.setup.plan, self.run);
         let step = |chains| self.seconds_with(&plan.spec, chains);
         // Fewer chains that take a step are better than more that cannot.
-        let fitting = || (1..=self.default_chains()).rfind(|&chains| step(chains) <= budget.left());
+        let rows = |chains| self.step_evaluations(chains * plan.ladder.len());
+        let fits = |&chains: &usize| {
+            step(chains) <= budget.left() && rows(chains) < budget.evaluations_left()
+        };
+        let fitting = || (1..=self.default_chains()).rfind(fits);
         let chains = self.settings.chains.or_else(fitting).unwrap_or(1);
-        let has_time = FIRST_STEP * step(chains) <= budget.until(PILOT_SHARE).seconds;
+        let has_time = FIRST_STEP * step(chains) <= budget.until(PILOT_SHARE).seconds
+            && FIRST_STEP * rows(chains) <= PILOT_SHARE * budget.evaluations_left();
         let warmup = if has_time { self.settings.warmup.unwrap_or(plan.warmup) } else { 0 };
         (self.setup.plan.chains, self.setup.plan.warmup) = (chains, warmup);
     }
@@ -195,6 +216,8 @@ impl Pilot<'_> {
         let room = MOST_FILLING_CELLS / (on_one_core * plan.ladder.len() * columns.width());
         let fills = self.settings.is_timed && !model.calls_user();
         let cores = if fills { runtime.workers().min(room).max(1) } else { 1 };
-        self.settings.least_chains().next_multiple_of(on_one_core * cores)
+        // Single variables move one state of each chain at a time, and every worker needs one.
+        let workers = if plan.spec.moves_singly() { model.workers() } else { 1 };
+        self.settings.least_chains().next_multiple_of(on_one_core * cores * workers)
     }
 }

@@ -56,8 +56,11 @@ impl Pilot<'_> {
         let (model, runtime) = (&self.setup.model, &self.setup.runtime);
         let spec = if moves_in_batches(model) { KernelSpec::newton() } else { KernelSpec::gibbs() };
         // Scouts may take half the pilot's time. A pass is up to two steps, and weighing one more.
-        let seconds = |count: usize| (2 * PASSES + 2) as f64 * self.step_seconds(&spec, count);
-        let fits = |&count: &usize| seconds(count) < self.budget.left() / 2.0;
+        let steps = (2 * PASSES + 2) as f64;
+        let fits = |&count: &usize| {
+            steps * self.step_seconds(&spec, count) < self.budget.left() / 2.0
+                && steps * self.step_evaluations(count) < self.budget.evaluations_left() / 2.0
+        };
         let Some(count) = (1..=self.scout_count()).rfind(fits) else { return Ok(Vec::new()) };
         let random = |scout| stream(runtime.seed, Purpose::Scout, scout, 0);
         let (isa, randoms) = (runtime.isa(), (0..count).map(random).collect());

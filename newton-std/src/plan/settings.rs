@@ -21,6 +21,8 @@ pub(crate) struct Settings {
     pub has_time_limit: bool,
     /// Whether the run ends by the clock alone, so that the plan may depend on the machine.
     pub is_timed: bool,
+    /// Whether steps are its only limit, which no function's time or evaluations are measured against.
+    pub has_steps_alone: bool,
     /// Whether draws are wanted even if the marginals are exact.
     pub needs_draws: bool,
 }

@@ -1,11 +1,12 @@
 //! The strategies of a search. Each says by itself which models and settings it suits.
 
 use crate::search::scheduler::Stage::{self, AfterTrials, Closing, Opening, Rival};
-use crate::search::{Propose, anneal, blocks, descent, guided, medoids, proof};
+use crate::search::{Propose, anneal, blocks, descent, guided, medoids, proof, thrifty};
 
 /// Of rivals that do equally well the first leads, so the special ones come before the general.
 pub(crate) const LINE_UP: &[(Stage, Propose)] = &[
     (Opening, proof::first),
+    (Opening, thrifty::propose),
     (Opening, medoids::propose),
     (Opening, descent::first),
     (Rival, guided::propose),

@@ -105,6 +105,7 @@ impl Pilot<'_> {
             _ if !is_open || first.is_coloured() || model.constraints().is_some() => &[],
             // A tested block takes two passes over its differences, which only a batch repays.
             Access::Evaluated => &[],
+            Access::Batched if self.setup.runtime.meter.is_capped() => &[],
             Access::Incremental => &[16, 64],
             Access::Batched => &[64, 8, 1],
         };

@@ -27,6 +27,12 @@ impl Clamped {
         self.clamp.free()[variable] as usize
     }
 
+    /// The whole states of a batch of so many `rows`.
+    fn expanded(&self, states: &[u8], rows: usize) -> Vec<u8> {
+        let free = self.levels.len();
+        (0..rows).flat_map(|row| self.clamp.expand(&states[row * free..][..free])).collect()
+    }
+
     fn rename(&mut self, changes: &[Change]) {
         let free = self.clamp.free();
         let rename = |c: &Change| Change::new(free[c.variable()] as usize, c.from(), c.to());
@@ -93,10 +99,11 @@ impl Density for Clamped {
     }
 
     fn log_densities(&mut self, states: &[u8], out: &mut [f64]) -> Result<()> {
-        let free = self.levels.len();
-        let states = (0..out.len()).map(|place| &states[place * free..][..free]);
-        let whole: Vec<u8> = states.flat_map(|state| self.clamp.expand(state)).collect();
-        self.inner.log_densities(&whole, out)
+        self.inner.log_densities(&self.expanded(states, out.len()), out)
+    }
+
+    fn rescore(&mut self, states: &[u8], out: &mut [f64]) -> Result<()> {
+        self.inner.rescore(&self.expanded(states, out.len()), out)
     }
 
     fn exchanges(

@@ -25,6 +25,11 @@ impl Reduced {
         self.constraints().is_some_and(|constraints| constraints.is_count)
     }
 
+    /// Whether no two variables may share a level.
+    pub(crate) fn is_permutation(&self) -> bool {
+        self.constraint_list().iter().any(|constraint| constraint.is_of_permutation)
+    }
+
     /// Sets of variables that do not interact, if the graph is known.
     pub(crate) fn colouring(&self) -> Option<Colouring> {
         match self.structure() {

@@ -96,11 +96,6 @@ impl Reduced {
         Self { constraints, groups: Arc::default(), ..self.clone() }
     }
 
-    /// The same model, scored through what `wrap` makes of its density.
-    pub(crate) fn wrapped(&self, wrap: impl FnOnce(&dyn Density) -> Arc<dyn Density>) -> Self {
-        Self { density: wrap(&*self.density), ..self.clone() }
-    }
-
     /// What one chain scores its states with.
     pub(crate) fn evaluator(&self, isa: Isa) -> Evaluator {
         let mut evaluator =
@@ -140,6 +135,16 @@ impl Reduced {
 
     pub(crate) fn access(&self) -> Access {
         self.structure().access()
+    }
+
+    /// See [`Density::workers`].
+    pub(crate) fn workers(&self) -> usize {
+        self.source.workers()
+    }
+
+    /// See [`Density::is_plain`].
+    pub(crate) fn is_plain(&self) -> bool {
+        self.source.is_plain()
     }
 
     pub(crate) fn constraints(&self) -> Option<&Constraints> {

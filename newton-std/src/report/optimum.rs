@@ -5,7 +5,7 @@ use super::lattice::{self, Colouring};
 use super::page::Page;
 use super::{Report, describe, thinned};
 use crate::text::significant;
-use crate::{Optimum, Sense};
+use crate::{Improvement, Optimum, Sense};
 
 const LISTED: usize = 50;
 
@@ -58,20 +58,48 @@ pub(super) fn open(title: &str, found: &str, optimum: &Optimum) -> Page {
         ("better is", Some(better.into())),
         ("sampler", Some(optimum.method().into())),
         ("seconds", Some(all)),
+        ("evaluations", Some(optimum.evaluations.to_string())),
+        (
+            "fitted series",
+            optimum.series.map(|fit| {
+                format!(
+                    "{} terms up to order {}, error {}",
+                    fit.terms,
+                    fit.order,
+                    significant(fit.error, 2)
+                )
+            }),
+        ),
         ("seed", Some(optimum.seed.to_string())),
         ("table", optimum.model().table().map(ToString::to_string)),
     ]);
 
     let history = &optimum.history;
-    let mut moments: Vec<_> = thinned(history.len(), 500).map(|place| history[place]).collect();
+    let shown = Vec::from_iter(thinned(history.len(), 500).map(|place| history[place]));
+    let mut moments = Vec::from_iter(shown.iter().map(|one| (one.seconds, one.objective)));
     let reached = (optimum.seconds_to_best, optimum.objective);
     moments.retain(|moment| moment.0 < reached.0);
     moments.extend([reached, (optimum.seconds, optimum.objective)]);
+    let chart = progress("Best value over time", "seconds", better, &moments);
+    page.chart(&chart, "A long flat end suggests that little is left to gain.");
+
+    if let Some(last) = history.last().filter(|_| optimum.evaluations > 0) {
+        let earlier = shown.iter().filter(|one| one.evaluations < last.evaluations);
+        let end = Improvement { evaluations: optimum.evaluations, ..*last };
+        let point = |one: &Improvement| (one.evaluations.max(1) as f64, one.objective);
+        let moments = Vec::from_iter(earlier.chain([last, &end]).map(point));
+        let chart = progress("Best value by evaluations", "evaluations", better, &moments);
+        page.chart(&chart, "An evaluation is the score of one state.");
+    }
+    page
+}
+
+/// The last two `moments` are that of the best value, and the end.
+fn progress(title: &str, measure: &str, better: &str, moments: &[(f64, f64)]) -> Chart {
     let stairs = moments.windows(2).flat_map(|pair| [pair[0], (pair[1].0, pair[0].1)]);
     let y = Scale::Linear(format!("objective ({better} is better)"));
-    let mut chart = Chart::new("Best value over time", Scale::Log("seconds".into()), y);
+    let mut chart = Chart::new(title, Scale::Log(measure.into()), y);
     chart.add("best so far", 0, Mark::Line, stairs);
-    chart.add("best found", 1, Mark::Dots(8), [reached]);
-    page.chart(&chart, "A long flat end suggests that little is left to gain.");
-    page
+    chart.add("best found", 1, Mark::Dots(8), [moments[moments.len() - 2]]);
+    chart
 }

@@ -4,11 +4,12 @@ use newton_core::Step;
 
 use super::draws::Draws;
 use super::verdict::{self, Convergence, Evidence};
-use crate::chains::{Exact, Setup};
+use crate::chains::{Exact, Plan, Setup};
+use crate::kernels::KernelSpec;
 use crate::model::Place;
 use crate::scorer::Probe;
 use crate::stats::{Diagnostics, Record, means_and_errors};
-use crate::{Model, Reduced, Result, Sampler, Warning, WarningKind, Wording};
+use crate::{Model, Reduced, Result, Runtime, Sampler, Warning, WarningKind, Wording};
 
 /// The most points in a chain's trace.
 const TRACE_POINTS: usize = 500;
@@ -176,6 +177,25 @@ impl Estimates {
             }
             Ok(this)
         })
+    }
+
+    /// What a run has to say whose evaluations ran out before its first draw.
+    pub(super) fn without_draws(model: &Model, runtime: &Runtime, seconds: f64) -> Result<Self> {
+        let (reduced, evaluations) = (model.reduced()?, runtime.meter.evaluations());
+        let plan = Plan { warmup: 0, evaluations, ..Plan::new(KernelSpec::jumps(1)) };
+        let mut this =
+            Self::planned(model, &Setup::new(reduced.clone(), model.beta(), runtime.clone(), plan));
+        this.probabilities =
+            this.by_level(&reduced, 1.0, |_, out| out.fill(1.0 / out.len() as f64));
+        (this.verdict, this.converged) = (Convergence::NotConverged, false);
+        (this.estimator, this.seconds) = (Estimator::Counts, seconds);
+        let needed = reduced.differences();
+        this.warn_first(model.typed_warnings().to_vec());
+        this.warn(WarningKind::NotConverged.of(message!(
+            "not converged: " [max_evaluations] " ran out before the first draw, so these marginals "
+            "are uniform and say nothing; one step of one chain takes {needed} evaluations"
+        )));
+        Ok(this)
     }
 
     /// The plan's figures, without any result yet.

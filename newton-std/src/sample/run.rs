@@ -68,7 +68,13 @@ impl Sample {
         let settings = self.for_one_run(needs_draws);
         let began = Instant::now();
         settings.enforce_limits(began);
-        Run::new(settings, model, began)?.finish()
+        let runtime = settings.runtime.clone();
+        match Run::new(settings, model, began).and_then(Run::finish) {
+            Err(error) if error.is(Reason::Spent) && runtime.meter.left() == Some(0) => {
+                Estimates::without_draws(model, &runtime, began.elapsed().as_secs_f64())
+            }
+            outcome => outcome,
+        }
     }
 
     /// Tunes and starts the chains, or resumes those of the folder, and leaves the steps to you.
@@ -77,10 +83,18 @@ impl Sample {
     }
 
     fn for_one_run(&self, needs_draws: bool) -> Self {
-        let Limits { time, steps, .. } = self.limits;
-        let (has_time_limit, is_timed) = (time.is_some(), time.is_some() && steps.is_none());
-        let plan = plan::Settings { has_time_limit, is_timed, needs_draws, ..self.plan.clone() };
-        Self { plan, runtime: self.runtime.for_one_run(), ..self.clone() }
+        let Limits { time, steps, evaluations } = self.limits;
+        let (has_time_limit, is_timed) =
+            (time.is_some(), time.is_some() && steps.or(evaluations).is_none());
+        let has_steps_alone = steps.is_some() && evaluations.is_none();
+        let plan = plan::Settings {
+            has_time_limit,
+            is_timed,
+            has_steps_alone,
+            needs_draws,
+            ..self.plan.clone()
+        };
+        Self { plan, runtime: self.runtime.for_one_run(self.limits.evaluations), ..self.clone() }
     }
 
     /// Lets the limits that the user gave cut short even a step.
@@ -98,8 +112,10 @@ impl Sample {
     /// The chains that the folder holds, or else new ones on a new plan.
     fn open(&self, model: &Model, budget: Budget) -> Result<(Chains, Option<RunWriter>)> {
         let (runtime, sampler) = (&self.runtime, self.plan.choice.sampler);
-        let reduced = model.for_run(runtime, runtime.workers() / self.plan.least_chains())?;
-        let open = |folder| RunWriter::open(folder, self.shared(model), sampler, model);
+        model.tell_known(runtime)?;
+        let side_by_side = if runtime.workers() == 1 { 1 } else { self.plan.least_chains() };
+        let reduced = model.for_run(runtime, runtime.cores() / side_by_side)?;
+        let open = |folder| RunWriter::open(folder, self.shared(model), sampler, model, runtime);
         let mut writer = self.folder.as_ref().map(open).transpose()?;
         let has_start = !self.plan.starts.is_empty();
         let resume =
@@ -135,6 +151,10 @@ impl Run {
             // have passed in finding them, takes none of its draws away.
             let limits = if plan.spec.sampler.is_exact() { settings.limits } else { stop.limits };
             stop = Stop::new(Limits { steps: Some(EXACT_STEPS), ..limits });
+        }
+        if plan.exact.is_some() {
+            // Its draws cost no evaluation.
+            stop.limits.evaluations = None;
         }
         let (reduced, count, mut draws) =
             (chains.setup.model.clone(), chains.each().count(), vec![]);
@@ -183,7 +203,7 @@ impl Run {
                 estimate(&setup, if has_draws { &records } else { &[] })?
             }
         };
-        match self.writer.map(|writer| writer.summarize(&mut estimates)) {
+        match self.writer.map(|writer| writer.summarize(&mut estimates, &self.settings.runtime)) {
             Some(Err(error)) => Err(failed(error, estimates)),
             _ => Ok(estimates),
         }
@@ -236,6 +256,10 @@ impl Run {
             }
             estimates.warn_first(warnings);
             (estimates.interrupted, estimates.draws) = (interrupted, draws);
+            if setup.runtime.scorebook.is_dear() {
+                // The kernels have also counted the scores that were looked up.
+                estimates.evaluations = setup.runtime.meter.evaluations();
+            }
             estimates.seconds = earlier_seconds + began.elapsed().as_secs_f64();
             Ok(estimates)
         }
@@ -304,18 +328,21 @@ impl Run {
     /// Takes at least one step after warm-up, unless it is stopped, and goes on until `stop`.
     fn draw(&mut self, stop: Stop, budget: Budget) -> Result<()> {
         let (warmup, last) = (self.chains.setup.plan.warmup, budget.steps.unwrap_or(u64::MAX));
+        let mut dearest_step = 0.0;
         while self.steps() < last && !budget.runtime.is_stopped() {
             let taken = self.steps();
             if stop.next_check(&self.chains, taken) == Some(taken) && is_precise(&self.chains)? {
                 break;
             }
+            let evaluations = budget.evaluations_left();
             let left = budget.left() - analysis_seconds(&self.chains);
-            if taken > 0 && left < self.chains.step_seconds() {
+            if taken > 0 && (left < self.chains.step_seconds() || evaluations < dearest_step) {
                 break;
             }
             let until =
                 stop.next_check(&self.chains, taken + 1).map_or(last, |check| check.min(last));
             self.round(until.saturating_add(warmup), left)?;
+            dearest_step = f64::max(dearest_step, evaluations - budget.evaluations_left());
             let by_steps =
                 self.stop.limits.steps.map_or(0.0, |steps| self.steps() as f64 / steps as f64);
             budget.runtime.report("sampling", by_steps.max(budget.used()));

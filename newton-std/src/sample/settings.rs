@@ -12,8 +12,8 @@ use crate::{Error, Folder, Model, Result, Runtime, Sampler, Warning, plan};
 
 /// The settings of a sampling run. The defaults suit any model.
 ///
-/// Without [`steps`](Self::steps) or a [`time_limit`](Self::time_limit), a run stops once it has
-/// converged with every marginal's standard error under 0.005, or after 10 seconds.
+/// Without [`steps`](Self::steps), [`max_evaluations`](Self::max_evaluations) or a
+/// [`time_limit`](Self::time_limit), a run stops once it has converged with every marginal's standard error under 0.005, or after 10 seconds.
 ///
 /// ```
 /// use newton_std::{Model, Sample};
@@ -108,6 +108,12 @@ impl Sample {
         Self { limits: Limits { time: limit.into(), ..self.limits }, ..self }
     }
 
+    /// Scores at most this many states, tuning included, and none twice. Without a time limit, a seed
+    /// then repeats its result. A run that is resumed counts what it has spent already.
+    pub fn max_evaluations(self, most: impl Into<Option<u64>>) -> Self {
+        Self { limits: Limits { evaluations: most.into(), ..self.limits }, ..self }
+    }
+
     /// The seed, the threads and the like.
     pub fn runtime(self, runtime: Runtime) -> Self {
         Self { runtime, ..self }
@@ -139,6 +145,12 @@ impl Sample {
             * self.plan.temperatures.unwrap_or(1);
         Err(Error::input(match shards {
             _ if self.limits.steps == Some(0) => message!([steps] " must be at least 1"),
+            _ if self.limits.evaluations == Some(0) => {
+                message!([max_evaluations] " must be at least 1")
+            }
+            Some(_) if self.limits.evaluations.is_some() => {
+                message!([shard] " cannot have " [max_evaluations] ", since all shards must end at the same step")
+            }
             Some(_) if self.limits.steps.is_none() => {
                 message!([shard] " needs " [steps] ", so that all shards end at the same step")
             }

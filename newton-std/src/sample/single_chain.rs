@@ -46,7 +46,8 @@ impl Sample {
             return Err(Error::input(why));
         }
         self.plan.check()?;
-        let runtime = &self.runtime.for_one_run();
+        let runtime = &self.runtime.for_one_run(None);
+        runtime.scorebook.bar();
         runtime.enter(calls_user, || {
             let reduced = model.for_run(runtime, runtime.workers())?;
             let mut asked = self.plan.restricted(model, &reduced)?;

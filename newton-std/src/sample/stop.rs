@@ -8,7 +8,7 @@ use crate::budget::Limits;
 use crate::chains::Chains;
 use crate::stats::{Record, means_and_errors};
 
-/// When a run that was given no steps and no time limit stops.
+/// When a run that was given no limit stops.
 const DEFAULT_LIMIT: Duration = Duration::from_secs(10);
 const DEFAULT_ERROR: f32 = 0.005;
 
@@ -22,9 +22,7 @@ pub(super) struct Stop {
 
 impl Stop {
     pub(super) fn new(given: Limits) -> Self {
-        let when_precise = given.steps.is_none() && given.time.is_none();
-        let time = given.time.or(when_precise.then_some(DEFAULT_LIMIT));
-        Self { limits: Limits { time, ..given }, when_precise }
+        Self { limits: given.or_time(DEFAULT_LIMIT), when_precise: given.is_empty() }
     }
 
     /// After this many `steps` at the latest.

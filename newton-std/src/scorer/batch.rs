@@ -6,12 +6,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 use newton_core::internal::Isa;
 use newton_core::{Differences, Shape, Target};
 
-use super::custom::{checked_levels, evaluation_work, opposite, oriented};
+use super::custom::{checked_levels, evaluation_work, opposite};
 use crate::model::{Access, Density, Sense, Structure, differences_in_batches};
 use crate::{Error, Model, Result};
 
 /// Writes the log density of each of the states, which stand end to end.
 pub(crate) type Scorer = Box<dyn FnMut(&[u8], &mut [f64]) -> Result<()> + Send>;
+
+const MOST_WORKERS: usize = 1 << 16;
 
 impl Model {
     /// A model whose log densities come in batches, as from a GPU or another process. A step of
@@ -36,7 +38,23 @@ impl Model {
         shape: Shape<'_>,
         score: impl FnMut(&[u8], &mut [f64]) -> Result<(), E> + Clone + Send + Sync + 'static,
     ) -> Result<Self> {
-        Self::from_scorers(shape, move || {
+        Self::from_scorers(shape, 1, move || {
+            let mut score = score.clone();
+            Ok(whole_or_none(move |states, out| score(states, out).map_err(Error::run)))
+        })
+    }
+
+    /// The same for a `score` that hands the states to so many `workers`, as of a cluster. Batches are
+    /// then wide enough for all of them. If it fails, the scores that it has written are kept.
+    pub fn from_parallel_fn<E: Display>(
+        shape: Shape<'_>,
+        workers: usize,
+        score: impl FnMut(&[u8], &mut [f64]) -> Result<(), E> + Clone + Send + Sync + 'static,
+    ) -> Result<Self> {
+        if !(1..=MOST_WORKERS).contains(&workers) {
+            return Err(Error::input(message!([workers] " must be from 1 to {MOST_WORKERS}")));
+        }
+        Self::from_scorers(shape, workers, move || {
             let mut score = score.clone();
             Ok(Box::new(move |states, out| score(states, out).map_err(Error::run)))
         })
@@ -45,17 +63,26 @@ impl Model {
     /// `make` is called whenever a thread finds no scorer idle.
     pub(crate) fn from_scorers(
         shape: Shape<'_>,
+        workers: usize,
         make: impl Fn() -> Result<Scorer> + Send + Sync + 'static,
     ) -> Result<Self> {
         let (levels, idle) = (checked_levels(shape)?, Mutex::default());
-        let pool = Arc::new(Pool { levels, idle, make: Box::new(make) });
+        let pool = Arc::new(Pool { levels, workers, idle, make: Box::new(make) });
         Ok(Self::of(Batch(pool, Sense::Max), Sense::Max))
     }
+}
+
+/// Wipes the scores of a call that failed, since any of them may be half made.
+pub(super) fn whole_or_none(
+    mut score: impl FnMut(&[u8], &mut [f64]) -> Result<()> + Send + 'static,
+) -> Scorer {
+    Box::new(move |states, out| score(states, out).inspect_err(|_| out.fill(f64::NAN)))
 }
 
 /// The scorers of all chains. There are as many as were ever busy at once.
 struct Pool {
     levels: Arc<[u16]>,
+    workers: usize,
     idle: Mutex<Vec<Scorer>>,
     make: Box<dyn Fn() -> Result<Scorer> + Send + Sync>,
 }
@@ -93,6 +120,14 @@ impl Density for Batch {
         evaluation_work(&self.0.levels)
     }
 
+    fn is_plain(&self) -> bool {
+        true
+    }
+
+    fn workers(&self) -> usize {
+        self.0.workers
+    }
+
     fn structure(&self) -> Structure<'_> {
         Structure::Opaque(Access::Batched)
     }
@@ -106,10 +141,9 @@ impl Density for Batch {
         let mut scorer = taken.map_or_else(&self.0.make, Ok)?;
         // An answer that is left out must not pass for a score.
         out.fill(f64::NAN);
+        let outcome = scorer(states, out);
+        out.iter_mut().for_each(|score| *score = self.1.log_density(*score));
         // A scorer that failed is dropped, since it may be out of step.
-        scorer(states, out)?;
-        idle().push(scorer);
-        out.iter_mut().for_each(|score| *score = oriented(self.1, *score));
-        Ok(())
+        outcome.map(|()| idle().push(scorer))
     }
 }

@@ -19,7 +19,7 @@ impl Model {
         // `Custom` keeps its own copy of the shape, so the closure's need not outlive this call.
         let target = newton_core::from_fn(Shape::binary(0), log_density);
         let levels = checked_levels(shape)?;
-        Ok(Self::of(Custom { target, levels, sense: Sense::Max }, Sense::Max))
+        Ok(Self::of(Custom { target, levels, sense: Sense::Max, is_plain: true }, Sense::Max))
     }
 
     /// A model whose log density is `target`'s, with any faster differences that it has. Each
@@ -29,7 +29,7 @@ impl Model {
         T: Target<Error: Display> + Clone + Send + Sync + 'static,
     {
         let levels = checked_levels(target.shape())?;
-        Ok(Self::of(Custom { target, levels, sense: Sense::Max }, Sense::Max))
+        Ok(Self::of(Custom { target, levels, sense: Sense::Max, is_plain: false }, Sense::Max))
     }
 }
 
@@ -52,11 +52,6 @@ pub(super) fn evaluation_work(levels: &[u16]) -> u64 {
     differences.saturating_mul(levels.len() as u64)
 }
 
-/// The log density that the user's `score` stands for. Either infinity of a cost forbids a state.
-pub(super) fn oriented(sense: Sense, score: f64) -> f64 {
-    if sense == Sense::Min && score.is_infinite() { f64::NEG_INFINITY } else { sense.orient(score) }
-}
-
 pub(super) fn opposite(sense: Sense) -> Sense {
     if sense == Sense::Max { Sense::Min } else { Sense::Max }
 }
@@ -66,11 +61,12 @@ struct Custom<T> {
     target: T,
     levels: Arc<[u16]>,
     sense: Sense,
+    is_plain: bool,
 }
 
 impl<T: Target<Error: Display>> Custom<T> {
     fn ask(&mut self, question: impl FnOnce(&mut T) -> Result<f64, T::Error>) -> Result<f64> {
-        question(&mut self.target).map(|score| oriented(self.sense, score)).map_err(Error::run)
+        question(&mut self.target).map(|score| self.sense.log_density(score)).map_err(Error::run)
     }
 }
 
@@ -126,6 +122,10 @@ impl<T: Target<Error: Display> + Clone + Send + Sync + 'static> Density for Cust
 
     fn work(&self) -> u64 {
         evaluation_work(&self.levels)
+    }
+
+    fn is_plain(&self) -> bool {
+        self.is_plain
     }
 
     fn structure(&self) -> Structure<'_> {

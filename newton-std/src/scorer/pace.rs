@@ -9,6 +9,8 @@ pub(super) struct Pace {
     /// The seconds of the quickest call, and of each row beyond a call's first.
     quickest: Option<f64>,
     row_seconds: f64,
+    /// Whether any call had several rows.
+    has_had_rows: bool,
     /// The most rows a second that calls have lately reached.
     rate: f64,
 }
@@ -18,6 +20,7 @@ impl Pace {
         let quickest = *self.quickest.insert(self.quickest.unwrap_or(seconds).min(seconds));
         if rows > 1 {
             self.row_seconds = (seconds - quickest) / (rows - 1) as f64;
+            self.has_had_rows = true;
         }
         let rate = rows as f64 / seconds;
         self.rate = if seconds > self.longest() { rate } else { rate.max(self.rate) };
@@ -30,6 +33,17 @@ impl Pace {
     /// The rows of the next call, if it has to end within `seconds`: one, until more is known.
     pub(super) fn rows(&self, seconds: f64) -> usize {
         ((self.rate * self.longest().min(seconds)) as usize).max(1)
+    }
+
+    /// The fewest rows that repay the fixed cost of a call. A process that is killed loses no more.
+    pub(super) fn fewest_rows(&self) -> usize {
+        match self.quickest {
+            Some(quickest) if self.has_had_rows => {
+                let fixed = quickest - self.row_seconds;
+                ((fixed / (MOST_OVERHEAD * self.row_seconds)) as usize).max(1)
+            }
+            _ => 2,
+        }
     }
 }
 

@@ -38,18 +38,35 @@ pub(crate) struct Probe {
 impl Probe {
     /// Scores an allowed `state` again, alone and in a batch with some states nearby.
     pub(crate) fn new(model: &Reduced, state: &[u8], budget: Budget) -> Result<Self> {
-        if !model.calls_user() || state.is_empty() || budget.runtime.is_stopped() {
+        let is_over = budget.runtime.is_stopped() || budget.runtime.meter.left() == Some(0);
+        if !model.calls_user() || state.is_empty() || is_over {
             return Ok(Self::default());
         }
         let mut walk = Walk::new(model, state, budget);
+        if let Some(first) = budget.runtime.scorebook.recall(&model.expand(state))
+            && budget.runtime.scorebook.is_kept()
+        {
+            // Evaluations count, so one call must do.
+            let (second, row_seconds) = walk.time(1)?;
+            return Ok(Self { call_seconds: 0.0, row_seconds, noise: Self::noise(first, second) });
+        }
         let (first, alone) = walk.time(1)?;
         let rows = if ROWS as f64 * alone < SHARE * budget.seconds { ROWS } else { 1 };
         let (second, together) = walk.time(rows)?;
-        let differs = first != second
-            && (first - second).abs() / first.abs().min(second.abs()).max(1.0) > ROUNDING;
-        let mut this = Self { noise: differs.then_some([first, second]), ..Self::default() };
+        let mut this = Self { noise: Self::noise(first, second), ..Self::default() };
         this.fit(alone.min(together), rows, together);
         Ok(this)
+    }
+
+    /// What a state takes at most, unless it is scored nearly alone.
+    pub(crate) fn seconds_in_a_small_batch(&self) -> f64 {
+        self.row_seconds + self.call_seconds / ROWS as f64
+    }
+
+    /// Two scores of one state, if they differ by more than rounding.
+    pub(crate) fn noise(first: f64, second: f64) -> Option<[f64; 2]> {
+        let scale = first.abs().min(second.abs()).max(1.0);
+        (first != second && (first - second).abs() / scale > ROUNDING).then_some([first, second])
     }
 
     /// From the seconds of one row `alone`, and of so many `rows` together.
@@ -118,7 +135,7 @@ impl Walk {
             states.extend_from_slice(&self.state);
         }
         let began = Instant::now();
-        self.density.log_densities(&states, &mut scores)?;
+        self.density.rescore(&states, &mut scores)?;
         Ok((Fault::<Error>::check(Ok(scores[0]))?, began.elapsed().as_secs_f64()))
     }
 }

@@ -155,6 +155,8 @@ struct Worker<'a> {
     best: &'a mut Incumbent,
     slice: Budget<'a>,
     steps_left: u64,
+    /// The evaluations that the search has not been told of.
+    uncounted: u64,
     engine: Box<dyn Engine>,
     latest: Vec<Step>,
     evaluator: Evaluator,
@@ -188,6 +190,7 @@ impl<'a> Worker<'a> {
             best,
             slice,
             steps_left: slice.steps.unwrap_or(u64::MAX),
+            uncounted: 0,
             engine: Parts { model, spec, isa, randoms, rungs: 1, columns: None }.build()?,
             latest: vec![Step::default(); count],
             evaluator: search.model.evaluator(isa),
@@ -254,6 +257,7 @@ impl<'a> Worker<'a> {
                 self.engine.set_step_size(step_size)?;
             }
             self.steps_left -= 1;
+            self.uncounted += self.latest.iter().map(|step| step.evaluations).sum::<u64>();
             if (before - self.steps_left) % REFRESH == 2 {
                 self.engine.refresh()?;
             }
@@ -263,6 +267,7 @@ impl<'a> Worker<'a> {
             }
             self.career.reporter.tell(self.search, self.best, cooling.now, self.steps_left)?;
         }
+        self.search.count(std::mem::take(&mut self.uncounted));
         let ended = budget.elapsed();
         self.career.step_seconds = (ended - began) / (before - self.steps_left).max(1) as f64;
         let found = if self.is_done() { self.best.peak() } else { self.close(restart)? };
@@ -293,6 +298,9 @@ impl<'a> Worker<'a> {
         let now = |replica: usize| self.latest[replica].log_density;
         let leader = (0..self.latest.len()).max_by(|&a, &b| now(a).total_cmp(&now(b))).unwrap_or(0);
         let is_wanted = self.best.wants(now(leader));
+        if is_wanted {
+            self.search.count(std::mem::take(&mut self.uncounted));
+        }
         let replicas = std::iter::once(leader).chain(0..self.latest.len());
         for replica in replicas.take_while(|_| is_wanted) {
             if self.best.wants(now(replica)) {

@@ -81,6 +81,7 @@ impl Strategy for Blocks {
             steps_left = steps_left.saturating_sub(numbers.len() as u64 * STAGES * DRAWS_A_STAGE);
             self.descents = numbers.end;
             let random = stream(seed, Purpose::Anneal, numbers.end, usize::MAX);
+            search.count(numbers.len() as u64 * STAGES * DRAWS_A_STAGE * pool.work());
             let winner = round.play(numbers);
             champion = builder.merge([&winner, &champion], random);
             for state in [&champion, &winner] {

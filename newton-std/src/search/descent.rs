@@ -51,6 +51,7 @@ impl Strategy for Descent {
             }
             Self::RunnersUp => add_neighbours(replica, best, slice)?,
         }
+        search.count(replica.walker.kernel.take_step().evaluations);
         best.verify(&mut replica.walker.target, slice).map(|()| Outcome::Open)
     }
 }

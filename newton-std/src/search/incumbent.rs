@@ -8,15 +8,23 @@ use newton_core::{Error as Fault, Target};
 
 use crate::enumeration::Enumeration;
 use crate::limits::SUM_ROUNDING;
+use crate::meter::Meter;
 use crate::model::Evaluator;
-use crate::{Budget, Result, Warning};
+use crate::{Budget, Result, SeriesFit, Warning};
+
+/// How far a search had come.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Moment {
+    pub seconds: f64,
+    pub evaluations: u64,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Entry {
     pub log_density: f64,
     pub state: Arc<[u8]>,
     /// When it was first found.
-    seconds: f64,
+    moment: Moment,
     /// Whether the log density was computed afresh, and not summed along a chain.
     is_verified: bool,
     /// Whether its neighbours have been offered.
@@ -27,18 +35,21 @@ pub(crate) struct Entry {
 pub(crate) struct Incumbent {
     pub capacity: usize,
     start: Instant,
+    meter: Arc<Meter>,
     /// Best first and, among equals, in the order found.
     entries: Vec<Entry>,
     states: HashSet<Arc<[u8]>>,
     /// Verified entries that gave way to unverified ones, which may yet prove worse.
     displaced: Vec<Entry>,
-    /// The seconds and the log density of each improvement on the best.
-    pub history: Vec<(f64, f64)>,
+    /// Each improvement on the best, with its log density.
+    pub history: Vec<(Moment, f64)>,
     /// The name of the strategy that the result is owed to.
     pub method: &'static str,
     /// Whether time ran out while runners-up were still being listed.
     pub is_cut_short: bool,
     pub warnings: Vec<Warning>,
+    /// The series that was last fitted to the scores, if any was.
+    pub series: Option<SeriesFit>,
 }
 
 /// Whether `a` exceeds `b` by more than the rounding of a long sum.
@@ -47,11 +58,12 @@ pub(crate) fn exceeds(a: f64, b: f64) -> bool {
 }
 
 impl Incumbent {
-    /// Keeps up to `capacity` states of a search that began at `start`.
-    pub(crate) fn new(capacity: usize, start: Instant) -> Self {
+    /// Keeps up to `capacity` states of the search that has this `budget`.
+    pub(crate) fn new(capacity: usize, budget: Budget) -> Self {
         Self {
             capacity,
-            start,
+            start: budget.start,
+            meter: budget.runtime.meter.clone(),
             entries: Vec::new(),
             states: HashSet::new(),
             displaced: Vec::new(),
@@ -59,6 +71,7 @@ impl Incumbent {
             method: "start",
             is_cut_short: false,
             warnings: Vec::new(),
+            series: None,
         }
     }
 
@@ -79,9 +92,9 @@ impl Incumbent {
     /// When the best log density was first reached, by any state and to nine digits.
     pub(crate) fn seconds_to_peak(&self) -> f64 {
         let level = self.peak() - 1e-9 * self.peak().abs();
-        let entries = self.entries.iter().map(|entry| (entry.seconds, entry.log_density));
+        let entries = self.entries.iter().map(|entry| (entry.moment, entry.log_density));
         let reached = entries.chain(self.history.iter().copied()).filter(|point| point.1 >= level);
-        reached.map(|point| point.0).fold(f64::INFINITY, f64::min)
+        reached.map(|point| point.0.seconds).fold(f64::INFINITY, f64::min)
     }
 
     /// The best entry that has not been returned before.
@@ -107,6 +120,11 @@ impl Incumbent {
         self.enter(log_density, state, true);
     }
 
+    /// The same for a state that was scored with the run's `evaluations`-th evaluation.
+    pub(crate) fn offer_numbered(&mut self, log_density: f64, state: &[u8], evaluations: u64) {
+        self.enter_at(log_density, state, true, |_| evaluations);
+    }
+
     pub(crate) fn score(&mut self, evaluator: &mut Evaluator, state: &[u8]) -> Result<()> {
         self.offer_scored(Fault::check(evaluator.log_density(state))?, state);
         Ok(())
@@ -114,7 +132,7 @@ impl Incumbent {
 
     /// Replaces its states by the best of all.
     pub(super) fn take_best_of(&mut self, all: &Enumeration) {
-        *self = Self { method: self.method, ..Self::new(self.capacity, self.start) };
+        (self.entries, self.states, self.history) = Default::default();
         // Values within rounding count as equal, so the very best goes in first.
         for index in [all.likeliest].into_iter().chain(0..all.len()) {
             if self.wants(all.log_density(index)) {
@@ -126,9 +144,20 @@ impl Incumbent {
     }
 
     fn enter(&mut self, log_density: f64, state: &[u8], is_verified: bool) {
+        self.enter_at(log_density, state, is_verified, Meter::evaluations);
+    }
+
+    fn enter_at(
+        &mut self,
+        log_density: f64,
+        state: &[u8],
+        is_verified: bool,
+        evaluations: impl FnOnce(&Meter) -> u64,
+    ) {
         if self.wants(log_density) && !self.states.contains(state) {
             let (state, seconds) = (state.into(), self.start.elapsed().as_secs_f64());
-            self.insert(Entry { log_density, state, seconds, is_verified, is_visited: false });
+            let moment = Moment { seconds, evaluations: evaluations(&self.meter) };
+            self.insert(Entry { log_density, state, moment, is_verified, is_visited: false });
         }
     }
 
@@ -136,7 +165,7 @@ impl Incumbent {
         let place =
             self.entries.partition_point(|entry| !exceeds(new.log_density, entry.log_density));
         if place == 0 {
-            self.history.push((new.seconds, new.log_density));
+            self.history.push((new.moment, new.log_density));
         }
         self.states.insert(new.state.clone());
         self.entries.insert(place, new);
@@ -168,7 +197,7 @@ impl Incumbent {
             self.history.retain(|point| point.1 <= most);
             self.history.iter_mut().for_each(|point| point.1 = point.1.min(best.log_density));
             if self.history.last().is_none_or(|last| last.1 < best.log_density) {
-                self.history.push((best.seconds, best.log_density));
+                self.history.push((best.moment, best.log_density));
             }
         }
         Ok(())
@@ -183,7 +212,7 @@ impl Incumbent {
         }
         let peak = self.peak();
         self.history.extend(other.history);
-        self.history.sort_by(|a, b| a.0.total_cmp(&b.0));
+        self.history.sort_by(|a, b| a.0.seconds.total_cmp(&b.0.seconds));
         self.history.iter_mut().for_each(|point| point.1 = point.1.min(peak));
         self.history.dedup_by(|later, earlier| later.1 <= earlier.1);
     }

@@ -14,7 +14,8 @@ pub(crate) mod scheduler;
 mod strategy;
 #[cfg(test)]
 mod tests;
+pub(crate) mod thrifty;
 
 pub(crate) use cooling::{Costs, Range};
-pub(crate) use incumbent::{Entry, Incumbent, exceeds};
+pub(crate) use incumbent::{Entry, Incumbent, Moment, exceeds};
 pub(crate) use strategy::{Journal, Outcome, Propose, Search, Strategy};

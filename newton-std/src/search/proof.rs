@@ -70,6 +70,7 @@ impl Strategy for Proof {
         match route {
             Route::Eliminated(whole) => {
                 best.method = sampler.eliminating().name();
+                search.count(whole.size);
                 let mut evaluator = model.evaluator(runtime.isa());
                 let listing = given.share_of_rest(LISTING_SHARE);
                 for state in whole.best_states(best.capacity) {
@@ -83,7 +84,9 @@ impl Strategy for Proof {
             Route::Enumerate => {
                 // `auto` enumerates only what is quick.
                 let budget = if is_required { given } else { Budget::unlimited(runtime) };
-                best.take_best_of(&Enumeration::new(model, 1.0, budget).map_err(explain)?);
+                let all = Enumeration::new(model, 1.0, budget).map_err(explain)?;
+                search.count(all.len() as u64);
+                best.take_best_of(&all);
             }
         }
         Ok(Outcome::Proven)

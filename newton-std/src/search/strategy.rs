@@ -48,9 +48,19 @@ pub(crate) trait Journal: Sync {
     fn save(&self, best: &Incumbent) -> Result<f64>;
 }
 
+/// Improves on a start in a model that stands in for the user's, within a budget and from a seed.
+pub(crate) type Solver = fn(&Reduced, &[u8], Budget, u64) -> Result<Vec<u8>>;
+
 /// What all strategies of a search share.
 pub(crate) struct Search<'a> {
     pub model: &'a Reduced,
+    /// The same, with the states of a batch spread over all threads.
+    pub spread: &'a Reduced,
+    pub solve: Solver,
+    /// The allowed states that were scored before, with their log densities.
+    pub known: &'a [(Vec<u8>, f64)],
+    /// Whether it goes on from an earlier search's scores.
+    pub is_resumed: bool,
     /// That of the whole search.
     pub budget: Budget<'a>,
     /// Whether the user gave its time limit, which then cuts short even an exact answer.
@@ -91,6 +101,10 @@ impl<'a> Search<'a> {
     ) -> Self {
         Self {
             model,
+            spread: model,
+            solve: |_, start, _, _| Ok(start.to_vec()),
+            known: &[],
+            is_resumed: false,
             budget,
             has_time_limit: false,
             sampler: Sampler::default(),
@@ -108,6 +122,13 @@ impl<'a> Search<'a> {
 
     pub(crate) fn kernel(&self) -> Result<&(KernelSpec, StepSizes)> {
         self.kernel.get_or_init(self.plan_kernel).as_ref().map_err(Clone::clone)
+    }
+
+    /// Counts evaluations of a model of tables. Those of the user's code are counted at its door.
+    pub(super) fn count(&self, evaluations: u64) {
+        if !self.model.calls_user() {
+            self.budget.runtime.meter.count(evaluations);
+        }
     }
 
     /// # Panics

@@ -1,5 +1,4 @@
 use std::cell::RefCell;
-use std::time::Instant;
 
 use super::scheduler::{self, Stage};
 use super::strategy::{Proposal, propose_if};
@@ -16,7 +15,7 @@ fn searched(model: &Model, steps: u64, line_up: &[(Stage, Propose)]) -> Incumben
     let (runtime, reduced) = (Runtime::new(), model.reduced().unwrap());
     let plan_kernel = || Choice::default().for_search(&reduced);
     let search = Search::new(&reduced, Budget::unlimited(&runtime).with_steps(steps), &plan_kernel);
-    let mut best = Incumbent::new(1, search.budget.start);
+    let mut best = Incumbent::new(1, search.budget);
     scheduler::run(&search, &mut best, line_up).unwrap();
     best
 }
@@ -97,7 +96,8 @@ fn cooling_goes_from_end_to_end_in_its_steps() {
 
 #[test]
 fn a_drifted_sum_cannot_cost_the_best_state() {
-    let (runtime, mut best) = (Runtime::new(), Incumbent::new(1, Instant::now()));
+    let runtime = Runtime::new();
+    let mut best = Incumbent::new(1, Budget::unlimited(&runtime));
     let mut evaluator = Model::ising(2, 1, 0.0, 1.0).unwrap().evaluator(runtime.isa());
     for (claimed, state) in [(2.0, [1, 1]), (99.0, [0, 1])] {
         best.offer(claimed, &state);

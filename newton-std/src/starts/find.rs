@@ -122,6 +122,10 @@ impl<'a> StartFinder<'a> {
             return Error::run(why).for_reason(Reason::Unmet);
         }
         match self.model.structure() {
+            _ if self.budget.evaluations_left() == 0.0 => Error::run(message!(
+                "no allowed state was found within " [max_evaluations] ", and there may be none; give "
+                "one with " [start]
+            )),
             _ if self.budget.is_spent() => Error::run(message!(
                 "no allowed state was found in time, and there may be none; check any evidence and "
                 "fixed variables, or raise " [time_limit]

@@ -17,7 +17,7 @@ const RESTLESSNESS: f32 = 0.02;
 const RIVAL_SHARE: f64 = 0.125;
 const LISTED: usize = 5;
 
-pub(super) struct Mender {
+pub(crate) struct Mender {
     draft: Draft,
     /// The constraints that the nearest state so far breaks. A long list is only copied when it has
     /// shrunk by a share.
@@ -25,13 +25,13 @@ pub(super) struct Mender {
 }
 
 impl Mender {
-    pub(super) fn new(model: &Reduced) -> Self {
+    pub(crate) fn new(model: &Reduced) -> Self {
         Self { draft: Draft::new(model.groups()), nearest: None }
     }
 
     /// Moves `state` to one nearby that meets all constraints. Returns false if the clock ran out
     /// first, or `patience`, which counts terms read.
-    pub(super) fn search(
+    pub(crate) fn search(
         &mut self,
         state: &mut [u8],
         random: &mut Random,

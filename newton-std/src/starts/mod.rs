@@ -6,3 +6,4 @@ mod mend;
 mod spread;
 
 pub(crate) use find::StartFinder;
+pub(crate) use mend::Mender;

@@ -32,8 +32,8 @@ const FOREIGN: [(&[u8], &str); 12] = [
 
 /// The bytes of a file, unpacked, and the name that messages call it by.
 pub(crate) struct Input {
-    pub(super) name: String,
-    pub(super) bytes: Vec<u8>,
+    pub name: String,
+    pub bytes: Vec<u8>,
 }
 
 impl Input {

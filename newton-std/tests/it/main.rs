@@ -1,6 +1,7 @@
 //! Tests of the public interface.
 
 mod constraints;
+mod evaluations;
 mod formats;
 mod locate;
 mod networks;

@@ -13,9 +13,9 @@ impl Program {
             std::iter::once(&self.name).chain(&self.args).map(|word| word.to_string_lossy());
         let command = Vec::from_iter(words).join(" ");
         let sense = self.sense;
-        let model = Model::from_scorers(shape, move || {
+        let model = Model::from_scorers(shape, 1, move || {
             let mut process = super::process::Process::start(self.clone())?;
-            Ok(Box::new(move |states, out| process.score(states, out)))
+            Ok(crate::scorer::batch::whole_or_none(move |states, out| process.score(states, out)))
         });
         model?.read_as("program").with_origin(&command).with_sense(sense)
     }

@@ -119,6 +119,7 @@ impl Sweeper for Penalised {
                     }
                 }
             }
+            walker.kernel.step.evaluations += TURN as u64;
             let reads = (self.scores.reads + self.draft.ledger.reads) as f64;
             self.mix.enter(place, OVERHEAD * TURN as f64 + reads, gained);
         }

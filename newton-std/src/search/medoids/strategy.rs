@@ -151,6 +151,7 @@ impl Passes<'_> {
         });
         for (log_density, state, at_random, scoring) in found.into_iter().flatten() {
             let log_density = log_density?;
+            self.search.count(1);
             if log_density > best.peak() {
                 self.at_random = at_random;
             }

@@ -93,8 +93,7 @@ pub(super) fn search(
     let steps = settings.steps.unwrap_or_else(|| default_steps(&objective, greedy.len()));
     let budget = Budget::unlimited(&settings.runtime).with_steps(steps);
     let plan_kernel = || settings.choice.for_task();
-    let (search, mut best) =
-        (Search::new(&model, budget, &plan_kernel), Incumbent::new(1, budget.start));
+    let (search, mut best) = (Search::new(&model, budget, &plan_kernel), Incumbent::new(1, budget));
     best.offer_scored(greedy_objective, &start);
     let gain = greedy_objective / greedy.len() as f64;
     let mut rounds = Rounds {

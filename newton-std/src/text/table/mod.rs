@@ -11,6 +11,7 @@ mod decimals;
 mod head;
 mod heading;
 mod labels;
+mod lines;
 mod long;
 mod margins;
 mod npy;
@@ -25,6 +26,7 @@ mod top;
 mod values;
 
 pub(super) use labels::{Edge, Judgement};
+pub(crate) use lines::for_each_line;
 pub use options::Layout;
 pub(crate) use options::{Purpose, TableOptions};
 pub use reading::TableReading;

@@ -1,0 +1,166 @@
+//! Gives the tactics their turns, and decides how the search ends.
+
+use super::exhaust::Exhaustion;
+use super::fitting::Fitting;
+use super::local::Local;
+use super::mixing::{self, Mixing};
+use super::opening::{check_for_noise, open};
+use super::reheating::Reheating;
+use super::trials::{Halt, Tactic, Trials, Turn};
+use crate::search::incumbent::{Incumbent, exceeds};
+use crate::search::strategy::{Outcome, Proposal, Search, Strategy, propose_if};
+use crate::{Budget, Result};
+
+/// Every tactic lists the moves, which takes too much memory beyond this many.
+const MOST_DIFFERENCES: usize = 1 << 19;
+
+/// The share of a time limit after which a cheap function is left to annealing. A tactic that is
+/// learning gets that share again, up to the second.
+const CHEAP_SHARE: f64 = 0.05;
+const LEARNING_SHARE: f64 = 0.3;
+
+/// A tactic that gains moves ahead of the last in line by so many passes over all moves, or by the
+/// second figure's share of the evaluations so far.
+const LEAD_PASSES: f64 = 1.5;
+const LEAD_SHARE: f64 = 0.3;
+
+/// The evaluations after which the function is checked for noise. A shorter search cannot spare one.
+const NOISE_CHECKED_AFTER: u64 = 24;
+
+/// All states are scored in order once they are at most this many times those that have a score. Until
+/// then the search gains as early as it would without a proof.
+const STATES_FOR_A_SCORE: u64 = 8;
+
+/// After so many turns in a row without a new state, there is none that the tactics can reach.
+const MOST_IDLE_TURNS: u64 = 20_000;
+
+/// Unless its evaluations are capped, a search anneals if it counts steps or is one of many.
+pub(crate) fn propose(search: &Search, _: &mut Incumbent) -> Proposal {
+    let (model, budget) = (search.model, search.budget);
+    let is_wanted =
+        budget.runtime.meter.is_capped() || budget.steps.is_none() && !search.is_one_of_many;
+    let suits =
+        search.sampler.is_auto() && model.is_plain() && model.differences() <= MOST_DIFFERENCES;
+    propose_if(is_wanted && suits || model.is_permutation(), Thrifty)
+}
+
+struct Thrifty;
+
+impl Strategy for Thrifty {
+    fn name(&self) -> &'static str {
+        "local"
+    }
+
+    fn advance(&mut self, search: &Search, best: &mut Incumbent, slice: Budget) -> Result<Outcome> {
+        let (runtime, model) = (slice.runtime, search.model);
+        let was_wanted = runtime.scorebook.want(true);
+        let mut trials = Trials::new(search, best, slice);
+        if !runtime.meter.is_capped() && !model.is_permutation() {
+            trials.handover = Some(slice.until(CHEAP_SHARE));
+        }
+        let outcome = open(&mut trials).and_then(|()| run(&mut trials));
+        runtime.scorebook.want(was_wanted);
+        match outcome {
+            Ok(outcome) => Ok(outcome),
+            Err(Halt::Over) => Ok(Outcome::Final),
+            Err(Halt::Spent) if slice.is_spent() => Ok(Outcome::Final),
+            Err(Halt::Cheap | Halt::Spent) => Ok(Outcome::Open),
+            Err(Halt::Failed(error)) => Err(error),
+        }
+    }
+}
+
+fn run(trials: &mut Trials) -> Turn<Outcome> {
+    trials.budget.enforce();
+    // The scores of an earlier run have been checked by it.
+    let mut is_noisy = trials.search.is_resumed.then_some(false);
+    let (mut line, mut idle_turns, mut next_listing) = (Line::new(trials), 0, 0);
+    while idle_turns < MOST_IDLE_TURNS {
+        let effort = (trials.scores() + idle_turns).max(1);
+        if effort >= next_listing {
+            next_listing = 2 * effort;
+            if let Some(all) = Exhaustion::within(trials, STATES_FOR_A_SCORE * effort) {
+                all.run(trials)?;
+                if is_noisy.is_none() && trials.check().is_ok() {
+                    is_noisy = Some(check_for_noise(trials)?);
+                }
+                trials.best.method = "exact";
+                return Ok(if is_noisy == Some(true) { Outcome::Final } else { Outcome::Proven });
+            }
+        }
+        // A proof may need every evaluation, and a time limit needs to know what one call costs.
+        if is_noisy.is_none() && (trials.spent >= NOISE_CHECKED_AFTER || trials.handover.is_some())
+        {
+            let all =
+                trials.budget.runtime.meter.left().and_then(|left| {
+                    Exhaustion::within(trials, left.saturating_add(trials.scores()))
+                });
+            is_noisy = Some(all.is_none_or(|all| all.spare >= 1.0) && check_for_noise(trials)?);
+        }
+        if trials.space.neighbours == 0 {
+            break;
+        }
+        idle_turns = if line.turn(trials)? { 0 } else { idle_turns + 1 };
+    }
+    Ok(Outcome::Final)
+}
+
+/// The tactics, waiting for their turns.
+struct Line(Vec<Place>);
+
+struct Place {
+    /// It is made at its first turn, which a short search may never give it.
+    make: fn(&mut Trials) -> Box<dyn Tactic>,
+    tactic: Option<Box<dyn Tactic>>,
+    /// Its share of the evaluations while none gains, beside the others'.
+    weight: f64,
+    /// The evaluations that it has had, over its weight. The least goes next.
+    debt: f64,
+}
+
+impl Line {
+    fn new(trials: &Trials) -> Self {
+        let place = |weight, passes: f64, make| Place {
+            make,
+            tactic: None,
+            weight,
+            debt: passes * trials.space.neighbours as f64,
+        };
+        let mut places = vec![place(0.7, 0.0, |trials| Box::new(Local::new(trials)))];
+        if trials.space.levels.len() <= mixing::MOST_VARIABLES {
+            places.push(place(1.0, 1.5, |trials| Box::new(Mixing::new(trials))));
+        }
+        if trials.keeps_differences() {
+            let passes = if trials.inherited > 0 { 0.0 } else { 2.0 };
+            places.push(place(0.7, passes, |trials| Box::new(Fitting::new(trials))));
+        }
+        // Permutations have no series, and little linkage.
+        let (weight, passes) = if trials.space.items.is_some() { (1.5, 1.0) } else { (0.4, 4.0) };
+        places.push(place(weight, passes, |trials| Box::new(Reheating::new(trials))));
+        Self(places)
+    }
+
+    /// Returns whether it scored any state.
+    fn turn(&mut self, trials: &mut Trials) -> Turn<bool> {
+        trials.check()?;
+        let last = self.0.iter().filter(|place| place.tactic.is_some()).map(|place| place.debt);
+        let last = last.chain(self.0.get(1).map(|place| place.debt)).fold(0.0, f64::max);
+        let next = (0..self.0.len()).min_by(|&a, &b| self.0[a].debt.total_cmp(&self.0[b].debt));
+        let Place { make, tactic, weight, debt } = &mut self.0[next.unwrap_or(0)];
+        let tactic = tactic.get_or_insert_with(|| make(trials));
+        let (peak, spent) = (trials.best.peak(), trials.spent);
+        trials.tactic = tactic.name();
+        let is_learning = tactic.turn(trials)?;
+        *debt += (trials.spent - spent).max(1) as f64 / *weight;
+        if is_learning && trials.handover.is_some() {
+            trials.handover =
+                Some(trials.budget.until(LEARNING_SHARE.min(trials.budget.used() + CHEAP_SHARE)));
+        }
+        if is_learning || exceeds(trials.best.peak(), peak) {
+            let lead =
+                (LEAD_PASSES * trials.space.neighbours as f64).max(LEAD_SHARE * spent as f64);
+            *debt = debt.min(last - lead);
+        }
+        Ok(trials.spent > spent)
+    }
+}

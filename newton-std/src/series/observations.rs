@@ -1,0 +1,82 @@
+//! The finite differences that a series is fitted to.
+
+/// The most bytes of states, and the most changes in all rows together. Beyond either, the older half
+/// of the rows is dropped.
+const MOST_BYTES: usize = 1 << 26;
+const MOST_CHANGES: usize = 1 << 16;
+
+/// Two states are near each other if at most one variable in so many differs.
+const NEAR: usize = 6;
+
+/// A new row is compared with so many of its variable's latest, for each of its levels.
+const COMPARED: usize = 16;
+
+pub(crate) struct Observations {
+    pub(super) levels: Vec<u16>,
+    /// For each row, the state before and the state after.
+    states: Vec<u8>,
+    pub(super) rows: Vec<Row>,
+    /// For each variable, the rows in which it changes.
+    pub(super) rows_of: Vec<Vec<u32>>,
+    changes: usize,
+}
+
+/// One difference. It is weighted so that rows with many changes are no noisier than others.
+#[derive(Clone, Copy)]
+pub(super) struct Row {
+    pub weight: f32,
+    pub difference: f64,
+}
+
+impl Observations {
+    pub(crate) fn new(levels: Vec<u16>) -> Self {
+        let rows_of = vec![Vec::new(); levels.len()];
+        Self { levels, states: Vec::new(), rows: Vec::new(), rows_of, changes: 0 }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    #[inline]
+    pub(super) fn states(&self, row: u32) -> (&[u8], &[u8]) {
+        let size = self.levels.len();
+        self.states[2 * size * row as usize..][..2 * size].split_at(size)
+    }
+
+    /// Adds that the score rose by `difference` between two states, unless that tells nothing new.
+    pub(crate) fn add(&mut self, before: &[u8], after: &[u8], difference: f64) {
+        let changed = Vec::from_iter((0..before.len()).filter(|&i| before[i] != after[i]));
+        let Some(&first) = changed.first().filter(|_| difference.is_finite()) else { return };
+        let mut latest =
+            self.rows_of[first].iter().rev().take(COMPARED * usize::from(self.levels[first]));
+        if latest.any(|&row| self.repeats(row, first, [before, after])) {
+            return;
+        }
+        if self.changes > MOST_CHANGES || self.states.len() > MOST_BYTES {
+            self.drop_older_half();
+        }
+        changed.iter().for_each(|&variable| self.rows_of[variable].push(self.rows.len() as u32));
+        self.changes += changed.len();
+        self.rows.push(Row { weight: (changed.len() as f32).sqrt().recip(), difference });
+        self.states.extend([before, after].concat());
+    }
+
+    /// Whether a `row` has the same change of `variable` near the same place. A local search makes many
+    /// such, which would pass for independent evidence.
+    fn repeats(&self, row: u32, variable: usize, [before, after]: [&[u8]; 2]) -> bool {
+        let (from, to) = self.states(row);
+        let levels =
+            |a: &[u8], b: &[u8]| (a[variable].min(b[variable]), a[variable].max(b[variable]));
+        let apart = || to.iter().zip(after).filter(|(a, b)| a != b).count();
+        levels(from, to) == levels(before, after) && apart() * NEAR <= after.len()
+    }
+
+    fn drop_older_half(&mut self) {
+        let all = std::mem::replace(self, Self::new(self.levels.clone()));
+        for row in all.len() / 2..all.len() {
+            let (before, after) = all.states(row as u32);
+            self.add(before, after, all.rows[row].difference);
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! The terms of a series.
+
+/// The most variables in a term, and the most entries in a table over them.
+pub(super) const MOST_ORDER: usize = 6;
+pub(super) const MOST_ENTRIES: usize = 4096;
+
+/// Whether a variable is at a level, less the chance of that. A bit needs only the one for level 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Indicator {
+    pub variable: u32,
+    pub level: u8,
+    pub levels: u16,
+}
+
+impl Indicator {
+    pub(super) fn all_of(variable: usize, levels: u16) -> impl Iterator<Item = Self> {
+        let own = u16::from(levels == 2)..levels;
+        own.map(move |level| Self { variable: variable as u32, level: level as u8, levels })
+    }
+
+    #[inline]
+    pub(super) fn chance(self) -> f32 {
+        f32::from(self.levels).recip()
+    }
+
+    #[inline]
+    pub(super) fn at(self, level: u8) -> f32 {
+        f32::from(level == self.level) - self.chance()
+    }
+}
+
+/// A product of indicators, in the order of their variables. Over random states, terms of different
+/// variables are uncorrelated.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Term {
+    order: u8,
+    indicators: [Indicator; MOST_ORDER],
+}
+
+impl Term {
+    pub(super) fn indicators(&self) -> &[Indicator] {
+        &self.indicators[..self.order()]
+    }
+
+    pub(super) fn order(&self) -> usize {
+        self.order.into()
+    }
+
+    pub(super) fn variables(&self) -> impl Iterator<Item = usize> + Clone {
+        self.indicators().iter().map(|indicator| indicator.variable as usize)
+    }
+
+    /// `None` if it has that variable already, or would be too large.
+    pub(super) fn times(mut self, indicator: Indicator) -> Option<Self> {
+        let (order, own) = (self.order(), self.indicators());
+        let place = own.binary_search_by_key(&indicator.variable, |one| one.variable).err()?;
+        let entries: usize = own.iter().map(|one| usize::from(one.levels)).product();
+        if order == MOST_ORDER || entries * usize::from(indicator.levels) > MOST_ENTRIES {
+            return None;
+        }
+        self.indicators[order] = indicator;
+        self.indicators[place..=order].rotate_right(1);
+        self.order += 1;
+        Some(self)
+    }
+
+    /// The terms that lack one of its indicators.
+    pub(super) fn parents(self) -> impl Iterator<Item = Self> {
+        (0..self.order()).map(move |place| {
+            let mut parent = self;
+            parent.order -= 1;
+            parent.indicators[place] = Indicator::default();
+            parent.indicators[place..].rotate_left(1);
+            parent
+        })
+    }
+
+    #[inline]
+    pub(super) fn at(&self, state: &[u8]) -> f32 {
+        self.indicators().iter().map(|one| one.at(state[one.variable as usize])).product()
+    }
+}
