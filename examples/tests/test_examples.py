@@ -1,7 +1,10 @@
 """Holds what the Python examples print against enumeration."""
 
 import itertools
+import re
 import runpy
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -56,3 +59,12 @@ def test_keywords_match_every_subset_of_the_words(capsys, monkeypatch):
     scores = np.concatenate([scorer.log_density(part) for part in np.array_split(states, 32)])
     assert_inclusion_probabilities(lines, states, scores)
     assert best == f"best: {scorer.text(states[scores.argmax()])}"
+
+
+def test_features_beat_the_whole_set_and_are_kept(tmp_path):
+    pytest.importorskip("sklearn")
+    line = [sys.executable, EXAMPLES / "features.py"]
+    printed = subprocess.check_output(line, cwd=tmp_path, text=True)
+    whole, chosen = map(float, re.findall(r"score ([\d.]+)", printed))
+    rows = np.loadtxt(tmp_path / "features/evaluations.csv", delimiter=",", skiprows=2)
+    assert len(rows) == 300 and chosen == round(rows[:, -1].max(), 3) > whole + 0.03

@@ -26,7 +26,8 @@ pub fn exception_or(error: newton_std::Error) -> PyErr {
     take_exception().unwrap_or_else(|| exception(error))
 }
 
-/// A Python callable from the bytes of some states to the bytes of their scores.
+/// A Python callable from the bytes of some states to the bytes of their scores. If only some of
+/// them could be scored, it returns those, with NaN for the others, and the exception.
 #[derive(Clone)]
 pub struct Function(pub Arc<Py<PyAny>>);
 
@@ -50,16 +51,24 @@ impl Function {
     ) -> PyResult<()> {
         // Every call gets its own copy, which the function may change or keep.
         let answer = self.0.bind(py).call1((PyByteArray::new(py, states),))?;
-        let numbers = doubles(answer.cast::<PyBytes>()?.as_bytes());
+        let (bytes, mut failure) = match answer.cast_into::<PyBytes>() {
+            Ok(bytes) => (bytes, None),
+            Err(other) => {
+                let (bytes, raised): (_, Bound<'_, PyAny>) = other.into_inner().extract()?;
+                (bytes, Some(PyErr::from_value(raised)))
+            }
+        };
+        let numbers = doubles(bytes.as_bytes());
         let forbidden = if minimize { f64::INFINITY } else { f64::NEG_INFINITY };
         let rows = states.chunks(states.len() / scores.len());
         for ((score, number), state) in scores.iter_mut().zip(numbers).zip(rows) {
-            *score = number;
-            if !score.is_finite() && *score != forbidden {
-                return Err(unusable(*score, forbidden, state));
+            if number.is_finite() || number == forbidden {
+                *score = number;
+            } else {
+                failure.get_or_insert_with(|| unusable(number, forbidden, state));
             }
         }
-        Ok(())
+        failure.map_or(Ok(()), Err)
     }
 }
 

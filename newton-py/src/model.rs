@@ -52,12 +52,17 @@ impl Model {
 #[pymethods]
 impl Model {
     #[staticmethod]
-    fn from_function(score: Py<PyAny>, levels: Vec<u16>, minimize: bool) -> PyResult<Self> {
+    #[pyo3(signature = (score, levels, minimize, workers = 1))]
+    fn from_function(
+        score: Py<PyAny>,
+        levels: Vec<u16>,
+        minimize: bool,
+        workers: usize,
+    ) -> PyResult<Self> {
         let function = Function(Arc::new(score));
-        let model =
-            newton_std::Model::from_batch_fn(Shape::mixed(&levels), move |states, scores| {
-                function.score(states, scores, minimize)
-            });
+        let score =
+            move |states: &[u8], scores: &mut [f64]| function.score(states, scores, minimize);
+        let model = newton_std::Model::from_parallel_fn(Shape::mixed(&levels), workers, score);
         Ok(Self { inner: model.map_err(exception)?, calls_python: true })
     }
 
@@ -142,6 +147,20 @@ impl Model {
 
     fn with_count(&self, count: usize) -> PyResult<Self> {
         self.changed(|model| model.with_count(count))
+    }
+
+    fn with_permutation(&self) -> PyResult<Self> {
+        self.changed(newton_std::Model::with_permutation)
+    }
+
+    /// The `states` stand end to end.
+    fn with_known(&self, states: &[u8], scores: &[u8]) -> PyResult<Self> {
+        let states = states.chunks(self.inner.variables()).map(<[u8]>::to_vec);
+        self.changed(|model| model.with_known(states.zip(doubles(scores))))
+    }
+
+    fn read_known(&self, path: PathBuf) -> PyResult<Self> {
+        self.changed(|model| model.read_known(path))
     }
 
     fn with_constraints(&self, constraints: Vec<Constraint>) -> PyResult<Self> {

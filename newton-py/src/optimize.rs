@@ -29,6 +29,7 @@ pub fn optimize(py: Python<'_>, model: &Model, keywords: &Bound<'_, PyDict>) -> 
     let keywords = Keywords::new(keywords)?;
     let (search, supervisor) =
         (search_settings(&keywords)?, Supervisor::new(&keywords, model.calls_python)?);
+    let search = search.max_evaluations(keywords.whole("max_evaluations")?);
     keywords.finish()?;
     let outcome = supervisor.run(py, |runtime| search.runtime(runtime).run(&model.inner));
     Answer::of(outcome, |mut optimum| {

@@ -33,12 +33,14 @@ pub fn sample(py: Python<'_>, model: &Model, keywords: &Bound<'_, PyDict>) -> An
     let (steps, folder) = (keywords.whole("steps")?, keywords.folder()?);
     // Draws of an exact answer are put off, unless making them later would call the function again.
     let draws_now = keywords.switch("draws")?.unwrap_or(model.calls_python);
-    let may_put_off = !draws_now && steps.is_none() && folder.is_none();
+    let evaluations = keywords.whole("max_evaluations")?;
+    let may_put_off = !draws_now && steps.or(evaluations).is_none() && folder.is_none();
     let settings = kernel_settings(&keywords)?
         .particles(keywords.whole("particles")?)
         .temperatures(keywords.whole("temperatures")?)
         .chains(keywords.whole("chains")?)
         .steps(steps)
+        .max_evaluations(evaluations)
         .time_limit(keywords.time_limit()?)
         .folder(folder)
         .keep_draws(true);

@@ -50,4 +50,5 @@ def command(*arguments):
 
 
 def without_times(result):
-    return {key: value for key, value in result.items() if not key.startswith("seconds")}
+    timed = ("seconds", "history")
+    return {key: value for key, value in result.items() if not key.startswith(timed)}

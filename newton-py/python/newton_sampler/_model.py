@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any, Literal
 
 from . import _constraints, _factors, _quadratic
 from ._checks import whole
+from ._executor import PooledScorer, count_workers
 from ._recipe import Recipe
 from ._scorer import Scorer
 from ._variables import MOST_VARIABLES, Levels, Names, State, Variables
@@ -38,25 +40,41 @@ class Model:
         levels: int | Iterable[Levels] = 2,
         batched: bool = True,
         minimize: bool = False,
+        *,
+        permutation: bool = False,
+        executor: Executor | None = None,
+        workers: int | None = None,
     ) -> Model:
         """A model that your own code scores.
 
         Args:
             f: Takes a `uint8` array with a row for each state, and returns each row's log density,
                 up to a constant, as anything that NumPy can read or a PyTorch tensor. `-inf`
-                forbids a state. It is called on the thread that starts a run, and may change or
-                keep its argument. A state must always get the same score.
+                forbids a state. Without an executor it is called on the thread that starts a run.
+                It may change or keep its argument. A state must always get the same score.
             variables: Their number, their names, or a dict from their names to their levels.
             levels: One number for all variables, or for each its number or its levels' names.
             batched: If false, `f` takes one state and returns one number.
             minimize: If true, `f` returns a cost, the log density is its negative, and `inf`
                 forbids a state.
+            permutation: If true, the variables have as many levels as there are of them, and take
+                each once.
+            executor: Makes the calls, several at once.
+            workers: How many calls to keep under way; by default the executor's own number.
         """
         if not callable(f):
             raise TypeError(f"f must be a function, not {f!r}")
         described = Variables.described(variables, levels)
-        scorer = Scorer(f, len(described.names), batched)
-        recipe = Recipe.begin("from_function", scorer, described.levels, bool(minimize))
+        count = len(described.names)
+        if permutation and set(described.levels) == {2} and described.level_names is None:
+            described = Variables.described(described.names, count)
+        at_once = count_workers(executor, workers)
+        scorer = Scorer(f, count, batched)
+        if executor is not None:
+            scorer = PooledScorer(f, count, batched, executor, at_once)
+        recipe = Recipe.begin("from_function", scorer, described.levels, bool(minimize), at_once)
+        if permutation:
+            recipe = recipe.then("with_permutation")
         if minimize:
             recipe = recipe.then("with_sense", True)
         return Model(recipe.named(described), described)

@@ -22,6 +22,9 @@ class Optimum(Result):
         objective: Its score, cost or energy.
         proven: Whether no state is better, for certain.
         top: The best distinct states, best first, each with its `objective` and `state`.
+        evaluations: The states that were scored.
+        history: Each improvement, with its `evaluations`, `seconds` and `objective`.
+        series: The `order`, `terms` and `error` of the series that was fitted, or `None`.
     """
 
     state: NDArray[np.uint8]
@@ -30,6 +33,9 @@ class Optimum(Result):
     proven: bool
     sense: Literal["min", "max"]
     top: list[Record]
+    evaluations: int
+    history: list[Record]
+    series: Record | None
     variables: list[Hashable]
     sampler: str
     seconds_to_best: float

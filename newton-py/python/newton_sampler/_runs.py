@@ -3,16 +3,20 @@
 import os
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from . import _native
+from ._checks import doubles
 from ._estimates import Estimates
 from ._model import Model, checked
 from ._optimum import Optimum
 from ._outcome import answer, watch
 from ._variables import State
+from ._warnings import warn
+
+Known: TypeAlias = tuple[Any, Any] | str | os.PathLike[str]
 
 
 def sample(
@@ -21,6 +25,8 @@ def sample(
     evidence: Mapping[Any, Any] | None = None,
     time_limit: float | None = None,
     steps: int | None = None,
+    max_evaluations: int | None = None,
+    known: Known | None = None,
     seed: int = 0,
     beta: float | None = None,
     count: int | None = None,
@@ -44,7 +50,7 @@ def sample(
 ) -> Estimates:
     """Estimates every variable's marginal distribution, and says whether to trust it.
 
-    Without `time_limit` or `steps` it stops once it has converged with standard errors under
+    Unless it is given a limit, it stops once it has converged with standard errors under
     0.005, or after 10 seconds. A run that has not converged issues a `ConvergenceWarning`. An
     exception from the model's function, or a `KeyboardInterrupt`, carries the estimates so far as
     `partial`, which is `None` before the first draw.
@@ -54,6 +60,10 @@ def sample(
         evidence: Levels to hold variables at, by name or number.
         time_limit: The seconds to run for, tuning included.
         steps: The steps of each chain after warm-up. With them, a seed repeats its result.
+        max_evaluations: The most states to score, tuning included. Alone, it too makes a seed
+            repeat its result.
+        known: States that were scored before, and are not scored again: a pair of the states and
+            their scores, or the path of a table such as a run folder's `evaluations.csv`.
         seed: The seed of every random number.
         beta: Multiplies the log density.
         count: Allows only states in which exactly this many binary variables are 1.
@@ -72,7 +82,7 @@ def sample(
         force: Whether to replace an earlier run in it.
         thin: The steps between two draws in its files.
         memory: The most bytes for the tables of exact elimination; 0 keeps `"auto"` to chains.
-        threads: All cores by default. A function only ever runs on the calling thread.
+        threads: All cores by default. A function runs on the calling thread, or on its executor.
         simd: Whether to use vector instructions, which changes no result.
         progress: Whether to show a bar; by default in terminals and notebooks.
     """
@@ -80,8 +90,7 @@ def sample(
     given = _take_model(keywords)
     if start is not None:
         states: Any = start if np.ndim(start) == 2 else [start]  # type: ignore[arg-type]
-        states = [row for _, row in states.iterrows()] if hasattr(states, "iterrows") else states
-        keywords["start"] = [given._variables.state(state) for state in states]
+        keywords["start"] = _states(states, given)
     native = given._recipe.native
     run = partial(_native.sample, native)
     exactly = {"sampler": "exact", "draws": True, "time_limit": None, "temperatures": None}
@@ -96,6 +105,8 @@ def optimize(
     evidence: Mapping[Any, Any] | None = None,
     time_limit: float | None = None,
     steps: int | None = None,
+    max_evaluations: int | None = None,
+    known: Known | None = None,
     seed: int = 0,
     target: float | None = None,
     top: int | None = None,
@@ -113,7 +124,7 @@ def optimize(
     simd: bool = True,
     progress: bool | None = None,
 ) -> Optimum:
-    """Searches for the best state, for one second unless `time_limit` or `steps` says otherwise.
+    """Searches for the best state, for one second unless it is given a limit.
 
     If no state that meets the constraints is found, a `RuntimeError` names those that the nearest
     one breaks. Exceptions carry the best state so far as `partial`. The other keywords are those
@@ -136,4 +147,25 @@ def optimize(
 def _take_model(keywords: dict[str, Any]) -> Model:
     """Removes the model from `keywords`, with the keywords that change it."""
     model, *changes = (keywords.pop(name) for name in ("model", "evidence", "beta", "count"))
-    return checked(model)._given(*changes)
+    given, known = checked(model)._given(*changes), keywords.pop("known")
+    if known is None:
+        return given
+    recipe, variables = given._recipe, given._variables
+    if isinstance(known, str | os.PathLike):
+        recipe = recipe.then("read_known", known)
+        for message in recipe.native.warnings()[len(given._recipe.native.warnings()) :]:
+            warn(message)
+        return Model(recipe, variables)
+    if not isinstance(known, tuple | list) or len(known) != 2:
+        raise TypeError("known must be a path, or a pair of the states and their scores")
+    states, scores = _states(known[0], given), doubles(known[1], "the known scores")
+    if scores.shape != (len(states),):
+        raise ValueError(f"known has {len(states)} states, but scores of the shape {scores.shape}")
+    return Model(
+        recipe.then("with_known", b"".join(map(bytes, states)), scores.tobytes()), variables
+    )
+
+
+def _states(rows: Any, model: Model) -> list[Any]:
+    rows = [row for _, row in rows.iterrows()] if hasattr(rows, "iterrows") else rows
+    return [model._variables.state(row) for row in rows]
