@@ -2,7 +2,7 @@
 //!
 //! It remembers what each move gained when it was last tried. Every move is tried once before any is
 //! tried twice, and after that the harmful ones come round less often. Where single moves fail it makes
-//! several of the least harmful at once, and learns how many are worth making.
+//! several of the least harmful at once, or exchanges two levels, and learns which of those pay.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
@@ -21,11 +21,17 @@ use crate::search::incumbent::exceeds;
 const LEAST_DELAY: f64 = 2.0;
 const MOST_DELAY: f64 = 5.0;
 
-/// The rounds over which an arm's record fades. It starts with these successes for a single move, in
-/// this share of those trials.
+/// The rounds over which an arm's record fades.
 const MEMORY: f64 = 4.0;
-const PRIOR_SUCCESSES: f64 = 0.5;
+
+/// A record starts with this share of those trials, and with these successes: for one move, which is
+/// divided among several, and for exchanges.
 const PRIOR_TRIALS: f64 = 0.25;
+const PRIOR_SUCCESSES: f64 = 0.5;
+const PRIOR_OF_EXCHANGES: f64 = 1.0;
+
+/// Dividing by more would starve the largest jumps, which alone leave some traps.
+const MOST_DIVISOR: usize = 16;
 
 /// The ranking is made anew after as many trials as one move in so many.
 const RANKED_EVERY: usize = 8;
@@ -54,6 +60,8 @@ struct Arm {
 enum Way {
     /// One move of one kind.
     Single(Queue),
+    /// Two variables take each other's levels.
+    Exchange,
     /// Any of these numbers of moves at once.
     Several(Range<usize>),
 }
@@ -96,6 +104,7 @@ impl Agenda {
         let counts = successors(Some(2), |&count| Some(above(count)));
         let several = counts.take_while(|&count| count <= state.len());
         let ways = (queues.into_values().map(Way::Single))
+            .chain(trials.space.items.is_none().then_some(Way::Exchange))
             .chain(several.map(|count| Way::Several(count..above(count))));
         let arms = ways.map(|way| Arm { way, successes: 0.0, trials: 0.0 }).collect();
         let (gains, unranked) = (vec![0.0; moves.len()], moves.len());
@@ -136,12 +145,13 @@ impl Agenda {
         let has_untried = |arm: &Arm| matches!(&arm.way, Way::Single(queue) if queue.has_untried());
         let is_first_round = self.arms.iter().any(has_untried);
         let weight = |arm: &Arm| {
-            let count = match &arm.way {
+            let prior = match &arm.way {
                 _ if is_first_round && !has_untried(arm) => return 0.0,
-                Way::Single(_) => 1.0,
-                Way::Several(counts) => counts.start as f64,
+                Way::Single(_) => PRIOR_SUCCESSES,
+                Way::Exchange => PRIOR_OF_EXCHANGES,
+                Way::Several(counts) => PRIOR_SUCCESSES / counts.start.min(MOST_DIVISOR) as f64,
             };
-            (arm.successes + PRIOR_SUCCESSES / count) / (arm.trials + PRIOR_TRIALS * self.memory())
+            (arm.successes + prior) / (arm.trials + PRIOR_TRIALS * self.memory())
         };
         self.arms.iter().map(weight).collect()
     }
@@ -152,6 +162,9 @@ impl Agenda {
                 let mut due = std::iter::from_fn(|| queue.pop());
                 (Vec::from_iter(due.find(|&place| self.moves[place as usize].changes(state))), true)
             }
+            Way::Exchange => {
+                (self.exchange(state, &mut trials.random).map_or(Vec::new(), Vec::from), false)
+            }
             Way::Several(counts) => {
                 let count = counts.start + trials.random.below(counts.len());
                 (self.least_harmful(count, &mut trials.random), false)
@@ -161,6 +174,19 @@ impl Agenda {
         let moved = trials.space.moved(state, moves, &mut trials.random);
         let tag = (arm, places.first().copied().filter(|_| is_single));
         moved.map_or(Next::Skip, |moved| Next::Try(tag, moved))
+    }
+
+    /// One of the less harmful moves, and its opposite for another variable. In a sparse state two moves
+    /// that are drawn by themselves would seldom be that.
+    fn exchange(&self, state: &[u8], random: &mut Random) -> Option<[u32; 2]> {
+        let first = self.least_harmful(1, random)[0];
+        let Move::Set(variable, to) = self.moves[first as usize] else { return None };
+        let from = usize::from(state[variable as usize]);
+        let holders = self.places.iter().zip(state).filter(|(_, level)| **level == to);
+        let opposites = Vec::from_iter(holders.filter_map(|(places, _)| places.get(from)));
+        let two = (0..opposites.len().min(2)).map(|_| *opposites[random.below(opposites.len())]);
+        let gain = |place: &u32| self.gains[*place as usize];
+        two.max_by(|a, b| gain(a).total_cmp(&gain(b))).map(|second| [first, second])
     }
 
     /// So many moves, drawn from the top of the ranking. How far down is itself drawn, on a log scale.

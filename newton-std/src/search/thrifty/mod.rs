@@ -8,6 +8,7 @@
 mod agenda;
 mod exhaust;
 mod fitting;
+mod line;
 mod linkage;
 mod local;
 mod mixing;

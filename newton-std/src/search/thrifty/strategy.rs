@@ -1,13 +1,10 @@
-//! Gives the tactics their turns, and decides how the search ends.
+//! The search from its opening to its end: at the budget, in a proof, or in annealing.
 
 use super::exhaust::Exhaustion;
-use super::fitting::Fitting;
-use super::local::Local;
-use super::mixing::{self, Mixing};
+use super::line::Line;
 use super::opening::{check_for_noise, open};
-use super::reheating::Reheating;
-use super::trials::{Halt, Tactic, Trials, Turn};
-use crate::search::incumbent::{Incumbent, exceeds};
+use super::trials::{Halt, Trials, Turn};
+use crate::search::incumbent::Incumbent;
 use crate::search::strategy::{Outcome, Proposal, Search, Strategy, propose_if};
 use crate::{Budget, Result};
 
@@ -18,11 +15,6 @@ const MOST_DIFFERENCES: usize = 1 << 19;
 /// learning gets that share again, up to the second.
 const CHEAP_SHARE: f64 = 0.05;
 const LEARNING_SHARE: f64 = 0.3;
-
-/// A tactic that gains moves ahead of the last in line by so many passes over all moves, or by the
-/// second figure's share of the evaluations so far.
-const LEAD_PASSES: f64 = 1.5;
-const LEAD_SHARE: f64 = 0.3;
 
 /// The evaluations after which the function is checked for noise. A shorter search cannot spare one.
 const NOISE_CHECKED_AFTER: u64 = 24;
@@ -100,67 +92,12 @@ fn run(trials: &mut Trials) -> Turn<Outcome> {
         if trials.space.neighbours == 0 {
             break;
         }
-        idle_turns = if line.turn(trials)? { 0 } else { idle_turns + 1 };
+        let spent = trials.spent;
+        if line.turn(trials)? && trials.handover.is_some() {
+            let share = LEARNING_SHARE.min(trials.budget.used() + CHEAP_SHARE);
+            trials.handover = Some(trials.budget.until(share));
+        }
+        idle_turns = if trials.spent > spent { 0 } else { idle_turns + 1 };
     }
     Ok(Outcome::Final)
-}
-
-/// The tactics, waiting for their turns.
-struct Line(Vec<Place>);
-
-struct Place {
-    /// It is made at its first turn, which a short search may never give it.
-    make: fn(&mut Trials) -> Box<dyn Tactic>,
-    tactic: Option<Box<dyn Tactic>>,
-    /// Its share of the evaluations while none gains, beside the others'.
-    weight: f64,
-    /// The evaluations that it has had, over its weight. The least goes next.
-    debt: f64,
-}
-
-impl Line {
-    fn new(trials: &Trials) -> Self {
-        let place = |weight, passes: f64, make| Place {
-            make,
-            tactic: None,
-            weight,
-            debt: passes * trials.space.neighbours as f64,
-        };
-        let mut places = vec![place(0.7, 0.0, |trials| Box::new(Local::new(trials)))];
-        if trials.space.levels.len() <= mixing::MOST_VARIABLES {
-            places.push(place(1.0, 1.5, |trials| Box::new(Mixing::new(trials))));
-        }
-        if trials.keeps_differences() {
-            let passes = if trials.inherited > 0 { 0.0 } else { 2.0 };
-            places.push(place(0.7, passes, |trials| Box::new(Fitting::new(trials))));
-        }
-        // Permutations have no series, and little linkage.
-        let (weight, passes) = if trials.space.items.is_some() { (1.5, 1.0) } else { (0.4, 4.0) };
-        places.push(place(weight, passes, |trials| Box::new(Reheating::new(trials))));
-        Self(places)
-    }
-
-    /// Returns whether it scored any state.
-    fn turn(&mut self, trials: &mut Trials) -> Turn<bool> {
-        trials.check()?;
-        let last = self.0.iter().filter(|place| place.tactic.is_some()).map(|place| place.debt);
-        let last = last.chain(self.0.get(1).map(|place| place.debt)).fold(0.0, f64::max);
-        let next = (0..self.0.len()).min_by(|&a, &b| self.0[a].debt.total_cmp(&self.0[b].debt));
-        let Place { make, tactic, weight, debt } = &mut self.0[next.unwrap_or(0)];
-        let tactic = tactic.get_or_insert_with(|| make(trials));
-        let (peak, spent) = (trials.best.peak(), trials.spent);
-        trials.tactic = tactic.name();
-        let is_learning = tactic.turn(trials)?;
-        *debt += (trials.spent - spent).max(1) as f64 / *weight;
-        if is_learning && trials.handover.is_some() {
-            trials.handover =
-                Some(trials.budget.until(LEARNING_SHARE.min(trials.budget.used() + CHEAP_SHARE)));
-        }
-        if is_learning || exceeds(trials.best.peak(), peak) {
-            let lead =
-                (LEAD_PASSES * trials.space.neighbours as f64).max(LEAD_SHARE * spent as f64);
-            *debt = debt.min(last - lead);
-        }
-        Ok(trials.spent > spent)
-    }
 }
