@@ -14,9 +14,15 @@ use crate::Result;
 /// The scores of one generation, of which there are two: about 100 MB at most.
 pub(crate) const GENERATION: usize = 900_000;
 
-/// Calls are slow once so many in a row have taken this many seconds for each state, and quick again
-/// after as many that have not. A first call is often slow by itself.
-const IN_A_ROW: u32 = 3;
+/// The calls in a row that show a function to be slow, and to be quick again. A first call is often slow
+/// by itself, and a slow function may refuse some states at once.
+const SLOW_IN_A_ROW: u32 = 3;
+const QUICK_IN_A_ROW: u32 = 24;
+
+/// The scores of slow calls that are kept for the log, while those do not come in a row.
+const MOST_WAITING: usize = 256;
+
+/// What a slow call takes for each state.
 pub(crate) const SLOW_SECONDS: f64 = 1e-3;
 
 /// Keeps a state of all variables with its log density, where it outlasts the process.
@@ -125,12 +131,12 @@ impl Scorebook {
         self.change(|pages| {
             let is_slow = seconds >= SLOW_SECONDS;
             pages.streak = if is_slow == pages.is_slow { 0 } else { pages.streak + 1 };
-            if pages.streak == IN_A_ROW {
+            if pages.streak == if is_slow { SLOW_IN_A_ROW } else { QUICK_IN_A_ROW } {
                 (pages.is_slow, pages.streak) = (is_slow, 0);
             }
             let may_be_dear = pages.is_dear() || is_slow;
             if !may_be_dear {
-                pages.waiting.clear();
+                pages.waiting.truncate(MOST_WAITING);
             }
             if may_be_dear || pages.is_wanted {
                 let rows = states.chunks(states.len() / scores.len()).zip(scores);
@@ -176,9 +182,9 @@ mod tests {
             book.enter(&[1, 0], &[2.0], seconds).unwrap();
             book.is_open()
         };
-        let seconds = [1.0, 1e-6, 1.0, 1.0, 1.0, 1e-6, 1e-6, 1e-6];
-        let expected = [false, false, false, false, true, true, true, false];
-        assert_eq!(seconds.map(is_open_after), expected);
+        let seconds = [1.0, 1e-6, 1.0, 1.0, 1.0];
+        assert_eq!(seconds.map(is_open_after), [false, false, false, false, true]);
+        assert_eq!((1..).find(|_| !is_open_after(1e-6)), Some(QUICK_IN_A_ROW));
     }
 
     #[test]

@@ -35,7 +35,7 @@ fn a_step_is_one_round_trip_that_chains_share() {
     let run = |steps: usize, threads: usize| {
         let program = "sh -c 'tee asked.txt | python3 examples/agree.py'";
         let line = format!(
-            "newton sample --dim 8 --steps {steps} --threads {threads} --json -- {program}"
+            "newton sample --dim 20 --steps {steps} --threads {threads} --json -- {program}"
         );
         let result = scratch.json(&line);
         (result, scratch.read("asked.txt").windows(2).filter(|pair| pair == b"\n\n").count())

@@ -47,6 +47,11 @@ impl Model {
         self.with_density(Arc::new(Door::new(self.density(), Arc::new(shared))))
     }
 
+    /// Its free variables, likewise.
+    pub(crate) fn for_run(&self, runtime: &Runtime, threads: usize) -> Result<Reduced> {
+        self.behind_door(runtime, threads).reduced()
+    }
+
     /// Gives a run the scores that the model comes with.
     pub(crate) fn tell_known(&self, runtime: &Runtime) -> Result<()> {
         for (number, (state, score)) in (1..).zip(&self.known().scores) {
@@ -59,11 +64,6 @@ impl Model {
             runtime.scorebook.learn(state, log_density);
         }
         Ok(())
-    }
-
-    /// Its free variables, likewise.
-    pub(crate) fn for_run(&self, runtime: &Runtime, threads: usize) -> Result<Reduced> {
-        self.behind_door(runtime, threads).reduced()
     }
 }
 

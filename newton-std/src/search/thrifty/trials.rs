@@ -23,6 +23,9 @@ const WIDEST: usize = 256;
 /// Below this many seconds for a state, the search's own work is no longer small beside it.
 const CHEAP_SECONDS: f64 = 3e-5;
 
+/// What is left of the earlier calls' timings after each call.
+const FADING: f64 = 0.9;
+
 /// A series takes time and memory in proportion to the variables times the differences of a pass.
 const MOST_FITTED: usize = 1 << 13;
 
@@ -93,6 +96,8 @@ pub(super) struct Trials<'a> {
     /// The least seconds of a call with one state, and the least that a state has taken in any call.
     call_seconds: f64,
     row_seconds: f64,
+    /// The states and the seconds of recent calls. Some states may be far quicker than most.
+    lately: (f64, f64),
     /// The share of the variables that a fresh state draws anew. It shrinks while such are forbidden.
     reach: f32,
     reporter: Reporter,
@@ -124,6 +129,7 @@ impl<'a> Trials<'a> {
             density: model.evaluator(runtime.isa()).density,
             call_seconds: f64::INFINITY,
             row_seconds: f64::INFINITY,
+            lately: (0.0, 0.0),
             reach: 1.0,
             reporter: Reporter::default(),
         }
@@ -160,7 +166,8 @@ impl<'a> Trials<'a> {
     /// The handover, if the function is cheap. One whose calls are slow however few their states is only
     /// left to annealing if that would put many more in a call.
     fn cheap_share(&self) -> Option<Budget<'a>> {
-        let is_quick = self.row_seconds < CHEAP_SECONDS && self.call_seconds < SLOW_SECONDS;
+        let (rows, seconds) = self.lately;
+        let is_quick = seconds < CHEAP_SECONDS * rows && self.call_seconds < SLOW_SECONDS;
         let is_narrow = self.width >= WIDEST && self.space.neighbours > 2 * WIDEST;
         self.handover.filter(|_| is_quick || is_narrow)
     }
@@ -251,6 +258,7 @@ impl<'a> Trials<'a> {
         }
         if rows > 0 {
             self.row_seconds = self.row_seconds.min(seconds / rows as f64);
+            self.lately = (FADING * self.lately.0 + rows as f64, FADING * self.lately.1 + seconds);
         }
         let is_mostly_fixed = self.call_seconds.is_finite() && seconds < 2.0 * self.call_seconds;
         let has_room = self.width < WIDEST && self.search.model.workers() == 1;
