@@ -99,9 +99,9 @@ impl Scorebook {
         self.lock().is_kept
     }
 
-    /// Opens it however quick the calls are, or ends that. Returns what was asked before.
-    pub(crate) fn want(&self, is_wanted: bool) -> bool {
-        self.change(|pages| std::mem::replace(&mut pages.is_wanted, is_wanted))
+    /// Opens it however quick the calls are, or ends that.
+    pub(crate) fn want(&self, is_wanted: bool) {
+        self.change(|pages| pages.is_wanted = is_wanted);
     }
 
     /// From now on, scores wait for [`log_to`](Self::log_to).

@@ -26,7 +26,7 @@ pub(super) struct Unscored(f64);
 
 impl Unscored {
     pub(super) fn of(settings: &Settings, model: &Reduced, budget: Budget) -> Option<Self> {
-        let (shape, runtime) = (model.shape(), budget.runtime);
+        let runtime = budget.runtime;
         let has_limit = settings.has_time_limit || runtime.meter.is_capped();
         let is_wanted = settings.choice.sampler.is_auto()
             && settings.temperatures <= Some(1)
@@ -35,7 +35,7 @@ impl Unscored {
         Enumeration::states(model).filter(|&all| {
             all <= most && model.is_plain() && (is_wanted || model.is_permutation())
         })?;
-        let levels = Vec::from_iter((0..shape.variables()).map(|i| shape.levels(i) as u16));
+        let levels = model.levels();
         let states = allowed_states(model.constraint_list(), &levels, most, budget)?;
         let is_new = |state: &&[u8]| runtime.scorebook.recall(&model.expand(state)).is_none();
         let count = states.chunks(levels.len()).filter(is_new).count() as f64;

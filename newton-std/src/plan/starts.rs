@@ -4,6 +4,7 @@ use super::pilot::Pilot;
 use super::settings::LEAST_CHAINS;
 use crate::Result;
 use crate::chains::{CommonStart, Setup, Starts};
+use crate::model::distance;
 use crate::random::{Purpose, stream};
 
 /// The searches for further starts: some end in a state that is a start already.
@@ -28,11 +29,8 @@ impl Pilot<'_> {
 
         let mut others = plan.starts.states.clone();
         others.retain(|state| !given.contains(state));
-        let distance = |state: &Vec<u8>| {
-            let apart = |start: &Vec<u8>| start.iter().zip(state).filter(|(a, b)| a != b).count();
-            given.iter().map(apart).min()
-        };
-        let farthest = (0..others.len()).rev().max_by_key(|&place| distance(&others[place]));
+        let nearest = |state: &[u8]| given.iter().map(|start| distance(start, state)).min();
+        let farthest = (0..others.len()).rev().max_by_key(|&place| nearest(&others[place]));
         farthest.into_iter().for_each(|place| others[..=place].rotate_right(1));
 
         let mut states = [given.clone(), others].concat();

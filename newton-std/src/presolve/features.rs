@@ -9,6 +9,12 @@ impl Reduced {
         self.access() != Access::Incremental
     }
 
+    /// Each variable's number of levels.
+    pub(crate) fn levels(&self) -> Vec<u16> {
+        let shape = self.shape();
+        (0..shape.variables()).map(|i| shape.levels(i) as u16).collect()
+    }
+
     /// The differences in one pass over all variables and levels.
     pub(crate) fn differences(&self) -> usize {
         let shape = self.shape();

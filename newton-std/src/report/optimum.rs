@@ -4,6 +4,7 @@ use super::chart::{Chart, Mark, Scale};
 use super::lattice::{self, Colouring};
 use super::page::Page;
 use super::{Report, describe, thinned};
+use crate::model::distance;
 use crate::text::significant;
 use crate::{Improvement, Optimum, Sense};
 
@@ -23,8 +24,7 @@ impl Report {
         if optimum.top.len() > 1 {
             page.heading("The best distinct states");
             let rows = optimum.top.iter().zip(1..=LISTED).map(|(solution, rank)| {
-                let apart =
-                    solution.state.iter().zip(&optimum.state).filter(|(a, b)| a != b).count();
+                let apart = distance(&solution.state, &optimum.state);
                 [rank.to_string(), significant(solution.objective, 12), apart.to_string()]
             });
             page.table(&["rank", "objective", "variables that differ from the best"], rows);

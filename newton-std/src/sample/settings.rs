@@ -13,7 +13,8 @@ use crate::{Error, Folder, Model, Result, Runtime, Sampler, Warning, plan};
 /// The settings of a sampling run. The defaults suit any model.
 ///
 /// Without [`steps`](Self::steps), [`max_evaluations`](Self::max_evaluations) or a
-/// [`time_limit`](Self::time_limit), a run stops once it has converged with every marginal's standard error under 0.005, or after 10 seconds.
+/// [`time_limit`](Self::time_limit), a run stops once it has converged with every marginal's standard error
+/// under 0.005, or after 10 seconds.
 ///
 /// ```
 /// use newton_std::{Model, Sample};

@@ -1,5 +1,7 @@
 //! The finite differences that a series is fitted to.
 
+use crate::model::distance;
+
 /// The most bytes of states, and the most changes in all rows together. Beyond either, the older half
 /// of the rows is dropped.
 const MOST_BYTES: usize = 1 << 26;
@@ -68,8 +70,7 @@ impl Observations {
         let (from, to) = self.states(row);
         let levels =
             |a: &[u8], b: &[u8]| (a[variable].min(b[variable]), a[variable].max(b[variable]));
-        let apart = || to.iter().zip(after).filter(|(a, b)| a != b).count();
-        levels(from, to) == levels(before, after) && apart() * NEAR <= after.len()
+        levels(from, to) == levels(before, after) && distance(to, after) * NEAR <= after.len()
     }
 
     fn drop_older_half(&mut self) {

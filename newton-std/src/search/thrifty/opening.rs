@@ -2,6 +2,7 @@
 
 use super::trials::{Trials, Turn};
 use crate::WarningKind;
+use crate::model::distance;
 use crate::scorer::Probe;
 use crate::starts::StartFinder;
 
@@ -58,8 +59,7 @@ fn inherit(trials: &mut Trials) {
     let known = &known[known.len().saturating_sub(MOST_INHERITED)..];
     trials.inherited = trials.search.known.len() as u64;
     for (place, (state, score)) in known.iter().enumerate() {
-        let apart =
-            |other: &&(Vec<u8>, f64)| other.0.iter().zip(state).filter(|(a, b)| a != b).count();
+        let apart = |other: &&(Vec<u8>, f64)| distance(&other.0, state);
         let nearest = known[..place].iter().rev().take(NEAREST_OF).min_by_key(apart);
         if let Some((before, earlier)) = nearest.filter(|_| trials.keeps_differences()) {
             trials.observations.add(before, state, score - earlier);

@@ -64,7 +64,7 @@ pub(super) struct Space<'a> {
 
 impl<'a> Space<'a> {
     pub(super) fn new(model: &'a Reduced, budget: Budget<'a>) -> Self {
-        let levels = Vec::from_iter((0..model.variables()).map(|i| model.shape().levels(i) as u16));
+        let levels = model.levels();
         let (of_permutation, constraints): (Vec<_>, Vec<_>) =
             model.constraint_list().iter().partition(|one| one.is_of_permutation);
         // A level that a fixed variable has taken is to be taken by no other.

@@ -45,13 +45,13 @@ impl Strategy for Thrifty {
 
     fn advance(&mut self, search: &Search, best: &mut Incumbent, slice: Budget) -> Result<Outcome> {
         let (runtime, model) = (slice.runtime, search.model);
-        let was_wanted = runtime.scorebook.want(true);
+        runtime.scorebook.want(true);
         let mut trials = Trials::new(search, best, slice);
         if !runtime.meter.is_capped() && !model.is_permutation() {
             trials.handover = Some(slice.until(CHEAP_SHARE));
         }
         let outcome = open(&mut trials).and_then(|()| run(&mut trials));
-        runtime.scorebook.want(was_wanted);
+        runtime.scorebook.want(false);
         match outcome {
             Ok(outcome) => Ok(outcome),
             Err(Halt::Over) => Ok(Outcome::Final),

@@ -7,7 +7,7 @@ use newton_core::internal::Random;
 
 use super::space::Space;
 use crate::budget::Spent;
-use crate::model::Density;
+use crate::model::{Density, distance};
 use crate::random::{Purpose, stream};
 use crate::scorebook::SLOW_SECONDS;
 use crate::search::incumbent::{Incumbent, exceeds};
@@ -244,7 +244,7 @@ impl<'a> Trials<'a> {
     }
 
     fn observe(&mut self, base: &Point, point: &Point) {
-        let changes = base.state.iter().zip(&point.state).filter(|(a, b)| a != b).count();
+        let changes = distance(&base.state, &point.state);
         if changes <= MOST_CHANGES && self.keeps_differences() {
             self.observations.add(&base.state, &point.state, point.score - base.score);
         }
