@@ -174,6 +174,23 @@ mod tests {
     }
 
     #[test]
+    fn few_batches_do_not_understate_the_error() {
+        const CHAINS: usize = 2000;
+        const STEPS: usize = 64;
+        let batches = |chain: usize| {
+            let (mut batches, mut random) =
+                (Batches::new(1, 16), stream(2, Purpose::Chain, chain, 0));
+            (0..STEPS).for_each(|_| batches.add(1, &[f32::from(random.happens(0.5))]));
+            batches
+        };
+        let chains = Vec::from_iter((0..CHAINS).map(batches));
+        let error = means_and_errors(&Vec::from_iter(&chains), Isa::best()).1.unwrap()[0];
+        // With 4,000 halves, the error is itself known to about 1.5%.
+        let ratio = f64::from(error) * ((CHAINS * STEPS) as f64).sqrt() / 0.5;
+        assert!((ratio - 1.0).abs() < 0.05, "{ratio}");
+    }
+
+    #[test]
     fn frozen_chains_disagree() {
         let found = diagnose(0.0, 1000);
         assert_eq!(found.max_rhat, Some(FROZEN));

@@ -20,6 +20,8 @@ pub(super) struct Halves {
     /// The rows in a half.
     rows: usize,
     pub means: Vec<Lanes<f64>>,
+    /// Whether a row is the mean of several steps.
+    is_batched: bool,
 }
 
 impl Halves {
@@ -27,7 +29,7 @@ impl Halves {
     #[inline(always)]
     pub(super) fn read(&mut self, chains: &[&Batches], first: usize) {
         let complete = chains[0].complete_rows();
-        self.rows = complete / 2;
+        (self.rows, self.is_batched) = (complete / 2, chains[0].length > 1);
         self.centred.clear();
         self.centred.reserve(chains.len() * complete);
         self.means.clear();
@@ -83,11 +85,15 @@ impl Halves {
         let (mut time, mut least_pair) = ([-1.0; LANES], [f64::INFINITY; LANES]);
         for lag in (0..LAGS).step_by(2) {
             let (even, odd) = (self.autocovariance(lag), self.autocovariance(lag + 1));
-            let correlation = |covariance: f64, lane: usize| {
-                1.0 - (spread[lane] * rows / (rows - 1.0) - covariance) / pooled[lane]
+            // The published estimate is low by about 1 / rows. That is nothing for steps, but the batches
+            // of many chains or a large model may be as few as four.
+            let correlation = |covariance: f64, lag: usize, lane: usize| match self.is_batched {
+                true => (between[lane] + covariance * rows / (rows - lag as f64)) / pooled[lane],
+                false => 1.0 - (spread[lane] * rows / (rows - 1.0) - covariance) / pooled[lane],
             };
-            let even = by_lane(|lane| if lag == 0 { 1.0 } else { correlation(even[lane], lane) });
-            let odd = by_lane(|lane| correlation(odd[lane], lane));
+            let even =
+                by_lane(|lane| if lag == 0 { 1.0 } else { correlation(even[lane], lag, lane) });
+            let odd = by_lane(|lane| correlation(odd[lane], lag + 1, lane));
             for (lane, variance) in variances.iter_mut().enumerate().filter(|v| v.1.is_none()) {
                 let pair = even[lane] + odd[lane];
                 if pair > 0.0 && lag + 4 < self.rows {
@@ -130,7 +136,7 @@ impl Halves {
             self.centred[place] = by_lane(|lane| sums[lane] / MERGED as f32);
         }
         self.centred.truncate(rows * self.means.len());
-        self.rows = rows;
+        (self.rows, self.is_batched) = (rows, true);
     }
 }
 
