@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use newton_core::{JumpRate, StepSize};
 
-use crate::Error;
+use crate::{Error, Message};
 
 /// A way to move through a model's states.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -115,6 +115,11 @@ impl Sampler {
 
     pub(crate) fn step_size_kind(self) -> Option<StepSizeKind> {
         self.entry().1
+    }
+
+    /// Why it is refused for a permutation.
+    pub(crate) fn breaks_permutations(self) -> Message {
+        message!("`{self}` cannot keep to a permutation; use "[sampler = "auto"])
     }
 
     pub(crate) fn is_auto(self) -> bool {

@@ -124,7 +124,7 @@ impl Optimize {
             _ if model.is_permutation()
                 && !matches!(sampler, Sampler::Auto | Sampler::Series | Sampler::Exact) =>
             {
-                message!("`{sampler}` cannot keep to a permutation; use "[sampler = "auto"])
+                sampler.breaks_permutations()
             }
             _ if self.target.is_some_and(f64::is_nan) => message!([target] " must be a number"),
             _ if model.beta() <= 0.0 => message!([beta] " must be above 0 to optimise"),

@@ -24,6 +24,11 @@ const PARTS: [u64; 10] = [16, 16, 16, 16, 16, 16, 8, 4, 2, 1];
 const MOST_TAU: f32 = 0.85;
 
 impl Pilot<'_> {
+    /// Whether the user has asked for one, or has left that open and the chains are stuck.
+    pub(super) fn needs_ladder(&self) -> bool {
+        self.settings.temperatures.map_or(self.setup.plan.is_slow, |count| count > 1)
+    }
+
     /// Respaces the rungs round by round, and lets their number follow the barrier. Returns the states
     /// that the chains end in.
     pub(super) fn tune_ladder(&mut self) -> Result<Vec<Vec<u8>>> {

@@ -68,9 +68,7 @@ pub(crate) fn plan(
         return Ok(set_up(solved));
     }
     if model.is_permutation() && plan.spec.learnt().is_none() {
-        return Err(Error::input(message!(
-            "`{sampler}` cannot keep to a permutation; use "[sampler = "auto"]
-        )));
+        return Err(Error::input(sampler.breaks_permutations()));
     }
     plan.noise = probe.noise;
     plan.starts = Starts::shared(vec![first], false);
@@ -209,7 +207,7 @@ impl Pilot<'_> {
                 self.setup.plan.is_slow &= decides_on_ladder;
             }
         }
-        if settings.temperatures.map_or(self.setup.plan.is_slow, |count| count > 1) {
+        if self.needs_ladder() {
             let ends = self.tune_ladder()?;
             self.sight(if can_temper { ends } else { Vec::new() })?;
         }

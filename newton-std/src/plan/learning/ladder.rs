@@ -27,7 +27,7 @@ impl Pilot<'_> {
         let rows = self.step_evaluations(&self.setup.plan.spec, settings.least_chains());
         let affordable = WARMUP_SHARE * self.run.evaluations_left() / rows;
         self.setup.plan.warmup = warmup.min(affordable as u64);
-        if settings.temperatures.map_or(self.setup.plan.is_slow, |count| count > 1) {
+        if self.needs_ladder() {
             let ends = self.tune_ladder()?;
             self.go_on_from(ends)?;
         }
