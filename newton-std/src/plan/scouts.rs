@@ -86,9 +86,20 @@ impl Pilot<'_> {
         Ok((0..count).map(|scout| engine.state(scout)).collect())
     }
 
-    /// Adds `states` to the sightings, and keeps those that stand for the most different modes. Chains
-    /// start at them from now on.
+    /// Weighs `states` as sightings. Chains start at those from now on.
     pub(super) fn sight(&mut self, states: Vec<Vec<u8>>) -> Result<()> {
+        self.add_sightings(states, true)?;
+        if !self.sightings.is_empty() {
+            let states = self.sightings.iter().map(|sighting| sighting.state.clone()).collect();
+            self.setup.plan.starts = Starts::shared(states, self.finder.has_failed());
+        }
+        Ok(())
+    }
+
+    /// Adds `states` to the sightings, and keeps those that stand for the most different modes. Unless it
+    /// `weighs` the mass around them, that costs one evaluation each.
+    pub(super) fn add_sightings(&mut self, states: Vec<Vec<u8>>, weighs: bool) -> Result<()> {
+        let look = if weighs { weigh } else { glimpse };
         let (model, runtime) = (&self.setup.model, &self.setup.runtime);
         let (sightings, mut walker) = (&mut self.sightings, None);
         for state in states {
@@ -99,17 +110,21 @@ impl Pilot<'_> {
                     let random = stream(runtime.seed, Purpose::Scout, sightings.len(), 1);
                     Walker::new(model, runtime.isa(), random)
                 });
-                sightings.push(weigh(walker, state, self.setup.beta)?);
+                sightings.push(look(walker, state, self.setup.beta)?);
                 self.setup.plan.evaluations += walker.kernel.take_step().evaluations;
             }
         }
         keep_distinct(sightings, model);
-        if !sightings.is_empty() {
-            let states = sightings.iter().map(|sighting| sighting.state.clone()).collect();
-            self.setup.plan.starts = Starts::shared(states, self.finder.has_failed());
-        }
         Ok(())
     }
+}
+
+/// Takes `state` by itself for a mode, whose mass is at least its own weight.
+fn glimpse(walker: &mut Walker, state: Vec<u8>, beta: f64) -> Result<Sighting> {
+    walker.start(&state)?;
+    let (log_weight, held) = (beta * walker.log_density(), vec![true; state.len()]);
+    let (log_mass, is_sticky, has_forbidden_neighbour) = (log_weight, false, false);
+    Ok(Sighting { state, log_weight, log_mass, held, is_sticky, has_forbidden_neighbour })
 }
 
 /// Estimates the mass around `state` by importance sampling, with each variable drawn from its

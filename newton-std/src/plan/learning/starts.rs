@@ -19,7 +19,7 @@ const NATS_FOR_A_VARIABLE: f64 = 1.0;
 /// The differences from the best start that a hopeless one keeps.
 const KEPT_DIFFERENCES: usize = 8;
 
-/// States are weighed if that takes no more than this share of a limit, each time.
+/// The mass around states is weighed if that takes no more than this share of a limit, each time.
 const WEIGHING_SHARE: f64 = 0.02;
 
 /// A mode that is more nats below the heaviest holds under 1% of the mass.
@@ -28,6 +28,7 @@ const LIGHTEST_MODE: f64 = 4.6;
 impl Pilot<'_> {
     /// So many chains, beside one for each of the user's starts but the first.
     pub(super) fn members(&mut self, count: usize) -> Result<Vec<Member>> {
+        self.sight_cheaply(self.settings.starts.clone())?;
         let (given, runtime) = (&self.settings.starts, self.budget.runtime);
         let mut evaluator = self.setup.model.evaluator(runtime.isa());
         let mut score = |state: &[u8]| Fault::<Error>::check(evaluator.log_density(state));
@@ -66,7 +67,7 @@ impl Pilot<'_> {
         members: &mut Vec<Member>,
         count: usize,
     ) -> Result<()> {
-        self.sight_if_cheap(members.iter().map(|one| one.state.clone()).collect())?;
+        self.sight_cheaply(members.iter().map(|one| one.state.clone()).collect())?;
         members.sort_by_cached_key(|one| self.place_among_sightings(&one.state));
         members.truncate(count);
         Ok(())
@@ -78,7 +79,7 @@ impl Pilot<'_> {
         if ends.is_empty() {
             return Ok(());
         }
-        self.sight_if_cheap(ends.clone())?;
+        self.sight_cheaply(ends.clone())?;
         let is_end = |one: &&Sighting| ends.contains(&one.state);
         let heaviest = self.sightings.iter().map(|one| one.log_mass).fold(f64::MIN, f64::max);
         let is_start = |one: &&Sighting| is_end(one) || one.log_mass > heaviest - LIGHTEST_MODE;
@@ -90,12 +91,12 @@ impl Pilot<'_> {
         Ok(())
     }
 
-    fn sight_if_cheap(&mut self, states: Vec<Vec<u8>>) -> Result<()> {
+    fn sight_cheaply(&mut self, states: Vec<Vec<u8>>) -> Result<()> {
         let (rows, share) =
             (states.len() * self.setup.model.differences(), self.run.slice(WEIGHING_SHARE));
         let is_cheap = rows as f64 <= share.evaluations_left()
             && rows as f64 * self.probe.row_seconds <= share.left();
-        if is_cheap { self.sight(states) } else { Ok(()) }
+        self.add_sightings(states, is_cheap)
     }
 
     fn place_among_sightings(&self, state: &[u8]) -> usize {
