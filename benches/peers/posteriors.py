@@ -175,12 +175,8 @@ def errors(pool: ProcessPoolExecutor) -> None:
         "the same, remembering": partial(add_delete_swap, remembers=True),
     }
     header("function", *methods)
-    for name, seed in [
-        ("sparse_selection", 3),
-        ("change_points", 3),
-        ("concrete", 4),
-        ("concrete", 5),
-    ]:
+    of_concrete = [("concrete", seed) for seed in SEEDS]
+    for name, seed in [("sparse_selection", 3), ("change_points", 3), *of_concrete]:
         longer = partial(inclusions, name, seed, max_evaluations=6 * EVALUATIONS, steps=100_000)
         references = [pool.submit(longer, RUNS + run) for run in range(2)]
         tasks = [
@@ -201,9 +197,10 @@ def with_delay(score: Callable[[Any], Any], row_seconds: float, states: Any) -> 
 
 def seconds() -> None:
     use_one_core()
-    header("a row takes", *SAMPLERS, "lead")
-    variables, score = objectives.network(SEEDS[0])
-    for label, row_seconds in [("its own time", 0.0), ("100 µs", 1e-4)]:
+    header("function", "a row takes", *SAMPLERS, "lead")
+    delays = {"its own time": 0.0, "100 µs": 1e-4}
+    for name, (label, row_seconds) in itertools.product(["network", "glass"], delays.items()):
+        variables, score = function(name, SEEDS[0])
         delayed = partial(with_delay, score, row_seconds)
         model = newton_sampler.Model.from_function(delayed, variables)
         with warnings.catch_warnings(action="ignore"):
@@ -212,7 +209,7 @@ def seconds() -> None:
                 for flags in SAMPLERS.values()
             ]
         rates = [result.ess.median / result.seconds for result in results]
-        row(label, *rates, rates[0] / max(rates[1:]))
+        row(name, label, *rates, rates[0] / max(rates[1:]))
 
 
 def main() -> None:
