@@ -116,7 +116,7 @@ fn runs_of_version_3_go_on() {
 
 #[test]
 fn runs_of_version_4_go_on_with_their_series() {
-    check_folders("version-4", 2, |run| {
+    check_folders("version-4", 3, |run| {
         let kept = run.summary();
         run.assert_run_goes_on();
         assert!(kept["series"]["order"] == 2 && run.summary()["series"] == kept["series"]);

@@ -44,8 +44,13 @@ impl Chains {
         };
         let groups = built.into_iter().flatten().collect::<Result<_>>()?;
         let replicas = (numbers.len() * plan.ladder.len()) as f64;
-        let walking_seconds =
-            plan.spec.learnt().into_iter().flatten().map(|one| replicas * one.seconds()).sum();
+        let walking_seconds = plan
+            .spec
+            .learnt()
+            .into_iter()
+            .flatten()
+            .map(|one| replicas * one.seconds(&setup.model))
+            .sum();
         Ok(Self { setup, groups, steps: 0, pace: (0, 0.0), walking_seconds })
     }
 

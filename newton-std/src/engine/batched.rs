@@ -45,6 +45,11 @@ impl StandIn {
         density.downcast_mut().expect("replicas that take turns have stand-ins")
     }
 
+    pub(super) fn know(&mut self, state: &[u8], score: f64) {
+        self.states.extend_from_slice(state);
+        self.scores.push(score);
+    }
+
     pub(super) fn forget(&mut self) {
         self.states.clear();
         self.scores.clear();

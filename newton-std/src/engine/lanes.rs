@@ -6,7 +6,9 @@ use newton_core::internal::{LANES, Random};
 use newton_core::{Step, Target};
 
 use super::interface::{Engine, Parts, Saved, Start};
-use crate::kernels::lanes::{CategoricalSweep, Graph, LaneMove, Line, Sweep, Tallies, Vector};
+use crate::kernels::lanes::{
+    CategoricalSweep, Graph, LaneMove, Line, Sweep, Tallies, Vector, sweep_of,
+};
 use crate::{Reduced, Result};
 
 pub(super) struct Lanes {
@@ -54,8 +56,7 @@ impl Lanes {
     }
 
     fn seed(&mut self, replica: usize, random: Random) {
-        let streams = self.vector(replica).streams.0.iter_mut().zip(random.streams.0);
-        streams.for_each(|(words, own)| words[replica % LANES] = own[0]);
+        self.vector(replica).lend(replica % LANES, &random);
     }
 
     fn put(&mut self, replica: usize, state: &[u8]) {
@@ -119,10 +120,7 @@ impl Engine for Lanes {
 
     fn settle(&mut self) -> Result<()> {
         if self.proposes {
-            let mut sweep: Box<dyn LaneMove> = match self.graph.is_binary() {
-                true => Box::new(Sweep::new(false)),
-                false => Box::new(CategoricalSweep::new(&self.graph)),
-            };
+            let mut sweep = sweep_of(&self.graph);
             self.disturb(|vector, graph| sweep.step(vector, graph, None));
         }
         Ok(())
@@ -176,10 +174,8 @@ impl Engine for Lanes {
     }
 
     fn save(&self, replica: usize) -> Saved {
-        let (mut random, streams) = (Random::UNSEEDED, &self.vectors[replica / LANES].0.streams);
-        for (words, own) in random.streams.0.iter_mut().zip(&streams.0) {
-            words[0] = own[replica % LANES];
-        }
+        let mut random = Random::UNSEEDED;
+        self.vectors[replica / LANES].0.give_back(replica % LANES, &mut random);
         let (state, log_density) = (self.state(replica), self.log_density(replica));
         Saved { state, log_density, random, extra: Vec::new() }
     }

@@ -8,6 +8,7 @@ mod build;
 mod interface;
 mod lanes;
 mod separate;
+mod swept;
 
 pub(crate) use build::capacity;
 pub(crate) use interface::{Engine, Parts, Saved};

@@ -5,7 +5,9 @@ use newton_core::{JumpRate, Step};
 
 use super::batched::{self, StandIn};
 use super::interface::{Engine, Parts, Saved, Start};
+use super::swept;
 use crate::Result;
+use crate::kernels::series::Sweeper;
 use crate::kernels::{KernelSpec, Replica, Walker};
 use crate::model::{BATCH_BYTES, Density};
 use crate::stats::Columns;
@@ -22,6 +24,8 @@ pub(super) struct Separate {
     spec: KernelSpec,
     /// What scores their batches, if they share any.
     scorer: Option<Box<dyn Density>>,
+    /// For the stages of `series` that their own kernels leave out.
+    sweepers: Vec<Sweeper>,
 }
 
 impl Separate {
@@ -34,7 +38,9 @@ impl Separate {
             replica.walker.target.density = Box::new(StandIn::new(scorer.fork(isa)));
         }
         let (tallies, columns) = (parts.tallies(), parts.columns.cloned().unwrap_or_default());
-        Ok(Self { replicas, tallies, columns, rungs, spec, scorer })
+        let swept = spec.learnt().into_iter().flatten().filter(|stage| stage.is_swept());
+        let sweepers = swept.map(|stage| Sweeper::new(stage, isa)).collect::<Result<_>>()?;
+        Ok(Self { replicas, tallies, columns, rungs, spec, scorer, sweepers })
     }
 
     /// Takes one `turn` of a replica, or else its whole step.
@@ -96,6 +102,9 @@ impl Engine for Separate {
     }
 
     fn step(&mut self, watched: &[usize], steps: &mut [Step]) -> Result<()> {
+        for sweeper in &mut self.sweepers {
+            swept::step(sweeper, &mut self.replicas, &mut self.scorer)?;
+        }
         match self.scorer {
             Some(_) => self.take_turns(watched)?,
             None => (0..steps.len()).try_for_each(|replica| self.act(watched, replica, None))?,

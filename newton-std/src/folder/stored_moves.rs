@@ -19,6 +19,7 @@ pub(super) struct Learnt {
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 struct Stage {
+    /// None if it is swept.
     moves: Vec<(Shift, f32)>,
     /// The guide: some free variables, and a value for each combination of their levels.
     tables: Vec<(Vec<u32>, Vec<f64>)>,
@@ -82,12 +83,13 @@ impl Stage {
             };
             (last as usize) < variables && (0.0..=1.0).contains(&rate)
         };
-        !self.moves.is_empty()
-            && self.moves.iter().all(is_move)
+        let in_a_window =
+            self.window as f64 * if self.moves.is_empty() { variables as f64 } else { 1.0 };
+        self.moves.iter().all(is_move)
             && self.tables.iter().flat_map(|table| &table.1).all(|value| value.is_finite())
             && self.window > 0
             && self.windows >= 0.0
-            && self.window as f64 * f64::from(self.windows.max(1.0)) < MOST_MOVES
+            && in_a_window * f64::from(self.windows.max(1.0)) < MOST_MOVES
     }
 
     fn revive(&self, levels: &[u16]) -> Result<series::Stage> {

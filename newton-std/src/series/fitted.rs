@@ -52,6 +52,11 @@ impl Series {
         self.terms.iter().map(|(term, by)| by * f64::from(term.at(state))).sum()
     }
 
+    /// Its terms of one and two variables. The basis is centred, so they keep the others' mean effect.
+    pub(crate) fn pairwise(&self) -> Self {
+        Self { terms: self.terms.iter().filter(|term| term.0.order() <= 2).cloned().collect() }
+    }
+
     /// The same, but for the variables that have no term or too few `observations`. Those are taken to be
     /// independent, with the chances on which the observations are centred.
     pub(crate) fn with_chances_where_unknown(&self, observations: &Observations) -> Self {

@@ -30,14 +30,22 @@ impl Graph {
     }
 
     pub(crate) fn new(model: &Reduced) -> Option<Self> {
+        Self::in_direction(model, false)
+    }
+
+    /// The same with its variables visited in the opposite order, if it `is_backwards`.
+    pub(crate) fn in_direction(model: &Reduced, is_backwards: bool) -> Option<Self> {
         Self::most_entries(model)?;
         let (structure, shape) = (model.structure(), model.shape());
         let scale = libm::scalbn(1.0, libm::frexp(structure.largest_difference()?.max(1e-280)).1);
         let (rows, entries, variables) = Default::default();
         let mut graph = Self { rows, entries, variables, scale, is_exact: true };
         // Colour by colour, a visit seldom waits for the one before, so the processor overlaps them.
-        let colouring = model.colouring()?;
-        let order = colouring.order().iter().map(|&variable| variable as usize);
+        let mut order = model.colouring()?.order().to_vec();
+        if is_backwards {
+            order.reverse();
+        }
+        let order = order.into_iter().map(|variable| variable as usize);
         if let Structure::Pairwise(tables) = structure {
             graph.entries.reserve_exact(tables.rows.entries());
             order.for_each(|i| graph.push_row(i, tables.linear[i], tables.rows.edges(i)));

@@ -22,3 +22,11 @@ pub(crate) use line::Line;
 pub(super) use newton::Newton;
 pub(crate) use sweep::Sweep;
 pub(crate) use vector::{LaneMove, Tallies, Vector};
+
+/// The exact `sweep` for a `graph` of either kind.
+pub(crate) fn sweep_of(graph: &Graph) -> Box<dyn LaneMove> {
+    match graph.is_binary() {
+        true => Box::new(Sweep::new(false)),
+        false => Box::new(CategoricalSweep::new(graph)),
+    }
+}

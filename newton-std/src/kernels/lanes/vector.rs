@@ -2,7 +2,7 @@
 
 use newton_core::internal::fearless_simd::{f32x16, mask32x16, prelude::*};
 use newton_core::internal::formulas::{Product, is_drawn};
-use newton_core::internal::{Isa, LANES, Streams, Test};
+use newton_core::internal::{Isa, LANES, Random, Streams, Test};
 use newton_core::vectorized;
 
 use super::graph::{Graph, Variable};
@@ -108,6 +108,18 @@ impl Vector {
             }
         }
         self.is_disturbed = true;
+    }
+
+    /// Lets a `lane` draw from the first generator of `random`.
+    pub(crate) fn lend(&mut self, lane: usize, random: &Random) {
+        let streams = self.streams.0.iter_mut().zip(&random.streams.0);
+        streams.for_each(|(words, own)| words[lane] = own[0]);
+    }
+
+    /// Lets that generator go on from where the `lane` has come to.
+    pub(crate) fn give_back(&self, lane: usize, random: &mut Random) {
+        let streams = self.streams.0.iter().zip(&mut random.streams.0);
+        streams.for_each(|(words, own)| own[0] = words[lane]);
     }
 
     /// β times the graph's scale.

@@ -5,7 +5,8 @@
 //! another state y, that alone is scored, and accepted with probability
 //! min(1, exp β((U(y) − S(y)) − (U(x) − S(x)))). The chain is exact however poor the guide is.
 //!
-//! Warm-up learns the stages of a step. The fitted series is walked in long windows. The plain stages
+//! Warm-up learns the stages of a step. The fitted series is walked in long windows, or swept in
+//! lanes if it is pairwise. The plain stages
 //! test each move by itself, and reach what the series wrongly rules out. Their guide is the logarithms
 //! of the marginals, so that each level is tried about as often as it is worth.
 
@@ -14,12 +15,15 @@ mod lots;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod properties;
 mod proposer;
+mod sweeper;
 mod walk;
 
+use newton_core::Change;
 use newton_core::internal::chance;
 
 pub(crate) use learnt::{Guide, Shift, Stage, Table};
 pub(crate) use proposer::{Proposal, Proposer};
+pub(crate) use sweeper::{Origin, Sweeper};
 
 use super::{Move, Sums, Walker};
 use crate::Result;
@@ -28,6 +32,19 @@ use crate::Result;
 /// that.
 pub(crate) fn acceptance(beta: f64, gain: f64, foreseen: f64) -> f32 {
     if gain.is_finite() { chance((beta * (gain - foreseen)) as f32) } else { 0.0 }
+}
+
+/// Scores the proposal of another `state`, and moves there if it passes.
+pub(crate) fn test(walker: &mut Walker, state: &[u8], foreseen: f64) -> Result<()> {
+    let levels = walker.state.iter().zip(state).enumerate().filter(|(_, (from, to))| from != to);
+    let changes = Vec::from_iter(levels.map(|(i, (&from, &to))| Change::new(i, from, to)));
+    let moved = walker.attempt(&changes, |walker, after| {
+        let chance = acceptance(walker.beta(), after - walker.log_density(), foreseen);
+        Ok(walker.kernel.random.happens(chance))
+    })?;
+    walker.kernel.step.proposals += 1;
+    walker.kernel.step.accepted += u64::from(moved);
+    Ok(())
 }
 
 impl Move for Proposer {
@@ -47,14 +64,8 @@ impl Move for Proposer {
     }
 
     fn act(&mut self, walker: &mut Walker, _: usize, _: Sums) -> Result<()> {
-        let Proposal { changes, foreseen, .. } = self.proposal();
-        let moved = walker.attempt(changes, |walker, after| {
-            let chance = acceptance(walker.beta(), after - walker.log_density(), foreseen);
-            Ok(walker.kernel.random.happens(chance))
-        })?;
-        walker.kernel.step.proposals += 1;
-        walker.kernel.step.accepted += u64::from(moved);
-        Ok(())
+        let Proposal { state, foreseen, .. } = self.proposal();
+        test(walker, state, foreseen)
     }
 
     fn restart(&mut self, _: &mut Walker) -> Result<()> {

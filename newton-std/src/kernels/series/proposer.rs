@@ -1,8 +1,8 @@
-//! Goes through the windows of a step, and stops at each that needs a score.
+//! Goes through the windows of a step, and stops at each that needs a score. It leaves out the stages that
+//! are swept.
 
 use std::sync::Arc;
 
-use newton_core::Change;
 use newton_core::internal::Isa;
 
 use super::learnt::{Shift, Stage};
@@ -19,7 +19,6 @@ pub(crate) struct Proposer {
     stage: Option<usize>,
     windows_left: usize,
     /// Of the latest proposal.
-    changes: Vec<Change>,
     foreseen: f64,
     first: usize,
     /// For each stage, all the windows that it has walked.
@@ -28,7 +27,6 @@ pub(crate) struct Proposer {
 
 pub(crate) struct Proposal<'a> {
     pub state: &'a [u8],
-    pub changes: &'a [Change],
     /// What the guide gains.
     pub foreseen: f64,
     pub stage: usize,
@@ -45,7 +43,6 @@ impl Proposer {
             cursors: vec![0; stages.len()],
             stage: None,
             windows_left: 0,
-            changes: Vec::new(),
             foreseen: 0.0,
             first: 0,
             walked: vec![0; stages.len()],
@@ -63,7 +60,7 @@ impl Proposer {
             self.walks[stage].go_to(state);
             while self.windows_left > 0 {
                 self.windows_left -= 1;
-                if self.walk_window(stage, beta, random)? && self.list_changes(stage, state) {
+                if self.walk_window(stage, beta, random)? && self.walks[stage].state != state {
                     return Ok(true);
                 }
             }
@@ -75,8 +72,7 @@ impl Proposer {
     pub(crate) fn proposal(&self) -> Proposal<'_> {
         let stage = self.stage.unwrap_or(0);
         let shift = self.stages[stage].moves[self.first].0;
-        let (state, changes) = (&self.walks[stage].state, &self.changes);
-        Proposal { state, changes, foreseen: self.foreseen, stage, shift }
+        Proposal { state: &self.walks[stage].state, foreseen: self.foreseen, stage, shift }
     }
 
     pub(super) fn abandon_step(&mut self) {
@@ -89,7 +85,7 @@ impl Proposer {
 
     pub(super) fn set_cursors(&mut self, cursors: impl Iterator<Item = usize>) {
         for ((own, cursor), stage) in self.cursors.iter_mut().zip(cursors).zip(&*self.stages) {
-            *own = cursor % stage.moves.len();
+            *own = cursor % stage.moves.len().max(1);
         }
     }
 
@@ -97,8 +93,8 @@ impl Proposer {
         while self.windows_left == 0 {
             let next = self.stage.map_or(0, |stage| stage + 1);
             self.stage = (next < self.walks.len()).then_some(next);
-            let mean = self.stages[self.stage?].windows;
-            self.windows_left = mean as usize + usize::from(random.happens(mean.fract()));
+            let stage = &self.stages[self.stage?];
+            self.windows_left = if stage.is_swept() { 0 } else { stage.draw_windows(random) };
         }
         self.stage
     }
@@ -126,14 +122,5 @@ impl Proposer {
         (self.cursors[stage], self.first, self.foreseen) = (end, first, foreseen);
         self.walked[stage] += 1;
         Ok(has_moved)
-    }
-
-    /// Says whether there are any.
-    fn list_changes(&mut self, stage: usize, state: &[u8]) -> bool {
-        let levels = state.iter().zip(&self.walks[stage].state).enumerate();
-        let changed = levels.filter(|(_, (from, to))| from != to);
-        self.changes.clear();
-        self.changes.extend(changed.map(|(i, (&from, &to))| Change::new(i, from, to)));
-        !self.changes.is_empty()
     }
 }

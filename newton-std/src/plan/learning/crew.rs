@@ -8,7 +8,7 @@ use newton_core::internal::Random;
 use super::fitting::Fitting;
 use super::merit::Counts;
 use super::tally::Tally;
-use crate::kernels::series::{Proposer, Shift, Stage, acceptance};
+use crate::kernels::series::{Origin, Proposer, Shift, Stage, Sweeper, acceptance};
 use crate::model::{Evaluator, distance};
 use crate::{Budget, Error, Reduced, Result};
 
@@ -34,9 +34,9 @@ struct Pending {
     member: usize,
     /// `None` for an exchange that is tried to learn whether it is worth a place in the list.
     stage: Option<usize>,
-    shift: Shift,
+    /// `None` for a walk of several moves.
+    shift: Option<Shift>,
     foreseen: f64,
-    is_walk: bool,
 }
 
 impl Crew {
@@ -60,7 +60,7 @@ impl Crew {
         let mut proposers = self.members.iter().map(proposer).collect::<Result<Vec<_>>>()?;
         let mut steps_left = vec![steps; proposers.len()];
         let mut counts = vec![Counts::default(); stages.len()];
-        let (mut pending, mut states, mut scores) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut pending, mut states) = (Vec::new(), Vec::new());
         while steps_left.iter().any(|&left| left > 0) && !budget.is_spent() {
             let room = budget.evaluations_left().ceil() as usize;
             for (member, (proposer, left)) in proposers.iter_mut().zip(&mut steps_left).enumerate()
@@ -78,38 +78,76 @@ impl Crew {
                     pending.push(Pending {
                         member,
                         stage: None,
-                        shift,
+                        shift: Some(shift),
                         foreseen: 0.0,
-                        is_walk: false,
                     });
                 } else if proposer.propose(state, self.beta, random)? {
                     let one = proposer.proposal();
                     states.extend_from_slice(one.state);
-                    let (stage, shift, foreseen) = (Some(one.stage), one.shift, one.foreseen);
-                    let is_walk = stages[one.stage].window > 1;
-                    pending.push(Pending { member, stage, shift, foreseen, is_walk });
+                    let shift = (stages[one.stage].window == 1).then_some(one.shift);
+                    let (stage, foreseen) = (Some(one.stage), one.foreseen);
+                    pending.push(Pending { member, stage, shift, foreseen });
                 } else {
                     self.tally.visit(state);
                     *left -= 1;
                 }
             }
-            scores.resize(pending.len(), f64::NAN);
-            self.evaluator.log_densities(&states, &mut scores)?;
-            self.scored += pending.len() as u64;
-            let answers = states.chunks(self.model.variables()).zip(&scores);
-            for (one, (state, &score)) in pending.drain(..).zip(answers) {
-                let score = Fault::<Error>::check(Ok(score))?;
-                let from = &self.members[one.member];
-                fitting.observe((&from.state, from.score), (state, score), one.is_walk);
-                self.decide(&one, state, score, &mut counts);
-            }
+            self.test(&pending, &states, fitting, &mut counts)?;
+            pending.clear();
             states.clear();
             budget.runtime.report("tuning", 0.0);
         }
-        for (stage, counts) in counts.iter_mut().enumerate() {
-            counts.windows = proposers.iter().map(|one| one.walked[stage] as f64).sum();
+        for (place, stage) in stages.iter().enumerate() {
+            counts[place].windows = proposers.iter().map(|one| one.walked[place] as f64).sum();
+            if stage.is_swept() {
+                let mut sweeper = Sweeper::new(stage, budget.runtime.isa())?;
+                let windows = (steps as f64 * f64::from(stage.windows)).ceil() as u64;
+                for _ in (0..windows).take_while(|_| !budget.is_spent()) {
+                    let room = self.members.len().min(budget.evaluations_left().ceil() as usize);
+                    let (pending, states) = self.sweep(&mut sweeper, place, room);
+                    self.test(&pending, &states, fitting, &mut counts)?;
+                    counts[place].windows += room as f64;
+                }
+            }
         }
         Ok(counts)
+    }
+
+    /// The proposals of one walk in lanes for each of the first `count` members, and their states.
+    fn sweep(
+        &mut self,
+        sweeper: &mut Sweeper,
+        stage: usize,
+        count: usize,
+    ) -> (Vec<Pending>, Vec<u8>) {
+        let beta = self.beta;
+        let origins = self.members[..count].iter_mut();
+        let origins = origins.map(|Member { state, random, .. }| Origin { state, beta, random });
+        let ends = sweeper.walk(&mut Vec::from_iter(origins));
+        let pending =
+            |(member, foreseen)| Pending { member, stage: Some(stage), shift: None, foreseen };
+        (ends.walks.into_iter().map(pending).collect(), ends.states)
+    }
+
+    /// Scores the `states` of all `pending` proposals in one batch, and decides on each.
+    fn test(
+        &mut self,
+        pending: &[Pending],
+        states: &[u8],
+        fitting: &mut Fitting,
+        counts: &mut [Counts],
+    ) -> Result<()> {
+        let mut scores = vec![f64::NAN; pending.len()];
+        self.evaluator.log_densities(states, &mut scores)?;
+        self.scored += pending.len() as u64;
+        let answers = states.chunks(self.model.variables()).zip(scores);
+        for (one, (state, score)) in pending.iter().zip(answers) {
+            let score = Fault::<Error>::check(Ok(score))?;
+            let from = &self.members[one.member];
+            fitting.observe((&from.state, from.score), (state, score), one.shift.is_none());
+            self.decide(one, state, score, counts);
+        }
+        Ok(())
     }
 
     fn decide(&mut self, pending: &Pending, state: &[u8], score: f64, counts: &mut [Counts]) {
@@ -120,8 +158,8 @@ impl Crew {
             counts[stage].scored += 1.0;
             counts[stage].changed += f64::from(chance) * distance(&member.state, state) as f64;
         }
-        if !pending.is_walk {
-            self.tally.note(pending.shift, state, chance.into(), unguided.into());
+        if let Some(shift) = pending.shift {
+            self.tally.note(shift, state, chance.into(), unguided.into());
         }
         if member.random.happens(chance) {
             member.state.copy_from_slice(state);

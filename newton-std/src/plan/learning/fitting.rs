@@ -19,6 +19,9 @@ const MOST_REVISIONS: usize = 8;
 /// The latest states on which an error is measured.
 const CHECKED: usize = 256;
 
+/// Higher terms that vary by no more nats than this may be left to the acceptance test.
+const MOST_LEFT_OUT: f64 = 0.5;
+
 pub(super) struct Fitted {
     /// In nats.
     pub series: Series,
@@ -75,8 +78,28 @@ impl Fitting {
         self.unseen.clear();
         // Variables without any term would flip freely, and fill a sparse state.
         let series = self.latest.with_chances_where_unknown(&self.observations);
+        self.with_guide(series).map(Some)
+    }
+
+    /// The part of a series that lanes can sweep, unless the rest matters among these `states`.
+    pub(super) fn for_lanes<'a>(
+        &self,
+        whole: &Series,
+        states: impl Iterator<Item = &'a [u8]>,
+    ) -> Result<Option<Arc<Fitted>>> {
+        let pairwise = whole.pairwise();
+        if pairwise.error(states.map(|state| (state, whole.at(state)))) > Some(MOST_LEFT_OUT) {
+            return Ok(None);
+        }
+        let fitted = self.with_guide(pairwise)?;
+        let is_precise =
+            fitted.guide.graphs().is_some_and(|[graph, _]| graph.is_precise(self.beta));
+        Ok(is_precise.then_some(fitted))
+    }
+
+    fn with_guide(&self, series: Series) -> Result<Arc<Fitted>> {
         let guide = Guide::new(&self.levels, series.tables(&self.levels, nat(self.beta)))?;
-        Ok(Some(Arc::new(Fitted { series, guide })))
+        Ok(Arc::new(Fitted { series, guide }))
     }
 
     fn revise(&mut self, allowance: u64, budget: Budget) -> Result<(), Spent> {

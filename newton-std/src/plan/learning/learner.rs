@@ -4,15 +4,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::crew::Crew;
-use super::fitting::{Fitted, Fitting, nat};
+use super::fitting::{Fitting, nat};
 use super::merit::{Part, share_out};
+use super::walks::{Latest, Walks};
 use crate::kernels::series::{Shift, Stage};
 use crate::{Budget, Result, SeriesFit};
-
-/// The lengths of a walk on the series, in passes through the list. After an even number, variables that
-/// are nearly free would be back where they began.
-const LENGTHS: [f64; 11] = [0.03, 0.06, 0.125, 0.25, 0.5, 1.0, 3.0, 7.0, 15.0, 31.0, 63.0];
-const FIRST_LENGTH: usize = 4;
 
 /// The evaluations of each kind of walk in a round, as a share of those of the plain moves. Walks that
 /// do worse than those get less, down to the second share of that.
@@ -24,8 +20,12 @@ const LEAST_TRIAL: f64 = 0.3;
 const MOST_EXPLORING: f64 = 0.6;
 const LEAST_EXPLORING: f64 = 0.05;
 
-/// An earlier series is kept if it does this many times as well as the latest.
-const LEAD_OF_AN_EARLIER_FIT: f64 = 1.15;
+/// Walks must do this much better for each nat of their series' error. Chains stick where it is too low,
+/// and a round is too short to show that.
+const HANDICAP_FOR_A_NAT: f64 = 0.3;
+
+/// A series is improving if it has less than this share of the error of the one before.
+const IMPROVING: f64 = 0.8;
 
 /// `auto` walks the series if that does at least this share as well as the plain moves. Changes of
 /// several variables at once also cross barriers, which no count of changes shows.
@@ -34,11 +34,14 @@ const LEAST_LEAD: f64 = 0.5;
 /// The operations of fitting for each second that the rows cost.
 const FITTING_WORK: f64 = 4e8;
 
-/// Walks of one of the [`LENGTHS`] on one series.
-#[derive(Clone)]
-struct Walks {
-    fitted: Arc<Fitted>,
-    length: usize,
+/// How far the best walks have come.
+#[derive(Clone, Copy)]
+pub(super) struct Progress {
+    /// Grows with their length, and when they move into lanes.
+    pub reach: (usize, bool),
+    /// That of their series, in nats.
+    pub error: f64,
+    pub is_improving: bool,
 }
 
 pub(super) struct Learner {
@@ -46,37 +49,35 @@ pub(super) struct Learner {
     pub fitting: Fitting,
     /// What a row costs, in seconds.
     row_seconds: f64,
-    /// The series to try in the next round.
-    latest: Option<Arc<Fitted>>,
+    /// To try in the next round.
+    latest: Option<Latest>,
     /// How the plain moves and the best walks did in the last whole round.
     plain: Option<Part>,
     best: Option<(Walks, Part)>,
-    /// The error of those walks' series in that round, in nats.
+    /// The error of those walks' series in that round, in nats, and that of the series which led before.
     error: Option<f64>,
+    earlier_error: Option<f64>,
 }
 
 impl Learner {
     pub(super) fn new(crew: Crew, row_seconds: f64) -> Self {
         let fitting = Fitting::new(crew.model.levels(), crew.beta);
-        Self { crew, fitting, row_seconds, latest: None, plain: None, best: None, error: None }
+        let (latest, plain, best, error, earlier_error) = Default::default();
+        Self { crew, fitting, row_seconds, latest, plain, best, error, earlier_error }
     }
 
     /// Takes whole steps, of about so many `evaluations` in all.
     pub(super) fn round(&mut self, evaluations: f64, budget: Budget) -> Result<()> {
-        let (trials, plain_rows) = (self.trials(), self.plain_rows());
+        let best = self.best.as_ref().map(|best| &best.0);
+        let trials = self.latest.as_ref().map_or(Vec::new(), |latest| latest.trials(best));
+        let plain_rows = self.plain_rows();
         let share =
             TRIAL_SHARE * self.lead_of_walks().map_or(1.0, |lead| lead.clamp(LEAST_TRIAL, 1.0));
         let mut stages = self.crew.tally.plain_stages(&self.crew.model, self.crew.beta)?;
         let (plain, moves) = (stages.len(), in_order(&stages));
-        for Walks { fitted, length } in &trials {
-            let window = ((LENGTHS[*length] * moves.len() as f64) as usize).max(2);
-            let windows = (share * plain_rows.max(LENGTHS[*length].recip())) as f32;
-            stages.push(Stage {
-                moves: moves.clone(),
-                guide: fitted.guide.clone(),
-                window,
-                windows,
-            });
+        for walks in &trials {
+            let windows = share * plain_rows.max(walks.passes().recip());
+            stages.push(walks.stage(&moves, windows as f32));
         }
         let exploring = (MOST_EXPLORING - self.crew.tally.flip_acceptance()).max(LEAST_EXPLORING);
         let step = plain_rows * (1.0 + share * trials.len() as f64) / (1.0 - exploring);
@@ -89,32 +90,20 @@ impl Learner {
             return Ok(());
         }
         let spread = self.crew.tally.spread();
-        let part =
-            |some: Range<usize>| Part::measured(&stages[some.clone()], &counts[some], spread);
+        let part = |some: Range<usize>| {
+            Part::measured(&stages[some.clone()], &counts[some], spread, &self.crew.model)
+        };
         self.plain = Some(part(0..plain));
         let tried = trials.into_iter().zip(plain..).map(|(walks, at)| (walks, part(at..at + 1)));
-        self.best = tried.max_by(|a, b| self.rank(a).total_cmp(&self.rank(b)));
-        self.error = self.best.as_ref().and_then(|best| self.fitting.error(&best.0.fitted));
+        let ranked = tried.map(|(walks, part)| {
+            let error = self.fitting.error(&walks.fitted);
+            let handicap = 1.0 + HANDICAP_FOR_A_NAT * error.unwrap_or(0.0);
+            (part.merit(self.row_seconds) / handicap, (walks, part), error)
+        });
+        let best = ranked.max_by(|a, b| a.0.total_cmp(&b.0));
+        self.earlier_error = self.best.as_ref().and_then(|best| self.fitting.error(&best.0.fitted));
+        (self.best, self.error) = best.map_or((None, None), |(_, best, error)| (Some(best), error));
         Ok(())
-    }
-
-    /// The best walks so far, and those of about their length on the latest series.
-    fn trials(&self) -> Vec<Walks> {
-        let Some(latest) = &self.latest else { return Vec::new() };
-        let best = self.best.as_ref().map(|best| &best.0);
-        let length = best.map_or(FIRST_LENGTH, |best| best.length);
-        let lengths = length.saturating_sub(1)..LENGTHS.len().min(length + 2);
-        let earlier = best.filter(|best| !self.is_latest(best)).cloned();
-        lengths.map(|length| Walks { fitted: latest.clone(), length }).chain(earlier).collect()
-    }
-
-    fn is_latest(&self, walks: &Walks) -> bool {
-        self.latest.as_ref().is_some_and(|latest| Arc::ptr_eq(latest, &walks.fitted))
-    }
-
-    fn rank(&self, (walks, part): &(Walks, Part)) -> f64 {
-        let handicap = if self.is_latest(walks) { 1.0 } else { LEAD_OF_AN_EARLIER_FIT };
-        part.merit(self.row_seconds) / handicap
     }
 
     /// The evaluations in a pass of the plain moves, as far as they are known.
@@ -128,8 +117,14 @@ impl Learner {
     pub(super) fn refit(&mut self, budget: Budget) -> Result<()> {
         let allowance = FITTING_WORK * self.row_seconds * self.crew.scored as f64;
         let marginals = self.crew.tally.marginals(0.0);
-        if let Some(fitted) = self.fitting.refit(&marginals, allowance as u64, budget)? {
-            self.latest = Some(fitted);
+        if let Some(whole) = self.fitting.refit(&marginals, allowance as u64, budget)? {
+            let Crew { model, members, .. } = &self.crew;
+            let states = members.iter().map(|one| &one.state[..]);
+            let pairwise = match model.constraints().is_none() && !model.is_permutation() {
+                true => self.fitting.for_lanes(&whole.series, states)?,
+                false => None,
+            };
+            self.latest = Some(Latest { whole, pairwise });
         }
         Ok(())
     }
@@ -145,9 +140,12 @@ impl Learner {
         Some(best.1.merit(self.row_seconds) / plain.merit(self.row_seconds).max(f64::MIN_POSITIVE))
     }
 
-    /// The place among the lengths of the best walks, and the error of their series in nats.
-    pub(super) fn best_walks(&self) -> Option<(usize, f64)> {
-        Some((self.best.as_ref()?.0.length, self.error?))
+    /// `None` until walks have been tried.
+    pub(super) fn progress(&self) -> Option<Progress> {
+        let Walks { length, is_swept, .. } = self.best.as_ref()?.0;
+        let error = self.error?;
+        let is_improving = self.earlier_error.is_none_or(|earlier| error < IMPROVING * earlier);
+        Some(Progress { reach: (length, is_swept), error, is_improving })
     }
 
     /// The kernel, and how well its series fits. The walks are left out if they do not pay, unless the

@@ -1,5 +1,6 @@
 //! What stages gain and what they cost, and how a step is shared out between them.
 
+use crate::Reduced;
 use crate::kernels::series::Stage;
 
 /// The least share of a step's cost that a stage gets.
@@ -46,13 +47,18 @@ pub(super) struct Part {
 impl Part {
     /// From the `counts` of `stages` that make equally many passes through their lists. `spread` is the
     /// distance between independent states.
-    pub(super) fn measured(stages: &[Stage], counts: &[Counts], spread: f64) -> Self {
+    pub(super) fn measured(
+        stages: &[Stage],
+        counts: &[Counts],
+        spread: f64,
+        model: &Reduced,
+    ) -> Self {
         let steps = counts[0].windows.max(1.0) / f64::from(stages[0].windows);
         let in_a_step = |count: fn(&Counts) -> f64| counts.iter().map(count).sum::<f64>() / steps;
         let passes = passes(&stages[0]);
         let draws = passes * draws_of_a_pass(in_a_step(|one| one.changed) / passes / spread);
         let (rows, seconds) =
-            (in_a_step(|one| one.scored), stages.iter().map(Stage::seconds).sum());
+            (in_a_step(|one| one.scored), stages.iter().map(|stage| stage.seconds(model)).sum());
         Self { stages: stages.to_vec(), step: Yield { draws, rows, seconds } }
     }
 
@@ -80,7 +86,7 @@ impl Part {
 
 /// The passes through its list that a stage makes in a step. A longer window counts as one.
 fn passes(stage: &Stage) -> f64 {
-    f64::from(stage.windows) * (stage.window as f64 / stage.moves.len() as f64).min(1.0)
+    f64::from(stage.windows) * stage.passes().min(1.0)
 }
 
 /// Shares a step between a pass of the `plain` moves, and `walks` on a series with an `error` of so many

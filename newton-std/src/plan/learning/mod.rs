@@ -10,6 +10,7 @@ mod pairs;
 mod schedule;
 mod starts;
 mod tally;
+mod walks;
 
 pub(super) use merit::{Yield, draws_of_a_pass};
 pub(super) use tally::unlearnt;

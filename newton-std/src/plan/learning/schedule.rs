@@ -9,10 +9,13 @@ use crate::plan::settings::LEAST_CHAINS;
 use crate::series::MOST_FITTED;
 use crate::{Budget, Result};
 
-/// The share of a limit that learning may take, and a larger one if that is too little. Its last round is
-/// to end a little sooner.
+/// The share of a limit that learning may take, and a larger one if that is too little or the series is
+/// still improving. Its last round is to end a little sooner.
 const SHARES: [f64; 2] = [0.2, 0.4];
 const PLANNED_SHARE: f64 = 0.9;
+
+/// The share that is left to the other trials, however long learning takes.
+const LATER_SHARE: f64 = 0.1;
 
 /// Within that, it takes up to so many evaluations for each difference. Beyond the usual evaluations in
 /// all, it takes only the second number for each.
@@ -55,12 +58,21 @@ const NEGLIGIBLE_ERROR: f64 = 0.1;
 const HOPELESS_LEADS: [f64; 2] = [0.01, 0.25];
 const LEAST_FITS: usize = 2;
 
+/// A part of the run, and the evaluations that fit in it.
+#[derive(Clone, Copy)]
+struct Allowance<'a> {
+    budget: Budget<'a>,
+    evaluations: f64,
+}
+
 impl<'a> Pilot<'a> {
     /// Learns a kernel, and makes it the plan's. Returns false if the limits leave no room for that.
     pub(in crate::plan) fn learn(&mut self) -> Result<bool> {
         let (model, beta) = (self.setup.model.clone(), self.setup.beta);
         let size = if self.sizes_batches() { BATCHED_CREW } else { CREW }.max(model.workers());
-        let Some((budget, affordable)) = self.learning_budget(size) else { return Ok(false) };
+        let allowances = SHARES.map(|share| self.allowance(share, size));
+        let [first, Some(most)] = allowances else { return Ok(false) };
+        let usual @ Allowance { budget, evaluations: affordable } = first.unwrap_or(most);
         let differences = model.differences() as f64;
         let scouts = SCOUTING_SHARE * affordable / ((SCOUTING_ROUNDS + 1) as f64 * differences);
         let members = self.members((scouts as usize).min(self.scout_count()).max(LEAST_CHAINS))?;
@@ -79,8 +91,13 @@ impl<'a> Pilot<'a> {
         self.keep_most_different(&mut learner.crew.members, size)?;
         let useful =
             (PASSES * differences).min(USUAL_EVALUATIONS.max(PASSES_IF_LARGE * differences));
-        let evaluations = affordable.min(learner.crew.scored as f64 + useful);
-        self.refine(&mut learner, evaluations, budget)?;
+        let enough = learner.crew.scored as f64 + useful;
+        let limited =
+            |all: Allowance<'a>| Allowance { evaluations: all.evaluations.min(enough), ..all };
+        self.refine(&mut learner, [usual, most].map(limited))?;
+        if budget.is_spent() {
+            self.budget = self.run.slice(LATER_SHARE);
+        }
 
         self.setup.plan.evaluations += learner.crew.scored;
         let is_named = !self.settings.choice.sampler.is_auto();
@@ -91,20 +108,24 @@ impl<'a> Pilot<'a> {
         Ok(true)
     }
 
-    /// Takes ever longer rounds, until the `evaluations` are spent or the function is known.
-    fn refine(&self, learner: &mut Learner, evaluations: f64, budget: Budget) -> Result<()> {
+    /// Takes ever longer rounds, until the function is known or the `usual` allowance is spent. A series
+    /// that is improving, or known, gets the `most`.
+    fn refine(&self, learner: &mut Learner, [usual, most]: [Allowance; 2]) -> Result<()> {
         for fits in 1.. {
-            let (scored, before) = (learner.crew.scored as f64, learner.best_walks());
+            let (scored, before) = (learner.crew.scored as f64, learner.progress());
+            let is_known = before.is_some_and(|before| before.error < NEGLIGIBLE_ERROR);
+            let is_promising = is_known || before.is_some_and(|before| before.is_improving);
+            let Allowance { budget, evaluations } = if is_promising { most } else { usual };
             let length = (GROWTH * scored).max(LEAST_ROUND).min(evaluations - scored);
             if budget.is_spent() || length < GROWTH * GROWTH * scored {
                 break;
             }
-            let is_known = before.is_some_and(|(_, error)| error < NEGLIGIBLE_ERROR);
             if learner.fitting.is_listening && !is_known {
                 learner.refit(budget)?;
             }
             learner.round(if is_known { LEAST_ROUND.min(length) } else { length }, budget)?;
-            let lengthens = learner.best_walks().zip(before).is_some_and(|(a, b)| a.0 > b.0);
+            let change = learner.progress().zip(before);
+            let lengthens = change.is_some_and(|(now, before)| now.reach > before.reach);
             if is_known && !lengthens || learner.crew.scored as f64 == scored {
                 break;
             }
@@ -130,16 +151,13 @@ impl<'a> Pilot<'a> {
         }
     }
 
-    /// The part of the run that learning with so many `chains` gets, and the evaluations that fit in it.
-    fn learning_budget(&self, chains: usize) -> Option<(Budget<'a>, f64)> {
-        let variables = self.setup.model.variables() as f64;
-        let least = LEAST_PASSES * LEAST_CHAINS as f64 * variables;
-        let least_seconds = LEAST_CALLS * variables * self.probe.call_seconds;
-        SHARES.into_iter().map(|share| self.run.slice(share)).find_map(|budget| {
-            let in_time = budget.left() / self.probe.seconds_in_a_batch(chains);
-            let evaluations = PLANNED_SHARE * budget.evaluations_left().min(in_time);
-            (evaluations >= least && budget.left() >= least_seconds)
-                .then_some((budget, evaluations))
-        })
+    /// A `share` of the run for learning with so many `chains`, unless that is too little.
+    fn allowance(&self, share: f64, chains: usize) -> Option<Allowance<'a>> {
+        let (variables, budget) = (self.setup.model.variables() as f64, self.run.slice(share));
+        let in_time = budget.left() / self.probe.seconds_in_a_batch(chains);
+        let evaluations = PLANNED_SHARE * budget.evaluations_left().min(in_time);
+        let is_enough = evaluations >= LEAST_PASSES * LEAST_CHAINS as f64 * variables
+            && budget.left() >= LEAST_CALLS * variables * self.probe.call_seconds;
+        is_enough.then_some(Allowance { budget, evaluations })
     }
 }

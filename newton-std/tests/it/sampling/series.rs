@@ -3,7 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-use newton_std::{Estimates, Folder, Model, Relation, Runtime, Sample, Sampler, Shape};
+use newton_std::{
+    Estimates, FactorGraph, Folder, Model, Relation, Runtime, Sample, Sampler, Shape,
+};
 
 use super::{assert_near, exact, glass, opaque, ring, weights};
 
@@ -24,6 +26,27 @@ fn with_a_fit_that_is_right() {
     let fit = found.series.unwrap();
     assert!(fit.order == 2 && fit.error < 0.1, "{fit:?}");
     assert!(found.converged && found.acceptance > Some(0.9), "{:?}", found.acceptance);
+}
+
+#[test]
+fn long_walks_on_the_pairs_leave_the_higher_terms_to_the_test() {
+    const SIDE: usize = 5;
+    let (mut graph, mut weight) = (FactorGraph::new(vec![2; SIDE * SIDE]), weights(5));
+    for site in 0..SIDE * SIDE {
+        for other in [site / SIDE * SIDE + (site + 1) % SIDE, (site + SIDE) % (SIDE * SIDE)] {
+            let coupling = weight();
+            graph.add(&[site, other], vec![coupling, -coupling, -coupling, coupling]).unwrap();
+        }
+    }
+    graph.add(&[0, 7, 14], [&[0.0; 7][..], &[1.5]].concat()).unwrap();
+    let truth = graph.build().unwrap();
+    let inner = truth.clone();
+    let alone = Model::from_fn(Shape::binary(SIDE * SIDE), move |x| inner.objective(x).unwrap());
+    for model in [alone.unwrap(), opaque(&truth)] {
+        let found = series().max_evaluations(50_000).run(&model).unwrap();
+        assert!(found.converged && found.ess.median > Some(10_000.0), "{:?}", found.ess);
+        assert_near(&found, exact(&truth).marginals());
+    }
 }
 
 #[test]
