@@ -121,8 +121,8 @@ def draws_of(name: str, seed: int) -> list[float]:
         is_seen = np.minimum(truth, 1 - truth) > 1e-3
         misses = (np.array(ours.marginals) - truth)[is_seen]
         miss = np.abs(misses / np.array(ours.standard_errors)[is_seen]).max()
-    errors = [result.max_standard_error or np.nan for result in results[:2]]
-    return [*draws, errors[0], errors[-1], float(ours.converged), miss]
+    errors = [result.max_standard_error or np.nan for result in results] + [np.nan]
+    return [*draws, *errors[:2], float(ours.converged), miss]
 
 
 def draws(pool: ProcessPoolExecutor) -> None:
@@ -132,10 +132,11 @@ def draws(pool: ProcessPoolExecutor) -> None:
     for name, runs in zip(names, tasks, strict=True):
         figures = np.array([run.result() for run in runs])
         medians, leads = np.median(figures, axis=0), figures[:, 0] / figures[:, 1]
-        errors = f"{medians[3]:.4f} / {medians[4]:.4f}"
+        errors = " / ".join(f"{error:.4f}" for error in medians[3:5] if not np.isnan(error))
         converged, miss = int(figures[:, 5].sum()), float(figures[:, 6].max())
         leading = float(np.median(leads)), float(leads.min())
-        row(name, *map(float, medians[:3]), *leading, errors, converged, miss)
+        cells = [*map(float, medians[:3]), *leading, errors, converged, miss]
+        row(name, *("" if str(cell) == "nan" else cell for cell in cells))
 
 
 def add_delete_swap(name: str, seed: int, run: int, remembers: bool) -> Array:
