@@ -156,6 +156,19 @@ fn a_cap_buys_many_more_draws_than_single_flips_get() {
 }
 
 #[test]
+fn the_heaviest_of_many_starts_is_not_dropped_under_a_tight_cap() {
+    let starts =
+        Vec::from_iter((2..22).map(|k| Vec::from_iter((0..100).map(|i| u8::from(i % k == 0)))));
+    // The last holds nearly all the probability, and no slope leads to it.
+    let needle = starts.last().unwrap().clone();
+    let score = move |x: &[u8]| if x == needle { 100.0 } else { 0.0 };
+    let model = Model::from_fn(Shape::binary(100), score).unwrap();
+    let found = Sample::new().starts(starts).max_evaluations(60_000).run(&model).unwrap();
+    assert_eq!(found.sampler, Sampler::Series);
+    assert!(!found.converged || found.marginal(0)[1] > 0.99, "{:?}", found.marginal(0));
+}
+
+#[test]
 fn a_sparse_posterior_of_thousands_of_variables_is_sampled_among_sparse_states() {
     // One of every group of four is needed, and a second is dear: only an exchange gets across.
     const GROUPS: [[usize; 4]; 2] = [[700, 701, 702, 703], [1500, 1501, 1502, 1503]];
