@@ -74,7 +74,8 @@ impl Chain {
         state: Option<&[u8]>,
     ) -> Result<(), Error<T::Error>> {
         let (shape, variables) = (target.shape(), buffers.state.len());
-        let rows = buffers.sides[0].probabilities.len().checked_div(variables).unwrap_or(0);
+        let [side, _] = &buffers.sides;
+        let rows = side.probabilities.len().checked_div(side.levels.len()).unwrap_or(0);
         let room = if L::BINARY { 2..=2 } else { 1..=rows };
         let start = state.unwrap_or(buffers.state);
         if !shape.fits(variables, room, start) {

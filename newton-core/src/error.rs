@@ -4,6 +4,7 @@ use core::fmt;
 
 /// A setting or a table that cannot be used. Its text says what was expected.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Invalid(pub(crate) &'static str);
 
 impl fmt::Display for Invalid {
@@ -16,6 +17,7 @@ impl core::error::Error for Invalid {}
 
 /// Why a step failed. The chain stays where it was, and can be stepped again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Error<E> {
     /// The target's own error.

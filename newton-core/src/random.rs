@@ -35,7 +35,7 @@ pub(crate) fn expand(seed: u64) -> impl Rng {
 
 /// One generator. Unlike `rand_xoshiro`'s, it can be built at compile time.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Generator([u32; 4]);
+pub(crate) struct Generator(pub [u32; 4]);
 
 impl Generator {
     /// An arbitrary fixed seed.

@@ -5,9 +5,9 @@ use rand_core::Rng;
 use crate::chain::Chain;
 use crate::kernel::Buffers;
 use crate::proposal::{Binary, Categorical, Side};
-use crate::{Change, Error, Invalid, Method, Step, Target};
+use crate::{Change, Error, Invalid, Method, Shape, Step, Target};
 
-/// A chain over exactly `D` variables of two levels.
+/// A chain over up to `D` variables of two levels.
 ///
 /// It starts at all zeros unless told where to [`start`](Self::start), and can live in a `static`.
 /// The crate's front page has an example.
@@ -17,7 +17,7 @@ pub struct BinarySampler<const D: usize> {
     arrays: Arrays<D, 1>,
 }
 
-/// A chain over exactly `D` variables, each of at most `L` levels.
+/// A chain over up to `D` variables, each of at most `L` levels.
 ///
 /// It starts at all zeros unless told where to [`start`](Self::start), and can live in a `static`.
 ///
@@ -36,6 +36,36 @@ pub struct CategoricalSampler<const D: usize, const L: usize> {
     arrays: Arrays<D, L>,
 }
 
+/// How many variables of a sampler's `room` a target takes. One that has none, or too many, is lent
+/// all of it, and is refused when it starts.
+#[inline(always)]
+pub(crate) fn in_use(shape: Shape, room: usize) -> usize {
+    if (1..room).contains(&shape.variables()) { shape.variables() } else { room }
+}
+
+/// The ways to seed the generator that a field owns.
+macro_rules! seed_methods {
+    ($owner:ident, seed_bytes = $seed_bytes:literal) => {
+        /// Seeds it from a number.
+        #[must_use]
+        pub fn with_seed(mut self, seed: u64) -> Self {
+            self.seed_from_u64(seed);
+            self
+        }
+
+        /// Seeds it from a number where it is, without a copy on the stack.
+        pub fn seed_from_u64(&mut self, seed: u64) {
+            self.$owner.seed_from_u64(seed);
+        }
+
+        #[doc = concat!("Seeds it with ", $seed_bytes, " bytes from any generator.")]
+        pub fn seed(&mut self, rng: &mut (impl Rng + ?Sized)) {
+            self.$owner.seed(rng);
+        }
+    };
+}
+pub(crate) use seed_methods;
+
 /// The methods that read the same in floating and in fixed point. Their types are those in scope
 /// where this is used.
 macro_rules! shared_methods {
@@ -45,22 +75,7 @@ macro_rules! shared_methods {
             Self { chain: Chain::new(method), arrays: Arrays::ZERO }
         }
 
-        /// Seeds the sampler from a number.
-        #[must_use]
-        pub fn with_seed(mut self, seed: u64) -> Self {
-            self.seed_from_u64(seed);
-            self
-        }
-
-        /// Seeds the sampler from a number where it is, without a copy on the stack.
-        pub fn seed_from_u64(&mut self, seed: u64) {
-            self.chain.seed_from_u64(seed);
-        }
-
-        #[doc = concat!("Seeds the sampler with ", $seed_bytes, " bytes from any generator.")]
-        pub fn seed(&mut self, rng: &mut (impl Rng + ?Sized)) {
-            self.chain.seed(rng);
-        }
+        crate::sampler::seed_methods!(chain, seed_bytes = $seed_bytes);
 
         /// Moves the chain to `state`. Call it again whenever the target changes, because the
         /// chain keeps the log density and the differences of its state from step to step.
@@ -69,10 +84,15 @@ macro_rules! shared_methods {
             target: &mut T,
             state: &[u8; D],
         ) -> Result<(), Error<T::Error>> {
-            self.chain.start::<$layout, T>(target, &mut self.arrays.lend(), Some(state))
+            let variables = crate::sampler::in_use(target.shape(), D);
+            self.chain.start::<$layout, T>(
+                target,
+                &mut self.arrays.lend(variables),
+                state.get(..variables),
+            )
         }
 
-        /// The current state.
+        /// The current state. Entries beyond the target's variables mean nothing.
         pub const fn state(&self) -> &[u8; D] {
             &self.arrays.state
         }
@@ -104,7 +124,8 @@ macro_rules! sampler_methods {
             &mut self,
             target: &mut T,
         ) -> Result<Step, Error<T::Error>> {
-            self.chain.advance::<$layout, T>(target, &mut self.arrays.lend(), true)
+            let variables = crate::sampler::in_use(target.shape(), D);
+            self.chain.advance::<$layout, T>(target, &mut self.arrays.lend(variables), true)
         }
 
         /// Draws the next block's proposal, if none is pending, and returns its changes without
@@ -113,7 +134,9 @@ macro_rules! sampler_methods {
             &mut self,
             target: &mut T,
         ) -> Result<&[Change], Error<T::Error>> {
-            let count = self.chain.propose::<$layout, T>(target, &mut self.arrays.lend())?;
+            let variables = crate::sampler::in_use(target.shape(), D);
+            let count =
+                self.chain.propose::<$layout, T>(target, &mut self.arrays.lend(variables))?;
             Ok(self.arrays.changes.get(..count).unwrap_or_default())
         }
 
@@ -122,7 +145,8 @@ macro_rules! sampler_methods {
             &mut self,
             target: &mut T,
         ) -> Result<Step, Error<T::Error>> {
-            self.chain.advance::<$layout, T>(target, &mut self.arrays.lend(), false)
+            let variables = crate::sampler::in_use(target.shape(), D);
+            self.chain.advance::<$layout, T>(target, &mut self.arrays.lend(variables), false)
         }
     };
 }
@@ -153,7 +177,7 @@ impl<const D: usize, const ROWS: usize> Arrays<D, ROWS> {
     };
 
     #[inline(always)]
-    fn lend(&mut self) -> Buffers<'_> {
+    fn lend(&mut self, variables: usize) -> Buffers<'_> {
         let [a, b, c, d] = &mut self.tables;
         let [first, second, tops] = &mut self.slots;
         let side = |differences, probabilities, levels| Side { differences, probabilities, levels };
@@ -161,6 +185,11 @@ impl<const D: usize, const ROWS: usize> Arrays<D, ROWS> {
             side(a.as_flattened_mut(), b.as_flattened_mut(), first),
             side(c.as_flattened_mut(), d.as_flattened_mut(), second),
         ];
-        Buffers { state: &mut self.state, sides, tops, changes: &mut self.changes }
+        Buffers {
+            state: self.state.get_mut(..variables).unwrap_or_default(),
+            sides,
+            tops,
+            changes: &mut self.changes,
+        }
     }
 }

@@ -3,7 +3,7 @@
 use core::ops::RangeInclusive;
 
 /// A level is a byte.
-const MOST_LEVELS: usize = 256;
+pub(crate) const MOST_LEVELS: usize = 256;
 
 /// How many variables a target has, and how many levels each. Levels count from 0.
 ///

@@ -15,6 +15,7 @@ pub const MOST_VARIABLES: usize = 1 << 24;
 
 /// What one step did.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Step {
     /// Whether the proposal was accepted. One that changes nothing is.

@@ -32,17 +32,28 @@
 //! accept is right to within (D + 1) · 10⁻⁸ of its value, plus 2 · 10⁻⁹.
 
 mod acceptance;
+mod anytime;
 mod chain;
+mod constraint;
 mod exponential;
+mod factors;
+mod hash;
 mod method;
+mod problem;
 mod proposal;
 mod quadratic;
+mod rounded;
 mod sampler;
 mod target;
 
+pub use anytime::{Enumerator, Estimate, Optimizer, Sampler, Verdict};
 pub use chain::Step;
+pub use constraint::Constraint;
+pub use factors::{FactorTables, Factors};
 pub use method::{Method, StepSize};
+pub use problem::Problem;
 pub use quadratic::Quadratic;
+pub use rounded::Rounded;
 pub use sampler::{BinarySampler, CategoricalSampler};
 pub use target::{FnTarget, Target, from_fn};
 
@@ -58,6 +69,7 @@ const FRACTION_BITS: u32 = 16;
 /// The chain over borrowed buffers, for the C library and the tests. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use super::anytime::internal::*;
     pub use super::chain::{Buffers, Chain, MOST_VARIABLES};
     pub use super::proposal::{Binary, CERTAIN, Categorical, Layout, Rule};
 }

@@ -7,7 +7,7 @@ use super::proposal::{Binary, Categorical};
 use super::{Method, Step, Target};
 use crate::Error;
 
-/// A chain over exactly `D` variables of two levels, in about 48 + 10 `D` bytes.
+/// A chain over up to `D` variables of two levels, in about 48 + 10 `D` bytes.
 ///
 /// It starts at all zeros unless told where to [`start`](Self::start), and can live in a `static`.
 /// The [module's page](super) has an example.
@@ -17,7 +17,7 @@ pub struct BinarySampler<const D: usize> {
     arrays: Arrays<D, 1>,
 }
 
-/// A chain over exactly `D` variables of at most `L` levels, in about 48 + (2 + 8 `L`) `D` bytes.
+/// A chain over up to `D` variables of at most `L` levels, in about 48 + (2 + 8 `L`) `D` bytes.
 ///
 /// It starts at all zeros unless told where to [`start`](Self::start), and can live in a `static`.
 ///
@@ -62,7 +62,8 @@ macro_rules! sampler_methods {
             &mut self,
             target: &mut T,
         ) -> Result<Step, Error<T::Error>> {
-            self.chain.step::<$layout, T>(target, &mut self.arrays.lend())
+            let variables = crate::sampler::in_use(target.shape(), D);
+            self.chain.step::<$layout, T>(target, &mut self.arrays.lend(variables))
         }
     };
 }
@@ -87,9 +88,14 @@ impl<const D: usize, const WIDTH: usize> Arrays<D, WIDTH> {
     const ZERO: Self = Self { state: [0; D], other: [0; D], tables: [[[0; WIDTH]; D]; 2] };
 
     #[inline(always)]
-    fn lend(&mut self) -> Buffers<'_> {
+    fn lend(&mut self, variables: usize) -> Buffers<'_> {
         let [first, second] = &mut self.tables;
         let tables = [first.as_flattened_mut(), second.as_flattened_mut()];
-        Buffers { state: &mut self.state, other: &mut self.other, tables, width: WIDTH }
+        Buffers {
+            state: self.state.get_mut(..variables).unwrap_or_default(),
+            other: &mut self.other,
+            tables,
+            width: WIDTH,
+        }
     }
 }

@@ -81,6 +81,13 @@ pub trait Target {
     fn current_log_density(&mut self, state: &[u8]) -> Result<i64, Self::Error> {
         self.log_density(state)
     }
+
+    /// For a model whose cache knows it: U of that state without the rules that forbid it, and how
+    /// many those are. An [`Optimizer`](super::Optimizer) or a [`Sampler`](super::Sampler) can then
+    /// find its way to allowed states, and between them.
+    fn relaxed(&self) -> Option<(i64, u32)> {
+        None
+    }
 }
 
 /// Makes a target that cannot fail from a closure that gives the log density in fixed point.

@@ -14,6 +14,7 @@ use crate::{Change, Error, Target};
 
 /// What one step did.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Step {
     /// Proposals made: one for each block.

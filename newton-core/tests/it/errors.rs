@@ -115,6 +115,23 @@ fn a_target_that_does_not_fit_is_refused() {
 }
 
 #[test]
+fn a_target_may_have_fewer_variables_than_there_is_room_for() {
+    let target: &mut AnyTarget = &mut from_fn(Shape::mixed(&[3, 2]), |x| f64::from(x[0] * x[1]));
+    let (mut tight, mut roomy) =
+        (CategoricalSampler::<2, 3>::new(MANA), CategoricalSampler::<40, 3>::new(MANA));
+    let bits: &mut AnyTarget = &mut from_fn(Shape::binary(10), |x| x.len() as f64);
+    let mut binary = BinarySampler::<32>::new(MANA);
+    binary.start(bits, &[1; 32]).unwrap();
+    for _ in 0..100 {
+        assert_eq!(tight.step(target), roomy.step(target));
+        assert_eq!(tight.state(), &roomy.state()[..2]);
+        assert_eq!(binary.step(bits).unwrap().log_density, 10.0);
+    }
+    let wide: &mut AnyTarget = &mut from_fn(Shape::uniform(2, 4), |_| 0.0);
+    assert_eq!(roomy.start(wide, &[0; 40]), Err(Error::Shape));
+}
+
+#[test]
 fn bad_settings_cannot_be_built() {
     for bad in [0.0, -1.0, f32::NAN, f32::INFINITY] {
         assert!(StepSize::new(bad).is_err() && JumpRate::new(bad).is_err());

@@ -13,6 +13,12 @@ pub fn console() -> impl FnMut(&[u8]) {
     }
 }
 
+/// Stands for the rest of a main loop. `measure` counts the instructions from one call to the next.
+#[inline(never)]
+pub fn tick() {
+    core::hint::black_box(());
+}
+
 /// Stops the emulator, with exit status 1 for `None`.
 pub fn exit(outcome: Option<()>) -> ! {
     loop {

@@ -9,7 +9,7 @@ use super::MANA;
 
 /// Likes ones, keeps a copy of the chain's state as its cache, and fails every 17th evaluation.
 #[derive(Default)]
-struct Flaky {
+pub struct Flaky {
     calls: usize,
     cache: [u8; 5],
 }
@@ -79,6 +79,21 @@ fn shapes_and_states_that_do_not_fit_are_refused() {
     let mut wide = CategoricalSampler::<1, 300>::new(MANA);
     assert_eq!(wide.step(&mut flat(Shape::uniform(1, 257))), Err(Error::Shape));
     assert!(wide.step(&mut flat(Shape::uniform(1, 256))).is_ok());
+}
+
+#[test]
+fn a_target_may_have_fewer_variables_than_there_is_room_for() {
+    let mut target = from_fn(Shape::mixed(&[3, 2]), |x| i64::from(ONE) * i64::from(x[0] * x[1]));
+    let (mut tight, mut roomy) =
+        (CategoricalSampler::<2, 3>::new(MANA), CategoricalSampler::<9, 3>::new(MANA));
+    let mut bits = from_fn(Shape::binary(10), |x| x.len() as i64);
+    let mut binary = BinarySampler::<32>::new(MANA);
+    binary.start(&mut bits, &[1; 32]).unwrap();
+    for _ in 0..100 {
+        assert_eq!(tight.step(&mut target), roomy.step(&mut target));
+        assert_eq!(tight.state(), &roomy.state()[..2]);
+        assert_eq!(binary.step(&mut bits).unwrap().log_density, 10);
+    }
 }
 
 #[test]

@@ -1,7 +1,9 @@
 //! What must hold of the fixed-point proposal for any input. Each property draws its case from raw
 //! bytes, and panics if it fails, so the fuzz target and the seeded tests share it.
 
+mod case;
 pub mod rig;
+pub mod solvers;
 
 use arbitrary::{Result, Unstructured};
 use newton_core::fixed::internal::{Binary, CERTAIN, Categorical, Layout};
