@@ -23,6 +23,9 @@ const NOT_FOR_SITES: [&str; 14] = [
     "maximize",
     "memory",
 ];
+/// The flags of programs and of sites, which have no tables of weights.
+const NOT_FOR_EXPORT: [&str; 7] =
+    ["dim", "program", "eval_timeout", "permutation", "penalty", "open_cost", "keep"];
 /// The samplers that need pairs of variables or factors.
 const SAMPLERS_NOT_FOR_SITES: [&str; 2] = ["sweep", "tree"];
 
@@ -46,6 +49,10 @@ pub fn fitted(command: Command) -> Command {
         }
         // Annealing sets its own temperatures.
         ("optimize", "beta") => arg.hide(true),
+        ("export", id) if NOT_FOR_EXPORT.contains(&id) => arg.hide(true),
+        ("export", "levels") => arg.help("The levels of each variable of --potts"),
+        ("export", "count") => arg.help("Exactly this many binary variables are 1"),
+        ("export", "minimize") => arg.help("The objective of a QUBO is a cost, to be made small"),
         ("compare", "samplers") => listing(arg, |value| value != "exact"),
         _ => arg,
     })

@@ -20,8 +20,8 @@
 //! 5. **The plan** (`plan`). One planner picks and tunes all that, by structure and short trial runs.
 //! 6. **Runs** (`sample`, `optimize`, `folder`). [`Sample`] begins a [`Run`], whose [`Estimates`] come
 //!    with a verdict. [`Optimize`] finds an [`Optimum`]. A [`Folder`] keeps either on disk. Start here.
-//! 7. **Tasks** (`tasks`, `compare`, `report`, `reproduce`). [`Locate`], [`Summarize`], [`Retrieve`] and
-//!    [`Compare`] are built on those runs.
+//! 7. **Tasks** (`tasks`, `compare`, `report`, `reproduce`, `export`). [`Locate`], [`Summarize`],
+//!    [`Retrieve`] and [`Compare`] are built on those runs. An [`Export`] writes a model for firmware.
 
 #[macro_use]
 mod message;
@@ -36,6 +36,7 @@ mod engine;
 mod enumeration;
 mod error;
 mod exact;
+mod export;
 mod folder;
 mod formats;
 mod grid;
@@ -81,6 +82,7 @@ use presolve::Reduced;
 
 pub use compare::{Compare, Comparison, CurvePoint, Reference, Trial};
 pub use error::{Error, ErrorKind, Result};
+pub use export::{Example, Export, Exported, Language};
 pub use folder::Folder;
 pub use formats::{Format, Reader, Vartype, write_marginals};
 #[cfg(fuzzing)]

@@ -2,6 +2,7 @@
 
 pub mod compare;
 pub mod completions;
+pub mod export;
 pub mod locate;
 pub mod merge;
 pub mod optimize;

@@ -7,6 +7,9 @@
  * The newton_fixed_ functions are a second sampler, in whole numbers, for kernels and for chips
  * without floating point.
  *
+ * The newton_solver_ functions are an optimiser, a sampler and an enumerator for a main loop. They
+ * work in whole numbers too, take constraints and evidence, and do only the work that a call grants.
+ *
  * A call that returns anything but NEWTON_OK leaves the sampler usable. Pointers are checked for
  * NULL and for alignment, and may be NULL only where that is said. Later releases add functions and
  * constants, and change none: treat a status that you do not know as a failure.
@@ -36,6 +39,18 @@
  * The same for `newton_fixed_init`.
  */
 #define NEWTON_FIXED_MEMORY_BOUND(variables, levels) (160 + (size_t)(variables) * (4 + 8 * (size_t)(levels)))
+
+/**
+ * Enough bytes for each kind of solver, as constants for static buffers. `levels` is the most that a
+ * variable has. They may grow in a later release.
+ */
+#define NEWTON_SOLVER_BYTES(variables, each, constraints) \
+    (160 + 32 * sizeof(void *) + (size_t)(variables) * (each) + (size_t)(constraints) * (32 + 4 * sizeof(void *)))
+#define NEWTON_OPTIMIZER_BYTES(variables, constraints) NEWTON_SOLVER_BYTES(variables, 4, constraints)
+#define NEWTON_SAMPLER_BYTES(variables, levels, constraints) \
+    NEWTON_SOLVER_BYTES(variables, 12 + 16 * (size_t)(levels), constraints)
+#define NEWTON_ENUMERATOR_BYTES(variables, levels, constraints) \
+    NEWTON_SOLVER_BYTES(variables, 4 + 8 * (size_t)(levels), constraints)
 
 /**
  * The fixed-point log density of a state that is not allowed. Return it as it is: add nothing to it.
@@ -88,6 +103,41 @@
 #define NEWTON_FIXED_ONE 65536
 
 /**
+ * A verdict: the chains agree, and the standard error says how closely.
+ */
+#define NEWTON_CONVERGED 0
+
+/**
+ * There are too few draws to tell, or an enumerator is not done. Grant more work.
+ */
+#define NEWTON_TOO_FEW 1
+
+/**
+ * The chains disagree. If more work does not mend that, they are caught in separate modes.
+ */
+#define NEWTON_DISAGREE 2
+
+/**
+ * The chains have not moved, so that their agreement shows nothing.
+ */
+#define NEWTON_STUCK 3
+
+/**
+ * No allowed state has been found. The constraints or the evidence may be impossible.
+ */
+#define NEWTON_NONE_ALLOWED 4
+
+/**
+ * In a factor's table, the entry that forbids a state.
+ */
+#define NEWTON_FACTOR_ZERO (-2147483647 - 1)
+
+/**
+ * For `newton_solver_observe`: lets a variable go.
+ */
+#define NEWTON_UNOBSERVED -1
+
+/**
  * A sampler that works in fixed point.
  */
 typedef struct newton_fixed_sampler newton_fixed_sampler;
@@ -96,6 +146,11 @@ typedef struct newton_fixed_sampler newton_fixed_sampler;
  * One Markov chain, its settings and its model.
  */
 typedef struct newton_sampler newton_sampler;
+
+/**
+ * An optimiser, a sampler or an enumerator, with its problem.
+ */
+typedef struct newton_solver newton_solver;
 
 /**
  * `NEWTON_OK`, or what went wrong.
@@ -181,7 +236,7 @@ typedef int64_t (*newton_fixed_difference_fn)(void *context,
 #define NEWTON_FORBIDDEN_START 8
 
 /**
- * The pointer did not come from `newton_init` or, for a fixed-point function, `newton_fixed_init`.
+ * The pointer did not come from the `init` function of a kind that this function takes.
  */
 #define NEWTON_NOT_A_SAMPLER 9
 
@@ -189,6 +244,21 @@ typedef int64_t (*newton_fixed_difference_fn)(void *context,
  * A callback called the sampler that was calling it.
  */
 #define NEWTON_BUSY 10
+
+/**
+ * The solver has not been given a model.
+ */
+#define NEWTON_NO_MODEL 11
+
+/**
+ * The solver has found no allowed state yet.
+ */
+#define NEWTON_NO_ANSWER 12
+
+/**
+ * A saved state was damaged, of a later version, or of another kind or size of solver.
+ */
+#define NEWTON_BAD_SAVE 13
 
 #ifdef __cplusplus
 extern "C" {
@@ -367,6 +437,208 @@ newton_status newton_fixed_get_log_density(newton_fixed_sampler *sampler, int64_
  * As `newton_get_count`.
  */
 newton_status newton_fixed_get_count(newton_fixed_sampler *sampler, uint32_t what, uint64_t *count);
+
+/**
+ * Makes an optimiser in the `size` bytes at `memory`, and points `*solver` to it. It looks for the
+ * allowed state with the highest U: it descends, and then anneals again and again, at temperatures
+ * that it finds itself. Give it a model with one of the `newton_solver_use_` functions.
+ *
+ * `NEWTON_OPTIMIZER_BYTES` is enough. The memory must be aligned to `NEWTON_ALIGNMENT`, and must not
+ * be moved. There may be 65,535 variables. `levels` has each one's number of levels, from 1 to 256,
+ * or is NULL if all have two. Neither it nor any other table is copied, so they can stay in flash.
+ * There is room for so many `constraints`.
+ */
+newton_status newton_solver_init_optimizer(void *memory,
+                                           size_t size,
+                                           size_t variables,
+                                           const uint16_t *levels,
+                                           size_t constraints,
+                                           newton_solver **solver);
+
+/**
+ * The same for a sampler, in `NEWTON_SAMPLER_BYTES`. Eight chains take turns, with moves of one
+ * variable and exchanges between two. It estimates marginals, and says how far they can be trusted.
+ */
+newton_status newton_solver_init_sampler(void *memory,
+                                         size_t size,
+                                         size_t variables,
+                                         const uint16_t *levels,
+                                         size_t constraints,
+                                         newton_solver **solver);
+
+/**
+ * The same for an enumerator, in `NEWTON_ENUMERATOR_BYTES`. It visits each state of a tiny model
+ * twice, and gives the exact marginals and the best state.
+ */
+newton_status newton_solver_init_enumerator(void *memory,
+                                            size_t size,
+                                            size_t variables,
+                                            const uint16_t *levels,
+                                            size_t constraints,
+                                            newton_solver **solver);
+
+/**
+ * Works for at most so many `differences`: each scores one state at most, and takes a bounded time.
+ * How the work is cut into calls does not affect the result.
+ */
+newton_status newton_solver_run(newton_solver *solver, uint32_t differences);
+
+/**
+ * Seeds an optimiser or a sampler.
+ */
+newton_status newton_solver_set_seed(newton_solver *solver, uint64_t seed);
+
+/**
+ * Makes a sampler or an enumerator weigh states by exp(`beta` U), with `beta` in fixed point. This
+ * costs no pass over the variables. The estimates begin again.
+ */
+newton_status newton_solver_set_beta(newton_solver *solver, int32_t beta);
+
+/**
+ * Makes an optimiser or a sampler begin afresh from `state`, which has `length` bytes: at least one
+ * for each variable. This is needed only where a function forbids nearly every state.
+ */
+newton_status newton_solver_start(newton_solver *solver, const uint8_t *state, size_t length);
+
+/**
+ * Writes all that a solver knows to the `size` bytes at `bytes`, and sets `*length`, which is the same
+ * at all times. With `bytes` NULL it only does that. The bytes have a version and a checksum, and are
+ * the same on every processor and in Rust.
+ */
+newton_status newton_solver_save(newton_solver *solver,
+                                 uint8_t *bytes,
+                                 size_t size,
+                                 size_t *length);
+
+/**
+ * Takes over what a solver of the same kind and size has saved. Call it once the model, the
+ * constraints and the evidence are set. It scores one state.
+ *
+ * `*resumed`, unless NULL, becomes 1 if the next run goes on where the saved one ended. It becomes 0,
+ * and that run begins afresh, if the evidence, a constraint's bounds or the present state's score
+ * are not what they were. Other changes go unnoticed.
+ */
+newton_status newton_solver_restore(newton_solver *solver,
+                                    const uint8_t *bytes,
+                                    size_t size,
+                                    uint8_t *resumed);
+
+/**
+ * Copies an optimiser's or an enumerator's best allowed state to `state`, which has `length` bytes,
+ * and sets `*log_density`. Either may be NULL. It gives `NEWTON_NO_ANSWER` until there is one.
+ */
+newton_status newton_solver_get_best(newton_solver *solver,
+                                     uint8_t *state,
+                                     size_t length,
+                                     int64_t *log_density);
+
+/**
+ * The same for the latest allowed state that a sampler's sweep has ended at. `*draws` counts those
+ * since warm-up: each time that it rises, the state is a new draw from the model.
+ */
+newton_status newton_solver_get_state(newton_solver *solver,
+                                      uint8_t *state,
+                                      size_t length,
+                                      uint32_t *draws);
+
+/**
+ * Gives a sampler's or an enumerator's marginal of a level and its standard error, both in fixed
+ * point, and the verdict on that variable. Any of them may be NULL. While nothing is known the error
+ * is `NEWTON_FIXED_ONE`. The work grows with the number of levels alone.
+ */
+newton_status newton_solver_get_marginal(newton_solver *solver,
+                                         size_t variable,
+                                         uint8_t level,
+                                         int32_t *probability,
+                                         int32_t *standard_error,
+                                         uint32_t *verdict);
+
+/**
+ * Gives the worst verdict of any variable, for the work of a marginal of each. Treat one that you do
+ * not know as a warning.
+ */
+newton_status newton_solver_get_verdict(newton_solver *solver,
+                                        uint32_t *verdict);
+
+/**
+ * Takes U from a function. `difference` may be NULL, and so may the `context` that both are handed.
+ */
+newton_status newton_solver_use_function(newton_solver *solver,
+                                         newton_fixed_log_density_fn log_density,
+                                         newton_fixed_difference_fn difference,
+                                         void *context);
+
+/**
+ * The same in floating point, which no other `newton_solver_` function links. U is rounded to fixed
+ * point, and must be smaller in size than 2^46.
+ */
+newton_status newton_solver_use_float_function(newton_solver *solver,
+                                               newton_log_density_fn log_density,
+                                               newton_difference_fn difference,
+                                               void *context);
+
+/**
+ * Takes U = sum of `linear[i]` x[i] + sum over i < j of W[i][j] x[i] x[j], for binary variables.
+ *
+ * If `starts` is NULL, `weights` is all of W, row by row. Otherwise row i has the entries from
+ * `starts[i]` up to `starts[i + 1]` of `neighbours`, in ascending order, and of `weights`. W is
+ * symmetric with zeros on its diagonal, and the sizes of a variable's weights sum to less than 2^31.
+ * `fields` is working memory, with an entry for each variable.
+ */
+newton_status newton_solver_use_quadratic(newton_solver *solver,
+                                          const int32_t *linear,
+                                          const uint32_t *starts,
+                                          const uint32_t *neighbours,
+                                          const int32_t *weights,
+                                          int32_t *fields);
+
+/**
+ * Takes U = the sum of one entry from each of so many `factors`. `newton export` writes such tables.
+ *
+ * Factor f is over the variables from `scope_starts[f]` up to `scope_starts[f + 1]` of `scopes`. Its
+ * table begins at `table_starts[f]` of the `entry_count` `entries`, and its last variable runs
+ * fastest. Variable i has a part in the factors from `member_starts[i]` up to `member_starts[i + 1]`
+ * of `members`, in ascending order. If those two are NULL, a difference looks at every factor. The
+ * solver must have been given its `levels`.
+ */
+newton_status newton_solver_use_factors(newton_solver *solver,
+                                        size_t factors,
+                                        const uint32_t *scope_starts,
+                                        const uint16_t *scopes,
+                                        const uint32_t *table_starts,
+                                        size_t entry_count,
+                                        const int32_t *entries,
+                                        const uint32_t *member_starts,
+                                        const uint32_t *members);
+
+/**
+ * Sets or replaces the constraint of this `index`: `lower` <= sum of coefficient * level <= `upper`,
+ * in plain whole numbers.
+ *
+ * `variables` has so many `terms`, in ascending order, or is NULL for all variables. `coefficients`
+ * has one for each, or is NULL for ones, which makes a count.
+ */
+newton_status newton_solver_set_constraint(newton_solver *solver,
+                                           size_t index,
+                                           size_t terms,
+                                           const uint16_t *variables,
+                                           const int32_t *coefficients,
+                                           int64_t lower,
+                                           int64_t upper);
+
+/**
+ * Holds `variable` at `level`, or lets it go for `NEWTON_UNOBSERVED`. To repeat what is known already
+ * changes nothing, so a main loop can pass on every reading.
+ */
+newton_status newton_solver_observe(newton_solver *solver,
+                                    size_t variable,
+                                    int32_t level);
+
+/**
+ * Says that a function, or a number in a table, has changed. An optimiser goes on from its best
+ * state, which it scores afresh.
+ */
+newton_status newton_solver_changed(newton_solver *solver);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -10,6 +10,7 @@ use crate::arrays::Plan;
 use crate::engine::{Engine, Open};
 use crate::memory::{Head, with};
 use crate::model::{Callbacks, Score};
+use crate::pointers::check;
 use crate::status::{self, *};
 
 pub(crate) unsafe fn memory_needed<E: Engine>(

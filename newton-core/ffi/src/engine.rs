@@ -4,7 +4,7 @@ use newton_core::internal::{Binary, Buffers, Categorical, Chain, Side};
 use newton_core::{Change, Method, StepSize, fixed};
 
 use crate::arrays::{Arena, Plan};
-use crate::model::Model;
+use crate::model::{Callbacks, Model};
 use crate::status::{self, Status};
 
 /// One Markov chain, its settings and its model.
@@ -56,7 +56,7 @@ pub(crate) struct Open<'a, E: Engine> {
     pub plan: Plan,
     pub engine: &'a mut E,
     pub buffers: E::Buffers<'a>,
-    pub model: Model<'a, E::Number>,
+    pub model: Model<'a, &'a mut Callbacks<E::Number>>,
     pub totals: &'a mut Totals,
 }
 

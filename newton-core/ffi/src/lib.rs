@@ -9,11 +9,13 @@ mod calls;
 mod engine;
 mod memory;
 mod model;
+mod pointers;
 mod settings;
 mod status;
 
 // Last, so that the header has these functions after their floating-point namesakes.
 mod fixed;
+mod solver;
 
 use core::ffi::c_void;
 
@@ -22,6 +24,7 @@ pub use fixed::*;
 pub use memory::NEWTON_ALIGNMENT;
 pub use model::{Difference, FixedDifference, FixedLogDensity, LogDensity};
 pub use settings::*;
+pub use solver::*;
 pub use status::*;
 
 /// For `newton_get_count`: proposals made, one for each block of each step.

@@ -2,9 +2,12 @@
 
 use core::{ptr, slice};
 
+use newton_core::Shape;
+
 use crate::arrays::{Arena, Plan};
 use crate::engine::{Engine, Open, Totals};
 use crate::model::{Callbacks, Model};
+use crate::pointers::check;
 use crate::status::{self, NEWTON_BAD_SHAPE, NEWTON_BUSY, NEWTON_NOT_A_SAMPLER, Status};
 
 /// An alignment that suits a sampler's memory on every platform, as a constant for a static buffer.
@@ -33,7 +36,7 @@ impl<E: Engine> Head<E> {
             return Err(NEWTON_BAD_SHAPE);
         }
         if !levels.is_null() {
-            status::check(levels)?;
+            check(levels)?;
             // SAFETY: by this function's contract.
             let levels = unsafe { slice::from_raw_parts(levels, variables) };
             if !levels.iter().all(|count| (1..=256).contains(count)) {
@@ -88,22 +91,43 @@ pub(crate) unsafe fn with<E: Engine>(
     body: &mut dyn FnMut(&mut Open<E>) -> Result<(), Status>,
 ) -> Status {
     status::of(|| {
-        let (head, busy) = (sampler.cast::<Head<E>>(), !E::MARK);
-        status::check(head)?;
-        // SAFETY: by this function's contract. The mark keeps a callback from borrowing again, and
-        // is itself never borrowed.
+        let head = sampler.cast::<Head<E>>();
+        check(head)?;
+        // SAFETY: by this function's contract, and the mark comes first in the head.
         unsafe {
-            match (*head).mark {
-                mark if mark == E::MARK => (*head).mark = busy,
-                mark if mark == busy => return Err(NEWTON_BUSY),
-                _ => return Err(NEWTON_NOT_A_SAMPLER),
-            }
-            let (plan, engine, totals) = ((*head).plan, &mut (*head).engine, &mut (*head).totals);
-            let (buffers, levels) = E::arrays(plan, Arena(head.add(1).cast()));
-            let model = Model { callbacks: &mut (*head).callbacks, levels };
-            let outcome = body(&mut Open { plan, engine, buffers, model, totals });
-            (*head).mark = E::MARK;
-            outcome
+            exclusively(head.cast(), E::MARK, || {
+                let (plan, engine, totals) =
+                    ((*head).plan, &mut (*head).engine, &mut (*head).totals);
+                let (buffers, levels) = E::arrays(plan, Arena(head.add(1).cast()));
+                let model =
+                    Model { callbacks: &mut (*head).callbacks, shape: Shape::mixed(levels) };
+                body(&mut Open { plan, engine, buffers, model, totals })
+            })
         }
     })
+}
+
+/// Runs `body` if the `mark` is the `expected` one. Meanwhile the mark keeps a callback from borrowing
+/// the same memory again.
+///
+/// # Safety
+///
+/// `mark` is readable, and writable if it is the expected one. Nothing borrows it.
+#[inline(always)]
+pub(crate) unsafe fn exclusively(
+    mark: *mut u32,
+    expected: u32,
+    body: impl FnOnce() -> Result<(), Status>,
+) -> Result<(), Status> {
+    // SAFETY: by this function's contract.
+    unsafe {
+        match *mark {
+            found if found == expected => *mark = !expected,
+            found if found == !expected => return Err(NEWTON_BUSY),
+            _ => return Err(NEWTON_NOT_A_SAMPLER),
+        }
+        let outcome = body();
+        *mark = expected;
+        outcome
+    }
 }

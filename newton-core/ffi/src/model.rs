@@ -1,5 +1,6 @@
 //! The caller's functions as a target.
 
+use core::borrow::BorrowMut;
 use core::convert::Infallible;
 use core::ffi::c_void;
 
@@ -71,23 +72,24 @@ impl<N> Callbacks<N> {
     }
 }
 
-pub(crate) struct Model<'a, N> {
-    pub callbacks: &'a mut Callbacks<N>,
-    pub levels: &'a [u16],
+/// The callbacks, which it owns or borrows, with their variables.
+pub(crate) struct Model<'a, C> {
+    pub callbacks: C,
+    pub shape: Shape<'a>,
 }
 
 /// Makes a model a target of one kind.
 macro_rules! impl_target {
     ($target:path, $number:ty, $from_fn:path) => {
-        impl $target for Model<'_, $number> {
+        impl<C: BorrowMut<Callbacks<$number>>> $target for Model<'_, C> {
             type Error = Infallible;
 
             fn shape(&self) -> Shape<'_> {
-                Shape::mixed(self.levels)
+                self.shape
             }
 
             fn log_density(&mut self, state: &[u8]) -> Result<$number, Infallible> {
-                Ok(self.callbacks.score(state))
+                Ok(self.callbacks.borrow_mut().score(state))
             }
 
             fn difference(
@@ -97,10 +99,12 @@ macro_rules! impl_target {
                 variable: usize,
                 level: u8,
             ) -> Result<$number, Infallible> {
-                if let Some(difference) = self.callbacks.quick_difference(state, variable, level) {
+                if let Some(difference) =
+                    self.callbacks.borrow_mut().quick_difference(state, variable, level)
+                {
                     return Ok(difference);
                 }
-                let mut plain = $from_fn(Shape::mixed(self.levels), |x| self.callbacks.score(x));
+                let mut plain = $from_fn(self.shape, |x| self.callbacks.borrow_mut().score(x));
                 <_ as $target>::difference(&mut plain, state, log_density, variable, level)
             }
         }

@@ -26,10 +26,16 @@ pub const NEWTON_BAD_STATE: Status = 6;
 pub const NEWTON_NOT_A_NUMBER: Status = 7;
 /// The log density of the starting state was negative infinity, or `NEWTON_FIXED_FORBIDDEN`.
 pub const NEWTON_FORBIDDEN_START: Status = 8;
-/// The pointer did not come from `newton_init` or, for a fixed-point function, `newton_fixed_init`.
+/// The pointer did not come from the `init` function of a kind that this function takes.
 pub const NEWTON_NOT_A_SAMPLER: Status = 9;
 /// A callback called the sampler that was calling it.
 pub const NEWTON_BUSY: Status = 10;
+/// The solver has not been given a model.
+pub const NEWTON_NO_MODEL: Status = 11;
+/// The solver has found no allowed state yet.
+pub const NEWTON_NO_ANSWER: Status = 12;
+/// A saved state was damaged, of a later version, or of another kind or size of solver.
+pub const NEWTON_BAD_SAVE: Status = 13;
 
 /// Describes a status in a static string. It is never NULL.
 #[unsafe(no_mangle)]
@@ -46,6 +52,9 @@ pub extern "C" fn newton_status_text(status: Status) -> *const c_char {
         NEWTON_FORBIDDEN_START => c"the starting state is forbidden",
         NEWTON_NOT_A_SAMPLER => c"the pointer is not a sampler of this kind",
         NEWTON_BUSY => c"a callback must not call its own sampler",
+        NEWTON_NO_MODEL => c"the solver has no model",
+        NEWTON_NO_ANSWER => c"no allowed state has been found",
+        NEWTON_BAD_SAVE => c"the saved state is damaged or of another kind",
         _ => c"unknown status",
     };
     text.as_ptr()
@@ -63,13 +72,4 @@ pub(crate) fn of_error(error: Error<Infallible>) -> Status {
 /// Runs a function's body, in which `?` returns a status.
 pub(crate) fn of(body: impl FnOnce() -> Result<(), Status>) -> Status {
     body().err().unwrap_or(NEWTON_OK)
-}
-
-/// Refuses a pointer that is null or misaligned.
-pub(crate) fn check<T>(pointer: *const T) -> Result<(), Status> {
-    match (pointer.is_null(), pointer.is_aligned()) {
-        (true, _) => Err(NEWTON_NULL_POINTER),
-        (_, false) => Err(NEWTON_MISALIGNED),
-        _ => Ok(()),
-    }
 }

@@ -4,6 +4,7 @@
 //! counts are then those of the model whatever the penalties are, and a chain can cross between
 //! allowed states that no single move joins.
 
+use super::beta::Beta;
 use super::change::Change;
 use super::doubt::{CHAINS, Counts, Estimate, HELD, Verdict};
 use super::engine::{Engine, RecordsMut, RecordsRef, Strategy};
@@ -47,8 +48,7 @@ pub struct Chains {
     stage: Stage,
     /// The other half of an exchange.
     pending: Change,
-    /// `None` stands for 1.
-    beta: Option<i32>,
+    beta: Beta,
     /// The chain whose turn it is, and the sweeps that it has done in it.
     chain: u8,
     sweeps: u8,
@@ -90,7 +90,7 @@ impl Strategy for Chains {
     const NEW: Self = Self {
         stage: Stage::Joining,
         pending: Change::NONE,
-        beta: None,
+        beta: Beta::ONE,
         chain: 0,
         sweeps: 0,
         turns: 0,
@@ -176,8 +176,7 @@ impl Chains {
 
     fn accepts(&self, probe: &Probe, uniform: u32) -> bool {
         let penalty = probe.penalty.saturating_mul(1 << FRACTION_BITS);
-        let log_odds =
-            probe.gain.saturating_mul(self.beta.unwrap_or(ONE).into()).saturating_sub(penalty);
+        let log_odds = probe.gain.saturating_mul(self.beta.get().into()).saturating_sub(penalty);
         !probe.score.is_lost() && passes(log_odds >> self.heat.min(HOT_SWEEPS), uniform)
     }
 
@@ -264,9 +263,9 @@ impl Chains {
 
 impl Engine<Chains> {
     /// Changes the inverse temperature. The next round of turns drops the counts as it goes.
-    pub fn set_beta(&mut self, beta: i32) {
+    pub const fn set_beta(&mut self, beta: i32) {
         let chains = &mut self.strategy;
-        if chains.beta.replace(beta).unwrap_or(ONE) != beta {
+        if chains.beta.change(beta) {
             (chains.turns, chains.sweeps, chains.draws, chains.has_moved) = (0, 0, 0, false);
         }
     }
@@ -305,7 +304,7 @@ impl Engine<Chains> {
             Ok(counts) => self.judge(&counts),
             Err(verdict) => verdict,
         });
-        verdicts.max_by_key(|&verdict| verdict as u8).unwrap_or(Verdict::NoneAllowed)
+        verdicts.max_by_key(|&verdict| verdict as u8).unwrap_or(Verdict::TooFew)
     }
 
     fn counts<'a>(

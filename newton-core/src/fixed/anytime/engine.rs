@@ -77,6 +77,15 @@ pub struct Memory<State, Rows, Records> {
 /// Memory to be written.
 pub type MemoryMut<'a, N, R = [Row]> = Memory<&'a mut [u8], &'a mut R, RecordsMut<'a, N>>;
 
+impl<N> MemoryMut<'_, N> {
+    /// The same memory, to be read.
+    pub fn show(&self) -> MemoryRef<'_, N> {
+        let Records { states, tallies, levels } = &self.records;
+        let records = Records { states: &**states, tallies: &**tallies, levels: *levels };
+        Memory { state: self.state, rows: self.rows, records }
+    }
+}
+
 /// Memory to be read.
 pub type MemoryRef<'a, N> = Memory<&'a [u8], &'a [Row], RecordsRef<'a, N>>;
 

@@ -4,6 +4,7 @@
 //! [`search`], the sampler's [`chains`] or the enumerator's [`tour`]. All work in borrowed memory,
 //! which the [`solvers`] own in Rust and the caller in C.
 
+mod beta;
 mod chains;
 mod change;
 mod doubt;

@@ -202,7 +202,7 @@ impl<const D: usize, const L: usize, const C: usize> Sampler<D, L, C> {
 
     /// Samples π(x) ∝ exp(`beta` · U(x)) from now on, with `beta` in fixed point. This costs no pass
     /// over the variables. The chains stay where they are, and the estimates begin again.
-    pub fn set_beta(&mut self, beta: i32) {
+    pub const fn set_beta(&mut self, beta: i32) {
         self.engine.set_beta(beta);
     }
 
@@ -231,7 +231,7 @@ impl<const D: usize, const L: usize, const C: usize> Sampler<D, L, C> {
 
 impl<const D: usize, const L: usize, const C: usize> Enumerator<D, L, C> {
     /// Weighs the states by exp(`beta` · U(x)), with `beta` in fixed point, and begins again.
-    pub fn set_beta(&mut self, beta: i32) {
+    pub const fn set_beta(&mut self, beta: i32) {
         self.engine.set_beta(beta);
     }
 

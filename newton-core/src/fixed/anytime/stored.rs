@@ -79,19 +79,6 @@ impl Stored for bool {
     }
 }
 
-impl Stored for Option<i32> {
-    fn write(&self, out: &mut dyn FnMut(u8)) {
-        self.is_some().write(out);
-        self.unwrap_or(0).write(out);
-    }
-
-    fn read(&mut self, next: &mut dyn FnMut() -> u8) {
-        let is_some = next() != 0;
-        self.insert(0).read(next);
-        *self = self.filter(|_| is_some);
-    }
-}
-
 impl<T: Stored> Stored for [T] {
     fn write(&self, out: &mut dyn FnMut(u8)) {
         self.iter().for_each(|entry| entry.write(out));

@@ -1,13 +1,14 @@
 //! The enumerator's strategy: every state in turn, in a reflected Gray code, which changes one
 //! variable at a time. The way out finds the likeliest state, and the way back weighs all against it.
 
+use super::beta::Beta;
 use super::engine::{Engine, RecordsMut, RecordsRef, Strategy};
 use super::stored::{stored, stored_variants};
 use super::walk::{Rows, Walk};
 use crate::Error;
 use crate::entries::at;
 use crate::fixed::exponential::exp_minus;
-use crate::fixed::{FORBIDDEN, FRACTION_BITS, ONE, Target};
+use crate::fixed::{FORBIDDEN, FRACTION_BITS, Target};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Stage {
@@ -21,8 +22,7 @@ enum Stage {
 #[derive(Clone, Debug)]
 pub struct Tour {
     stage: Stage,
-    /// `None` stands for 1.
-    beta: Option<i32>,
+    beta: Beta,
     /// Whether the levels of the variables that can move have an odd sum.
     is_odd: bool,
     /// The highest and the lowest U of an allowed state.
@@ -38,8 +38,14 @@ stored!(Tour { stage, beta, is_odd, best, worst, total });
 impl Strategy for Tour {
     type Tally = u64;
 
-    const NEW: Self =
-        Self { stage: Stage::Starting, beta: None, is_odd: false, best: 0, worst: 0, total: 0 };
+    const NEW: Self = Self {
+        stage: Stage::Starting,
+        beta: Beta::ONE,
+        is_odd: false,
+        best: 0,
+        worst: 0,
+        total: 0,
+    };
     const TAG: u8 = b'E';
     const STATES: usize = 1;
     const TALLIES: usize = 1;
@@ -101,7 +107,7 @@ impl Tour {
             }
             return;
         }
-        let beta = self.beta.unwrap_or(ONE);
+        let beta = self.beta.get();
         let likeliest = if beta < 0 { self.worst } else { self.best };
         let shortfall = likeliest.abs_diff(log_density).saturating_mul(beta.unsigned_abs().into());
         let weight = exp_minus(shortfall).into();
@@ -118,9 +124,9 @@ impl Tour {
 
 impl Engine<Tour> {
     /// Changes the inverse temperature, and begins again.
-    pub fn set_beta(&mut self, beta: i32) {
-        if self.strategy.beta.replace(beta).unwrap_or(ONE) != beta {
-            self.forget();
+    pub const fn set_beta(&mut self, beta: i32) {
+        if self.strategy.beta.change(beta) {
+            (self.variables, self.strategy.stage) = (0, Stage::Starting);
         }
     }
 

@@ -1,0 +1,105 @@
+//! A model as source code for firmware: `tables` lays it out, `scale` and `constraints` round it to whole
+//! numbers, and `rust` or `c` writes it.
+
+mod c;
+mod constraints;
+mod footprint;
+mod rust;
+mod scale;
+mod source;
+mod tables;
+mod whole;
+
+use crate::{Model, Result};
+use whole::WholeModel;
+
+/// The language of an [`Export`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Language {
+    /// A module that needs newton-core alone.
+    Rust,
+    /// A file to include, which needs `newton.h` and `libnewton.a` alone.
+    C,
+}
+
+/// A `main` function that tries an exported model on the host, in under a second.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Example {
+    /// Prints `objective VALUE`.
+    Optimize,
+    /// Prints each variable's name and the probabilities of its levels.
+    Sample,
+}
+
+/// Writes a model's tables, constraints and names as whole-number constants, for newton-core's solvers.
+///
+/// ```
+/// use newton_std::{Export, Language, Model};
+///
+/// let exported = Export::new(Language::Rust).run(&Model::ising(4, 4, 0.25, 0.0)?)?;
+/// assert!(exported.source.contains("pub const VARIABLES: usize = 16;"));
+/// assert_eq!(exported.rounding_error, 0.0);
+/// # Ok::<(), newton_std::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Export {
+    language: Language,
+    example: Option<Example>,
+}
+
+/// A model as source code, with what it needs on a 32-bit chip. Sizes are in bytes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Exported {
+    /// The whole file.
+    pub source: String,
+    /// The flash that the tables and constraints take.
+    pub table_flash: usize,
+    /// That of the names, which are linked only if they are used.
+    pub name_flash: usize,
+    /// Roughly that of the optimiser's or the sampler's code, on a Cortex-M0.
+    pub code_flash: usize,
+    /// The RAM of an optimiser with the model's working memory, without the stack.
+    pub optimizer_ram: usize,
+    /// The same for a sampler.
+    pub sampler_ram: usize,
+    /// The most that rounding changed a term of the objective, in the objective's units.
+    pub rounding_error: f64,
+    /// What else rounding has changed.
+    pub warnings: Vec<String>,
+}
+
+impl Export {
+    /// An export without a `main` function.
+    pub fn new(language: Language) -> Self {
+        Self { language, example: None }
+    }
+
+    /// Adds a `main` function.
+    #[must_use]
+    pub fn example(self, example: Example) -> Self {
+        Self { example: Some(example), ..self }
+    }
+
+    /// Fails for a function or a facility problem, and for numbers that do not fit 32 bits.
+    pub fn run(&self, model: &Model) -> Result<Exported> {
+        let whole = WholeModel::new(model)?;
+        let source = match self.language {
+            Language::Rust => rust::write(&whole, self.example),
+            Language::C => c::write(&whole, self.example),
+        };
+        let in_c = self.language == Language::C;
+        Ok(Exported {
+            source,
+            table_flash: footprint::tables(&whole),
+            name_flash: footprint::names(&whole),
+            code_flash: footprint::code(&whole, in_c),
+            optimizer_ram: footprint::optimizer(&whole, in_c),
+            sampler_ram: footprint::sampler(&whole, in_c),
+            rounding_error: whole.scale.error,
+            warnings: whole.warnings,
+        })
+    }
+}
