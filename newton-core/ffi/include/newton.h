@@ -45,7 +45,7 @@
  * variable has. They may grow in a later release.
  */
 #define NEWTON_SOLVER_BYTES(variables, each, constraints) \
-    (160 + 32 * sizeof(void *) + (size_t)(variables) * (each) + (size_t)(constraints) * (32 + 4 * sizeof(void *)))
+    (176 + 32 * sizeof(void *) + (size_t)(variables) * (each) + (size_t)(constraints) * (32 + 4 * sizeof(void *)))
 #define NEWTON_OPTIMIZER_BYTES(variables, constraints) NEWTON_SOLVER_BYTES(variables, 4, constraints)
 #define NEWTON_SAMPLER_BYTES(variables, levels, constraints) \
     NEWTON_SOLVER_BYTES(variables, 12 + 16 * (size_t)(levels), constraints)

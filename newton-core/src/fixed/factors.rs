@@ -95,7 +95,8 @@ fn part<'a, T>(all: &'a [T], starts: &[u32], index: usize) -> &'a [T] {
 /// Whether `starts` cuts so many `entries` into so many `parts`.
 fn frames(starts: &[u32], parts: usize, entries: usize) -> bool {
     starts.len() == parts + 1
-        && starts.is_sorted()
+        // Plain `is_sorted` links a panic.
+        && starts.is_sorted_by(|a, b| a <= b)
         && (at(starts, 0), at(starts, parts) as usize) == (0, entries)
 }
 

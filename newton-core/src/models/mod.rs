@@ -90,7 +90,8 @@ impl<'a, W: Number> Graph<'a, W> {
     ) -> Result<Self, Invalid> {
         let graph = Self::unchecked(starts, neighbours, weights);
         let framed = starts.first() == Some(&0)
-            && starts.is_sorted()
+            // Plain `is_sorted` links a panic.
+            && starts.is_sorted_by(|a, b| a <= b)
             && starts.last().map(|&end| end as usize) == Some(neighbours.len())
             && neighbours.len() == weights.len();
         let mirrored = |i: usize| {

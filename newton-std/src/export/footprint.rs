@@ -8,7 +8,7 @@ const CONSTRAINT: usize = 32;
 const ROW: usize = 16;
 
 /// A solver without its arrays, with the problem and the model that it works on.
-const SOLVER: usize = 288;
+const SOLVER: usize = 304;
 
 pub(super) fn tables(whole: &WholeModel) -> usize {
     whole.arrays().iter().map(|array| array.bytes()).sum::<usize>()

@@ -63,7 +63,7 @@ impl Plan {
     fn size<S: Strategy>(self) -> Option<usize> {
         // As `NEWTON_SOLVER_BYTES` has it.
         const POINTER: usize = size_of::<usize>();
-        const { assert!(size_of::<Head>() + size_of::<Engine<S>>() <= 160 + 32 * POINTER) };
+        const { assert!(size_of::<Head>() + size_of::<Engine<S>>() <= 176 + 32 * POINTER) };
         const { assert!(size_of::<Constraint>() + size_of::<Row>() <= 32 + 4 * POINTER) };
         let tallies = S::TALLIES * self.tallied::<S>() * size_of::<S::Tally>();
         let per_variable = tallies + size_of::<Option<u8>>() + 1 + S::STATES;

@@ -2,14 +2,19 @@
 //! that the program uses.
 
 use core::convert::Infallible;
+use core::mem::ManuallyDrop;
 
-use newton_core::fixed::{Factors, Target};
+use newton_core::fixed::{Factors, Rounded, Target};
 use newton_core::{Error, Shape};
 
+use crate::model::{Callbacks, Model};
 use crate::status::{self, Status};
 
 /// Memory for the largest of them.
-pub(super) type Room = Factors<'static>;
+pub(super) union Room {
+    _factors: ManuallyDrop<Factors<'static>>,
+    _rounded: ManuallyDrop<Rounded<Model<'static, Callbacks<f64>>>>,
+}
 
 /// How a model fails.
 pub(super) trait Failure {

@@ -13,10 +13,17 @@ pub fn console() -> impl FnMut(&[u8]) {
     }
 }
 
-/// Stands for the rest of a main loop. `measure` counts the instructions from one call to the next.
+/// Stands for the rest of a main loop. `worst` counts the instructions from one call to the next.
 #[inline(never)]
 pub fn tick() {
     core::hint::black_box(());
+}
+
+/// Ends a series of ticks, for which `worst` prints one figure.
+#[inline(never)]
+pub fn lap() {
+    // The number keeps this from being merged with `tick`.
+    core::hint::black_box(0);
 }
 
 /// Stops the emulator, with exit status 1 for `None`.

@@ -6,11 +6,12 @@
 mod report;
 mod self_test;
 pub mod sensors;
+mod shedding;
 pub mod symbols;
 
 use newton_core::{BinarySampler, CategoricalSampler, Method, StepSize, fixed};
 
-pub use report::{Console, Outcome};
+pub use report::{Console, Outcome, print_line};
 
 const MANA: Method = Method::mana(StepSize::DEFAULT);
 const FIXED_MANA: fixed::Method = fixed::Method::mana(fixed::StepSize::DEFAULT);
@@ -52,6 +53,7 @@ pub fn run(samplers: &mut Samplers, console: &mut Console) -> Option<()> {
     sensors::FEW_FIXED
         .choose(&mut samplers.few_fixed_sensors, 1)?
         .print("few fixed sensors", console);
+    shedding::run(console)?;
     self_test::run(console)
 }
 

@@ -41,7 +41,8 @@ impl Fingerprint {
     }
 }
 
-pub(crate) fn print_line(
+/// Prints `job, what: 1 2 3`.
+pub fn print_line(
     console: &mut Console,
     job: &str,
     what: &str,

@@ -14,6 +14,8 @@ use crate::fixed::{FORBIDDEN, FRACTION_BITS, Target};
 enum Stage {
     Starting,
     Out,
+    /// Clearing the tallies, a variable at a time.
+    Turning,
     Back,
     Done,
 }
@@ -32,7 +34,7 @@ pub struct Tour {
     total: u64,
 }
 
-stored_variants!(Stage [Starting, Out, Back, Done]);
+stored_variants!(Stage [Starting, Out, Turning, Back, Done]);
 stored!(Tour { stage, beta, is_odd, best, worst, total });
 
 impl Strategy for Tour {
@@ -64,13 +66,20 @@ impl Strategy for Tour {
                 return Ok(());
             }
             self.stage = Stage::Out;
+        } else if self.stage == Stage::Turning {
+            let first = usize::from(walk.walker.variable) * records.levels;
+            records.tallies.iter_mut().skip(first).take(records.levels).for_each(|sum| *sum = 0);
+            if !walk.next_variable() {
+                return Ok(());
+            }
+            self.stage = Stage::Back;
         } else if let Some((variable, level)) = self.next_change(walk) {
             let probe = walk.probe(variable, level, |_| 0).map_err(Error::Target)?;
             walk.keep(&probe);
             self.is_odd ^= true;
         } else if self.stage == Stage::Out && self.best != FORBIDDEN {
-            records.tallies.fill(0);
-            self.stage = Stage::Back;
+            self.stage = Stage::Turning;
+            return Ok(());
         } else {
             self.stage = Stage::Done;
             return Ok(());

@@ -14,7 +14,7 @@ fn main() -> ! {
     let Some(model) = sensors::ALL_FIXED.model(MODEL_FIELDS) else { exit(None) };
     let mut problem = Problem::new(model);
     OPTIMIZER.seed_from_u64(1);
-    for _ in 0..3_000 {
+    for _ in 0..2_000 {
         tick();
         if OPTIMIZER.run(&mut problem, 1).is_err() {
             exit(None);

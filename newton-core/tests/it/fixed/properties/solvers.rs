@@ -28,7 +28,7 @@ pub fn normalised(bytes: &mut Unstructured) -> Result<()> {
 
     let mut enumerator = Enumerator::<D, L, C>::new();
     enumerator.set_beta(beta);
-    enumerator.run(problem, 2 * case.states.len() as u32 + 8).unwrap();
+    enumerator.run(problem, 2 * case.states.len() as u32 + 12).unwrap();
     assert!(enumerator.is_done());
     assert_eq!(enumerator.best().map(|best| best.1), optimum);
 
