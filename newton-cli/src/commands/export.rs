@@ -50,13 +50,17 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     print(|out| out.write_all(exported.source.as_bytes()))?;
 
     note(describe(&model));
+    for (task, flash, ram) in [
+        ("optimize", exported.optimizer_flash, exported.optimizer_ram),
+        ("sample", exported.sampler_flash, exported.sampler_ram),
+    ] {
+        note(format_args!(
+            "to {task}: about {flash} bytes of flash, and {ram} of RAM besides the stack"
+        ));
+    }
+    let (tables, names) = (exported.table_flash, exported.name_flash);
     note(format_args!(
-        "flash: {} bytes of tables, at most {} of code, and {} of names if they are used",
-        exported.table_flash, exported.code_flash, exported.name_flash
-    ));
-    note(format_args!(
-        "RAM: {} bytes to optimise or {} to sample, besides the stack",
-        exported.optimizer_ram, exported.sampler_ram
+        "tables: {tables} bytes of that flash; the names add {names} if they are used"
     ));
     match exported.rounding_error {
         0.0 => note("largest rounding error: 0"),

@@ -7,6 +7,7 @@ mod constraints;
 mod dialects;
 mod docs;
 mod evaluations;
+mod exports;
 mod folders;
 mod locate;
 mod models;

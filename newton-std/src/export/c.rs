@@ -56,8 +56,7 @@ fn constants(whole: &WholeModel) -> String {
     let (unit, beta, sense) = (whole.scale.unit, whole.scale.beta, whole.model.sense());
     let (offset, sign) =
         (sense.orient(whole.offset), if sense.orient(1.0) < 0.0 { '-' } else { '+' });
-    let fields =
-        if whole.is_quadratic() { (size_of::<i32>() * variables).next_multiple_of(8) } else { 0 };
+    let fields = whole.field_bytes();
     format!(
         "\
 #define MODEL_VARIABLES {variables}

@@ -1,5 +1,5 @@
-//! The bytes that an exported model takes on a 32-bit chip. The bare-metal checks compare them with
-//! programs that were built from an export.
+//! The bytes that an exported model takes on a 32-bit chip. The bare-metal checks compare those
+//! for C with programs that were built from an export.
 
 use super::whole::WholeModel;
 
@@ -27,31 +27,30 @@ pub(super) fn names(whole: &WholeModel) -> usize {
     of_variables.chain(of_levels).map(|length| length + REFERENCE).sum()
 }
 
-/// Measured, and rounded up to a kilobyte. C always links the code for constraints.
-pub(super) fn code(whole: &WholeModel, in_c: bool) -> usize {
-    let has_penalties = !whole.constraints.is_empty() || !whole.is_quadratic();
-    1024 * if in_c {
-        11
-    } else if has_penalties {
-        8
-    } else {
-        6
-    }
+/// The code of a whole program on a Cortex-M0, as measured: with an optimiser, and what a sampler with
+/// its estimates adds.
+const RUST_CODE: usize = 4_300;
+const C_CODE: usize = 10_300;
+const SAMPLER_CODE: usize = 3_200;
+/// What these add in Rust. C always links them.
+const FACTOR_CODE: usize = 900;
+const CONSTRAINT_CODE: usize = 1_800;
+
+/// The flash and the RAM of an optimiser.
+pub(super) fn optimizer(whole: &WholeModel, in_c: bool) -> (usize, usize) {
+    let of_factors = if whole.is_quadratic() { 0 } else { FACTOR_CODE };
+    let of_constraints = if whole.constraints.is_empty() { 0 } else { CONSTRAINT_CODE };
+    let code = if in_c { C_CODE } else { RUST_CODE + of_factors + of_constraints };
+    (code + tables(whole), ram(whole, 2, in_c))
 }
 
-pub(super) fn optimizer(whole: &WholeModel, in_c: bool) -> usize {
-    ram(whole, 2, in_c)
-}
-
-pub(super) fn sampler(whole: &WholeModel, in_c: bool) -> usize {
-    ram(whole, 10 + 16 * whole.most_levels(), in_c)
+/// Those of a sampler.
+pub(super) fn sampler(whole: &WholeModel, in_c: bool) -> (usize, usize) {
+    (optimizer(whole, in_c).0 + SAMPLER_CODE, ram(whole, 10 + 16 * whole.most_levels(), in_c))
 }
 
 fn ram(whole: &WholeModel, per_variable: usize, in_c: bool) -> usize {
-    let (evidence, field) =
-        (size_of::<Option<u8>>(), if whole.is_quadratic() { size_of::<i32>() } else { 0 });
     let per_constraint = ROW + if in_c { CONSTRAINT } else { 0 };
-    SOLVER
-        + (per_variable + evidence + field) * whole.model.variables()
-        + per_constraint * whole.constraints.len()
+    let arrays = (per_variable + size_of::<Option<u8>>()) * whole.model.variables();
+    SOLVER + whole.field_bytes() + arrays + per_constraint * whole.constraints.len()
 }

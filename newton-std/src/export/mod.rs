@@ -55,16 +55,18 @@ pub struct Export {
 pub struct Exported {
     /// The whole file.
     pub source: String,
-    /// The flash that the tables and constraints take.
-    pub table_flash: usize,
-    /// That of the names, which are linked only if they are used.
-    pub name_flash: usize,
-    /// Roughly that of the optimiser's or the sampler's code, on a Cortex-M0.
-    pub code_flash: usize,
-    /// The RAM of an optimiser with the model's working memory, without the stack.
+    /// Roughly the flash of a Cortex-M0 program that optimises the model, tables included.
+    pub optimizer_flash: usize,
+    /// Its RAM at most, without the stack.
     pub optimizer_ram: usize,
-    /// The same for a sampler.
+    /// The flash of one that samples it.
+    pub sampler_flash: usize,
+    /// The RAM of that.
     pub sampler_ram: usize,
+    /// The tables' and the constraints' part of either flash.
+    pub table_flash: usize,
+    /// What the names add, if they are used.
+    pub name_flash: usize,
     /// The most that rounding changed a term of the objective, in the objective's units.
     pub rounding_error: f64,
     /// What else rounding has changed.
@@ -91,13 +93,16 @@ impl Export {
             Language::C => c::write(&whole, self.example),
         };
         let in_c = self.language == Language::C;
+        let (optimizer_flash, optimizer_ram) = footprint::optimizer(&whole, in_c);
+        let (sampler_flash, sampler_ram) = footprint::sampler(&whole, in_c);
         Ok(Exported {
             source,
+            optimizer_flash,
+            optimizer_ram,
+            sampler_flash,
+            sampler_ram,
             table_flash: footprint::tables(&whole),
             name_flash: footprint::names(&whole),
-            code_flash: footprint::code(&whole, in_c),
-            optimizer_ram: footprint::optimizer(&whole, in_c),
-            sampler_ram: footprint::sampler(&whole, in_c),
             rounding_error: whole.scale.error,
             warnings: whole.warnings,
         })

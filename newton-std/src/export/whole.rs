@@ -94,6 +94,12 @@ impl<'a> WholeModel<'a> {
         !matches!(self.layout, Layout::Factors(_))
     }
 
+    /// The model's working memory, padded to a solver's alignment.
+    pub(super) fn field_bytes(&self) -> usize {
+        let fields = if self.is_quadratic() { self.model.variables() } else { 0 };
+        (fields * size_of::<i32>()).next_multiple_of(align_of::<u64>())
+    }
+
     pub(super) fn most_levels(&self) -> usize {
         self.levels().max().unwrap_or(1)
     }
