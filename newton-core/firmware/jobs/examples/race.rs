@@ -151,23 +151,23 @@ fn race(job: &str, target: impl Target<Error = Infallible>) {
 fn main() {
     race("32 sensors", sensors::ALL_FIXED.model(&mut [0; 32]).expect("the tables are valid"));
     let (radios, within_five) = ((24, 11), |apart: u8| 5_u8.saturating_sub(apart).into());
-    for seed in 101..=103 {
+    for seed in 201..=203 {
         let fading = |distance: f64, _: &mut Random| 1e3 / (1.0 + 36.0 * distance * distance);
         race(
-            &format!("24 radios on 11 channels, layout {}", seed - 100),
+            &format!("24 radios on 11 channels, layout {}", seed - 200),
             Pairs::new(seed, radios, within_five, fading),
         );
     }
     let at_random = |_, random: &mut Random| 100.0 * uniform(random);
-    race("the same, with random weights", Pairs::new(104, radios, within_five, at_random));
+    race("the same, with random weights", Pairs::new(204, radios, within_five, at_random));
     let next_door = |apart: u8| 2_u8.saturating_sub(apart).pow(2).into();
     race(
         "the same, where only next channels overlap",
-        Pairs::new(105, radios, next_door, at_random),
+        Pairs::new(205, radios, next_door, at_random),
     );
     let either_sign = |_, random: &mut Random| 200.0 * uniform(random) - 100.0;
     race(
         "a spin glass of 64 bits",
-        Pairs::new(106, (64, 2), |apart| 1 - 2 * i64::from(apart), either_sign),
+        Pairs::new(206, (64, 2), |apart| 1 - 2 * i64::from(apart), either_sign),
     );
 }

@@ -23,6 +23,10 @@ const HOT_SWEEPS: u8 = 10;
 const SHORTEST_TURN: u8 = 16;
 const LONGEST_TURN: u8 = 64;
 
+/// From twice this many rounds on, each doubling of the run adds as many counts as these rounds do. As
+/// each doubling also halves the counts, they stay below 2¹⁵.
+const FULLY_COUNTED_ROUNDS: u32 = 256;
+
 /// After a sweep, the penalties that are being paid rise. If there are none, all fall by half as
 /// much. After warm-up the steps are small and shrink with each round, so that they leave no bias.
 const WARM_UP_RISE: i32 = OCTAVE / 4;
@@ -140,6 +144,16 @@ impl Chains {
         self.turns / CHAINS as u32
     }
 
+    /// Whether this sweep is counted. A long run counts ever fewer, so that 16 bits always suffice.
+    fn is_counting(&self) -> bool {
+        let sweep = self.round().wrapping_mul(LONGEST_TURN.into()).wrapping_add(self.sweeps.into());
+        let mut stride = 1;
+        while 2 * stride <= self.round() / FULLY_COUNTED_ROUNDS {
+            stride *= 2;
+        }
+        self.round() > 0 && sweep & (stride - 1) == 0
+    }
+
     /// Where the state of the chain whose turn it is begins.
     fn place<T, R: Rows + ?Sized>(&self, walk: &Walk<T, R>) -> usize {
         (1 + usize::from(self.chain)) * walk.state.len()
@@ -195,13 +209,13 @@ impl Chains {
         let fades = self.sweeps == 0 && self.round() > 1 && self.round().is_power_of_two();
         if self.round() == 0 || is_held {
             counts.fill(0);
-        } else if fades || at(counts, level.into()) == HELD - 1 {
+        } else if fades {
             // Rounding up or down at random keeps a rare level's count fair.
             let coin = walk.walker.generator.0[0] & 1;
             counts.iter_mut().for_each(|count| *count = ((u32::from(*count) + coin) / 2) as u16);
         }
         if let Some(count) = counts.get_mut(usize::from(level)) {
-            let is_counted = is_allowed && self.round() > 0;
+            let is_counted = is_allowed && self.is_counting();
             *count = if is_held { HELD } else { count.saturating_add(is_counted.into()) };
         }
     }

@@ -8,7 +8,7 @@ use super::walk::Walker;
 use crate::entries::at;
 
 /// The variables whose levels are tried.
-const EXAMPLES: usize = 6;
+const EXAMPLES: usize = 10;
 
 /// Goes once round a variable's levels, from the present one on.
 #[derive(Clone, Debug)]
@@ -38,6 +38,11 @@ impl Levels {
                 self.wanted |= bit(at(state, walker.below(state.len())));
             }
         }
+    }
+
+    /// Whether the variable has many levels, of which only some are tried.
+    pub fn is_thinned(&self) -> bool {
+        self.wanted != u32::MAX
     }
 
     pub fn is_empty(&self) -> bool {

@@ -17,7 +17,7 @@ const SLOWEST_COOLING: i32 = OCTAVE / 1024;
 const HEATING: i32 = OCTAVE / 2;
 
 /// The first cycle begins this far below the small losses that the first descent met.
-const FIRST_MARGIN: i32 = 2 * OCTAVE;
+const FIRST_MARGIN: i32 = 5 * OCTAVE / 2;
 
 /// A sweep is hot if it accepts one loss for this many variables, and frozen at one for that many.
 const HOT: u32 = 8;

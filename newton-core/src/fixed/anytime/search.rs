@@ -19,9 +19,9 @@ use crate::shape::MOST_LEVELS;
 /// The further changes that are tried after one that is held.
 const TRIES: u8 = 4;
 
-/// Chances in 2¹⁶: that of an exchange at least, and what each one that is kept adds to it. Each
-/// single change that is kept takes away a sixteenth.
-const LEAST_EXCHANGE_RATE: u16 = 1 << 10;
+/// Chances in 2¹⁶: that of an exchange at least, for few levels and for many, and what each one that is
+/// kept adds to it. Each single change that is kept takes away a sixteenth.
+const LEAST_EXCHANGE_RATES: [u16; 2] = [1 << 10, 1 << 12];
 const EXCHANGE_REWARD: u16 = 1 << 12;
 const EXCHANGE_DECAY: u16 = 16;
 
@@ -188,8 +188,10 @@ impl Search {
             self.schedule.note_refused(log_loss);
         }
         let is_worth_holding = if is_first {
-            let is_drawn = (random as u16) < self.exchange_rate.saturating_add(LEAST_EXCHANGE_RATE);
-            score.is_lost() || probe.penalty > 0 || is_drawn && !self.schedule.is_descending()
+            let [for_few, for_many] = LEAST_EXCHANGE_RATES;
+            let least = if self.levels.is_thinned() { for_many } else { for_few };
+            let is_drawn = (random as u16) < self.exchange_rate.saturating_add(least);
+            score.is_lost() || probe.penalty > 0 || is_drawn && self.stage == Stage::Annealing
         } else {
             (1..walk.walker.score.violated).contains(&score.violated)
         };

@@ -109,6 +109,14 @@ fn each_kind_of_trouble_is_flagged() {
 }
 
 #[test]
+fn chains_that_seldom_cross_agree_in_the_end() {
+    // They cross about once in 7,000 sweeps, so the latest 65,535 of each would never be enough.
+    let together = |x: &[u8]| if x[0] == x[1] { 0 } else { -i64::from(ONE) * 17 / 2 };
+    assert_eq!(verdict_on(2, 1, 1_000_000, together), Verdict::Disagree);
+    assert_eq!(verdict_on(2, 1, 40_000_000, together), Verdict::Converged);
+}
+
+#[test]
 fn draws_follow_the_joint_distribution() {
     // Flips that are always accepted would keep the two bits' parity for ever.
     let mut problem = Problem::new(from_fn(Shape::binary(2), |_| 0));
