@@ -22,7 +22,9 @@
 //!    shrinks it. [`Marginals`] counts the levels visited, and [`Best`] keeps the best few states.
 //!
 //! [`fixed`] has the first four layers again in whole numbers, for operating-system kernels and
-//! chips without floating point. `Marginals` and `Best` serve it too.
+//! chips without floating point. `Marginals` and `Best` serve it too. It also has the solvers for a
+//! main loop, which keep to a grant of work: [`fixed::Optimizer`], [`fixed::Sampler`] and
+//! [`fixed::Enumerator`].
 #![no_std]
 
 #[cfg(test)]

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use crate::support::{ROOT, Scratch};
 
-/// The pages that do not open with a `newton` command. Other checks run the code on the first three.
-const OTHER_PAGES: [&str; 6] =
-    ["embedded.md", "library.md", "python.md", "architecture.md", "method.md", "performance.md"];
+/// The pages that do not open with a `newton` command. Other checks run the code on the first two.
+const OTHER_PAGES: [&str; 5] =
+    ["library.md", "python.md", "architecture.md", "method.md", "performance.md"];
 
 /// Each command of a page, with the output that is shown under it.
 fn commands(page: &str) -> Vec<(String, String)> {
@@ -40,7 +40,13 @@ fn every_command_in_the_manual_prints_what_it_shows() {
             faults.push(format!("{name} does not open with a command and its output"));
         }
         for (command, shown) in commands {
-            let output = scratch.succeed(&command);
+            // What a command says beside a file that it writes is on standard error.
+            let line = if command.contains(" > ") {
+                format!("{{ {command}; }} 2>&1")
+            } else {
+                command.clone()
+            };
+            let output = scratch.succeed(&line);
             if !is_excerpt(&shown, &output) {
                 faults.push(format!("{name}: `{command}` now prints\n{output}"));
             }

@@ -17,6 +17,7 @@ typedef newton_status (*init_fn)(void *, size_t, size_t, const uint16_t *, size_
 
 static uint64_t calls;
 static int32_t surcharge;
+static int is_guarded = 1;
 
 static int64_t dot(const int32_t *weights, const uint8_t *state) {
     int64_t sum = 0;
@@ -26,7 +27,7 @@ static int64_t dot(const int32_t *weights, const uint8_t *state) {
 
 /* With a solver as its context it also checks that it cannot call back. */
 static int64_t thrift(void *context, const uint8_t *state, size_t variables) {
-    if (context && calls == 0) EXPECT(variables == D && newton_solver_run(context, 1) == NEWTON_BUSY);
+    if (context) is_guarded &= variables == D && newton_solver_run(context, 1) == NEWTON_BUSY;
     calls++;
     return -(dot(COSTS, state) + surcharge * state[10]) * (ONE / 16);
 }
@@ -207,5 +208,6 @@ int main(void) {
 #ifndef KERNEL
     a_function_may_be_in_floating_point();
 #endif
+    EXPECT(is_guarded);
     return summary();
 }

@@ -1,8 +1,13 @@
-//! UNA and MANA in whole numbers, for kernels and for chips without floating point.
+//! Optimising and sampling in whole numbers, for kernels and for chips without floating point.
 //!
-//! The items here mirror their namesakes at the crate's root. Every number is a count of 2⁻¹⁶, so
-//! [`ONE`] stands for 1. [`Shape`](crate::Shape), [`Marginals`](crate::Marginals) and
-//! [`Best`](crate::Best) serve both kinds of sampler.
+//! Every number is a count of 2⁻¹⁶, so [`ONE`] stands for 1. A [`Target`] scores states: a closure
+//! through [`from_fn`], a [`Quadratic`], [`Factors`], or a floating-point one that is [`Rounded`].
+//!
+//! For a main loop, put it in a [`Problem`] with its [`Constraint`]s and evidence, and grant an
+//! [`Optimizer`], a [`Sampler`] or an [`Enumerator`] some work in each tick.
+//!
+//! [`BinarySampler`] and [`CategoricalSampler`] are single chains of UNA or MANA, and mirror their
+//! namesakes at the crate's root. [`Marginals`](crate::Marginals) and [`Best`](crate::Best) serve both.
 //!
 //! ```
 //! use newton_core::Shape;
@@ -66,7 +71,8 @@ pub const FORBIDDEN: i64 = i64::MIN;
 
 const FRACTION_BITS: u32 = 16;
 
-/// The chain over borrowed buffers, for the C library and the tests. It may change in any release.
+/// The chain and the solvers over borrowed buffers, for the C library and the tests.
+/// They may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use super::anytime::internal::*;

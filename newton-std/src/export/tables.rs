@@ -1,6 +1,7 @@
 //! A model's structure as the tables of one of newton-core's whole-number models, before rounding.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 
 use crate::model::{FactorTables, IntegerTables, PairwiseTables, PottsTables, Structure};
 use crate::{Error, Model, Result};
@@ -116,22 +117,32 @@ impl FactorList {
         let table = Vec::from_iter(table);
         if table.iter().all(|&entry| entry == table[0] && entry.is_finite()) {
             self.constant += table[0];
-            return Ok(());
+        } else {
+            let start = self.store(table, scope.first().copied().unwrap_or(0))?;
+            self.add_stored(scope, start);
         }
+        Ok(())
+    }
+
+    /// Where a table of `variable` begins, once it is among the entries.
+    fn store(&mut self, table: Vec<f64>, variable: usize) -> Result<u32> {
         let next = self.entries.len() as u32;
-        let start =
-            *self.known.entry(table.iter().map(|entry| entry.to_bits()).collect()).or_insert(next);
+        let bits = table.iter().map(|entry| entry.to_bits()).collect();
+        let start = *self.known.entry(bits).or_insert(next);
         if start == next {
             for size in table.iter().map(|entry| entry.abs()).filter(|size| size.is_finite()) {
                 if size > self.reach.0 {
-                    self.reach = (size, scope[0]);
+                    self.reach = (size, variable);
                 }
             }
             self.entries.extend(table);
         }
+        check_size(self.entries.len()).map(|()| start)
+    }
+
+    fn add_stored(&mut self, scope: Vec<usize>, start: u32) {
         scope.iter().for_each(|&variable| self.members[variable].push(self.factors.len() as u32));
         self.factors.push((scope, start));
-        check_size(self.entries.len())
     }
 
     fn add_graph(&mut self, tables: &FactorTables) -> Result<()> {
@@ -145,14 +156,22 @@ impl FactorList {
 
     fn add_potts(&mut self, tables: &PottsTables) -> Result<()> {
         self.constant += tables.constant;
-        let levels = usize::from(tables.levels);
-        (0..tables.sites).try_for_each(|site| {
+        // A lattice has few weights, and each one's table can be large.
+        let (levels, mut starts) = (usize::from(tables.levels), HashMap::new());
+        for site in 0..tables.sites {
             self.add(vec![site], tables.fields_of(site).iter().copied())?;
-            tables.rows.earlier(site).try_for_each(|(other, weight)| {
+            for (other, weight) in tables.rows.earlier(site) {
                 let entry = |place| if place / levels == place % levels { weight } else { 0.0 };
-                self.add(vec![other, site], (0..levels * levels).map(entry))
-            })
-        })
+                let start = match starts.entry(weight.to_bits()) {
+                    Entry::Occupied(known) => *known.get(),
+                    Entry::Vacant(new) => {
+                        *new.insert(self.store((0..levels * levels).map(entry).collect(), site)?)
+                    }
+                };
+                self.add_stored(vec![other, site], start);
+            }
+        }
+        Ok(())
     }
 
     fn add_integers(&mut self, tables: &IntegerTables) -> Result<()> {

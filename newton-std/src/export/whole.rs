@@ -16,8 +16,8 @@ const MOST_VARIABLES: usize = u16::MAX as usize;
 const HARMLESS: f64 = 1e-3;
 const MOST_SHARE: f64 = 1e-2;
 
-/// The example enumerates a model with no more free states than this.
-const FEW_STATES: f64 = 65_536.0;
+/// The example enumerates a model if its free states have no more levels than this, all told.
+const FEW_LEVELS: f64 = 2e6;
 
 pub(super) struct WholeModel<'a> {
     pub model: &'a Model,
@@ -117,7 +117,8 @@ impl<'a> WholeModel<'a> {
     pub(super) fn is_tiny(&self) -> bool {
         let free =
             self.levels().enumerate().filter(|&(variable, _)| self.model.fixed(variable).is_none());
-        free.map(|(_, levels)| levels as f64).product::<f64>() <= FEW_STATES
+        free.map(|(_, levels)| levels as f64).product::<f64>() * self.model.variables() as f64
+            <= FEW_LEVELS
     }
 
     /// The model's tables, under the names that newton-core gives them.

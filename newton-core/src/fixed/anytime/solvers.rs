@@ -14,7 +14,7 @@ use crate::fixed::{Problem, Target};
 use crate::{Error, Invalid};
 
 /// Looks for the allowed state with the highest log density, among up to `D` variables under up to
-/// `C` constraints. It takes about 150 + 2 `D` + 16 `C` bytes.
+/// `C` constraints. It takes 144 + 2 `D` + 16 `C` bytes.
 ///
 /// It descends to the nearest optimum, and then anneals again and again, each time more slowly and
 /// each time ending in a descent. It finds its temperatures itself, so the scores can have any scale.
@@ -42,7 +42,7 @@ pub struct Optimizer<const D: usize, const C: usize = 0> {
 }
 
 /// Estimates the marginals of up to `D` variables of up to `L` levels under up to `C` constraints,
-/// and says how far they can be trusted. It takes about 140 + (10 + 16 `L`) `D` + 16 `C` bytes.
+/// and says how far they can be trusted. It takes 120 + (10 + 16 `L`) `D` + 16 `C` bytes.
 ///
 /// Eight chains start from states of their own and take turns. They change one variable, or
 /// exchange the levels of two, with a Metropolis test.
@@ -69,7 +69,7 @@ pub struct Sampler<const D: usize, const L: usize = 2, const C: usize = 0> {
 }
 
 /// Finds the exact marginals and the best state of a tiny problem, by visiting each state twice. It
-/// has the room of a [`Sampler`], in about 140 + (2 + 8 `L`) `D` + 16 `C` bytes.
+/// has the room of a [`Sampler`], in 120 + (2 + 8 `L`) `D` + 16 `C` bytes.
 ///
 /// Variables that evidence holds add no states.
 ///

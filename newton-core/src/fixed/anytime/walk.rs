@@ -81,6 +81,9 @@ pub struct Probe {
 }
 
 /// All of a walk that does not grow with the model.
+///
+/// Here and in the optimiser the small fields come first, where a Cortex-M0 reaches them in one
+/// instruction.
 #[derive(Clone, Debug)]
 #[repr(C)]
 pub struct Walker {
@@ -91,13 +94,13 @@ pub struct Walker {
     density: u8,
     /// Whether the walk is on its way to a state, so that it has no score.
     is_approaching: bool,
-    /// That move's changes so far.
+    /// The changes of the move that is being built, of which `length` are made.
     trail: [Change; LONGEST_MOVE - 1],
     /// The penalty for each of the target's own rules.
     rules: Penalty,
     pub(super) generator: Generator,
     pub score: Score,
-    /// The score before the move that is being built, and what that has added to the penalties.
+    /// The score before that move, and what that has added to the penalties.
     pub origin: Score,
     penalty: i64,
 }
