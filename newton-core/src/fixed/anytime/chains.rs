@@ -32,6 +32,9 @@ const FULLY_COUNTED_ROUNDS: u32 = 256;
 const WARM_UP_RISE: i32 = OCTAVE / 4;
 const LATER_RISE: i32 = OCTAVE / 64;
 
+/// The rise after a whole turn without an allowed state. The other chains would outvote small ones.
+const RESCUE_RISE: i32 = OCTAVE / 2;
+
 /// After so many sweeps, a chain that is lost begins where another one was.
 const PATIENCE: u8 = 32;
 
@@ -66,6 +69,8 @@ pub struct Chains {
     /// Whether the first of the states is an allowed one, and how often one has been drawn.
     has_allowed: bool,
     draws: u32,
+    /// Whether this turn has come by one.
+    has_returned: bool,
     /// Whether a chain had to begin where another was, and whether any has moved while it counted.
     shares_start: bool,
     has_moved: bool,
@@ -84,6 +89,7 @@ stored!(Chains {
     lost_sweeps,
     has_allowed,
     draws,
+    has_returned,
     shares_start,
     has_moved
 });
@@ -103,6 +109,7 @@ impl Strategy for Chains {
         lost_sweeps: 0,
         has_allowed: false,
         draws: 0,
+        has_returned: false,
         shares_start: false,
         has_moved: false,
     };
@@ -228,7 +235,7 @@ impl Chains {
         let is_allowed = walk.walker.score.is_allowed();
         if is_allowed {
             records.keep(0, walk.state);
-            self.has_allowed = true;
+            (self.has_allowed, self.has_returned) = (true, true);
         }
         is_allowed
     }
@@ -262,7 +269,14 @@ impl Chains {
         }
     }
 
-    fn end_turn<T, R: Rows + ?Sized>(&mut self, walk: &Walk<T, R>, records: &mut RecordsMut<u16>) {
+    fn end_turn<T: Target, R: Rows + ?Sized>(
+        &mut self,
+        walk: &mut Walk<T, R>,
+        records: &mut RecordsMut<u16>,
+    ) {
+        if !core::mem::take(&mut self.has_returned) {
+            walk.reweigh(RESCUE_RISE, 0);
+        }
         records.keep(self.place(walk), walk.state);
         self.chain = self.chain.wrapping_add(1) % CHAINS as u8;
         (self.turns, self.sweeps) = (self.turns.saturating_add(1), 0);
