@@ -12,3 +12,12 @@ pub(crate) fn at<T: Copy + Default>(values: &[T], index: usize) -> T {
 pub(crate) fn put(state: &mut [u8], variable: usize, level: u8) -> u8 {
     state.get_mut(variable).map_or(level, |slot| core::mem::replace(slot, level))
 }
+
+/// Whether `starts` cuts so many `entries` into lists that stand end to end.
+#[inline]
+pub(crate) fn frames(starts: &[u32], entries: usize) -> bool {
+    starts.first() == Some(&0)
+        // Plain `is_sorted` links a panic.
+        && starts.is_sorted_by(|a, b| a <= b)
+        && starts.last().map(|&end| end as usize) == Some(entries)
+}

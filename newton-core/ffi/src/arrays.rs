@@ -2,6 +2,8 @@
 
 use core::slice;
 
+use crate::status::{NEWTON_BAD_SHAPE, Status};
+
 /// The sizes of a sampler's arrays.
 #[derive(Clone, Copy)]
 pub(crate) struct Plan {
@@ -25,4 +27,11 @@ impl Arena {
         // SAFETY: by this function's contract.
         unsafe { slice::from_raw_parts_mut(first, len) }
     }
+}
+
+/// The most levels that a variable has, unless one has none or more than 256.
+#[inline]
+pub(crate) fn most_levels(levels: &[u16]) -> Result<u16, Status> {
+    let are_valid = levels.iter().all(|count| (1..=256).contains(count));
+    are_valid.then(|| levels.iter().copied().fold(1, u16::max)).ok_or(NEWTON_BAD_SHAPE)
 }

@@ -1,13 +1,13 @@
 //! A sampler in the caller's memory: a `Head`, and behind it the arrays, widest type first.
 
-use core::{ptr, slice};
+use core::ptr;
 
 use newton_core::Shape;
 
-use crate::arrays::{Arena, Plan};
+use crate::arrays::{Arena, Plan, most_levels};
 use crate::engine::{Engine, Open, Totals};
 use crate::model::{Callbacks, Model};
-use crate::pointers::check;
+use crate::pointers::{check, table_if_any};
 use crate::status::{self, NEWTON_BAD_SHAPE, NEWTON_BUSY, NEWTON_NOT_A_SAMPLER, Status};
 
 /// An alignment that suits a sampler's memory on every platform, as a constant for a static buffer.
@@ -35,16 +35,11 @@ impl<E: Engine> Head<E> {
         if !(1..=E::MOST_VARIABLES).contains(&variables) || Self::size(plan).is_none() {
             return Err(NEWTON_BAD_SHAPE);
         }
-        if !levels.is_null() {
-            check(levels)?;
-            // SAFETY: by this function's contract.
-            let levels = unsafe { slice::from_raw_parts(levels, variables) };
-            if !levels.iter().all(|count| (1..=256).contains(count)) {
-                return Err(NEWTON_BAD_SHAPE);
-            }
+        // SAFETY: by this function's contract.
+        if let Some(levels) = unsafe { table_if_any(levels, variables) }? {
+            let most = most_levels(levels)?;
             if levels.iter().any(|&count| count != 2) {
-                (plan.width, plan.binary) =
-                    (levels.iter().copied().fold(1, u16::max).into(), false);
+                (plan.width, plan.binary) = (most.into(), false);
             }
         }
         Ok((plan, Self::size(plan).ok_or(NEWTON_BAD_SHAPE)?))

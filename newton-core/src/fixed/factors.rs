@@ -3,7 +3,7 @@
 use core::convert::Infallible;
 
 use super::{FORBIDDEN, Target};
-use crate::entries::{at, put};
+use crate::entries::{at, frames, put};
 use crate::{Invalid, Shape};
 
 /// The tables of a [`Factors`] model, which can stay in flash. `newton export` writes them.
@@ -68,7 +68,8 @@ impl FactorTables<'_> {
             let end = size.and_then(|size| size.checked_add(start));
             end.is_some_and(|end| end as usize <= self.entries.len())
         };
-        frames(self.scope_starts, self.table_starts.len(), self.scopes.len())
+        self.scope_starts.len() == self.table_starts.len() + 1
+            && frames(self.scope_starts, self.scopes.len())
             && self.table_starts.iter().enumerate().all(is_whole)
     }
 
@@ -80,7 +81,8 @@ impl FactorTables<'_> {
             };
             members.is_sorted_by(|a, b| a < b) && members.iter().all(has_it)
         };
-        frames(self.member_starts, self.levels.len(), self.members.len())
+        self.member_starts.len() == self.levels.len() + 1
+            && frames(self.member_starts, self.members.len())
             && self.members.len() == self.scopes.len()
             && (0..self.levels.len()).all(is_true)
     }
@@ -90,14 +92,6 @@ impl FactorTables<'_> {
 fn part<'a, T>(all: &'a [T], starts: &[u32], index: usize) -> &'a [T] {
     all.get(at(starts, index) as usize..at(starts, index.wrapping_add(1)) as usize)
         .unwrap_or_default()
-}
-
-/// Whether `starts` cuts so many `entries` into so many `parts`.
-fn frames(starts: &[u32], parts: usize, entries: usize) -> bool {
-    starts.len() == parts + 1
-        // Plain `is_sorted` links a panic.
-        && starts.is_sorted_by(|a, b| a <= b)
-        && (at(starts, 0), at(starts, parts) as usize) == (0, entries)
 }
 
 /// A product of factors, with those that are zero counted apart.

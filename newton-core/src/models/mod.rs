@@ -13,7 +13,7 @@ pub use potts::Potts;
 pub use quadratic::Quadratic;
 
 use crate::Invalid;
-use crate::entries::at;
+use crate::entries::{at, frames};
 use crate::number::Number;
 
 /// The numbers in a model's tables: `f32` or `f64`.
@@ -89,11 +89,7 @@ impl<'a, W: Number> Graph<'a, W> {
         weights: &'a [W],
     ) -> Result<Self, Invalid> {
         let graph = Self::unchecked(starts, neighbours, weights);
-        let framed = starts.first() == Some(&0)
-            // Plain `is_sorted` links a panic.
-            && starts.is_sorted_by(|a, b| a <= b)
-            && starts.last().map(|&end| end as usize) == Some(neighbours.len())
-            && neighbours.len() == weights.len();
+        let framed = frames(starts, neighbours.len()) && neighbours.len() == weights.len();
         let mirrored = |i: usize| {
             graph.edges(i).is_sorted_by(|a, b| a.0 < b.0)
                 && graph.edges(i).all(|(j, w)| j != i && graph.edges(j).any(|back| back == (i, w)))

@@ -231,6 +231,6 @@ fn whole_below(bound: f64, scale: f64, slack: f64) -> i128 {
     (units.floor() as i128).saturating_add(beyond as i128)
 }
 
-fn gcd(a: i128, b: i128) -> i128 {
+pub(crate) fn gcd(a: i128, b: i128) -> i128 {
     if b == 0 { a } else { gcd(b, a % b) }
 }

@@ -53,9 +53,7 @@ pub(super) fn write(whole: &WholeModel, example: Option<Example>) -> String {
 fn constants(whole: &WholeModel) -> String {
     let (variables, levels, constraints) =
         (whole.model.variables(), whole.most_levels(), whole.constraints.len());
-    let (unit, beta, sense) = (whole.scale.unit, whole.scale.beta, whole.model.sense());
-    let (offset, sign) =
-        (sense.orient(whole.offset), if sense.orient(1.0) < 0.0 { '-' } else { '+' });
+    let (beta, objective) = (whole.scale.beta, whole.objective("(double)(score)"));
     let fields = whole.field_bytes();
     format!(
         "\
@@ -65,7 +63,7 @@ fn constants(whole: &WholeModel) -> String {
 /* The inverse temperature at which the scores give the model's distribution. */
 #define MODEL_BETA ({beta})
 /* A score in the model's own units and sense. Nothing else here uses floating point. */
-#define MODEL_OBJECTIVE(score) ({offset:?} {sign} (double)(score) / {unit:?})
+#define MODEL_OBJECTIVE(score) ({objective})
 /* The model's own working memory, which comes before the solver's. */
 #define MODEL_FIELD_BYTES {fields}
 "
@@ -74,7 +72,7 @@ fn constants(whole: &WholeModel) -> String {
 
 fn tables(whole: &WholeModel) -> String {
     let mut text = String::new();
-    for array in whole.arrays() {
+    for array in &whole.arrays {
         let (name, sign, bits) = (&array.name, if array.is_signed { "" } else { "u" }, array.bits);
         // C has no empty arrays.
         let entries =

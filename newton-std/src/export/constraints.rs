@@ -1,6 +1,7 @@
 //! Constraints with coefficients of 32 bits.
 
 use crate::constraints::Constraint;
+use crate::constraints::linear::gcd;
 use crate::{Error, Model, Result};
 
 pub(super) struct WholeConstraint {
@@ -32,7 +33,7 @@ impl WholeConstraint {
 
         let largest = terms.iter().fold(0.0, |largest, term| term.1.abs().max(largest));
         let is_whole = terms.iter().all(|term| term.1.fract() == 0.0);
-        let common = terms.iter().map(|term| term.1.abs()).reduce(gcd).unwrap_or(1.0);
+        let common = terms.iter().map(|term| term.1.abs() as i128).reduce(gcd).unwrap_or(1) as f64;
         let divisor =
             match [1.0, common].into_iter().find(|divisor| largest / divisor <= i32::MAX.into()) {
                 Some(divisor) if is_whole => divisor,
@@ -68,8 +69,4 @@ impl WholeConstraint {
             Some(coefficients).filter(|all| all.iter().any(|&coefficient| coefficient != 1));
         Ok(Self { variables, coefficients, lower, upper })
     }
-}
-
-fn gcd(a: f64, b: f64) -> f64 {
-    if b == 0.0 { a } else { gcd(b, a % b) }
 }

@@ -11,7 +11,7 @@ const ROW: usize = 16;
 const SOLVER: usize = 304;
 
 pub(super) fn tables(whole: &WholeModel) -> usize {
-    whole.arrays().iter().map(|array| array.bytes()).sum::<usize>()
+    whole.arrays.iter().map(|array| array.bytes()).sum::<usize>()
         + CONSTRAINT * whole.constraints.len()
 }
 

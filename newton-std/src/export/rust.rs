@@ -51,9 +51,7 @@ pub(super) fn write(whole: &WholeModel, example: Option<Example>) -> String {
 fn solvers(whole: &WholeModel) -> String {
     let (variables, levels, constraints) =
         (whole.model.variables(), whole.most_levels(), whole.constraints.len());
-    let (unit, beta, sense) = (whole.scale.unit, whole.scale.beta, whole.model.sense());
-    let (offset, sign) =
-        (sense.orient(whole.offset), if sense.orient(1.0) < 0.0 { '-' } else { '+' });
+    let (beta, objective) = (whole.scale.beta, whole.objective("score as f64"));
     format!(
         "\
 use newton_core::{{Invalid, fixed}};
@@ -88,7 +86,7 @@ pub const fn enumerator() -> Enumerator {{
 
 /// A score in the model's own units and sense. Nothing else here uses floating point.
 pub fn objective(score: i64) -> f64 {{
-    {offset:?} {sign} score as f64 / {unit:?}
+    {objective}
 }}
 "
     )
@@ -171,7 +169,7 @@ fn names(whole: &WholeModel) -> String {
 
 fn tables(whole: &WholeModel) -> String {
     let mut text = String::new();
-    for array in whole.arrays() {
+    for array in &whole.arrays {
         let (name, count, entries) =
             (&array.name, array.values.len(), array.entries("fixed::Factors::ZERO"));
         let (sign, bits) = (if array.is_signed { 'i' } else { 'u' }, array.bits);

@@ -90,7 +90,7 @@ fn of_pairs(tables: &PairwiseTables) -> Result<Tables> {
         }
         Layout::Sparse { starts, neighbours }
     };
-    let sum = |i: usize| rows.edges(i).fold(tables.linear[i].abs(), |sum, edge| sum + edge.1.abs());
+    let sum = |i: usize| rows.bound(i, tables.linear[i]);
     let reach =
         (0..variables).map(|i| (sum(i), i)).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
     let longest_sum = 1 + (0..variables).map(|i| rows.edges(i).len()).max().unwrap_or(0);

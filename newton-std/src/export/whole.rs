@@ -6,7 +6,7 @@ use super::constraints::WholeConstraint;
 use super::scale::Scale;
 use super::source::Array;
 use super::tables::{Layout, Tables};
-use crate::{Error, Model, Result};
+use crate::{Error, Model, Result, Sense};
 
 /// A variable's number has 16 bits.
 const MOST_VARIABLES: usize = u16::MAX as usize;
@@ -22,11 +22,10 @@ const FEW_LEVELS: f64 = 2e6;
 pub(super) struct WholeModel<'a> {
     pub model: &'a Model,
     pub layout: Layout,
-    /// As in [`Tables`], rounded.
-    numbers: Vec<i32>,
+    pub arrays: Vec<Array>,
     pub scale: Scale,
     /// The log density of a state whose score is 0.
-    pub offset: f64,
+    offset: f64,
     pub constraints: Vec<WholeConstraint>,
     pub warnings: Vec<String>,
 }
@@ -74,15 +73,16 @@ impl<'a> WholeModel<'a> {
         }
         let constraints =
             model.constraints().iter().map(|row| WholeConstraint::new(row, model, &mut warnings));
-        let constraints = constraints.collect::<Result<_>>()?;
+        let constraints = constraints.collect::<Result<Vec<_>>>()?;
         let round = |&number: &f64| {
             if number.is_finite() { (number * scale.unit).round() as i32 } else { Factors::ZERO }
         };
-        let numbers = tables.numbers.iter().map(round).collect();
+        let rounded: Vec<_> = tables.numbers.iter().map(round).collect();
+        let arrays = arrays(model, &tables.layout, &rounded, &constraints);
         Ok(Self {
             model,
             layout: tables.layout,
-            numbers,
+            arrays,
             scale,
             offset: tables.constant,
             constraints,
@@ -121,40 +121,56 @@ impl<'a> WholeModel<'a> {
             <= FEW_LEVELS
     }
 
-    /// The model's tables, under the names that newton-core gives them.
-    pub(super) fn arrays(&self) -> Vec<Array> {
-        let mut arrays = vec![Array::new("LEVELS", self.levels().map(|levels| levels as u16))];
-        let numbers = |name, numbers: &[i32]| Array::new(name, numbers.iter().copied());
-        let indices = |name, indices: &[u32]| Array::new(name, indices.iter().copied());
-        if let Layout::Sparse { starts, neighbours } = &self.layout {
-            arrays.extend([indices("STARTS", starts), indices("NEIGHBOURS", neighbours)]);
-        }
-        if let Layout::Factors(factors) = &self.layout {
-            arrays.extend([
-                indices("SCOPE_STARTS", &factors.scope_starts),
-                Array::new("SCOPES", factors.scopes.iter().copied()),
-                indices("TABLE_STARTS", &factors.table_starts),
-                numbers("ENTRIES", &self.numbers),
-                indices("MEMBER_STARTS", &factors.member_starts),
-                indices("MEMBERS", &factors.members),
-            ]);
-        } else {
-            let (linear, weights) = self.numbers.split_at(self.model.variables());
-            arrays.extend([numbers("LINEAR", linear), numbers("WEIGHTS", weights)]);
-        }
-        for (index, constraint) in self.constraints.iter().enumerate() {
-            let WholeConstraint { variables, coefficients, .. } = constraint;
-            arrays.extend(
-                variables
-                    .iter()
-                    .map(|all| Array::new(format!("VARIABLES_{index}"), all.iter().copied())),
-            );
-            arrays.extend(
-                coefficients
-                    .iter()
-                    .map(|all| Array::new(format!("COEFFICIENTS_{index}"), all.iter().copied())),
-            );
-        }
-        arrays
+    /// The objective in the model's own units and sense, as an expression in a floating-point `score`.
+    pub(super) fn objective(&self, score: &str) -> String {
+        let sense = self.model.sense();
+        let sign = if sense == Sense::Min { '-' } else { '+' };
+        format!("{:?} {sign} {score} / {:?}", sense.orient(self.offset), self.scale.unit)
     }
+}
+
+/// A model's tables, under the names that newton-core gives them. `rounded` are the numbers of its
+/// [`Tables`].
+fn arrays(
+    model: &Model,
+    layout: &Layout,
+    rounded: &[i32],
+    constraints: &[WholeConstraint],
+) -> Vec<Array> {
+    let mut arrays = vec![Array::new(
+        "LEVELS",
+        (0..model.variables()).map(|variable| model.levels(variable) as u16),
+    )];
+    let numbers = |name, numbers: &[i32]| Array::new(name, numbers.iter().copied());
+    let indices = |name, indices: &[u32]| Array::new(name, indices.iter().copied());
+    if let Layout::Sparse { starts, neighbours } = layout {
+        arrays.extend([indices("STARTS", starts), indices("NEIGHBOURS", neighbours)]);
+    }
+    if let Layout::Factors(factors) = layout {
+        arrays.extend([
+            indices("SCOPE_STARTS", &factors.scope_starts),
+            Array::new("SCOPES", factors.scopes.iter().copied()),
+            indices("TABLE_STARTS", &factors.table_starts),
+            numbers("ENTRIES", rounded),
+            indices("MEMBER_STARTS", &factors.member_starts),
+            indices("MEMBERS", &factors.members),
+        ]);
+    } else {
+        let (linear, weights) = rounded.split_at(model.variables());
+        arrays.extend([numbers("LINEAR", linear), numbers("WEIGHTS", weights)]);
+    }
+    for (index, constraint) in constraints.iter().enumerate() {
+        let WholeConstraint { variables, coefficients, .. } = constraint;
+        arrays.extend(
+            variables
+                .iter()
+                .map(|all| Array::new(format!("VARIABLES_{index}"), all.iter().copied())),
+        );
+        arrays.extend(
+            coefficients
+                .iter()
+                .map(|all| Array::new(format!("COEFFICIENTS_{index}"), all.iter().copied())),
+        );
+    }
+    arrays
 }

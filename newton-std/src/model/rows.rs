@@ -84,7 +84,7 @@ impl Rows {
     }
 
     /// The most that a variable's field can be in size, given its linear weight.
-    pub(super) fn bound(&self, variable: usize, linear: f64) -> f64 {
+    pub(crate) fn bound(&self, variable: usize, linear: f64) -> f64 {
         self.edges(variable).fold(linear.abs(), |sum, edge| sum + edge.1.abs())
     }
 

@@ -12,7 +12,7 @@ use newton_core::fixed::{Constraint, Problem, Target};
 use newton_core::{Error, Shape};
 
 use super::targets::{AnyTarget, Lifted, Room};
-use crate::arrays::Arena;
+use crate::arrays::{Arena, most_levels};
 use crate::memory::NEWTON_ALIGNMENT;
 use crate::pointers::{check, table_if_any};
 use crate::status::{self, *};
@@ -162,14 +162,9 @@ impl Open {
     }
 
     pub fn restore(&mut self, bytes: &[u8]) -> Result<bool, Status> {
-        let (problem, mut rest) = (self.problem()?, bytes.iter().copied());
-        each_kind!(self, |engine, memory| {
-            let checked = engine.check(&memory.show(), bytes);
-            checked
-                .and_then(|()| engine.read(memory, &mut || rest.next().unwrap_or(0)))
-                .map_err(|_| NEWTON_BAD_SAVE)?;
-            Ok(engine.resume(problem, memory))
-        })
+        let problem = self.problem()?;
+        each_kind!(self, |engine, memory| engine.restore(problem, memory, bytes))
+            .map_err(|_| NEWTON_BAD_SAVE)
     }
 
     /// Puts a target in the place of any other.
@@ -257,16 +252,8 @@ pub(super) unsafe fn init<S: Strategy + 'static>(
         // SAFETY: the pointers and the size are checked, and the caller vouches for the rest.
         unsafe {
             let levels = table_if_any(levels, variables.into())?;
-            let counts = levels.unwrap_or(&[2]);
-            if !counts.iter().all(|count| (1..=256).contains(count)) {
-                return Err(NEWTON_BAD_SHAPE);
-            }
-            let plan = Plan {
-                levels,
-                variables,
-                widest: counts.iter().copied().fold(1, u16::max),
-                constraints,
-            };
+            let widest = levels.map_or(Ok(2), most_levels)?;
+            let plan = Plan { levels, variables, widest, constraints };
             let needed =
                 plan.size::<S>().filter(|&needed| needed <= size).ok_or(NEWTON_SHORT_BUFFER)?;
             ptr::write_bytes(memory.cast::<u8>(), 0, needed);

@@ -13,7 +13,7 @@ use crate::fixed::{Problem, Target};
 /// What a solver does with its walk.
 pub trait Strategy: Stored + Sized {
     /// What it adds up for each level of each variable.
-    type Tally: Stored + Copy + Default;
+    type Tally: Stored;
 
     /// The strategy before any work, with bytes that are all 0.
     const NEW: Self;

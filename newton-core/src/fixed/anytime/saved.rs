@@ -7,11 +7,17 @@ use super::engine::{Engine, MemoryMut, MemoryRef, Strategy};
 use super::stored::Stored;
 use crate::Invalid;
 use crate::fixed::hash::hash;
+use crate::fixed::{Problem, Target};
 
 /// A change to any stored field needs a new version, and a way to read this one.
 const VERSION: u8 = 1;
 
 const DAMAGED: Invalid = Invalid("the saved state is damaged or cut short");
+
+/// The sizes in the header.
+fn room<N>(memory: &MemoryRef<N>) -> [usize; 3] {
+    [memory.state.len(), memory.rows.len(), memory.records.levels]
+}
 
 fn write_header<S: Strategy>(room: [usize; 3], out: &mut dyn FnMut(u8)) {
     [b'N', b'W', VERSION, S::TAG].write(out);
@@ -20,13 +26,13 @@ fn write_header<S: Strategy>(room: [usize; 3], out: &mut dyn FnMut(u8)) {
 
 impl<S: Strategy> Engine<S> {
     /// Gives each byte of the saved state to `out`.
-    pub fn write(&self, memory: &MemoryRef<S::Tally>, out: &mut dyn FnMut(u8)) {
+    pub(super) fn write(&self, memory: &MemoryRef<S::Tally>, out: &mut dyn FnMut(u8)) {
         let mut checksum = 0;
         let hashed = &mut |byte: u8| {
             checksum = hash(checksum, byte.into());
             out(byte);
         };
-        write_header::<S>([memory.state.len(), memory.rows.len(), memory.records.levels], hashed);
+        write_header::<S>(room(memory), hashed);
         self.walker.write(hashed);
         self.strategy.write(hashed);
         self.variables.write(hashed);
@@ -54,20 +60,32 @@ impl<S: Strategy> Engine<S> {
         Ok(len)
     }
 
+    /// Takes over a saved state, or fails and stays as it was. It then tries to
+    /// [`resume`](Self::resume) the `problem`, and tells whether it could.
+    pub fn restore<T: Target>(
+        &mut self,
+        problem: &mut Problem<T>,
+        memory: &mut MemoryMut<S::Tally>,
+        bytes: &[u8],
+    ) -> Result<bool, Invalid> {
+        self.check(&memory.show(), bytes)?;
+        let mut bytes = bytes.iter().copied();
+        self.read(memory, &mut || bytes.next().unwrap_or(0))?;
+        Ok(self.resume(problem, memory))
+    }
+
     /// Checks that `bytes` begin with a whole saved state of a solver like this one.
-    pub fn check(&self, memory: &MemoryRef<S::Tally>, bytes: &[u8]) -> Result<(), Invalid> {
-        let room = [memory.state.len(), memory.rows.len(), memory.records.levels];
+    fn check(&self, memory: &MemoryRef<S::Tally>, bytes: &[u8]) -> Result<(), Invalid> {
         let mut header = bytes.iter().copied();
-        check_header::<S>(room, &mut || header.next().unwrap_or(0))?;
+        check_header::<S>(room(memory), &mut || header.next().unwrap_or(0))?;
         let whole = bytes.get(..self.saved_len(memory)).and_then(<[u8]>::split_last_chunk);
         let (body, checksum) = whole.ok_or(DAMAGED)?;
         let found = body.iter().fold(0, |so_far, &byte| hash(so_far, byte.into()));
         if found == u32::from_le_bytes(*checksum) { Ok(()) } else { Err(DAMAGED) }
     }
 
-    /// Takes each byte of a saved state from `next`. If this fails the solver must not be used, so
-    /// [`check`](Self::check) the bytes first where that can be done.
-    pub fn read(
+    /// Takes each byte of a saved state from `next`. If this fails the solver must not be used.
+    pub(super) fn read(
         &mut self,
         memory: &mut MemoryMut<S::Tally>,
         next: &mut dyn FnMut() -> u8,
@@ -78,7 +96,7 @@ impl<S: Strategy> Engine<S> {
             found = hash(found, byte.into());
             byte
         };
-        check_header::<S>([memory.state.len(), memory.rows.len(), memory.records.levels], hashed)?;
+        check_header::<S>(room(&memory.show()), hashed)?;
         self.walker.read(hashed);
         self.strategy.read(hashed);
         self.variables.read(hashed);

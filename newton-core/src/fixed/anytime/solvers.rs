@@ -128,10 +128,7 @@ macro_rules! solver {
             /// Takes over what a solver of the same type has saved, or fails and stays as it was. It
             /// then tries to [`resume`](Self::resume) the `problem`, and tells whether it could.
             pub fn restore<T: Target>(&mut self, bytes: &[u8], problem: &mut Problem<T>) -> Result<bool, Invalid> {
-                self.engine.check(&self.arrays.show(), bytes)?;
-                let mut bytes = bytes.iter().copied();
-                self.engine.read(&mut self.arrays.lend(), &mut || bytes.next().unwrap_or(0))?;
-                Ok(self.resume(problem))
+                self.engine.restore(problem, &mut self.arrays.lend(), bytes)
             }
 
             /// Lets the next run go on where the last one ended, although `problem` has been made anew
