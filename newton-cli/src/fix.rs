@@ -13,6 +13,11 @@ pub fn fix(model: &mut Model, assignment: &str) -> Result<(), String> {
     let (variable, level): (usize, &str) =
         splits.find_map(find).ok_or_else(|| unknown_name(model, assignment))?;
     let names = model.level_names(variable).unwrap_or_default();
+    // A computed variable refuses whatever it is given, and says why.
+    if names == ["computed"] {
+        model.fix(variable, 0).map_err(|error| error.to_string())?;
+    }
+    let names = model.level_names(variable).unwrap_or_default();
     let numbers =
         (0..model.levels(variable)).map(|level| model.value(variable, level as u8).number());
     let named = [level, level.trim()]
@@ -26,7 +31,7 @@ pub fn fix(model: &mut Model, assignment: &str) -> Result<(), String> {
     }
 
     // The levels of an integer are named by their values, and a value outside them is no level's number.
-    let is_integer = model.format() == Some("lp") && !names.is_empty();
+    let is_integer = matches!(model.format(), Some("lp" | "mps")) && !names.is_empty();
     let level: u8 =
         level.trim().parse().ok().filter(|_| !is_integer).ok_or_else(|| match names {
             [] => "expected a level from 0 to 255; for spins, 0 is -1 and 1 is +1".to_owned(),

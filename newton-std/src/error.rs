@@ -75,6 +75,13 @@ impl Error {
         Self::input(why).for_reason(Reason::Impossible)
     }
 
+    /// It is proven that these `constraints` cannot all be met.
+    pub(crate) fn unmeetable(constraints: &str) -> Self {
+        Self::run(format!(
+            "no allowed state exists: it is proven that these cannot all be met: {constraints}"
+        ))
+    }
+
     pub(crate) fn for_reason(mut self, reason: Reason) -> Self {
         self.0.reason = Some(reason);
         self

@@ -7,7 +7,7 @@
 //!
 //! 1. **Files** (`text`, `formats`). A [`Reader`] turns a file of any [`Format`] into a model, and
 //!    says what it had to guess.
-//! 2. **Models** (`model`, `constraints`, `presolve`, `scorer`, `series`). A [`Model`] scores states, and knows
+//! 2. **Models** (`model`, `constraints`, `presolve`, `linear`, `scorer`, `series`). A [`Model`] scores states, and knows
 //!    its structure and its constraints. A run sees only its free variables, and calls your own code
 //!    through one door, which keeps to the run's budget and remembers dear scores. A series that is
 //!    fitted to those is a model again.
@@ -43,6 +43,7 @@ mod grid;
 mod json;
 mod kernels;
 mod limits;
+mod linear;
 mod meter;
 mod model;
 mod optimize;

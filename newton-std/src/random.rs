@@ -16,6 +16,7 @@ pub(crate) enum Purpose {
     Trap,
     Thrifty,
     Learning,
+    Linear,
 }
 
 /// The generator of one replica: a chain at a rung.

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use newton_std::{Model, Optimize, Optimum, Report, Sampler};
+use newton_std::{Optimize, Optimum, Report, Sampler, Value};
 
 use crate::common::{self, Outcome, RuntimeArgs};
 use crate::evaluation_args::EvaluationArgs;
@@ -131,7 +131,7 @@ pub fn proof(optimum: &Optimum) -> &'static str {
 fn table(out: &mut dyn Write, optimum: &Optimum) -> io::Result<()> {
     let (model, proof) = (optimum.model(), proof(optimum));
     writeln!(out, "{}\nsampler: {}{proof}\n", output::describe(model), optimum.method())?;
-    for solution in &optimum.top {
+    for (rank, solution) in optimum.top.iter().enumerate() {
         writeln!(
             out,
             "objective ({}): {}",
@@ -142,7 +142,7 @@ fn table(out: &mut dyn Write, optimum: &Optimum) -> io::Result<()> {
         if is_numbered && model.level_names(0).is_none() {
             levels(out, &solution.state)?;
         } else {
-            by_name(out, model, &solution.state)?;
+            by_name(out, optimum, rank)?;
         }
     }
     Ok(())
@@ -154,10 +154,13 @@ fn levels(out: &mut dyn Write, state: &[u8]) -> io::Result<()> {
     writeln!(out, "{}", if state.len() > SHOWN { " ... (--json gives it all)" } else { "" })
 }
 
-fn by_name(out: &mut dyn Write, model: &Model, state: &[u8]) -> io::Result<()> {
-    let value = |variable: usize| match model.level_names(variable) {
-        Some(names) => output::printable(&names[usize::from(state[variable])]),
-        None => state[variable].to_string(),
+fn by_name(out: &mut dyn Write, optimum: &Optimum, rank: usize) -> io::Result<()> {
+    let (model, state, values) = (optimum.model(), &optimum.top[rank].state, optimum.values(rank));
+    let value = |variable: usize| match (model.level_names(variable), values[variable]) {
+        (None, _) => state[variable].to_string(),
+        (_, Value::Number(number)) => number.to_string(),
+        (_, Value::Real(number)) => output::number(number),
+        (Some(names), _) => output::printable(&names[usize::from(state[variable])]),
     };
     let is_listed = |&variable: &usize| state.len() <= SHOWN_WITH_ZEROS || value(variable) != "0";
     let listed: Vec<usize> = (0..state.len()).filter(is_listed).collect();

@@ -46,7 +46,7 @@ def _is_integer(recipe: Recipe, variables: Variables, place: int) -> bool:
     """Whether a variable counts as its value in any constraint."""
     is_of_dimod = recipe.calls[0][0] == "quadratic"
     is_range = isinstance(variables.names_of_levels(place), range) and not variables.has_spins
-    return recipe.native.input_format() == "lp" or is_of_dimod and is_range
+    return recipe.native.input_format() in ("lp", "mps") or is_of_dimod and is_range
 
 
 def _with_values(recipe: Recipe, variables: Variables) -> Recipe:

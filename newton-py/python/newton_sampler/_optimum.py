@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._result import Record, Result, printable
-from ._variables import Variables
+from ._variables import COMPUTED, Variables
 
 _PRINTED_LEVELS = 40
 
@@ -19,6 +19,7 @@ class Optimum(Result):
     Attributes:
         state: The level of each variable.
         values: What each of those levels stands for: its name, or an integer's or a spin's value.
+            A variable that is computed from the others has its value here, and level 0.
         objective: Its score, cost or energy.
         proven: Whether no state is better, for certain.
         top: The best distinct states, best first, each with its `objective` and `state`.
@@ -46,7 +47,12 @@ class Optimum(Result):
         self.variables = list(variables.names)
         self.state = np.array(self.state, np.uint8)
         if variables.level_names is not None:
-            self.values = list(self.by_name().values())
+            named = variables.by_name(self.state.tolist()).values()
+            computed = self.values or named
+            self.values = [
+                value if name == COMPUTED else name
+                for name, value in zip(named, computed, strict=True)
+            ]
         arrays = answer.arrays
         objectives = np.frombuffer(arrays["objectives"]).tolist()
         states = np.frombuffer(arrays["states"], np.uint8).reshape(len(objectives), len(self.state))
@@ -59,6 +65,8 @@ class Optimum(Result):
 
     def by_name(self) -> dict[Hashable, Hashable]:
         """The state, from each variable's name to its level's. dimod's levels are their values."""
+        if self._variables.level_names is not None:
+            return dict(zip(self.variables, self.values, strict=True))
         return self._variables.by_name(self.state.tolist())
 
     def __repr__(self) -> str:

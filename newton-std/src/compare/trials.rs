@@ -27,6 +27,7 @@ impl Sample {
 impl Compare {
     /// Runs the samplers one after another. If stopped early, it has those that finished.
     pub fn run(&self, model: &Model) -> Result<Comparison> {
+        model.check_for_sampling()?;
         let (started, reduced) = (Instant::now(), model.reduced()?);
         if reduced.variables() == 0 {
             return Err(Error::input("every variable is fixed, so there is nothing to sample"));

@@ -7,7 +7,6 @@ use newton_core::internal::Random;
 
 use super::groups::Groups;
 use super::ledger::Ledger;
-use crate::random::shuffle;
 
 /// Random terms of a constraint to try, before all are gone through in turn.
 const RANDOM_TRIES: usize = 8;
@@ -36,7 +35,7 @@ impl Draft {
             ledger: Ledger::new(groups.rest.clone()),
             penalty: 0.0,
             holders: vec![0; count],
-            occupants: vec![0; if groups.is_permutation { count } else { 0 }],
+            occupants: vec![0; groups.permuted],
             groups,
         }
     }
@@ -47,23 +46,6 @@ impl Draft {
         (0..state.len()).filter(|&i| state[i] == 1).for_each(|i| self.note_holder(i));
         self.ledger.reset(state);
         self.keep();
-    }
-
-    /// Starts from any state, giving each group one of its raised variables if it can.
-    pub(crate) fn adopt(&mut self, state: &[u8], random: &mut Random) {
-        let (mut fitted, mut taken) = (state.to_vec(), vec![false; self.occupants.len()]);
-        let mut order = Vec::from_iter(&self.groups.members);
-        shuffle(&mut order, random);
-        for members in order {
-            let mut places = Vec::from_iter(0..members.len());
-            shuffle(&mut places, random);
-            places.retain(|&place| taken.get(place) != Some(&true));
-            let raised = places.iter().find(|&&place| state[members[place] as usize] == 1);
-            let place = *raised.unwrap_or(&places[0]);
-            members.iter().for_each(|&i| fitted[i as usize] = u8::from(i == members[place]));
-            taken.get_mut(place).into_iter().for_each(|taken| *taken = true);
-        }
-        self.load(&fitted);
     }
 
     #[inline]
@@ -107,8 +89,8 @@ impl Draft {
     fn note_holder(&mut self, variable: usize) {
         if let Some(cell) = self.groups.cells[variable] {
             self.holders[cell.group as usize] = variable as u32;
-            if let Some(occupant) = self.occupants.get_mut(cell.column as usize) {
-                *occupant = cell.group;
+            if self.groups.is_permuted(cell.group) {
+                self.occupants[cell.column as usize] = cell.group;
             }
         }
     }
@@ -153,7 +135,7 @@ impl Draft {
         let Some(cell) = self.groups.cells[variable].filter(|_| self.state[variable] == 0) else {
             return false;
         };
-        if self.groups.is_permutation {
+        if self.groups.is_permuted(cell.group) {
             return self.swap(cell.group as usize, self.occupant(cell.column as usize));
         }
         self.set(self.holders[cell.group as usize] as usize, 0);
@@ -166,8 +148,11 @@ impl Draft {
     pub(crate) fn swap(&mut self, first: usize, second: usize) -> bool {
         let (a, b) = (self.holders[first] as usize, self.holders[second] as usize);
         let (from, to) = (self.groups.column(a), self.groups.column(b));
+        let are_alike = (first < self.groups.permuted) == (second < self.groups.permuted);
         let heirs = self.groups.member(first, to).zip(self.groups.member(second, from));
-        let Some((after_a, after_b)) = heirs.filter(|_| from != to) else { return false };
+        let Some((after_a, after_b)) = heirs.filter(|_| from != to && are_alike) else {
+            return false;
+        };
         for (variable, level) in [(a, 0), (after_a, 1), (b, 0), (after_b, 1)] {
             self.set(variable, level);
         }

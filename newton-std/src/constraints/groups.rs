@@ -4,6 +4,7 @@
 //! categorical variable. In an assignment each item is a group and each place a column.
 
 use std::cmp::Reverse;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use newton_core::Shape;
@@ -25,9 +26,9 @@ pub(crate) struct Groups {
     pub members: Vec<Vec<u32>>,
     /// `None` for a variable that is in no group.
     pub cells: Vec<Option<Cell>>,
-    /// Whether every group has a variable in every column, and every column holds exactly one.
-    /// Only swaps are then allowed.
-    pub is_permutation: bool,
+    /// The first so many groups make a permutation: each has a variable in each of as many columns,
+    /// and each of those holds exactly one. They move only by swaps.
+    pub permuted: usize,
     /// The constraints that moves of groups do not keep by themselves.
     pub rest: Arc<Constraints>,
 }
@@ -37,30 +38,42 @@ const NO_COLUMN: u32 = u32::MAX;
 impl Groups {
     pub(crate) fn new(constraints: &[Constraint], shape: Shape<'_>) -> Self {
         let levels: Vec<u16> = (0..shape.variables()).map(|i| shape.levels(i) as u16).collect();
-        let (mut members, mut rest) = (Vec::<Vec<u32>>::new(), Vec::new());
+        let live = live_variables(constraints, levels.len());
+        let (mut members, mut is_kept) = (Vec::<Vec<u32>>::new(), vec![false; constraints.len()]);
         let mut cells = vec![None; levels.len()];
-        for constraint in constraints {
-            let is_free = |i: u32| levels[i as usize] == 2 && cells[i as usize].is_none();
-            if constraint.raised() == Some(1..=1) && constraint.variables().all(is_free) {
+        let is_one_hot = |&place: &usize| constraints[place].raised() == Some(1..=1);
+        for place in by_usual_length((0..constraints.len()).filter(is_one_hot), &live) {
+            let is_free = |&i: &u32| levels[i as usize] == 2 && cells[i as usize].is_none();
+            if live[place].len() > 1 && live[place].iter().all(is_free) {
                 let cell = Cell { group: members.len() as u32, column: NO_COLUMN };
-                constraint.variables().for_each(|i| cells[i as usize] = Some(cell));
-                members.push(constraint.variables().collect());
-            } else {
-                rest.push(constraint.clone());
+                live[place].iter().for_each(|&i| cells[i as usize] = Some(cell));
+                members.push(live[place].clone());
+                is_kept[place] = live[place].len() == constraints[place].terms.len();
             }
         }
 
-        let columns = mark_columns(&rest, members.len(), &mut cells);
-        let is_full = |&place: &usize| {
-            let column = &rest[place];
-            column.raised().is_some_and(|raised| *raised.end() == 1)
-                && column.terms.len() == members.len()
-                && column.variables().all(|i| cells[i as usize].is_some())
+        // Only the groups of the most usual length can make a permutation.
+        let alike = members.iter().take_while(|group| group.len() == members[0].len()).count();
+        let is_at_most_one =
+            |&place: &usize| constraints[place].raised().is_some_and(|sums| *sums.end() == 1);
+        let (single, other): (Vec<_>, Vec<_>) =
+            (0..constraints.len()).filter(|&place| !is_kept[place]).partition(is_at_most_one);
+        let places = by_usual_length(single.into_iter(), &live).into_iter().chain(other);
+        let columns = mark_columns(places.filter(|_| members.len() > 1), &live, alike, &mut cells);
+        let is_full = |place: &usize| {
+            let is_alike =
+                |&i: &u32| cells[i as usize].is_some_and(|cell| (cell.group as usize) < alike);
+            is_at_most_one(place)
+                && live[*place].len() == alike
+                && live[*place].iter().all(is_alike)
         };
-        let is_permutation = members.len() > 1
-            && columns.len() == members.len()
-            && columns.iter().all(is_full)
-            && members.iter().all(|group| group.len() == columns.len());
+        let is_square = alike > 1 && members[0].len() == alike;
+        let permuted =
+            if is_square && columns.iter().take_while(|place| is_full(place)).count() == alike {
+                alike
+            } else {
+                0
+            };
         for group in &mut members {
             // Without a column, a variable is swapped with those at its place in other groups.
             for (place, &variable) in (columns.len() as u32..).zip(group.iter()) {
@@ -69,22 +82,35 @@ impl Groups {
             }
             group.sort_by_key(|&variable| cells[variable as usize].map(|cell| cell.column));
         }
-        if is_permutation {
-            let mut places = 0..;
-            rest.retain(|_| places.next().is_some_and(|place| !columns.contains(&place)));
+        for &place in &columns[..permuted] {
+            is_kept[place] = live[place].len() == constraints[place].terms.len();
         }
-        Self { rest: Constraints::new(rest, shape).into(), levels, members, cells, is_permutation }
+        let rest =
+            constraints.iter().zip(is_kept).filter(|pair| !pair.1).map(|pair| pair.0.clone());
+        Self {
+            rest: Constraints::new(rest.collect(), shape).into(),
+            levels,
+            members,
+            cells,
+            permuted,
+        }
+    }
+
+    /// Whether `group` is one of the [`permuted`](Self::permuted).
+    #[inline]
+    pub(crate) fn is_permuted(&self, group: u32) -> bool {
+        (group as usize) < self.permuted
     }
 
     /// The variable of `group` in `column`, if it has one.
     #[inline]
     pub(crate) fn member(&self, group: usize, column: u32) -> Option<usize> {
         let members = &self.members[group];
-        let place = match self.is_permutation {
+        let place = match group < self.permuted {
             true => column as usize,
             false => members.binary_search_by_key(&column, |&i| self.column(i as usize)).ok()?,
         };
-        Some(members[place] as usize)
+        members.get(place).map(|&member| member as usize)
     }
 
     /// The column of a variable that is in a group.
@@ -95,26 +121,53 @@ impl Groups {
 
     /// Whether moves keep two variables from ever being 1 together.
     pub(crate) fn exclude_each_other(&self, i: usize, j: usize) -> bool {
-        let crossed = |a: Cell, b: Cell| self.is_permutation && a.column == b.column;
+        let crossed =
+            |a: Cell, b: Cell| self.is_permuted(a.group.max(b.group)) && a.column == b.column;
         self.cells[i].zip(self.cells[j]).is_some_and(|(a, b)| a.group == b.group || crossed(a, b))
     }
 }
 
-/// Takes as columns the constraints that have one variable in each of most `groups`, and returns
-/// their places.
-fn mark_columns(rest: &[Constraint], groups: usize, cells: &mut [Option<Cell>]) -> Vec<usize> {
-    let mut places = Vec::from_iter((0..rest.len()).filter(|_| groups > 1));
-    places.sort_by_key(|&place| Reverse(rest[place].raised().is_some_and(|r| *r.end() == 1)));
+/// The variables of each constraint, but for those that some constraint holds at 0. Fixing one cell of
+/// an assignment leaves the rest of its row and column so.
+fn live_variables(constraints: &[Constraint], variables: usize) -> Vec<Vec<u32>> {
+    let mut is_held = vec![false; variables];
+    let holding =
+        constraints.iter().filter(|one| one.raised().is_some_and(|sums| *sums.end() == 0));
+    holding.flat_map(Constraint::variables).for_each(|i| is_held[i as usize] = true);
+    constraints
+        .iter()
+        .map(|one| one.variables().filter(|&i| !is_held[i as usize]).collect())
+        .collect()
+}
+
+/// These `places`, with those first whose length accounts for the most variables. A stray row then
+/// cannot take the place of a regular one.
+fn by_usual_length(places: impl Iterator<Item = usize>, live: &[Vec<u32>]) -> Vec<usize> {
+    let (mut places, mut totals) = (Vec::from_iter(places), HashMap::new());
+    places
+        .iter()
+        .for_each(|&place| *totals.entry(live[place].len()).or_insert(0) += live[place].len());
+    places.sort_by_key(|&place| Reverse((totals[&live[place].len()], live[place].len())));
+    places
+}
+
+/// Takes as columns those of the `places` that have one variable in each of most `groups`.
+fn mark_columns(
+    places: impl Iterator<Item = usize>,
+    live: &[Vec<u32>],
+    groups: usize,
+    cells: &mut [Option<Cell>],
+) -> Vec<usize> {
     let mut columns = Vec::new();
     for place in places {
-        let mut crossed: Vec<Cell> =
-            rest[place].variables().filter_map(|i| cells[i as usize]).collect();
+        let mut crossed = Vec::from_iter(live[place].iter().filter_map(|&i| cells[i as usize]));
         crossed.sort_by_key(|cell| cell.group);
         if 2 * crossed.len() > groups
+            && crossed.len() > 1
             && crossed.iter().all(|cell| cell.column == NO_COLUMN)
             && crossed.windows(2).all(|pair| pair[0].group != pair[1].group)
         {
-            for variable in rest[place].variables() {
+            for &variable in &live[place] {
                 cells[variable as usize].iter_mut().for_each(|c| c.column = columns.len() as u32);
             }
             columns.push(place);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use newton_core::Change;
 
 use super::list::Constraints;
+use crate::linear::Marked;
 
 /// How far weights may grow apart.
 const WEIGHT_SPAN: f64 = 1e4;
@@ -34,7 +35,8 @@ pub(crate) struct Ledger {
     pub constraints: Arc<Constraints>,
     entries: Vec<Entry>,
     first_weights: Vec<f64>,
-    broken: Broken,
+    /// The places of the constraints that are broken.
+    broken: Marked,
     /// The terms that have been read, as a measure of work.
     pub reads: u64,
 }
@@ -46,26 +48,26 @@ impl Ledger {
             let (weight, is_short) = (constraint.unit().recip(), constraint.terms.len() <= SHORT);
             Entry { sum: 0.0, lower, upper, weight, is_short }
         });
-        let (entries, slots) = (Vec::from_iter(entries), vec![0; constraints.list.len()]);
+        let entries = Vec::from_iter(entries);
         let first_weights = entries.iter().map(|entry| entry.weight).collect();
-        let broken = Broken { places: Vec::new(), slots };
+        let broken = Marked::new(entries.len());
         Self { constraints, entries, first_weights, broken, reads: 0 }
     }
 
     pub(crate) fn reset(&mut self, state: &[u8]) {
-        self.broken.places.clear();
+        self.broken.clear();
         for (place, constraint) in self.constraints.list.iter().enumerate() {
             let entry = &mut self.entries[place];
             entry.sum = constraint.sum(state);
             if entry.excess(entry.sum) > 0.0 {
-                self.broken.note(place, true);
+                self.broken.set(place, true);
             }
         }
     }
 
     #[inline]
     pub(crate) fn broken(&self) -> &[u32] {
-        &self.broken.places
+        self.broken.items()
     }
 
     /// Whether no constraint would be broken after `change`.
@@ -87,21 +89,11 @@ impl Ledger {
         if sum < lower { lower - sum } else { upper - sum }
     }
 
-    /// Adds a constraint's first weight to its present one.
-    pub(crate) fn stress(&mut self, place: usize) {
-        self.entries[place].weight += self.first_weights[place];
-    }
-
-    /// How often that was done.
-    pub(crate) fn stresses(&self, place: usize) -> f64 {
-        self.entries[place].weight / self.first_weights[place] - 1.0
-    }
-
     /// Multiplies the weights of the broken constraints by `factor`. If they have grown large, it
     /// divides all weights, though none below its first. Returns by how much.
     pub(crate) fn raise_broken(&mut self, factor: f64) -> f64 {
         let mut largest = 1.0;
-        for place in self.broken.places.iter().map(|&place| place as usize) {
+        for place in self.broken.items().iter().map(|&place| place as usize) {
             self.entries[place].weight *= factor;
             largest = f64::max(largest, self.entries[place].weight / self.first_weights[place]);
         }
@@ -141,7 +133,7 @@ impl Ledger {
             added += entry.weight * (after - before);
             self.reads += 1;
             if (before > 0.0) != (after > 0.0) {
-                self.broken.note(place, after > 0.0);
+                self.broken.set(place, after > 0.0);
             }
         }
         added
@@ -159,26 +151,5 @@ impl Ledger {
             self.reads += 1;
             count > most
         })
-    }
-}
-
-/// The places of the constraints that are broken, in no order, and where each stands among those.
-struct Broken {
-    places: Vec<u32>,
-    slots: Vec<u32>,
-}
-
-impl Broken {
-    fn note(&mut self, place: usize, is_broken: bool) {
-        if is_broken {
-            self.slots[place] = self.places.len() as u32;
-            self.places.push(place as u32);
-        } else {
-            let slot = self.slots[place];
-            self.places.swap_remove(slot as usize);
-            if let Some(&moved) = self.places.get(slot as usize) {
-                self.slots[moved as usize] = slot;
-            }
-        }
     }
 }

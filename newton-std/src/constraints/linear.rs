@@ -41,6 +41,7 @@ pub(crate) struct Linear {
     pub noise: f64,
 }
 
+pub(crate) const NOT_FINITE: &str = "needs a bound and coefficients that are finite numbers";
 pub(crate) const TOO_MANY_DIGITS: &str =
     "has coefficients that span too many digits to be added exactly";
 
@@ -61,7 +62,7 @@ impl Linear {
         let (lower, upper) = self.bounds.clone().into_inner();
         let is_finite = self.reach() + self.total(|term| term.at_lowest().abs()) < LARGEST_SUM;
         if !(is_finite && lower < f64::INFINITY && upper > f64::NEG_INFINITY) {
-            return Err("needs a bound and coefficients that are finite numbers");
+            return Err(NOT_FINITE);
         }
         let scale = self.decimal_scale();
         if scale == Some(1.0) && self.noise >= 0.5 {

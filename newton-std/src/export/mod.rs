@@ -87,6 +87,15 @@ impl Export {
 
     /// Fails for a function or a facility problem, and for numbers that do not fit 32 bits.
     pub fn run(&self, model: &Model) -> Result<Exported> {
+        if let Some(variable) = model.computed().and_then(|computed| computed.variables().min()) {
+            let name = crate::text::quoted(&model.name(variable));
+            return Err(crate::Error::input(format!(
+                "variable {name} is computed from the others, which firmware cannot do"
+            )));
+        }
+        if self.example != Some(Example::Optimize) {
+            model.check_has_all_states("only the example that optimises can be exported")?;
+        }
         let whole = WholeModel::new(model)?;
         let source = match self.language {
             Language::Rust => rust::write(&whole, self.example),

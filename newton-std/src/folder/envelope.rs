@@ -20,7 +20,7 @@ pub(super) struct RunKind {
 impl RunKind {
     pub(super) const SAMPLING: Self =
         Self { name: "a sampling run", tag: b"newton checkpoint\n", version: 4 };
-    pub(super) const SEARCH: Self = Self { name: "a search", tag: b"newton search\n", version: 2 };
+    pub(super) const SEARCH: Self = Self { name: "a search", tag: b"newton search\n", version: 3 };
     pub(super) const ALL: [Self; 2] = [Self::SAMPLING, Self::SEARCH];
 
     pub(super) fn seal(self, body: &impl Serialize) -> Result<Vec<u8>> {

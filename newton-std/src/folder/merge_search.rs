@@ -1,6 +1,6 @@
 //! Joins the shards of a search.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::envelope::RunKind;
 use super::own_files::start_of;
@@ -45,6 +45,13 @@ impl Folder {
         let model = model.with_spins(best.has_spins() == Some(true));
         let runtime = Runtime::new().seed(best.seed).wording(self.wording);
         let mut optimum = Optimum::new(&model, top, &best.sampler, &runtime)?;
+        let computed: HashMap<_, _> = shards
+            .iter()
+            .flat_map(|shard| shard.top.iter().map(|one| &one.1).zip(&shard.computed))
+            .collect();
+        let of_state =
+            |one: &Solution| computed.get(&one.state).map_or(Vec::new(), |own| own.to_vec());
+        optimum.computed = optimum.top.iter().map(of_state).collect();
         optimum.knows_values = best.has_spins().is_some();
         optimum.seconds = shards.iter().map(|shard| shard.seconds).fold(0.0, f64::max);
         (optimum.seconds_to_best, optimum.proven) =

@@ -87,11 +87,16 @@ impl SearchWriter {
             top: optimum.top.iter().map(|one| (one.objective, one.state.clone())).collect(),
             assignment: sites.map(|sites| sites.iter().map(|&site| site as u32).collect()),
             course: Course::of(optimum),
+            computed: (0..optimum.top.len()).map(|rank| optimum.computed_values(rank)).collect(),
         };
         if !std::mem::replace(&mut self.is_cleared, true) {
             self.claim.clear(0..0)?;
         }
-        self.claim.write_checkpoint(&RunKind::SEARCH.seal(&(&checkpoint, &checkpoint.course))?)?;
+        self.claim.write_checkpoint(&RunKind::SEARCH.seal(&(
+            &checkpoint,
+            &checkpoint.course,
+            &checkpoint.computed,
+        ))?)?;
         Ok(self.claim.seconds_to_next(began.elapsed().as_secs_f64()))
     }
 

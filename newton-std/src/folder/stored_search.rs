@@ -1,5 +1,5 @@
 //! The body of a search's checkpoint. Users keep these files, so the types are frozen. Version 2 is
-//! version 1 followed by the [`Course`].
+//! version 1 followed by the [`Course`], and version 3 adds the values of computed variables.
 
 use newton_core::Shape;
 use serde::{Deserialize, Serialize};
@@ -37,6 +37,9 @@ pub(super) struct SearchCheckpoint {
     pub assignment: Option<Vec<u32>>,
     #[serde(skip)]
     pub course: Course,
+    /// For each of the `top` states, the computed variables with their values. Empty before version 3.
+    #[serde(skip)]
+    pub computed: Vec<Vec<(u32, f64)>>,
 }
 
 /// What the search spent, and how it gained.
@@ -73,10 +76,15 @@ impl Part for SearchCheckpoint {
     const KIND: RunKind = RunKind::SEARCH;
 
     fn decode(version: u32, body: &[u8]) -> Result<Self> {
-        if version == 1 {
-            return decode(body);
+        match version {
+            1 => decode(body),
+            2 => decode(body).map(|(checkpoint, course)| Self { course, ..checkpoint }),
+            _ => decode(body).map(|(checkpoint, course, computed)| Self {
+                course,
+                computed,
+                ..checkpoint
+            }),
         }
-        decode(body).map(|(checkpoint, course)| Self { course, ..checkpoint })
     }
 
     fn is_sound(&self) -> bool {
@@ -86,6 +94,7 @@ impl Part for SearchCheckpoint {
             && self.sampler.bytes().all(|letter| letter.is_ascii_lowercase())
             && self.course.evaluations < MOST_EVALUATIONS
             && self.course.history.iter().all(|one| one.1.is_finite() && one.2.is_finite())
+            && self.computed.iter().flatten().all(|one| one.1.is_finite())
             && !self.top.is_empty()
             && self.top.iter().all(|(value, state)| value.is_finite() && shape.contains(state))
     }

@@ -7,10 +7,10 @@ use crate::text::Source;
 pub(super) fn explain(source: &Source) -> Option<Error> {
     let text = source.opening().trim_start().to_ascii_lowercase();
     let is_comment = |line: &str| ["%", "*", "//", "/*", "c "].iter().any(|c| line.starts_with(c));
-    let lines = text.lines().map(str::trim).filter(|line| !line.is_empty() && !is_comment(line));
-    let first = lines.clone().next().unwrap_or_default();
+    let mut lines =
+        text.lines().map(str::trim).filter(|line| !line.is_empty() && !is_comment(line));
+    let first = lines.next().unwrap_or_default();
     let first_word = first.split([' ', '\t', '{']).next().unwrap_or_default();
-    let has_line = |word: &str| lines.clone().any(|line| line == word);
     let has_tag = |tag: &str| text.starts_with('<') && text.contains(tag);
 
     let by_pyagrum = |format: &str, extension: &str| {
@@ -31,11 +31,6 @@ pub(super) fn explain(source: &Source) -> Option<Error> {
         "belief" if first.starts_with("belief network") => {
             "a DSC network, which is not read; in R, bnlearn converts it to BIF with \
              write.bif(\"model.bif\", read.dsc(\"model.dsc\"))"
-                .into()
-        }
-        "name" | "objsense" | "rows" if has_line("rows") => {
-            "MPS, which is not read; in Python, h = highspy.Highs(); h.readModel(\"model.mps\"); \
-             h.writeModel(\"model.lp\") converts it to LP"
                 .into()
         }
         _ if text.starts_with("* #variable=") => {

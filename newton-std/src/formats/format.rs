@@ -34,6 +34,8 @@ pub enum Format {
     Bif,
     /// CPLEX's LP text: a linear or quadratic objective of small integers, under linear constraints.
     Lp,
+    /// The same in MPS, fixed or free.
+    Mps,
 }
 
 impl Format {
@@ -51,6 +53,7 @@ impl Format {
         Self::Points,
         Self::Bif,
         Self::Lp,
+        Self::Mps,
     ];
 
     /// Its name, which it is also parsed from.
@@ -59,6 +62,7 @@ impl Format {
             Self::Uai => "uai",
             Self::Bif => "bif",
             Self::Lp => "lp",
+            Self::Mps => "mps",
             Self::MaxCut => "maxcut",
             Self::BiqMac => "biqmac",
             Self::Qubo => "qubo",

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::labelled::EdgeList;
-use super::{Format, bif, dimod, json, lp};
+use super::{Format, bif, dimod, json, lp, mps};
 use crate::text::{Content, Market, Rules, Source, Table, Token, Tokens, quoted};
 use crate::{Error, Result};
 
@@ -48,6 +48,7 @@ pub(super) fn format(
         ("uai", _) => Format::Uai,
         ("bif", _) => Format::Bif,
         ("lp", _) => Format::Lp,
+        ("mps", _) => Format::Mps,
         ("sparse", _) => Format::BiqMac,
         ("coo" | "json", _) => Format::Dimod,
         ("csv" | "tsv" | "tab", _) | (_, None) => {
@@ -84,6 +85,7 @@ fn declared(source: &Source) -> Option<Format> {
         }
         [p, qubo, ..] if p.is("p") && qubo.is("qubo") => Some(Format::Qubo),
         _ if lp::is_declared(source) => Some(Format::Lp),
+        _ if mps::is_declared(source) => Some(Format::Mps),
         _ if bif::is_declared(source) => Some(Format::Bif),
         _ => (json::is_object(source) || dimod::declares_vartype(source)).then_some(Format::Dimod),
     }

@@ -15,6 +15,7 @@ mod labelled;
 mod lp;
 mod marginals;
 mod matrix;
+mod mps;
 mod points;
 mod qubo;
 mod reader;

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::sites::Terms;
 use super::{
-    Format, Vartype, bif, dimod, evidence, foreign, graph, guess, lp, matrix, qubo, sites, sparse,
-    uai,
+    Format, Vartype, bif, dimod, evidence, foreign, graph, guess, lp, matrix, mps, qubo, sites,
+    sparse, uai,
 };
 use crate::text::{Content, Input, Layout, Market, Purpose, Rules, Table, TableOptions};
 use crate::{Error, Message, Metric, Model, Result};
@@ -213,6 +213,7 @@ impl Reader {
             Format::Uai => uai::parse(content.text()?, rules),
             Format::Bif => bif::parse(content.text()?),
             Format::Lp => lp::parse(content.text()?),
+            Format::Mps => mps::parse(content.text()?),
             Format::MaxCut => {
                 let (header, is_named) = (self.table.header, self.format.is_some());
                 graph::max_cut(content.text()?, &graph::Told { header, is_named, rules })

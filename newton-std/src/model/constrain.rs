@@ -66,7 +66,8 @@ impl Model {
         bound: f64,
         name: Option<&str>,
     ) -> Result<Self> {
-        self.with_bounds(terms.into_iter().collect(), relation.bounds(bound), name)
+        let (terms, name) = self.checked(terms, name)?;
+        self.with_bounds(terms, relation.bounds(bound), name)
     }
 
     /// [`with_constraint`](Self::with_constraint), where each variable counts as its
@@ -88,7 +89,30 @@ impl Model {
         bound: f64,
         name: Option<&str>,
     ) -> Result<Self> {
-        self.with_linear(terms.into_iter().collect(), relation.bounds(bound), name, Self::on_values)
+        let (terms, name) = self.checked(terms, name)?;
+        self.with_linear(terms, relation.bounds(bound), name, Self::on_values)
+    }
+
+    /// The terms of a user's constraint, if its variables can take one, and what messages call it.
+    fn checked(
+        &self,
+        terms: impl IntoIterator<Item = (usize, f64)>,
+        name: Option<&str>,
+    ) -> Result<(Vec<(usize, f64)>, String)> {
+        let name = name.map_or_else(|| (self.constraints().len() + 1).to_string(), quoted);
+        let terms = Vec::from_iter(terms);
+        let obstacle =
+            terms.iter().find_map(|&(variable, weight)| match variable < self.variables() {
+                true => self
+                    .obstacle(variable)
+                    .filter(|_| weight != 0.0)
+                    .map(|why| format!("belongs in the file, since variable {why}")),
+                false => Some(format!("names variable {variable} of only {}", self.variables())),
+            });
+        match obstacle {
+            Some(why) => Err(Error::input(format!("constraint {name} {why}"))),
+            None => Ok((terms, name)),
+        }
     }
 
     /// Allows only the states of a binary model in which exactly `count` variables are at level 1.
@@ -103,6 +127,9 @@ impl Model {
         }
         if let Some(i) = (0..variables).find(|&i| self.levels(i) == 2 && self.lowest(i) != 0) {
             return refuse(i, "is not just 0 or 1");
+        }
+        if let Some(why) = (0..variables).find_map(|i| self.obstacle(i)) {
+            return Err(Error::input(format!("a count belongs in the file, since variable {why}")));
         }
         if count > variables {
             let variables = counted(variables, "variable");
@@ -135,7 +162,7 @@ impl Model {
         self,
         terms: Vec<(usize, f64)>,
         bounds: RangeInclusive<f64>,
-        name: Option<&str>,
+        name: String,
     ) -> Result<Self> {
         self.with_linear(terms, bounds, name, |model, linear, variable, coefficient| {
             model.on_levels(linear, variable, coefficient);
@@ -188,14 +215,10 @@ impl Model {
         self,
         mut terms: Vec<(usize, f64)>,
         bounds: RangeInclusive<f64>,
-        name: Option<&str>,
+        name: String,
         enter: impl Fn(&Self, &mut Linear, usize, f64) -> Result<(), String>,
     ) -> Result<Self> {
-        let name = name.map_or_else(|| (self.constraints().len() + 1).to_string(), quoted);
         let refusal = |why: &str| Err(Error::input(format!("constraint {name} {why}")));
-        if let Some((stray, _)) = terms.iter().find(|term| term.0 >= self.variables()) {
-            return refusal(&format!("names variable {stray} of only {}", self.variables()));
-        }
         terms.sort_by_key(|term| term.0);
         let mut linear = Linear { terms: Vec::new(), bounds, noise: 0.0 };
         for same in terms.chunk_by(|a, b| a.0 == b.0) {

@@ -11,6 +11,7 @@ use newton_core::internal::Isa;
 
 use super::density::Density;
 use super::evaluator::Evaluator;
+use super::presolved::Computed;
 use super::sense::Sense;
 use super::structure::Access;
 use crate::constraints::{Constraint, Constraints};
@@ -38,6 +39,7 @@ pub struct Model {
     /// The value of each variable's level 0, unless all are 0.
     lowest: Option<Arc<[i64]>>,
     has_spins: bool,
+    computed: Option<Arc<Computed>>,
     fixed: BTreeMap<usize, u8>,
     format: Option<&'static str>,
     grid: Option<(usize, usize)>,
@@ -78,6 +80,7 @@ impl Model {
             level_names: None,
             lowest: None,
             has_spins: false,
+            computed: None,
             fixed: BTreeMap::new(),
             format: None,
             grid: None,
@@ -123,7 +126,24 @@ impl Model {
 
     /// Whether its levels stand for whole numbers. A merged run knows only its format.
     pub(super) fn has_integers(&self) -> bool {
-        self.lowest.is_some() || self.format == Some("lp")
+        self.lowest.is_some() || matches!(self.format, Some("lp" | "mps"))
+    }
+
+    /// Records what presolve did, with the `level_names` that say so, unless there are none.
+    pub(super) fn with_computed(self, computed: Computed, level_names: Vec<Vec<String>>) -> Self {
+        let level_names =
+            if level_names.is_empty() { self.level_names } else { Some(level_names.into()) };
+        Self { computed: Some(computed.into()), level_names, ..self }
+    }
+
+    pub(crate) fn computed(&self) -> Option<&Computed> {
+        self.computed.as_deref()
+    }
+
+    /// Whether `variable` is computed from the others.
+    pub(crate) fn is_computed(&self, variable: usize) -> bool {
+        self.levels(variable) == 1
+            && self.computed().is_some_and(|all| all.variables().any(|i| i == variable))
     }
 
     /// Says whether levels 0 and 1 stand for −1 and 1.
@@ -258,6 +278,11 @@ impl Model {
             return Err(Error::input(format!("no variable {variable}: the model has {count}")));
         }
         let (name, levels) = (self.name(variable).into_owned(), self.levels(variable));
+        if self.is_computed(variable) {
+            return Err(Error::input(format!(
+                "variable {name} is computed from the others; bound it in the file"
+            )));
+        }
         if usize::from(level) >= levels {
             let why = format!("variable {name} has levels 0 to {}, not {level}", levels - 1);
             return Err(Error::input(why));

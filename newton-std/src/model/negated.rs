@@ -22,6 +22,7 @@ impl Model {
         if sense == self.sense() {
             return Ok(self);
         }
+        self.check_has_all_states("the sense must be changed in the file")?;
         let is_network = matches!(self.format(), Some("uai" | "bif"));
         let density = match self.density.structure() {
             Structure::Pairwise(tables) if !is_network => {

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::definition::Model;
 
 /// What a level of a variable stands for. In JSON it is a number or a string.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[serde(untagged)]
 #[non_exhaustive]
 pub enum Value<'a> {
@@ -13,13 +13,23 @@ pub enum Value<'a> {
     Number(i64),
     /// The name that the level was given.
     Name(&'a str),
+    /// That of a continuous variable which is computed from the others, unless it is whole.
+    Real(f64),
 }
 
+/// No value is NaN.
+impl Eq for Value<'_> {}
+
 impl Value<'_> {
+    pub(crate) fn of_computed(value: f64) -> Self {
+        if value as i64 as f64 == value { Self::Number(value as i64) } else { Self::Real(value) }
+    }
+
     /// The number that it is, or that its name spells.
     pub fn number(self) -> Option<f64> {
         match self {
             Self::Number(number) => Some(number as f64),
+            Self::Real(number) => Some(number),
             Self::Name(name) => name.trim().parse().ok().filter(|number: &f64| number.is_finite()),
         }
     }

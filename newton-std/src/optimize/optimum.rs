@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::json::{self, Each, SCHEMA};
 use crate::model::facility::open_sites;
-use crate::{Error, Model, Result, Runtime, Sampler, SeriesFit, Warning, Wording};
+use crate::{Error, Model, Result, Runtime, Sampler, SeriesFit, Value, Warning, Wording};
 
 /// The best state found. Every objective is computed afresh from its state, in `f64`.
 #[derive(Clone, Debug)]
@@ -44,6 +44,8 @@ pub struct Optimum {
     pub(crate) model: Model,
     /// False if it was merged from a folder that does not say whether its variables are spins.
     pub(crate) knows_values: bool,
+    /// If it was merged, the computed variables of each of the top states, with their values.
+    pub(crate) computed: Vec<Vec<(u32, f64)>>,
     pub(crate) seed: u64,
     wording: Wording,
 }
@@ -94,6 +96,7 @@ impl Optimum {
             assignment: None,
             model: model.clone(),
             knows_values: true,
+            computed: Vec::new(),
             seed: runtime.seed,
             wording: runtime.words(),
             evaluations: 0,
@@ -121,7 +124,7 @@ impl Optimum {
         &self.typed_warnings
     }
 
-    /// What found the result: a sampler's name, `guided`, `medoids`, `descent`, or `start` if nothing
+    /// What found the result: a sampler's name, `guided`, `linear`, `greedy`, `medoids`, `descent`, or `start` if nothing
     /// was tried; for a function also `local`, `mixing`, `series` or `annealing`.
     pub fn method(&self) -> &str {
         &self.method
@@ -132,16 +135,37 @@ impl Optimum {
         &self.model
     }
 
+    /// What each variable stands at in the state of this `rank` among the [`top`](Self::top) ones, from
+    /// 0. Unlike [`Model::value`], it has the variables that are computed from the others.
+    pub fn values(&self, rank: usize) -> Vec<Value<'_>> {
+        let Some(Solution { state, .. }) = self.top.get(rank) else { return Vec::new() };
+        let mut values =
+            Vec::from_iter(state.iter().enumerate().map(|(i, &level)| self.model.value(i, level)));
+        for (variable, value) in self.computed_values(rank) {
+            values
+                .get_mut(variable as usize)
+                .into_iter()
+                .for_each(|own| *own = Value::of_computed(value));
+        }
+        values
+    }
+
+    pub(crate) fn computed_values(&self, rank: usize) -> Vec<(u32, f64)> {
+        self.computed
+            .get(rank)
+            .cloned()
+            .unwrap_or_else(|| self.model.computed_values(&self.top[rank].state))
+    }
+
     /// Writes the JSON that the command prints. Give it a buffered writer.
     pub fn write_json(&self, out: impl Write) -> io::Result<()> {
-        let values = self.state.iter().enumerate().map(|(i, &level)| self.model.value(i, level));
         let top = self.top.iter().map(|one| Ranked { objective: one.objective, state: &one.state });
         let object = Object {
             head: self.head(),
             variables: Each((0..self.model.variables()).map(|variable| self.model.name(variable))),
             level_names: self.model.all_level_names(),
             state: &self.state,
-            values: self.knows_values.then_some(Each(values)),
+            values: self.knows_values.then(|| self.values(0)),
             evaluations: self.evaluations,
             history: &self.history,
             series: self.series,
@@ -191,13 +215,13 @@ pub(crate) struct Head<'a> {
 }
 
 #[derive(Serialize)]
-struct Object<'a, V, W> {
+struct Object<'a, V> {
     #[serde(flatten)]
     head: Head<'a>,
     variables: V,
     level_names: Option<&'a [Vec<String>]>,
     state: &'a [u8],
-    values: Option<W>,
+    values: Option<Vec<Value<'a>>>,
     evaluations: u64,
     history: &'a [Improvement],
     series: Option<SeriesFit>,

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::budget::Limits;
 use crate::plan::Choice;
-use crate::{Error, Folder, Model, Result, Runtime, Sampler, Warning};
+use crate::{Error, Folder, Model, Result, Runtime, Sampler, Warning, WarningKind};
 
 const MOST_TOP: usize = 100_000;
 
@@ -128,7 +128,14 @@ impl Optimize {
             }
             _ if self.target.is_some_and(f64::is_nan) => message!([target] " must be a number"),
             _ if model.beta() <= 0.0 => message!([beta] " must be above 0 to optimise"),
-            _ => return Ok([model.typed_warnings(), &self.choice.check()?].concat()),
+            _ => {
+                let omission = model.omission().filter(|_| self.top > Some(1)).map(|why| {
+                    WarningKind::Setting.of(message!([top] " leaves out some states, since {why}"))
+                });
+                return Ok(
+                    [model.typed_warnings(), &self.choice.check()?, omission.as_slice()].concat()
+                );
+            }
         };
         Err(Error::input(refusal))
     }

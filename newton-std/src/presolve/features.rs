@@ -21,6 +21,24 @@ impl Reduced {
         (0..shape.variables()).map(|i| shape.levels(i) - 1).sum()
     }
 
+    /// The states with every variable at its lowest level, and at its highest.
+    pub(crate) fn extremes(&self) -> [Vec<u8>; 2] {
+        [
+            vec![0; self.variables()],
+            self.levels().iter().map(|&levels| (levels - 1) as u8).collect(),
+        ]
+    }
+
+    /// Whether it has constraints, with followers or without.
+    pub(crate) fn has_rows(&self) -> bool {
+        self.constraints().is_some() || self.has_followers()
+    }
+
+    /// Whether rounding has taken nothing from the weights of its objective.
+    pub(crate) fn has_exact_tables(&self) -> bool {
+        self.objective().magnitudes(self.shape()).remainder == 0.0
+    }
+
     /// The terms of all constraints together.
     pub(crate) fn constraint_terms(&self) -> u64 {
         self.constraints().map_or(0, |all| all.terms() as u64)

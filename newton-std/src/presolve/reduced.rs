@@ -1,15 +1,17 @@
 //! A model as kernels see it, so that none has to know of fixed variables.
 
+use std::any::Any;
 use std::sync::{Arc, OnceLock};
 
 use newton_core::Shape;
 use newton_core::internal::Isa;
 
 use super::clamped::Clamped;
+use super::formulation::{Formulation, Parts};
 use crate::constraints::{Constraint, Constraints, Groups, Ledger};
 use crate::model::{
-    Access, Clamp, Density, Evaluator, ExactSum, Magnitudes, Place, Potts, Quadratic, Sense,
-    Structure,
+    Access, Clamp, Density, Evaluator, ExactSum, Followed, Followers, Magnitudes, Place, Potts,
+    Quadratic, Sense, Structure,
 };
 use crate::{Error, Model, Result};
 
@@ -22,8 +24,12 @@ pub(crate) struct Reduced {
     constraints: Option<Arc<Constraints>>,
     groups: Arc<OnceLock<Arc<Groups>>>,
     magnitudes: Arc<OnceLock<Magnitudes>>,
+    formulation: Arc<OnceLock<Arc<Formulation>>>,
     /// `None` if every variable is free.
     clamp: Option<Arc<Clamp>>,
+    followers: Option<Arc<Followers>>,
+    /// With followers, the density without them, unless it is known by its scores alone.
+    tables: Option<Arc<dyn Density>>,
 }
 
 impl Model {
@@ -33,7 +39,16 @@ impl Model {
         if held.clone().all(|level| level.is_none()) {
             return Ok(Reduced::new(self.shared_density(), self.constraints()));
         }
-        Reduced::clamped(&self.shared_density(), self.constraints(), Clamp::new(held))
+        let clamp = Clamp::new(held);
+        let followed = (self.density() as &dyn Any).downcast_ref::<Followed>();
+        let tables =
+            followed.map_or(Ok(None), |followed| fold(followed.tables.structure(), &clamp))?;
+        let reduced = Reduced::clamped(&self.shared_density(), self.constraints(), clamp)?;
+        Ok(Reduced {
+            followers: self.followers().cloned(),
+            tables: tables.map(Into::into),
+            ..reduced
+        })
     }
 }
 
@@ -56,8 +71,18 @@ impl Reduced {
     /// `density` under `constraints`, with no variable held.
     pub(crate) fn new(density: Arc<dyn Density>, constraints: &[Constraint]) -> Self {
         let constraints = Constraints::of(constraints, density.shape());
-        let (groups, magnitudes) = Default::default();
-        Self { source: density.clone(), density, constraints, groups, magnitudes, clamp: None }
+        let (groups, magnitudes, formulation, clamp, followers, tables) = Default::default();
+        Self {
+            source: density.clone(),
+            density,
+            constraints,
+            groups,
+            magnitudes,
+            formulation,
+            clamp,
+            followers,
+            tables,
+        }
     }
 
     /// The same for the variables that `clamp` leaves free.
@@ -93,7 +118,7 @@ impl Reduced {
     /// The same model under other `constraints`.
     pub(crate) fn under(&self, constraints: &[Constraint]) -> Self {
         let constraints = Constraints::of(constraints, self.shape());
-        Self { constraints, groups: Arc::default(), ..self.clone() }
+        Self { constraints, groups: Arc::default(), formulation: Arc::default(), ..self.clone() }
     }
 
     /// What one chain scores its states with.
@@ -165,6 +190,37 @@ impl Reduced {
         self.groups.get_or_init(|| Arc::new(Groups::new(list, self.shape()))).clone()
     }
 
+    pub(crate) fn has_followers(&self) -> bool {
+        self.followers.is_some()
+    }
+
+    /// That of its objective, but for what followers cost.
+    pub(crate) fn objective(&self) -> Structure<'_> {
+        self.tables.as_ref().map_or(self.structure(), |tables| tables.structure())
+    }
+
+    /// As a linear program, without the products of its objective.
+    pub(crate) fn formulation(&self) -> Arc<Formulation> {
+        self.formulation.get_or_init(|| self.formulate(false).into()).clone()
+    }
+
+    /// See [`Formulation::new`].
+    pub(crate) fn formulate(&self, products: bool) -> Formulation {
+        let (shape, constraints, structure) =
+            (self.shape(), self.constraint_list(), self.objective());
+        let followers = self.followers.as_ref().zip(self.clamp.as_ref());
+        Formulation::new(Parts { shape, constraints, structure, followers }, products)
+    }
+
+    /// What a message calls a row of that program, if it is one of the user's.
+    pub(crate) fn row_label(&self, row: usize) -> Option<String> {
+        let list = self.constraint_list();
+        let followed = || self.followers.as_ref()?.rows.get(row - list.len());
+        list.get(row)
+            .map(Constraint::label)
+            .or_else(|| Some(format!("constraint {}", followed()?.name)))
+    }
+
     pub(crate) fn clamp(&self) -> Option<&Clamp> {
         self.clamp.as_deref()
     }
@@ -196,8 +252,11 @@ impl Reduced {
             None if self.evaluator(Isa::best()).is_allowed(&free)? => Ok(free),
             None => {
                 let broken = model.constraints().iter().find(|c| !c.bounds.contains(&c.sum(state)));
-                let why =
-                    broken.map_or(String::new(), |one| format!(", which breaks {}", one.label()));
+                let followed = self.followers.as_ref().and_then(|all| all.settle(state).1);
+                let label = broken
+                    .map(Constraint::label)
+                    .or(followed.map(|row| format!("constraint {}", row.name)));
+                let why = label.map_or(String::new(), |label| format!(", which breaks {label}"));
                 Err(Error::input(format!("the model forbids that state{why}")))
             }
             Some(variable) => Err(Error::input(format!(

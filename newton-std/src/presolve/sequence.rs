@@ -16,15 +16,15 @@ pub(crate) struct Sequence {
 
 impl Sequence {
     pub(crate) fn of(groups: &Groups, couplings: &Couplings) -> Option<Self> {
-        if !groups.is_permutation || groups.members.len() < LEAST_POSITIONS {
+        if groups.permuted < LEAST_POSITIONS {
             return None;
         }
         [false, true].into_iter().find_map(|is_of_columns| {
             let position = |variable: usize| {
-                let cell = groups.cells[variable]?;
+                let cell = groups.cells[variable].filter(|cell| groups.is_permuted(cell.group))?;
                 Some(if is_of_columns { cell.column } else { cell.group } as usize)
             };
-            let mut links = vec![Vec::new(); groups.members.len()];
+            let mut links = vec![Vec::new(); groups.permuted];
             for (variable, own) in (0..groups.cells.len()).filter_map(|i| Some((i, position(i)?))) {
                 for other in couplings.neighbours(variable).filter_map(position) {
                     if !links[own].contains(&other) {

@@ -31,7 +31,11 @@ impl Report {
             page.more(LISTED, optimum.top.len());
         }
         page.heading("The best state");
-        let row = |(i, &level)| [model.name(i).into(), model.level_name(i, level).into()];
+        let computed = optimum.computed_values(0);
+        let row = |(i, &level)| match computed.iter().find(|own| own.0 as usize == i) {
+            Some(&(_, value)) => [model.name(i).into(), significant(value, 12)],
+            None => [model.name(i).into(), model.level_name(i, level).into()],
+        };
         page.table(&["variable", "level"], optimum.state.iter().enumerate().take(LISTED).map(row));
         page.more(LISTED, model.variables());
         page.finish()

@@ -139,7 +139,8 @@ impl Sample {
     pub(super) fn check(&self, model: &Model) -> Result<Vec<Warning>> {
         /// Replicas times variables that no machine could hold, where a replica counts as 100 more.
         const MOST_CELLS: usize = 2_000_000_000;
-        let warnings = self.plan.check()?;
+        let mut warnings = self.plan.check()?;
+        warnings.extend(model.check_for_sampling()?);
         self.folder.iter().try_for_each(Folder::check)?;
         let shards = self.folder.as_ref().and_then(Folder::shards);
         let replicas = self.plan.chains.unwrap_or(1).div_ceil(shards.unwrap_or(1))

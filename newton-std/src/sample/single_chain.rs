@@ -46,6 +46,7 @@ impl Sample {
             return Err(Error::input(why));
         }
         self.plan.check()?;
+        model.check_for_sampling()?;
         let runtime = &self.runtime.for_one_run(None);
         runtime.scorebook.bar();
         runtime.enter(calls_user, || {

@@ -26,7 +26,7 @@ const LENGTHENED_EVERY: usize = 4;
 const REFRESH: u64 = 1024;
 
 /// The workers of a search whose steps are counted, so that its result is that of any machine.
-const COUNTED_WORKERS: usize = 4;
+pub(super) const COUNTED_WORKERS: usize = 4;
 
 /// The replicas of a worker that share each round trip to a batched target.
 const IN_A_BATCH: usize = 2;

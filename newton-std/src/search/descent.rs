@@ -106,10 +106,10 @@ fn open(search: &Search, replica: &mut Replica, best: &mut Incumbent, slice: Bud
         search.sampler.is_auto().then(|| Penalties::of(model, &local_optimum)).flatten();
     search.landscape.get_or_init(|| Landscape { local_optimum, costs, penalties });
     if model.structure().sites().is_none() {
-        let highest = (0..model.variables()).map(|i| (model.shape().levels(i) - 1) as u8);
-        for extreme in [vec![0; model.variables()], highest.collect()] {
-            best.score(&mut replica.walker.target, &extreme)?;
-        }
+        model
+            .extremes()
+            .iter()
+            .try_for_each(|state| best.score(&mut replica.walker.target, state))?;
     }
     Ok(())
 }

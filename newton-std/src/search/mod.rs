@@ -8,6 +8,7 @@ mod crossover;
 pub(crate) mod descent;
 pub(crate) mod guided;
 mod incumbent;
+pub(crate) mod linear;
 pub(crate) mod medoids;
 pub(crate) mod proof;
 pub(crate) mod scheduler;

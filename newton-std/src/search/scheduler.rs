@@ -33,7 +33,8 @@ type Strategies = Vec<Box<dyn Strategy>>;
 
 /// Improves the `best` with those strategies of the `line_up` that suit the search.
 pub(crate) fn run(search: &Search, best: &mut Incumbent, line_up: LineUp) -> Result<Outcome> {
-    let (mut scheduler, whole) = (Scheduler { search, best, line_up }, search.budget);
+    let (mut scheduler, whole) =
+        (Scheduler { search, best, line_up, is_proven: false }, search.budget);
     let outcome = scheduler.once_each(Stage::Opening, whole)?;
     if outcome != Outcome::Open {
         return Ok(outcome);
@@ -42,7 +43,10 @@ pub(crate) fn run(search: &Search, best: &mut Incumbent, line_up: LineUp) -> Res
     // Closing takes about as long as opening did, unless it has runners-up to find.
     let reserve = if scheduler.best.capacity > 1 { RESERVE } else { whole.used().min(RESERVE) };
     let rest = whole.until(1.0 - reserve);
-    if !scheduler.is_over(rest) && scheduler.race(rest)? == Outcome::Proven {
+    if !scheduler.is_over(rest) {
+        scheduler.race(rest)?;
+    }
+    if scheduler.is_proven {
         return Ok(Outcome::Proven);
     }
 
@@ -57,6 +61,7 @@ struct Scheduler<'a> {
     search: &'a Search<'a>,
     best: &'a mut Incumbent,
     line_up: LineUp<'a>,
+    is_proven: bool,
 }
 
 impl Scheduler<'_> {
@@ -81,6 +86,7 @@ impl Scheduler<'_> {
         let before = self.best.peak();
         let earlier = std::mem::replace(&mut self.best.method, strategy.name());
         let outcome = strategy.advance(self.search, self.best, slice);
+        self.is_proven |= matches!(outcome, Ok(Outcome::Proven));
         let has_gained = exceeds(self.best.peak(), before);
         if !has_gained && !matches!(outcome, Ok(Outcome::Final | Outcome::Proven)) {
             self.best.method = earlier;
@@ -89,33 +95,39 @@ impl Scheduler<'_> {
     }
 
     fn is_over(&self, rest: Budget) -> bool {
-        self.best.peak() >= self.search.goal || rest.is_spent()
+        self.is_proven || self.best.peak() >= self.search.goal || rest.is_spent()
     }
 
     /// Spends the `rest`. A lone rival needs no trial.
-    fn race(&mut self, mut rest: Budget) -> Result<Outcome> {
+    fn race(&mut self, mut rest: Budget) -> Result<()> {
         let rivals = &mut self.all_of(Stage::Rival)?;
         let interludes = &mut self.all_of(Stage::AfterTrials)?;
         let (count, mut leader) = (rivals.len(), 0);
-        let Some(first) = rivals.first() else { return Ok(Outcome::Open) };
+        let Some(first) = rivals.first() else { return Ok(()) };
         self.best.method = first.name();
         if count + interludes.len() > 1 {
             leader = self.trials(rivals, 0..count, &mut rest)?.unwrap_or(leader);
         }
         for interlude in interludes {
-            if !self.is_over(rest) && self.turn(&mut **interlude, rest)?.0 == Outcome::Proven {
-                return Ok(Outcome::Proven);
+            if !self.is_over(rest) {
+                self.turn(&mut **interlude, rest)?;
             }
         }
         if count > 1 {
             let slice = rest.share_of_rest(FIRST_LEAD);
             rest = rest.without(slice);
-            if !self.gains(&mut *rivals[leader], slice)? {
+            if !self.rival_turn(&mut *rivals[leader], slice)?.1 {
                 let others = (0..count).filter(|&place| place != leader);
                 leader = self.trials(rivals, others, &mut rest)?.unwrap_or(leader);
             }
         }
-        self.gains(&mut *rivals[leader], rest).map(|_| Outcome::Open)
+        // A leader that has nowhere left to look hands on to the next.
+        for place in (leader..count).chain(0..leader) {
+            if self.rival_turn(&mut *rivals[place], rest)?.0 == Outcome::Open {
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// Takes a trial for each of these `places` from the `rest`, and returns the last that gained.
@@ -129,13 +141,16 @@ impl Scheduler<'_> {
         for place in places {
             let slice = rest.with_steps(self.search.budget.steps).slice(TRIAL);
             *rest = rest.without(slice);
-            winner = self.gains(&mut *rivals[place], slice)?.then_some(place).or(winner);
+            winner = self.rival_turn(&mut *rivals[place], slice)?.1.then_some(place).or(winner);
         }
         Ok(winner)
     }
 
-    fn gains(&mut self, rival: &mut dyn Strategy, slice: Budget) -> Result<bool> {
+    fn rival_turn(&mut self, rival: &mut dyn Strategy, slice: Budget) -> Result<(Outcome, bool)> {
         self.search.steps_given.fetch_add(slice.steps.unwrap_or(0), Ordering::Relaxed);
-        Ok(!self.is_over(slice) && slice.steps != Some(0) && self.turn(rival, slice)?.1)
+        if self.is_over(slice) || slice.steps == Some(0) {
+            return Ok((Outcome::Open, false));
+        }
+        self.turn(rival, slice)
     }
 }

@@ -26,7 +26,7 @@ pub(crate) trait Strategy {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Outcome {
     Open,
-    /// No other strategy could add anything in the time.
+    /// It has nothing to add and, unless it is a rival, nor would any other strategy in the time.
     Final,
     Proven,
 }

@@ -26,7 +26,7 @@ const ROUNDS: usize = 8;
 /// and where no clock ends the search (some seconds' worth). Each term of the model adds more.
 const SHORT_PATIENCE: u64 = 1 << 20;
 const LONG_PATIENCE: u64 = 1 << 28;
-const PATIENCE_FOR_A_TERM: u64 = 256;
+const PATIENCE_FOR_A_TERM: u64 = 1024;
 const FEW_STATES: usize = 1 << 10;
 
 pub(crate) struct StartFinder<'a> {
@@ -43,7 +43,7 @@ pub(crate) struct StartFinder<'a> {
 
 impl<'a> StartFinder<'a> {
     pub(crate) fn new(model: &'a Reduced, budget: Budget<'a>, given: Vec<Vec<u8>>) -> Self {
-        let mender = model.constraints().map(|_| Mender::new(model));
+        let mender = model.has_rows().then(|| Mender::new(model));
         let (evaluator, known) = (model.evaluator(budget.runtime.isa()), Vec::new());
         let mut finder =
             Self { model, evaluator, budget, known, has_failed: false, spreads: false, mender };
@@ -85,6 +85,15 @@ impl<'a> StartFinder<'a> {
         self.find_from([None, Some(0.0), Some(1.0), None][chain % 4], chain, random)
     }
 
+    /// An allowed state near `state`, or else any.
+    pub(crate) fn find_near(&mut self, mut state: Vec<u8>, random: &mut Random) -> Result<Vec<u8>> {
+        match self.repair(&mut state, random)? {
+            Some(true) => Ok(state),
+            Some(false) => self.find(0, random),
+            None => Err(self.failure()),
+        }
+    }
+
     /// `first` is what the first attempt gives to [`draw`](Self::draw): `None` for a random state.
     pub(crate) fn find_from(
         &mut self,
@@ -121,22 +130,22 @@ impl<'a> StartFinder<'a> {
 
     /// The `error` of an exact method or, if the constraints are its cause, one that names them.
     pub(crate) fn explain(model: &Reduced, budget: Budget, error: Error) -> Error {
-        if !error.is(Reason::Impossible) || model.constraints().is_none() {
+        if !error.is(Reason::Impossible) || !model.has_rows() {
             return error;
         }
         let (mut mender, mut state) = (Mender::new(model), vec![0; model.variables()]);
         mender.search(&mut state, &mut stream(0, Purpose::Pilot, 0, 0), (budget, SHORT_PATIENCE));
-        let Some(unmet) = mender.unmet() else { return error };
-        Error::run(format!("no allowed state exists: {unmet}"))
+        mender.unmet(true, budget).unwrap_or(error)
     }
 
-    fn failure(&self) -> Error {
+    fn failure(&mut self) -> Error {
         if self.budget.runtime.is_stopped() {
             return Error::interrupted();
         }
-        if let Some(unmet) = self.mender.as_ref().and_then(Mender::unmet) {
-            let why = format!("no allowed state was found, and there may be none: {unmet}");
-            return Error::run(why).for_reason(Reason::Unmet);
+        if let Some(unmet) =
+            self.mender.as_mut().and_then(|mender| mender.unmet(false, self.budget))
+        {
+            return unmet;
         }
         match self.model.structure() {
             _ if self.budget.evaluations_left() == 0.0 => Error::run(message!(

@@ -1,106 +1,143 @@
-//! Finds a state that meets linear constraints: a local search that mends one broken constraint at
-//! a time, and gives more weight to those that resist (Morris's breakout method).
+//! Finds a state that meets linear constraints, or the constraints that stand in the way.
+//!
+//! A walk from the given state mostly does it. If not, it takes ever longer turns with dives, and with
+//! attempts to prove that there is no such state.
+
+use std::sync::Arc;
 
 use newton_core::internal::Random;
 
-use crate::budget::Budget;
-use crate::constraints::Draft;
-use crate::presolve::Reduced;
+use crate::error::Reason;
+use crate::linear::{Dives, Walk, conflict, listed};
+use crate::presolve::{Formulation, Reduced};
+use crate::random::{Purpose, stream};
+use crate::{Budget, Error};
 
-/// The mending moves that a step compares.
-const CANDIDATES: usize = 12;
+/// The terms that the walk reads in its first turn: so many, and so many more for each of the model's.
+const FIRST_TURN: u64 = 1 << 21;
+const FIRST_PASSES: u64 = 64;
 
-/// The chance that a step with no improving move makes its best one anyway.
-const RESTLESSNESS: f32 = 0.02;
+/// The terms that it reads between two looks at the clock.
+const STRETCH: u64 = 1 << 20;
 
-/// A message names the constraints that resisted this share as often as the worst, and at most so many.
-const RIVAL_SHARE: f64 = 0.125;
-const LISTED: usize = 5;
+/// The work of a last attempt at a proof, for a message.
+const LAST_PROOF: u64 = 1 << 24;
+
+/// The rows that have resisted most are suspects: so many, if they did this share as often as the worst.
+const SUSPECTS: usize = 64;
+const SUSPECT_SHARE: f64 = 0.125;
 
 pub(crate) struct Mender {
-    draft: Draft,
-    /// The constraints that the nearest state so far breaks. A long list is only copied when it has
-    /// shrunk by a share.
-    nearest: Option<Vec<u32>>,
+    model: Reduced,
+    /// Made when it is first needed.
+    walk: Option<(Arc<Formulation>, Walk)>,
+    has_succeeded: bool,
+    /// Rows that are proven to conflict.
+    conflict: Option<Vec<u32>>,
 }
 
 impl Mender {
     pub(crate) fn new(model: &Reduced) -> Self {
-        Self { draft: Draft::new(model.groups()), nearest: None }
+        Self { model: model.clone(), walk: None, has_succeeded: false, conflict: None }
     }
 
-    /// Moves `state` to one nearby that meets all constraints. Returns false if the clock ran out
-    /// first, or `patience`, which counts terms read.
+    /// Moves `state` to one that meets all constraints, nearby if it can. Returns false if there is
+    /// none, or if the clock ran out first or `patience` did, which counts terms read.
     pub(crate) fn search(
         &mut self,
         state: &mut [u8],
         random: &mut Random,
-        (mut budget, patience): (Budget, u64),
+        (budget, patience): (Budget, u64),
     ) -> bool {
-        self.draft.adopt(state, random);
-        self.draft.ledger.reads = 0;
-        let mut charged = 0;
-        while let broken @ [_, ..] = self.draft.ledger.broken() {
-            if self.nearest.as_ref().is_none_or(|near| broken.len() + near.len() / 64 < near.len())
+        let formulation = self.model.formulation();
+        let (program, mut dives) = (&formulation.program, None);
+        self.walk().load(program, formulation.values(state));
+        let (mut turn, mut left) = (FIRST_TURN + FIRST_PASSES * program.size(), patience);
+        let found = loop {
+            let found = self.walk_on(turn.min(left), random, budget);
+            left = left.saturating_sub(turn);
+            if found.is_some()
+                || left < turn
+                || budget.is_spent()
+                || self.prove(turn / 2, random, budget)
             {
-                self.nearest = Some(broken.to_vec());
+                break found;
             }
-            let reads = self.draft.ledger.reads;
-            if reads >= patience || budget.charge(reads - charged).is_err() {
-                return false;
+            let dives: &mut Dives = dives.get_or_insert_with(|| Dives::new(program));
+            let (end, mut found) = (dives.work + turn, None);
+            while found.is_none() && dives.work < end && !dives.is_exhausted && !budget.is_spent() {
+                found = dives.turn(program, turn, random, budget);
             }
-            charged = reads;
-            let place = broken[random.below(broken.len())] as usize;
-            self.step(place, random);
-        }
-        state.copy_from_slice(&self.draft.state);
-        self.nearest = Some(Vec::new());
-        true
+            if found.is_some() {
+                break found;
+            }
+            (left, turn) = (left.saturating_sub(turn + turn / 2), turn.saturating_mul(2));
+        };
+        self.has_succeeded |= found.is_some();
+        found.map(|values| state.copy_from_slice(&formulation.state(&values))).is_some()
     }
 
-    fn step(&mut self, place: usize, random: &mut Random) {
-        let (draft, mut best) = (&mut self.draft, (f64::INFINITY, Vec::new()));
-        let size = draft.groups.rest.list[place].terms.len();
-        for candidate in 0..CANDIDATES.min(2 * size) {
-            // Some candidates go on to mend what is then broken, as an equality often needs.
-            if draft.mend(place, random) && candidate % 3 == 2 {
-                let next = draft.ledger.broken().last().copied();
-                next.into_iter().for_each(|next| _ = draft.mend(next as usize, random));
-            }
-            if !draft.changes.is_empty() && draft.penalty < best.0 {
-                best.0 = draft.penalty;
-                best.1.clone_from(&draft.changes);
-            }
-            draft.undo();
-        }
-        draft.ledger.reads += CANDIDATES as u64;
-        if best.0 >= 0.0 {
-            draft.ledger.stress(place);
-        }
-        if best.0 <= 0.0 || random.uniform() < RESTLESSNESS {
-            best.1.iter().for_each(|change| draft.set(change.variable(), change.to()));
-            draft.keep();
-        }
+    fn walk(&mut self) -> &mut Walk {
+        let new = || {
+            let formulation = self.model.formulation();
+            let values = formulation.values(&vec![0; self.model.variables()]);
+            (formulation.clone(), Walk::new(&formulation.program, values))
+        };
+        &mut self.walk.get_or_insert_with(new).1
     }
 
-    /// What stood in the way, if there were searches and all failed.
-    pub(super) fn unmet(&self) -> Option<String> {
-        let nearest = self.nearest.as_ref().filter(|broken| !broken.is_empty())?;
-        let Draft { groups, ledger, .. } = &self.draft;
-        let places = 0..groups.rest.list.len() as u32;
-        let most = places.clone().map(|place| ledger.stresses(place as usize)).fold(0.0, f64::max);
-        let rivals = places.filter(|&place| ledger.stresses(place as usize) > RIVAL_SHARE * most);
-        let rivals: Vec<u32> = rivals.filter(|place| !nearest.contains(place)).collect();
-        let listed = |places: &[u32]| {
-            let names = places.iter().take(LISTED).map(|&p| groups.rest.list[p as usize].label());
-            let more = places.len().saturating_sub(LISTED);
-            let more = (more > 0).then(|| format!("{more} more"));
-            names.chain(more).collect::<Vec<_>>().join(", ")
-        };
-        let conflict = match rivals.is_empty() {
-            true => String::new(),
-            false => format!(", which could not be met together with {}", listed(&rivals)),
-        };
-        Some(format!("the nearest breaks {}{conflict}", listed(nearest)))
+    fn walk_on(&mut self, work: u64, random: &mut Random, budget: Budget) -> Option<Vec<f64>> {
+        let (formulation, walk) = self.walk.as_mut()?;
+        let end = walk.work().saturating_add(work);
+        while !walk.run(&formulation.program, end.min(walk.work() + STRETCH), random) {
+            if walk.work() >= end || budget.is_spent() {
+                return None;
+            }
+        }
+        Some(walk.values().to_vec())
+    }
+
+    /// Those that have resisted most come first.
+    fn suspects(&mut self) -> Vec<u32> {
+        let mut rows = Vec::from_iter(self.walk().stresses().zip(0..));
+        rows.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let suspects = rows.iter().take_while(|row| row.0 > SUSPECT_SHARE * rows[0].0);
+        suspects.take(SUSPECTS).map(|row| row.1).collect()
+    }
+
+    /// Whether it knows of a conflict, after looking among the suspects and then among all rows.
+    fn prove(&mut self, work: u64, random: &mut Random, budget: Budget) -> bool {
+        if self.conflict.is_none() && !self.has_succeeded {
+            let program = &self.model.formulation().program;
+            let (mut suspects, all) =
+                (self.suspects(), Vec::from_iter(0..program.cost_row() as u32));
+            suspects.sort_unstable();
+            let mut sets = [suspects, all].into_iter();
+            self.conflict =
+                sets.find_map(|rows| conflict(program, &rows, work / 2, random, budget));
+        }
+        self.conflict.is_some()
+    }
+
+    /// What stood in the way, if there were searches and all failed. It `is_certain` if an exact method
+    /// has found that no state is allowed.
+    pub(super) fn unmet(&mut self, is_certain: bool, budget: Budget) -> Option<Error> {
+        if self.walk.is_none() || self.has_succeeded {
+            return None;
+        }
+        let random = &mut stream(0, Purpose::Pilot, 0, 0);
+        self.prove(LAST_PROOF, random, Budget::unlimited(budget.runtime));
+        let rows = self.conflict.clone().unwrap_or_else(|| self.suspects());
+        let rows =
+            listed(&self.model.formulation().program, &rows, |row| self.model.row_label(row));
+        Some(match (&self.conflict, is_certain) {
+            (Some(_), _) => Error::unmeetable(&rows),
+            _ if rows.is_empty() => return None,
+            (None, true) => Error::run(format!("no allowed state exists, as is proven; the hardest to meet were {rows}")),
+            (None, false) => Error::run(format!(
+                "no allowed state was found, and there may be none, which is not proven; the hardest to meet were {rows}"
+            ))
+            .for_reason(Reason::Unmet),
+        })
     }
 }

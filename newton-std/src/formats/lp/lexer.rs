@@ -1,8 +1,9 @@
 //! Splits LP text into names, numbers and signs.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use crate::Relation;
+use crate::presolve::stated::Domain;
 
 /// What a word processor makes of a minus.
 const MINUSES: [char; 2] = ['−', '–'];
@@ -44,13 +45,32 @@ pub(super) struct Lexer<'a> {
     line: usize,
     /// The line of the last lexeme.
     last_line: usize,
-    /// Words that are names although they have a sign in them.
-    names_with_signs: &'a HashSet<&'a str>,
+    /// The text from the last lexeme on.
+    from_last: &'a str,
+    /// Words that are names although they have a sign in them, or can be although they start with a digit.
+    pub odd_names: &'a HashMap<&'a str, Domain>,
 }
 
 impl<'a> Lexer<'a> {
-    pub(super) fn new(text: &'a str, names_with_signs: &'a HashSet<&'a str>) -> Self {
-        Self { rest: text, line: 1, last_line: 0, names_with_signs }
+    pub(super) fn new(text: &'a str, odd_names: &'a HashMap<&'a str, Domain>) -> Self {
+        Self { rest: text, from_last: text, line: 1, last_line: 0, odd_names }
+    }
+
+    /// The whole word that the last lexeme starts.
+    pub(super) fn last_word(&self) -> &'a str {
+        &self.from_last[..name_length(self.from_last)]
+    }
+
+    /// Goes on after that word, and returns it.
+    pub(super) fn finish_word(&mut self) -> &'a str {
+        let word = self.last_word();
+        self.rest = &self.from_last[word.len()..];
+        word
+    }
+
+    /// The words from the last lexeme to the end of its line.
+    pub(super) fn rest_of_line(&self) -> impl Iterator<Item = &'a str> {
+        self.from_last.lines().next().unwrap_or_default().split_whitespace()
     }
 
     /// Whether `word` stands anywhere in the text that is left.
@@ -97,13 +117,12 @@ impl<'a> Lexer<'a> {
                 (number.map_or(TokenKind::Sign('.'), TokenKind::Number), length)
             }
             _ if self.rest.starts_with(MINUSES) => (TokenKind::Sign('-'), MINUSES[0].len_utf8()),
-            _ if !self.names_with_signs.is_empty()
-                && self.names_with_signs.contains(self.word()) =>
-            {
+            _ if !self.odd_names.is_empty() && self.odd_names.contains_key(self.word()) => {
                 (TokenKind::Name, self.word().len())
             }
             _ => (TokenKind::Name, name_length(self.rest)),
         };
+        self.from_last = self.rest;
         let text;
         (text, self.rest) = self.rest.split_at(length);
         let starts_line = std::mem::replace(&mut self.last_line, self.line) != self.line;

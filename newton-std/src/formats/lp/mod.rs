@@ -1,8 +1,7 @@
 //! CPLEX's LP text, as dimod, Gurobi, HiGHS and PuLP write it.
 
 mod lexer;
-mod problem;
 mod sections;
 mod syntax;
 
-pub(super) use syntax::{is_declared, parse};
+pub(super) use syntax::{is_declared, parse, sense_of};

@@ -1,8 +1,8 @@
 //! The headings of an LP file.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
-use super::problem::Domain;
+use crate::presolve::stated::Domain;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Section {
@@ -44,10 +44,10 @@ pub(super) const HEADINGS: &[(&[&str], Section)] = &[
     (&["end"], Section::End),
 ];
 
-/// The declared variables whose names have a sign in them, as Gurobi allows. It sets every name apart
-/// by spaces, and only the lists of names show which words those are.
-pub(super) fn names_with_signs(text: &str) -> HashSet<&str> {
-    let (mut names, mut declares) = (HashSet::new(), false);
+/// The declared variables whose names have a sign in them, as Gurobi allows, or start with a digit, as
+/// HiGHS does. Both set every name apart by spaces, and the lists of names show which words those are.
+pub(super) fn odd_names(text: &str) -> HashMap<&str, Domain> {
+    let (mut names, mut now) = (HashMap::new(), Section::Constraints);
     for line in text.lines().map(|line| line.split('\\').next().unwrap_or(line).trim()) {
         let starts = |words: &[&str]| {
             line.split([' ', '-']).next().is_some_and(|first| first.eq_ignore_ascii_case(words[0]))
@@ -55,12 +55,14 @@ pub(super) fn names_with_signs(text: &str) -> HashSet<&str> {
         let is_heading =
             |words: &[&str]| starts(words) && (words.len() > 1 || line.len() == words[0].len());
         if let Some((_, section)) = HEADINGS.iter().find(|(words, _)| is_heading(words)) {
-            declares = matches!(section, Section::Declarations(_));
-        } else if declares {
-            let has_sign = |word: &&str| word.contains(['-', '+', '*', '^', '−']);
-            let words =
-                line.split_whitespace().filter(|word| word.starts_with(char::is_alphabetic));
-            names.extend(words.filter(has_sign));
+            now = *section;
+        } else if let Section::Declarations(domain) = now {
+            let is_odd = |word: &&str| {
+                word.starts_with(|first: char| first.is_ascii_digit())
+                    || word.starts_with(char::is_alphabetic)
+                        && word.contains(['-', '+', '*', '^', '−'])
+            };
+            names.extend(line.split_whitespace().filter(is_odd).map(|word| (word, domain)));
         }
     }
     names

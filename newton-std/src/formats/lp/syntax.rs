@@ -1,17 +1,17 @@
 //! The sections of an LP file.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 use std::fmt::Display;
 
 use super::lexer::{Lexeme, Lexer, TokenKind};
-use super::problem::{Domain, Expression, Problem, Row};
-use super::sections::{HEADINGS, Section, names_with_signs};
+use super::sections::{HEADINGS, Section, odd_names};
 use crate::limits::{LARGEST_WHOLE, LEVELS};
+use crate::linear::Interval;
+use crate::presolve::stated::{Domain, Expression, Problem, StatedRow, bound_from};
 use crate::text::{Source, quoted};
 use crate::{Error, Model, Relation, Result, Sense};
 
-/// Solvers write this and more for no bound at all.
-const INFINITE: f64 = 1e20;
+const BY_HIGHS: &str = "\\ File written by HiGHS";
 
 const INFINITY: [&str; 2] = ["inf", "infinity"];
 
@@ -23,30 +23,32 @@ enum Doubt {
     LeftConstant,
 }
 
-fn sense_of(word: Lexeme) -> Option<Sense> {
-    let is_min = word.is_any(&["min", "minimize", "minimise", "minimum"]);
-    let is_max = word.is_any(&["max", "maximize", "maximise", "maximum"]);
+pub(crate) fn sense_of(word: &str) -> Option<Sense> {
+    let is_any = |words: [&str; 4]| words.iter().any(|own| word.eq_ignore_ascii_case(own));
+    let is_min = is_any(["min", "minimize", "minimise", "minimum"]);
+    let is_max = is_any(["max", "maximize", "maximise", "maximum"]);
     (is_min || is_max).then_some(if is_min { Sense::Min } else { Sense::Max })
 }
 
 /// Whether the file starts as only an LP file does. `min` and `max` could be an edge's labels.
 pub(crate) fn is_declared(source: &Source) -> bool {
-    let no_names = HashSet::new();
+    let no_names = HashMap::new();
     let mut lexer = Lexer::new(source.text(), &no_names);
-    sense_of(lexer.next()).is_some() && lexer.next().starts_line
+    sense_of(lexer.next().text).is_some() && lexer.next().starts_line
 }
 
 pub(crate) fn parse(source: &Source) -> Result<Model> {
-    let names = names_with_signs(source.text());
+    let names = odd_names(source.text());
     let mut lexer = Lexer::new(source.text(), &names);
-    let (now, problem, doubts) = (lexer.next(), Problem::default(), BTreeMap::new());
+    let (now, problem, doubts) = (lexer.next(), Problem::new(Sense::Min), BTreeMap::new());
     let section = Section::Constraints;
     let mut parser = Parser { source, now, lexer, problem, section, doubts, rounded: None };
-    let sense = sense_of(parser.now).ok_or_else(|| parser.expected("Minimize or Maximize"))?;
+    parser.problem.sense =
+        sense_of(parser.now.text).ok_or_else(|| parser.expected("Minimize or Maximize"))?;
     parser.advance();
     parser.objective()?;
     parser.sections()?;
-    let mut model = parser.problem.model(source, sense)?;
+    let mut model = parser.problem.model(source)?;
     for (doubt, Lexeme { text, line, .. }) in parser.doubts {
         let message = match doubt {
             Doubt::Strict => {
@@ -156,7 +158,48 @@ impl<'a> Parser<'a> {
         self.is_at_label().then(|| [self.advance(), self.advance()][0].text)
     }
 
+    /// Whether this number starts a name, where only a name can stand. A slip such as `1 000` must not
+    /// pass for one, so the name is a declared one or the file is by HiGHS.
+    fn is_at_numeric_name(&self) -> bool {
+        matches!(self.now.kind, TokenKind::Number(_))
+            && (self.source.text().starts_with(BY_HIGHS)
+                || self.lexer.odd_names.contains_key(self.lexer.last_word()))
+    }
+
+    /// Whether a line of bounds starts with such a name, and not with a bound.
+    fn starts_with_numeric_name(&self) -> Result<bool> {
+        if !self.is_at_numeric_name() {
+            return Ok(false);
+        }
+        let is_name =
+            |word: &str| self.problem.has(word) || self.lexer.odd_names.contains_key(word);
+        let is_number = |word: &str| word.parse::<f64>().is_ok();
+        // A binary variable is never written with only a lower bound.
+        let is_binary = |word: &str| self.lexer.odd_names.get(word) == Some(&Domain::Binary);
+        Ok(match Vec::from_iter(self.lexer.rest_of_line().take(4))[..] {
+            [_, "free"] => true,
+            [first, ..] if !is_number(first) => {
+                is_name(first) || self.source.text().starts_with(BY_HIGHS)
+            }
+            [first, "<=", last] if is_number(last) && is_name(last) && !is_binary(last) => {
+                if is_name(first) {
+                    let why = format!(
+                        "both {first} and {last} are variables, so it is unclear which is bounded; use MPS"
+                    );
+                    return Err(self.source.error(self.now.line, why));
+                }
+                false
+            }
+            [_, _, last] => is_number(last),
+            _ => false,
+        })
+    }
+
     fn variable(&mut self) -> Result<usize> {
+        if self.is_at_numeric_name() {
+            let (name, line) = (self.lexer.finish_word(), self.advance().line);
+            return Ok(self.problem.variable(name, line));
+        }
         if !self.is_at_name() {
             return Err(self.expected("a variable"));
         }
@@ -193,7 +236,7 @@ impl<'a> Parser<'a> {
             return Ok(sign * f64::INFINITY);
         }
         let size = self.number().ok_or_else(|| self.expected("a number"))?;
-        Ok(sign * if size < INFINITE { size } else { f64::INFINITY })
+        Ok(sign * bound_from(size))
     }
 
     fn relation(&mut self) -> Option<Relation> {
@@ -246,7 +289,9 @@ impl<'a> Parser<'a> {
                 Some(_) if self.now.kind == TokenKind::Sign('*') => {
                     return Err(self.expected("a variable straight after its number, as in 3 x"));
                 }
-                Some(number) if !self.is_at_name() || self.is_at_label() => {
+                Some(number)
+                    if !(self.is_at_name() || self.is_at_numeric_name()) || self.is_at_label() =>
+                {
                     sum.constant += sign * number
                 }
                 number => sum.linear.push((self.variable()?, sign * number.unwrap_or(1.0))),
@@ -377,13 +422,14 @@ impl<'a> Parser<'a> {
             let bounds = relation.bounds(bound);
             (lower, upper) = (lower.max(*bounds.start()), upper.min(*bounds.end()));
         }
-        let bounds = lower - sum.constant..=upper - sum.constant;
-        self.problem.rows.push(Row { name, line, terms: sum.linear, bounds });
+        let bounds = Interval::new(lower, upper).plus(-sum.constant);
+        self.problem.rows.push(StatedRow { name, line, terms: sum.linear, bounds });
         Ok(())
     }
 
     fn bounds(&mut self) -> Result<()> {
-        let (left, place) = (self.leading_bound(), self.variable()?);
+        let left = if self.starts_with_numeric_name()? { None } else { self.leading_bound() };
+        let place = self.variable()?;
         let right = self.relation().map(|relation| self.bound().map(|bound| (relation, bound)));
         let mut given = Vec::from_iter(left.into_iter().chain(right.transpose()?));
         if given.is_empty() {
@@ -396,10 +442,10 @@ impl<'a> Parser<'a> {
         let variable = &mut self.problem.variables[place];
         for (relation, bound) in given {
             if relation != Relation::AtMost {
-                variable.lower = bound;
+                variable.bounds.lower = bound;
             }
             if relation != Relation::AtLeast {
-                variable.upper = bound;
+                variable.bounds.upper = bound;
             }
         }
         Ok(())

@@ -126,7 +126,7 @@ impl Detours {
             count => terms[random.below(count)].0 as usize,
         };
         match groups.cells[variable] {
-            Some(cell) if !groups.is_permutation && random.uniform() < 0.5 => {
+            Some(cell) if !groups.is_permuted(cell.group) && random.uniform() < 0.5 => {
                 let other = random.below(groups.members.len());
                 self.draft.swap(cell.group as usize, other)
             }

@@ -44,7 +44,7 @@ impl Guide {
         let sequence = couplings.as_ref().and_then(|couplings| Sequence::of(&groups, couplings));
         let has_loose = groups.cells.iter().any(Option::is_none);
         let kinds = [
-            (MoveKind::Single, has_loose || !groups.is_permutation),
+            (MoveKind::Single, has_loose || groups.permuted < groups.members.len()),
             (MoveKind::Swap, groups.members.len() > 1),
             (MoveKind::Exchange, has_loose && model.calls_user()),
             (MoveKind::Mended, !groups.rest.list.is_empty()),

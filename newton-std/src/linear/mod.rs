@@ -1,0 +1,31 @@
+//! Integer linear programs, and the ways to search them. Nothing here knows of a model.
+//!
+//! [`Bounds`] propagates, and `prices` relaxes. On those two stand the [`greedy`] pass, the depth-first
+//! `tree`, the [`Dives`] that run it on parts of a solution, and the proof of a [`conflict`]. The
+//! [`Walk`] needs neither. A [`Solver`] shares its work between the walk and the dives.
+
+mod bounds;
+mod conflict;
+mod dives;
+mod greedy;
+mod marked;
+mod part;
+mod prices;
+mod program;
+mod release;
+mod solver;
+mod sparse;
+mod tree;
+mod violations;
+mod walk;
+
+pub(crate) use bounds::{Bounds, Contradiction};
+pub(crate) use conflict::{conflict, listed};
+pub(crate) use dives::Dives;
+pub(crate) use greedy::greedy;
+pub(crate) use marked::Marked;
+pub(crate) use part::Part;
+pub(crate) use program::{Column, Interval, Program, Row};
+pub(crate) use solver::Solver;
+pub(crate) use sparse::{Entry, dot};
+pub(crate) use walk::Walk;

@@ -1,0 +1,239 @@
+//! A linear cost to minimise, over columns within bounds and under rows within bounds.
+
+use super::sparse::{Entry, Sparse, dot};
+
+/// Where costs are not whole, a solution counts as better by this share.
+const LEAST_GAIN: f64 = 1e-7;
+
+/// Where they are, it need only be better by 1 less this, for the rounding of a constant.
+const MARGIN: f64 = 1e-3;
+
+/// The numbers from `lower` to `upper`. Either may be infinite.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Interval {
+    pub lower: f64,
+    pub upper: f64,
+}
+
+impl Interval {
+    pub(crate) const ALL: Self = Self::new(f64::NEG_INFINITY, f64::INFINITY);
+
+    pub(crate) const fn new(lower: f64, upper: f64) -> Self {
+        Self { lower, upper }
+    }
+
+    pub(crate) const fn at_least(lower: f64) -> Self {
+        Self { lower, ..Self::ALL }
+    }
+
+    pub(crate) const fn at_most(upper: f64) -> Self {
+        Self { upper, ..Self::ALL }
+    }
+
+    #[inline]
+    pub(crate) fn spanning(a: f64, b: f64) -> Self {
+        if a < b { Self::new(a, b) } else { Self::new(b, a) }
+    }
+
+    pub(crate) const fn point(value: f64) -> Self {
+        Self::new(value, value)
+    }
+
+    #[inline]
+    pub(crate) fn width(self) -> f64 {
+        self.upper - self.lower
+    }
+
+    /// That of its largest number.
+    pub(crate) fn size(self) -> f64 {
+        self.lower.abs().max(self.upper.abs())
+    }
+
+    #[inline]
+    pub(crate) fn is_point(self) -> bool {
+        self.lower == self.upper
+    }
+
+    #[inline]
+    pub(crate) fn nearest(self, value: f64) -> f64 {
+        let raised = if value > self.lower { value } else { self.lower };
+        if raised < self.upper { raised } else { self.upper }
+    }
+
+    /// How far `value` lies outside it.
+    #[inline]
+    pub(crate) fn excess(self, value: f64) -> f64 {
+        (value - self.nearest(value)).abs()
+    }
+
+    #[inline]
+    pub(crate) fn times(self, factor: f64) -> Self {
+        let (a, b) = (self.lower * factor, self.upper * factor);
+        if factor > 0.0 { Self::new(a, b) } else { Self::new(b, a) }
+    }
+
+    #[inline]
+    pub(crate) fn over(self, divisor: f64) -> Self {
+        let (a, b) = (self.lower / divisor, self.upper / divisor);
+        if divisor > 0.0 { Self::new(a, b) } else { Self::new(b, a) }
+    }
+
+    pub(crate) fn plus(self, term: f64) -> Self {
+        Self::new(self.lower + term, self.upper + term)
+    }
+
+    pub(crate) fn widened(self, margin: f64) -> Self {
+        Self::new(self.lower - margin, self.upper + margin)
+    }
+
+    pub(crate) fn within(self, other: Self) -> Self {
+        Self::new(self.lower.max(other.lower), self.upper.min(other.upper))
+    }
+
+    /// The whole numbers in it, or within `margin` of it.
+    #[inline]
+    pub(crate) fn whole(self, margin: f64) -> Self {
+        Self::new((self.lower - margin).ceil(), (self.upper + margin).floor())
+    }
+
+    /// The end at which a term with this `slope` is least.
+    #[inline]
+    pub(crate) fn cheap_end(self, slope: f64) -> f64 {
+        if slope < 0.0 { self.upper } else { self.lower }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Column {
+    pub bounds: Interval,
+    pub cost: f64,
+    pub is_whole: bool,
+}
+
+impl Column {
+    #[inline]
+    pub(crate) fn is_binary(&self) -> bool {
+        self.is_whole && self.bounds.width() == 1.0
+    }
+
+    /// A value that it can take: its lower bound, if it has one.
+    pub(crate) fn resting(&self) -> f64 {
+        if self.bounds.lower.is_finite() { self.bounds.lower } else { self.bounds.nearest(0.0) }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Row {
+    pub bounds: Interval,
+    /// By how much its sum may miss those: 0 if all its sums are exact.
+    pub tolerance: f64,
+}
+
+impl Row {
+    #[inline]
+    pub(crate) fn tolerated(&self) -> Interval {
+        self.bounds.widened(self.tolerance)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Program {
+    pub columns: Vec<Column>,
+    pub rows: Vec<Row>,
+    /// Each row's terms, with those that can move its sum the most first.
+    pub by_row: Sparse,
+    pub by_column: Sparse,
+    pub constant: f64,
+    /// Whether the costs of all solutions differ by whole numbers.
+    has_whole_costs: bool,
+    /// The size of the least cost that is not 0.
+    least_cost: f64,
+}
+
+impl Program {
+    /// One without rows. After the last [`add_row`](Self::add_row) it must be [`indexed`](Self::indexed).
+    pub(crate) fn new(columns: Vec<Column>, constant: f64) -> Self {
+        Self { columns, constant, ..Self::default() }
+    }
+
+    pub(crate) fn add_row(&mut self, terms: &mut [Entry], row: Row) {
+        terms.sort_by(|&a, &b| self.swing(b).total_cmp(&self.swing(a)));
+        self.by_row.push(terms.iter().copied());
+        self.rows.push(row);
+    }
+
+    pub(crate) fn indexed(mut self) -> Self {
+        let costs = (0..).zip(self.columns.iter().map(|column| column.cost));
+        let mut terms = Vec::from_iter(costs.filter(|term| term.1 != 0.0));
+        let is_whole =
+            |&(place, cost): &Entry| self.columns[place as usize].is_whole && cost.fract() == 0.0;
+        self.has_whole_costs = terms.iter().all(is_whole);
+        self.least_cost = terms.iter().map(|term| term.1.abs()).fold(f64::INFINITY, f64::min);
+        self.add_row(&mut terms, Row { bounds: Interval::ALL, tolerance: 0.0 });
+        Self { by_column: self.by_row.transposed(self.columns.len()), ..self }
+    }
+
+    /// The same columns without their costs, under only some of the `rows`.
+    pub(crate) fn under(&self, rows: &[u32]) -> Self {
+        let free = |column: &Column| Column { cost: 0.0, ..*column };
+        let mut program = Self::new(self.columns.iter().map(free).collect(), 0.0);
+        for &row in rows {
+            program.by_row.push(self.by_row[row as usize].iter().copied());
+            program.rows.push(self.rows[row as usize]);
+        }
+        program.indexed()
+    }
+
+    /// The last row, which has no bounds, and whose sum is the cost but for the constant.
+    pub(crate) fn cost_row(&self) -> usize {
+        self.rows.len() - 1
+    }
+
+    /// The sums of that row at which the cost is at most `cutoff`.
+    pub(crate) fn costing(&self, cutoff: f64) -> Interval {
+        Interval::at_most(cutoff - self.constant)
+    }
+
+    /// The most by which a term can move its sum.
+    #[inline]
+    pub(crate) fn swing(&self, (column, coefficient): Entry) -> f64 {
+        coefficient.abs() * self.columns[column as usize].bounds.width()
+    }
+
+    /// The work of reading it once.
+    pub(crate) fn size(&self) -> u64 {
+        (self.by_row.size() + self.rows.len() + self.columns.len()) as u64
+    }
+
+    pub(crate) fn cost(&self, values: &[f64]) -> f64 {
+        let terms = self.columns.iter().zip(values).map(|(column, value)| column.cost * value);
+        self.constant + terms.sum::<f64>()
+    }
+
+    /// Twice the tolerance is allowed, since propagation leaves sums at its very edge.
+    pub(crate) fn allows(&self, values: &[f64]) -> bool {
+        let mut rows = self.rows.iter().zip(self.by_row.lines());
+        rows.all(|(row, terms)| row.bounds.excess(dot(terms, values)) <= 2.0 * row.tolerance)
+    }
+
+    /// The most that a better solution costs than one with this `cost`.
+    pub(crate) fn cutoff(&self, cost: f64) -> f64 {
+        match self.has_whole_costs {
+            _ if cost.is_infinite() => cost,
+            true => cost - 1.0 + MARGIN,
+            false => cost - LEAST_GAIN * (cost - self.constant).abs().max(self.least_cost),
+        }
+    }
+
+    /// Whether no rounding can make one solution seem better than another, or one seem allowed.
+    pub(crate) fn is_exact(&self) -> bool {
+        let reach = |column: &Column| match column.cost {
+            0.0 => 0.0,
+            cost => cost.abs() * column.bounds.size(),
+        };
+        let reach = self.constant.abs() + self.columns.iter().map(reach).sum::<f64>();
+        self.has_whole_costs
+            && reach * f64::EPSILON < MARGIN / 2.0
+            && self.rows.iter().all(|row| row.tolerance == 0.0)
+    }
+}

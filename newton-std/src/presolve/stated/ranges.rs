@@ -1,0 +1,79 @@
+//! Ranges for the variables that a file leaves too wide.
+
+use super::problem::{Domain, Problem, Refusal};
+use crate::constraints::linear::SOLVERS_TOLERANCE;
+use crate::linear::{Bounds, Column, Contradiction, Interval, Program, Row, listed};
+
+/// Capping one variable can let another be capped.
+const ROUNDS: usize = 4;
+
+impl Problem<'_> {
+    /// Narrows wide integers to what the rows allow. Returns the same bounds for all variables.
+    pub(super) fn narrow(&mut self) -> Result<Vec<Interval>, Refusal> {
+        let bounds = self.propagated(|_, _| Ok(()))?;
+        for (variable, &bounds) in self.variables.iter_mut().zip(&bounds.columns) {
+            if variable.is_open() && variable.is_whole() {
+                variable.bounds = bounds;
+            }
+        }
+        Ok(bounds.columns)
+    }
+
+    /// Rules out values that are never better than others, where that leaves an integer few values or
+    /// a continuous variable one of its bounds. Returns those variables.
+    pub(super) fn cap(&mut self) -> Result<Vec<usize>, Refusal> {
+        let factors = self.factors();
+        let open = (0..self.variables.len()).filter(|&i| self.variables[i].is_open());
+        let mut open = Vec::from_iter(open);
+        let bounds = self.propagated(|program, bounds| {
+            (0..ROUNDS).try_for_each(|_| {
+                open.iter().filter(|&&i| !factors[i]).try_for_each(|&i| bounds.cap(program, i))?;
+                bounds.propagate(program)
+            })
+        })?;
+        open.retain(|&i| {
+            let (variable, capped) = (&mut self.variables[i], bounds.columns[i]);
+            let written = std::mem::replace(&mut variable.bounds, capped);
+            let is_settled = match variable.domain {
+                Domain::Continuous => {
+                    [written.lower, written.upper].map(Interval::point).contains(&capped)
+                }
+                _ => variable.is_searched(),
+            };
+            variable.bounds = if is_settled { capped } else { written };
+            is_settled
+        });
+        Ok(open)
+    }
+
+    /// The bounds that the rows leave, and that `then` leaves of those.
+    fn propagated(
+        &self,
+        then: impl FnOnce(&Program, &mut Bounds) -> Result<(), Contradiction>,
+    ) -> Result<Bounds, Refusal> {
+        let columns = self.variables.iter().zip(self.costs()).map(|(variable, cost)| Column {
+            bounds: variable.bounds,
+            cost,
+            is_whole: variable.is_whole(),
+        });
+        let mut program = Program::new(columns.collect(), 0.0);
+        for row in &self.rows {
+            let mut terms = Vec::from_iter(row.terms.iter().map(|&(i, weight)| (i as u32, weight)));
+            // No state that some solver would allow is lost.
+            let sizes =
+                [row.bounds.lower, row.bounds.upper].into_iter().filter(|end| end.is_finite());
+            let tolerance =
+                SOLVERS_TOLERANCE + 4.0 * f64::EPSILON * sizes.map(f64::abs).sum::<f64>();
+            program.add_row(&mut terms, Row { bounds: row.bounds, tolerance });
+        }
+        let program = program.indexed();
+        let mut bounds = Bounds::new(&program);
+        if bounds.propagate(&program).and_then(|()| then(&program, &mut bounds)).is_err() {
+            let rows =
+                Vec::from_iter((0..).zip(&bounds.is_used).filter(|row| *row.1).map(|row| row.0));
+            let label = |row: usize| Some(format!("constraint {}", self.row_name(row)));
+            return Err(Refusal::Conflict(listed(&program, &rows, label)));
+        }
+        Ok(bounds)
+    }
+}

@@ -1,0 +1,200 @@
+//! Searches a model as the linear program that it is, or that its products can be written as.
+
+use std::sync::Arc;
+
+use newton_core::internal::Random;
+
+use super::anneal::COUNTED_WORKERS;
+use super::incumbent::{Incumbent, exceeds};
+use super::strategy::{Outcome, Proposal, Reporter, Search, Strategy, propose_if};
+use crate::linear::{Bounds, Part, Solver, greedy};
+use crate::presolve::Formulation;
+use crate::random::{Purpose, stream};
+use crate::starts::StartFinder;
+use crate::{Budget, Result};
+
+/// A step is the work of reading the program this often.
+const PASSES_IN_A_STEP: u64 = 16;
+
+/// How often in a slice the workers hear of each other's best states.
+const ROUNDS: usize = 4;
+
+fn suits(search: &Search) -> bool {
+    search.sampler.is_auto()
+        && search.model.has_rows()
+        && !search.model.calls_user()
+        && search.model.structure().sites().is_none()
+}
+
+/// An answer at once, however large the model and however short the time.
+pub(crate) fn first(search: &Search, _: &mut Incumbent) -> Proposal {
+    propose_if(suits(search) && (!search.is_one_of_many || search.model.has_followers()), Greedy)
+}
+
+/// No other strategy can move a follower without computing all of them anew.
+pub(crate) fn alone(search: &Search, best: &mut Incumbent) -> Proposal {
+    Ok(Linear::new(search, best, search.model.has_followers())
+        .map(|linear| Box::new(Linear { is_alone: true, ..linear }) as _))
+}
+
+pub(crate) fn before_annealing(search: &Search, best: &mut Incumbent) -> Proposal {
+    Ok(Linear::new(search, best, is_first_choice(search, best)).map(|linear| Box::new(linear) as _))
+}
+
+pub(crate) fn after_annealing(search: &Search, best: &mut Incumbent) -> Proposal {
+    Ok(Linear::new(search, best, !is_first_choice(search, best))
+        .map(|linear| Box::new(linear) as _))
+}
+
+/// Annealing is mostly better at products, and passes more runners-up.
+fn is_first_choice(search: &Search, best: &Incumbent) -> bool {
+    suits(search) && best.capacity == 1 && search.model.formulation().is_complete
+}
+
+struct Greedy;
+
+impl Strategy for Greedy {
+    fn name(&self) -> &'static str {
+        "greedy"
+    }
+
+    fn advance(&mut self, search: &Search, best: &mut Incumbent, slice: Budget) -> Result<Outcome> {
+        let (model, formulation) = (search.model, search.model.formulation());
+        let (program, evaluator) =
+            (&formulation.program, &mut model.evaluator(slice.runtime.isa()));
+        model.extremes().iter().try_for_each(|state| best.score(evaluator, state))?;
+        if formulation.is_complete {
+            best.score(evaluator, &formulation.state(&greedy(program)))?;
+        }
+        if best.entries().is_empty() && (formulation.is_complete || model.has_followers()) {
+            // Without regard to cost, every bin and colour is open.
+            let rows = Vec::from_iter(0..program.cost_row() as u32);
+            let mut state = formulation.state(&greedy(&program.under(&rows)));
+            let random = &mut stream(search.seed, Purpose::Linear, 0, 0);
+            state = StartFinder::new(model, slice, Vec::new()).find_near(state, random)?;
+            best.score(evaluator, &state)?;
+        }
+        Ok(Outcome::Open)
+    }
+}
+
+struct Linear {
+    formulation: Arc<Formulation>,
+    /// What is left of its program once fixed and dominated columns are taken out.
+    part: Part,
+    workers: Vec<Worker>,
+    is_alone: bool,
+}
+
+struct Worker {
+    solver: Solver,
+    random: Random,
+    reporter: Reporter,
+}
+
+impl Linear {
+    fn new(search: &Search, best: &Incumbent, is_wanted: bool) -> Option<Self> {
+        let is_wanted =
+            is_wanted && suits(search) && !best.entries().is_empty() && !search.budget.is_spent();
+        let plain = is_wanted.then(|| search.model.formulation())?;
+        let formulation =
+            if plain.is_complete { plain } else { search.model.formulate(true).into() };
+        let whole = Some(&formulation.program).filter(|_| formulation.is_complete)?;
+        let part = Part::undominated(whole, &mut Bounds::new(whole)).ok()?;
+        Some(Self { formulation, part, workers: Vec::new(), is_alone: false })
+    }
+
+    fn solution(&self, state: &[u8]) -> Vec<f64> {
+        self.part.restrict(&self.formulation.values(state))
+    }
+
+    fn state(&self, solver: &Solver) -> Vec<u8> {
+        self.formulation.state(&self.part.expand(solver.best()))
+    }
+
+    fn work(
+        &self,
+        worker: &mut Worker,
+        search: &Search,
+        best: &mut Incumbent,
+        slice: Budget,
+    ) -> Result<()> {
+        let (program, Worker { solver, random, reporter }) = (&self.part.program, worker);
+        let evaluator = &mut search.model.evaluator(slice.runtime.isa());
+        let step = PASSES_IN_A_STEP * program.size();
+        let end = solver
+            .work()
+            .saturating_add(slice.steps.map_or(u64::MAX, |steps| steps.saturating_mul(step)));
+        solver.adopt(program, self.solution(&best.state()));
+        let mut has_found = true;
+        loop {
+            if has_found {
+                let state = self.state(solver);
+                best.score(evaluator, &state)?;
+                // Followers and products may be able to cost less than the solver has them.
+                solver.adopt(program, self.solution(&best.state()));
+            }
+            let left = end.saturating_sub(solver.work());
+            if left == 0 || slice.is_spent() || solver.is_exhausted() || best.peak() >= search.goal
+            {
+                return Ok(());
+            }
+            reporter.tell(search, best, slice.elapsed(), left / step)?;
+            let before = solver.steps();
+            has_found = solver.turn(program, left, random, slice);
+            search.count(solver.steps() - before);
+        }
+    }
+
+    /// What it means that a `solver` has nowhere left to look.
+    fn verdict(&self, solver: &Solver, search: &Search, best: &Incumbent) -> Result<Outcome> {
+        let mut own = Incumbent::new(1, search.budget);
+        own.score(&mut search.model.evaluator(search.budget.runtime.isa()), &self.state(solver))?;
+        let is_proof = self.formulation.program.is_exact()
+            && search.model.has_exact_tables()
+            && best.capacity == 1
+            && !exceeds(best.peak(), own.peak());
+        Ok(if is_proof { Outcome::Proven } else { Outcome::Final })
+    }
+}
+
+impl Strategy for Linear {
+    fn name(&self) -> &'static str {
+        "linear"
+    }
+
+    fn advance(
+        &mut self,
+        search: &Search,
+        best: &mut Incumbent,
+        mut slice: Budget,
+    ) -> Result<Outcome> {
+        let count = if slice.steps.is_some() { COUNTED_WORKERS } else { slice.runtime.workers() };
+        for number in self.workers.len()..count {
+            // Prices say little about products.
+            let dives = !self.formulation.has_products() || self.is_alone;
+            let solver = Solver::new(&self.part.program, self.solution(&best.state()), dives);
+            let random = stream(search.seed, Purpose::Linear, number + 1, 0);
+            self.workers.push(Worker { solver, random, reporter: Reporter::default() });
+        }
+        for left in (1..=ROUNDS).rev() {
+            let round = slice.share_of_rest((left as f64).recip());
+            slice = slice.without(round);
+            let mut teams =
+                Vec::from_iter(self.workers.drain(..).map(|worker| (worker, best.clone())));
+            let outcomes = slice.runtime.in_parts(&mut teams, |part| {
+                part.iter_mut()
+                    .try_for_each(|(worker, best)| self.work(worker, search, best, round))
+            });
+            for (number, (worker, found)) in teams.into_iter().enumerate() {
+                self.workers.push(worker);
+                if number == 0 { *best = found } else { best.absorb(found) }
+            }
+            outcomes.into_iter().collect::<Result<()>>()?;
+            if let Some(worker) = self.workers.iter().find(|worker| worker.solver.is_exhausted()) {
+                return self.verdict(&worker.solver, search, best);
+            }
+        }
+        Ok(if self.is_alone { Outcome::Final } else { Outcome::Open })
+    }
+}
