@@ -12,9 +12,8 @@ pub fn fix(model: &mut Model, assignment: &str) -> Result<(), String> {
         |(name, level)| Some((model.find(name).or_else(|| model.find(str::trim(name)))?, level));
     let (variable, level): (usize, &str) =
         splits.find_map(find).ok_or_else(|| unknown_name(model, assignment))?;
-    let names = model.level_names(variable).unwrap_or_default();
     // A computed variable refuses whatever it is given, and says why.
-    if names == ["computed"] {
+    if model.level_names(variable).is_some_and(|names| names == ["computed"]) {
         model.fix(variable, 0).map_err(|error| error.to_string())?;
     }
     let names = model.level_names(variable).unwrap_or_default();

@@ -5,15 +5,15 @@ use std::sync::Arc;
 use newton_core::{Change, Shape};
 
 use super::constraint::Constraint;
+use crate::linear::Sparse;
 
 /// A model's constraints, indexed by variable.
 #[derive(Debug)]
 pub(crate) struct Constraints {
     pub list: Vec<Constraint>,
-    /// Where each variable's entries start, and where the last one's end.
-    starts: Vec<u32>,
-    /// A constraint's place in the list, and a coefficient.
-    entries: Vec<(u32, f64)>,
+    variables: usize,
+    /// For each of those, the places of its constraints in the list, each with a coefficient.
+    by_variable: Sparse,
     /// Whether any of them has [`tables`](Constraint::tables).
     pub has_tables: bool,
     /// Whether they fix the number of ones and nothing else: every flip then breaks them, and no
@@ -31,12 +31,8 @@ impl Constraints {
 
     pub(crate) fn new(list: Vec<Constraint>, shape: Shape<'_>) -> Self {
         let variables = shape.variables();
-        let numbered = (0..).zip(&list).flat_map(|(place, constraint): (u32, _)| {
-            constraint.terms.iter().map(move |&(variable, weight)| (variable, (place, weight)))
-        });
-        let mut numbered: Vec<_> = numbered.collect();
-        numbered.sort_by_key(|entry| entry.0);
-        let start = |variable| numbered.partition_point(|entry| entry.0 < variable) as u32;
+        let mut by_row = Sparse::default();
+        list.iter().for_each(|constraint| by_row.push(constraint.terms.iter().copied()));
         let is_binary = (0..variables).all(|variable| shape.levels(variable) == 2);
         let is_count = |one: &Constraint| {
             let is_equality = one.bounds.start() == one.bounds.end();
@@ -46,8 +42,8 @@ impl Constraints {
             *one.bounds.start() <= 0.0 && one.terms.iter().all(|term| term.1 >= 0.0)
         };
         Self {
-            starts: (0..=variables as u32).map(start).collect(),
-            entries: numbered.iter().map(|entry| entry.1).collect(),
+            variables,
+            by_variable: by_row.transposed(variables),
             has_tables: list.iter().any(|constraint| !constraint.tables.is_empty()),
             is_count: is_binary && list.iter().all(is_count),
             is_capacity: is_binary && matches!(&list[..], [only] if is_capacity(only)),
@@ -58,8 +54,7 @@ impl Constraints {
     /// The places of the constraints that `variable` is in, each with its coefficient.
     #[inline]
     pub(crate) fn of_variable(&self, variable: usize) -> impl Iterator<Item = (usize, f64)> {
-        let span = self.starts[variable] as usize..self.starts[variable + 1] as usize;
-        self.entries[span].iter().map(|&(place, coefficient)| (place as usize, coefficient))
+        self.by_variable[variable].iter().map(|&(place, coefficient)| (place as usize, coefficient))
     }
 
     /// The places of the constraints that `change` touches, each with what it adds to that sum.
@@ -84,12 +79,12 @@ impl Constraints {
             let terms = self.of_variable(variable);
             terms.map(|(place, coefficient)| coefficient.abs() / units[place]).fold(1.0, f64::max)
         };
-        (0..self.starts.len() - 1).map(bulk).collect()
+        (0..self.variables).map(bulk).collect()
     }
 
     /// The terms of them all.
     pub(crate) fn terms(&self) -> usize {
-        self.entries.len()
+        self.by_variable.size()
     }
 
     pub(crate) fn allow(&self, state: &[u8]) -> bool {

@@ -23,6 +23,15 @@ pub(super) fn table_size(constraint: &Constraint, model: &Reduced) -> Option<usi
     constraint.variables().try_fold(1, |size, i| grow(size, i).filter(|&size| size <= most))
 }
 
+fn long(model: &Reduced) -> impl Iterator<Item = &Constraint> {
+    model.constraint_list().iter().filter(|one| table_size(one, model).is_none())
+}
+
+/// The terms of the constraints that are no tables.
+pub(super) fn chained_terms(model: &Reduced) -> usize {
+    long(model).map(|one| one.terms.len()).sum()
+}
+
 /// The tree of `order`, with the constraints that are no tables.
 pub(super) fn chained(
     model: &Reduced,
@@ -30,8 +39,7 @@ pub(super) fn chained(
     order: &[u32],
     (room, budget): (Room, Budget),
 ) -> Result<Tree, Refusal> {
-    let long = model.constraint_list().iter().filter(|one| table_size(one, model).is_none());
-    let long = &Constraints::new(long.cloned().collect(), model.shape());
+    let long = &Constraints::new(long(model).cloned().collect(), model.shape());
     let is_item = |&v: &u32| long.of_variable(reduction.original(v).0).next().is_some();
     let items = Vec::from_iter(order.iter().copied().filter(is_item));
     let mut tree = room.check(Tree::through(&reduction.graph, order, &items, room.ceiling()))?;

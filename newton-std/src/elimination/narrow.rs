@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::chaining::chained;
+use super::chaining::{chained, chained_terms};
 use super::lowering::{self, has_tables, reduce};
 use super::order::{Room, find_order, probe};
 use super::reduction::Reduction;
@@ -17,6 +17,10 @@ const ENTRIES_PER_SECOND: f64 = 1e8;
 
 /// What a variable costs beside its clique, in entries: its tables are copied, ordered and laid out.
 const VARIABLE_OVERHEAD: f64 = 1000.0;
+
+/// The same for a term of a constraint that is no table. It is charged ten times over, since a model
+/// with many is seldom narrow, and only the work itself shows that.
+const TERM_OVERHEAD: f64 = 2000.0;
 
 /// From this many variables on, it pays to look at a part of any model before reading it all, and
 /// a pool of blocks takes seconds to build.
@@ -62,7 +66,9 @@ impl Narrow {
             return Err(Refusal::NoTables);
         }
         let variables = model.variables();
-        let size = seconds * ENTRIES_PER_SECOND - VARIABLE_OVERHEAD * variables as f64;
+        let size = seconds * ENTRIES_PER_SECOND
+            - VARIABLE_OVERHEAD * variables as f64
+            - TERM_OVERHEAD * chained_terms(model) as f64;
         let room = Room { size, bytes: budget.runtime.table_bytes() };
         let entries = lowering::table_entries(model);
         if size < entries {

@@ -27,5 +27,5 @@ pub(crate) use marked::Marked;
 pub(crate) use part::Part;
 pub(crate) use program::{Column, Interval, Program, Row};
 pub(crate) use solver::Solver;
-pub(crate) use sparse::{Entry, dot};
+pub(crate) use sparse::{Entry, Sparse, dot};
 pub(crate) use walk::Walk;

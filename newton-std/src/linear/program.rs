@@ -170,6 +170,7 @@ impl Program {
         self.has_whole_costs = terms.iter().all(is_whole);
         self.least_cost = terms.iter().map(|term| term.1.abs()).fold(f64::INFINITY, f64::min);
         self.add_row(&mut terms, Row { bounds: Interval::ALL, tolerance: 0.0 });
+        self.by_row.shrink();
         Self { by_column: self.by_row.transposed(self.columns.len()), ..self }
     }
 
@@ -225,15 +226,18 @@ impl Program {
         }
     }
 
-    /// Whether no rounding can make one solution seem better than another, or one seem allowed.
-    pub(crate) fn is_exact(&self) -> bool {
+    /// Whether no rounding can make one solution seem better than another.
+    pub(crate) fn has_exact_costs(&self) -> bool {
         let reach = |column: &Column| match column.cost {
             0.0 => 0.0,
             cost => cost.abs() * column.bounds.size(),
         };
         let reach = self.constant.abs() + self.columns.iter().map(reach).sum::<f64>();
-        self.has_whole_costs
-            && reach * f64::EPSILON < MARGIN / 2.0
-            && self.rows.iter().all(|row| row.tolerance == 0.0)
+        self.has_whole_costs && reach * f64::EPSILON < MARGIN / 2.0
+    }
+
+    /// Whether none can make one seem allowed.
+    pub(crate) fn has_exact_rows(&self) -> bool {
+        self.rows.iter().all(|row| row.tolerance == 0.0)
     }
 }

@@ -17,6 +17,11 @@ impl Sparse {
         self.ends.push(self.entries.len() as u32);
     }
 
+    /// Gives back the room that it has kept for more lines.
+    pub(crate) fn shrink(&mut self) {
+        self.entries.shrink_to_fit();
+    }
+
     /// How many entries it has.
     pub(crate) fn size(&self) -> usize {
         self.entries.len()

@@ -63,7 +63,10 @@ impl Optimize {
         let budget = whole.until(if loosened.is_some() { 1.0 - near_miss::SHARE } else { 1.0 });
         let keeper = Keeper::new(model, reduced, whole, writer);
         let plan_kernel = || self.choice.for_search(reduced);
-        let spread = &model.for_run(runtime, runtime.cores())?;
+        let spread = &match reduced.calls_user() {
+            true => model.for_run(runtime, runtime.cores())?,
+            false => reduced.clone(),
+        };
         let search = Search {
             spread,
             solve,

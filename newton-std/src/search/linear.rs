@@ -150,7 +150,8 @@ impl Linear {
     fn verdict(&self, solver: &Solver, search: &Search, best: &Incumbent) -> Result<Outcome> {
         let mut own = Incumbent::new(1, search.budget);
         own.score(&mut search.model.evaluator(search.budget.runtime.isa()), &self.state(solver))?;
-        let is_proof = self.formulation.program.is_exact()
+        let is_proof = self.formulation.program.has_exact_rows()
+            && self.part.program.has_exact_costs()
             && search.model.has_exact_tables()
             && best.capacity == 1
             && !exceeds(best.peak(), own.peak());

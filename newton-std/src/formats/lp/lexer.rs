@@ -78,13 +78,15 @@ impl<'a> Lexer<'a> {
         self.rest.split_whitespace().any(|later| later == word)
     }
 
-    /// The length of a label with a sign in it, such as `max-one`, if one starts this line.
+    /// The length of a label such as `max-one` or `2nd`, if one starts this line.
     fn label_length(&self) -> Option<usize> {
         let word = (self.last_line != self.line).then(|| self.word())?;
         let label = word.strip_suffix(':').or_else(|| Some(word.split_once(':')?.0))?;
         let is_label = label.starts_with(|c: char| c.is_alphanumeric() || c == '_')
             && !label.contains(['<', '>', '=', '\\']);
-        (is_label && name_length(label) < label.len()).then_some(label.len())
+        let is_odd =
+            name_length(label) < label.len() || label.starts_with(|c: char| c.is_ascii_digit());
+        (is_label && is_odd).then_some(label.len())
     }
 
     /// The text up to the next space, or as much of that as a name can be.
