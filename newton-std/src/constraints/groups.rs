@@ -88,7 +88,7 @@ impl Groups {
         let rest =
             constraints.iter().zip(is_kept).filter(|pair| !pair.1).map(|pair| pair.0.clone());
         Self {
-            rest: Constraints::new(rest.collect(), shape).into(),
+            rest: Constraints::new(Arc::new(rest.collect()), shape).into(),
             levels,
             members,
             cells,

@@ -10,7 +10,7 @@ use crate::linear::Sparse;
 /// A model's constraints, indexed by variable.
 #[derive(Debug)]
 pub(crate) struct Constraints {
-    pub list: Vec<Constraint>,
+    pub list: Arc<Vec<Constraint>>,
     variables: usize,
     /// For each of those, the places of its constraints in the list, each with a coefficient.
     by_variable: Sparse,
@@ -25,11 +25,11 @@ pub(crate) struct Constraints {
 
 impl Constraints {
     /// `None` if there are none.
-    pub(crate) fn of(list: &[Constraint], shape: Shape<'_>) -> Option<Arc<Self>> {
-        (!list.is_empty()).then(|| Arc::new(Self::new(list.to_vec(), shape)))
+    pub(crate) fn of(list: Arc<Vec<Constraint>>, shape: Shape<'_>) -> Option<Arc<Self>> {
+        (!list.is_empty()).then(|| Arc::new(Self::new(list, shape)))
     }
 
-    pub(crate) fn new(list: Vec<Constraint>, shape: Shape<'_>) -> Self {
+    pub(crate) fn new(list: Arc<Vec<Constraint>>, shape: Shape<'_>) -> Self {
         let variables = shape.variables();
         let mut by_row = Sparse::default();
         list.iter().for_each(|constraint| by_row.push(constraint.terms.iter().copied()));

@@ -39,7 +39,7 @@ pub(super) fn chained(
     order: &[u32],
     (room, budget): (Room, Budget),
 ) -> Result<Tree, Refusal> {
-    let long = &Constraints::new(long(model).cloned().collect(), model.shape());
+    let long = &Constraints::new(Vec::from_iter(long(model).cloned()).into(), model.shape());
     let is_item = |&v: &u32| long.of_variable(reduction.original(v).0).next().is_some();
     let items = Vec::from_iter(order.iter().copied().filter(is_item));
     let mut tree = room.check(Tree::through(&reduction.graph, order, &items, room.ceiling()))?;

@@ -114,6 +114,12 @@ impl Bounds {
         )
     }
 
+    /// The whole columns that are not fixed.
+    pub(super) fn open(&self, program: &Program) -> impl Iterator<Item = usize> {
+        (0..self.columns.len())
+            .filter(|&i| program.columns[i].is_whole && !self.columns[i].is_point())
+    }
+
     /// A point that [`back_to`](Self::back_to) can return to.
     pub(crate) fn mark(&self) -> usize {
         self.trail.len()

@@ -138,19 +138,27 @@ impl Dives {
         let mut is_all = true;
         let part = self.within_cutoff(program, cutoff).and_then(|()| {
             let mark = self.bounds.mark();
-            kind.into_iter().for_each(|kind| self.keep_most(program, kind, random));
-            self.keep_to_core(program, random);
+            self.fix(
+                program,
+                kind.map_or(Vec::new(), |kind| self.kept(program, kind, random)),
+                budget,
+            );
+            self.fix(program, self.outside_core(program, random), budget);
             is_all = self.bounds.mark() == mark;
-            Part::undominated(program, &mut self.bounds)
+            (!budget.is_spent()).then(|| Part::undominated(program, &mut self.bounds)).transpose()
         });
         self.bounds.back_to(program, root);
         self.work += self.bounds.work - before + 2 * program.size();
-        let (found, is_complete) = part.map_or((None, true), |part| {
-            let mut tree = Tree::new(&part.program, self.prices.of_part(&part), cutoff);
-            let is_complete = tree.search(effort, random, budget);
-            self.work += tree.work();
-            (tree.best.map(|values| part.expand(&values)), is_complete)
-        });
+        let (found, is_complete) = match part {
+            Ok(Some(part)) => {
+                let mut tree = Tree::new(&part.program, self.prices.of_part(&part), cutoff);
+                let is_complete = tree.search(effort, random, budget);
+                self.work += tree.work();
+                (tree.best.map(|values| part.expand(&values)), is_complete)
+            }
+            Ok(None) => (None, false),
+            Err(Contradiction) => (None, true),
+        };
         self.is_exhausted |= is_all && is_complete;
         (found, is_complete)
     }
@@ -160,38 +168,43 @@ impl Dives {
         self.prices.rule_out(program, &mut self.bounds, cutoff)
     }
 
-    /// Fixes the present solution's columns, but for a share and for those that the cutoff rules out.
-    fn keep_most(&mut self, program: &Program, kind: usize, random: &mut Random) {
-        let Some(values) = &self.present else { return };
-        let order = Release::ALL[kind].order(program, &self.prices, values, random);
-        let released = (self.shares[kind] * order.len() as f64).ceil() as usize;
-        let most = self.bounds.work + MOST_PASSES * program.size();
-        for &column in order[released..].iter().rev() {
-            if self.bounds.work < most {
-                self.bounds.try_fixing(program, column, values[column]);
+    /// Fixes columns at these values in turn, but for those that the others or the cutoff rule out.
+    fn fix(&mut self, program: &Program, values: Vec<(usize, f64)>, mut budget: Budget) {
+        let end = self.bounds.work + MOST_PASSES * program.size();
+        for (column, value) in values {
+            let before = self.bounds.work;
+            self.bounds.try_fixing(program, column, value);
+            if self.bounds.work > end || budget.charge(self.bounds.work - before).is_err() {
+                break;
             }
         }
     }
 
-    /// If too many columns are open, fixes those about which the prices leave the least doubt.
-    fn keep_to_core(&mut self, program: &Program, random: &mut Random) {
+    /// The present solution's columns with their values, but for a share.
+    fn kept(&self, program: &Program, kind: usize, random: &mut Random) -> Vec<(usize, f64)> {
+        let Some(values) = &self.present else { return Vec::new() };
+        let order = Release::ALL[kind].order(program, &self.prices, values, random);
+        let released = (self.shares[kind] * order.len() as f64).ceil() as usize;
+        order[released..].iter().rev().map(|&column| (column, values[column])).collect()
+    }
+
+    /// If too many columns are open, those about which the prices leave the least doubt, likewise.
+    fn outside_core(&self, program: &Program, random: &mut Random) -> Vec<(usize, f64)> {
         let Self { bounds, prices, .. } = self;
-        let is_open =
-            |&place: &usize| program.columns[place].is_whole && !bounds.columns[place].is_point();
-        let mut open = Vec::from_iter((0..program.columns.len()).filter(is_open));
+        let mut open = Vec::from_iter(bounds.open(program));
         let terms = |&column: &usize| program.by_column[column].len();
         let mut left: usize = open.iter().map(terms).sum();
-        if left <= MOST_TERMS {
-            return;
+        if left > MOST_TERMS {
+            open.sort_by_cached_key(|&column| {
+                (prices.reduced_costs[column].abs() as f32 * (1.0 + random.uniform())).to_bits()
+            });
         }
-        open.sort_by_cached_key(|&column| {
-            (prices.reduced_costs[column].abs() as f32 * (1.0 + random.uniform())).to_bits()
-        });
-        let most = bounds.work + MOST_PASSES * program.size();
-        while let Some(column) = open.pop().filter(|_| left > MOST_TERMS && bounds.work < most) {
-            let value = bounds.columns[column].nearest(prices.values[column].round());
-            bounds.try_fixing(program, column, value);
-            left -= terms(&column);
-        }
+        let is_outside = |column: &usize| {
+            left -= terms(column);
+            left + terms(column) > MOST_TERMS
+        };
+        let rounded =
+            |column: usize| (column, bounds.columns[column].nearest(prices.values[column].round()));
+        open.into_iter().rev().take_while(is_outside).map(rounded).collect()
     }
 }

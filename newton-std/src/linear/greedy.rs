@@ -3,8 +3,9 @@
 use super::bounds::Bounds;
 use super::program::{Column, Interval, Program};
 
-/// It stops propagating once contradictions have made it read the program this often.
-const MOST_PASSES: u64 = 32;
+/// It stops propagating once contradictions have made it read the program this often, and so many terms more.
+const MOST_PASSES: u64 = 8;
+const MOST_EXTRA: u64 = 1 << 22;
 
 /// Values for all columns, which often meet all rows. Columns go by what they cost or gain for their
 /// share of the rows, so that a knapsack is packed by ratio.
@@ -34,7 +35,8 @@ pub(crate) fn greedy(program: &Program) -> Vec<f64> {
             false => [own.lower, own.upper],
         };
         for end in ends.into_iter().filter(|end| end.is_finite() && !own.is_point()) {
-            if bounds.work > MOST_PASSES * program.size() || bounds.try_fixing(program, column, end)
+            if bounds.work > MOST_PASSES * program.size() + MOST_EXTRA
+                || bounds.try_fixing(program, column, end)
             {
                 break;
             }

@@ -15,6 +15,8 @@ mod program;
 mod release;
 mod solver;
 mod sparse;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod violations;
 mod walk;

@@ -1,11 +1,13 @@
 //! What is left of a program within narrower bounds.
 
+use std::sync::Arc;
+
 use super::bounds::{Bounds, Contradiction};
 use super::program::{Column, Interval, Program, Row};
 use super::sparse::Entry;
 
 pub(crate) struct Part {
-    pub program: Program,
+    pub program: Arc<Program>,
     /// The places of its columns and rows in the whole.
     pub columns: Vec<u32>,
     pub rows: Vec<u32>,
@@ -14,6 +16,12 @@ pub(crate) struct Part {
 }
 
 impl Part {
+    /// All of a `program`, which takes no second copy.
+    pub(crate) fn whole(program: Arc<Program>) -> Self {
+        let (count, rows) = (program.columns.len(), (0..program.cost_row() as u32).collect());
+        Self { columns: (0..count as u32).collect(), rows, fixed: vec![0.0; count], program }
+    }
+
     /// The columns that are not fixed, and the rows that can still be broken.
     fn new(whole: &Program, bounds: &Bounds) -> Self {
         let (mut places, mut columns) = (vec![None; whole.columns.len()], Vec::new());
@@ -47,7 +55,7 @@ impl Part {
             program.add_row(&mut terms, Row { bounds, ..*row });
             rows.push(place as u32);
         }
-        Self { program: program.indexed(), columns, rows, fixed }
+        Self { program: program.indexed().into(), columns, rows, fixed }
     }
 
     /// The same after fixing the dominated columns, which keeps one of the best solutions.

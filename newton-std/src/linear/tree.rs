@@ -102,9 +102,7 @@ impl<'a> Tree<'a> {
             prices.improve(program, &bounds.columns);
             prices.rule_out(program, bounds, self.cutoff)?;
         }
-        let is_open =
-            |&place: &usize| program.columns[place].is_whole && !bounds.columns[place].is_point();
-        let mut ranks = Vec::from_iter((0..program.columns.len()).filter(is_open).map(|place| {
+        let mut ranks = Vec::from_iter(bounds.open(program).map(|place| {
             let raised = (prices.values[place] - bounds.columns[place].lower) as f32;
             let noise = 1.0 + NOISE * random.uniform();
             (if program.columns[place].is_binary() { raised * noise } else { -noise }, place as u32)

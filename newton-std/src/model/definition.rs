@@ -31,7 +31,7 @@ use crate::{Error, Message, Result, TableReading};
 #[derive(Clone)]
 pub struct Model {
     pub(super) density: Arc<dyn Density>,
-    constraints: Vec<Constraint>,
+    constraints: Arc<Vec<Constraint>>,
     sense: Sense,
     beta: f64,
     names: Names,
@@ -73,7 +73,7 @@ impl Model {
     pub(crate) fn of_boxed(density: Box<dyn Density>, sense: Sense) -> Self {
         Self {
             density: density.into(),
-            constraints: Vec::new(),
+            constraints: Arc::default(),
             sense,
             beta: 1.0,
             names: Names::NumberedFrom(0),
@@ -194,7 +194,7 @@ impl Model {
 
     /// Allows only the states that meet `constraint`.
     pub(crate) fn constrained(mut self, constraint: Constraint) -> Self {
-        self.constraints.push(constraint);
+        Arc::make_mut(&mut self.constraints).push(constraint);
         self
     }
 
@@ -202,11 +202,15 @@ impl Model {
         &self.constraints
     }
 
+    pub(crate) fn shared_constraints(&self) -> Arc<Vec<Constraint>> {
+        self.constraints.clone()
+    }
+
     /// The model as other solvers take it, if their tolerance lets more sums meet a constraint.
     pub(crate) fn loosened(&self) -> Option<Self> {
         self.constraints.iter().find_map(Constraint::tolerated)?;
         let mut loosened = self.clone();
-        for constraint in &mut loosened.constraints {
+        for constraint in Arc::make_mut(&mut loosened.constraints) {
             constraint.bounds = constraint.tolerated().unwrap_or(constraint.bounds.clone());
         }
         Some(loosened)
@@ -214,7 +218,7 @@ impl Model {
 
     /// Scores states of all variables, fixed ones too.
     pub(crate) fn evaluator(&self, isa: Isa) -> Evaluator {
-        let constraints = Constraints::of(&self.constraints, self.density.shape());
+        let constraints = Constraints::of(self.shared_constraints(), self.density.shape());
         Evaluator::new(self.density.fork(isa), constraints, self.density.structure().access())
     }
 

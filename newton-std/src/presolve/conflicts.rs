@@ -22,7 +22,7 @@ impl Conflicts {
             return None;
         }
         let mut rivals = vec![Vec::new(); model.variables()];
-        for constraint in list {
+        for constraint in list.iter() {
             for variable in constraint.variables() {
                 rivals[variable as usize].extend(constraint.variables().filter(|&i| i != variable));
             }

@@ -22,8 +22,8 @@ pub(crate) struct Parts<'a> {
 }
 
 /// Its rows are the model's constraints, then those with followers, and then its own.
-pub(crate) struct Formulation {
-    pub program: Program,
+pub(crate) struct Formulation<P = Arc<Program>> {
+    pub program: P,
     /// Whether its cost is the negative of the log density, but for a constant and rounding.
     pub is_complete: bool,
     /// Where each variable's columns start, and where the last one's end. A variable has one for its
@@ -56,7 +56,7 @@ impl Formulation {
         columns.extend(followers.iter().flat_map(|(all, _)| &all.list).map(|one| one.column));
         let program = Program::new(columns, 0.0);
         let mut this =
-            Self { program, is_complete: false, starts, followers, products: Vec::new() };
+            Formulation { program, is_complete: false, starts, followers, products: Vec::new() };
 
         constraints.iter().for_each(|constraint| this.add_constraint(constraint));
         this.add_followed_rows();
@@ -65,9 +65,46 @@ impl Formulation {
             this.program.add_row(&mut terms, exact(Interval::point(1.0)));
         }
         this.is_complete = this.add_costs(structure, products && !has_table.contains(&true));
-        Self { program: this.program.indexed(), ..this }
+        let Formulation { program, is_complete, starts, followers, products } = this;
+        Self { program: program.indexed().into(), is_complete, starts, followers, products }
     }
 
+    pub(crate) fn has_products(&self) -> bool {
+        !self.products.is_empty()
+    }
+
+    /// The columns' values at a `state`, which need not be allowed.
+    pub(crate) fn values(&self, state: &[u8]) -> Vec<f64> {
+        let mut values = Vec::with_capacity(self.program.columns.len());
+        for (own, &level) in self.starts.windows(2).zip(state) {
+            match own[1] - own[0] {
+                1 => values.push(f64::from(level)),
+                levels => {
+                    values.extend((0..levels).map(|other| f64::from(other == u32::from(level))))
+                }
+            }
+        }
+        if let Some((followers, clamp)) = &self.followers {
+            let settled = followers.settle(&Vec::from_iter(clamp.expand(state))).0;
+            values.extend(followers.list.iter().map(|one| settled[one.variable]));
+        }
+        let product =
+            |pair: &[u32; 2]| f64::from(state[pair[0] as usize] & state[pair[1] as usize]);
+        values.extend(self.products.iter().map(product));
+        values
+    }
+
+    pub(crate) fn state(&self, values: &[f64]) -> Vec<u8> {
+        let level = |own: &[u32]| match &values[own[0] as usize..own[1] as usize] {
+            &[level] => level as u8,
+            levels => levels.iter().position(|&is_taken| is_taken > 0.0).unwrap_or(0) as u8,
+        };
+        self.starts.windows(2).map(level).collect()
+    }
+}
+
+/// While it is being made.
+impl Formulation<Program> {
     /// The terms in which `variable` adds `term(level)` to a sum.
     fn terms(&self, variable: usize, term: impl Fn(u8) -> f64) -> impl Iterator<Item = Entry> {
         let columns = self.starts[variable]..self.starts[variable + 1];
@@ -163,39 +200,6 @@ impl Formulation {
             }
         }
         true
-    }
-
-    pub(crate) fn has_products(&self) -> bool {
-        !self.products.is_empty()
-    }
-
-    /// The columns' values at a `state`, which need not be allowed.
-    pub(crate) fn values(&self, state: &[u8]) -> Vec<f64> {
-        let mut values = Vec::with_capacity(self.program.columns.len());
-        for (own, &level) in self.starts.windows(2).zip(state) {
-            match own[1] - own[0] {
-                1 => values.push(f64::from(level)),
-                levels => {
-                    values.extend((0..levels).map(|other| f64::from(other == u32::from(level))))
-                }
-            }
-        }
-        if let Some((followers, clamp)) = &self.followers {
-            let settled = followers.settle(&Vec::from_iter(clamp.expand(state))).0;
-            values.extend(followers.list.iter().map(|one| settled[one.variable]));
-        }
-        let product =
-            |pair: &[u32; 2]| f64::from(state[pair[0] as usize] & state[pair[1] as usize]);
-        values.extend(self.products.iter().map(product));
-        values
-    }
-
-    pub(crate) fn state(&self, values: &[f64]) -> Vec<u8> {
-        let level = |own: &[u32]| match &values[own[0] as usize..own[1] as usize] {
-            &[level] => level as u8,
-            levels => levels.iter().position(|&is_taken| is_taken > 0.0).unwrap_or(0) as u8,
-        };
-        self.starts.windows(2).map(level).collect()
     }
 }
 

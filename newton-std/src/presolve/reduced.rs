@@ -37,7 +37,7 @@ impl Model {
         let held =
             (0..self.variables()).map(|i| self.fixed(i).or((self.levels(i) == 1).then_some(0)));
         if held.clone().all(|level| level.is_none()) {
-            return Ok(Reduced::new(self.shared_density(), self.constraints()));
+            return Ok(Reduced::new(self.shared_density(), self.shared_constraints()));
         }
         let clamp = Clamp::new(held);
         let followed = (self.density() as &dyn Any).downcast_ref::<Followed>();
@@ -69,7 +69,7 @@ fn fold(structure: Structure, clamp: &Clamp) -> Result<Option<Box<dyn Density>>>
 
 impl Reduced {
     /// `density` under `constraints`, with no variable held.
-    pub(crate) fn new(density: Arc<dyn Density>, constraints: &[Constraint]) -> Self {
+    pub(crate) fn new(density: Arc<dyn Density>, constraints: Arc<Vec<Constraint>>) -> Self {
         let constraints = Constraints::of(constraints, density.shape());
         let (groups, magnitudes, formulation, clamp, followers, tables) = Default::default();
         Self {
@@ -91,12 +91,12 @@ impl Reduced {
         let conditioned = |one: &Constraint| one.conditioned(&clamp, |i| shape.levels(i));
         let constraints = all.iter().map(conditioned).collect::<Result<Vec<_>>>()?;
         let reduced = match fold(density.structure(), &clamp)? {
-            Some(folded) => Self::new(folded.into(), &constraints),
+            Some(folded) => Self::new(folded.into(), constraints.into()),
             None => {
                 let levels = clamp.free().iter().map(|&i| shape.levels(i as usize) as u16);
                 let inner = density.fork(Isa::best());
                 let clamped = Clamped::new(inner, clamp.clone(), levels.collect());
-                Self { source: density.clone(), ..Self::new(Arc::new(clamped), &constraints) }
+                Self { source: density.clone(), ..Self::new(Arc::new(clamped), constraints.into()) }
             }
         };
         Ok(Self { clamp: Some(clamp), ..reduced })
@@ -117,7 +117,7 @@ impl Reduced {
 
     /// The same model under other `constraints`.
     pub(crate) fn under(&self, constraints: &[Constraint]) -> Self {
-        let constraints = Constraints::of(constraints, self.shape());
+        let constraints = Constraints::of(constraints.to_vec().into(), self.shape());
         Self { constraints, groups: Arc::default(), formulation: Arc::default(), ..self.clone() }
     }
 

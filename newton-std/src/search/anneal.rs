@@ -21,6 +21,11 @@ const FIRST_LENGTH: u64 = 16;
 /// Of so many runs one is followed by a longer one, even if it only found the same best again.
 const LENGTHENED_EVERY: usize = 4;
 
+/// Under constraints the costs at one local optimum may say little of the heat that melts it. Runs then
+/// start this many times as hot if that has done better, and one of so many tries the other way.
+const HOTTER: f64 = 16.0;
+const CONTRARY_EVERY: usize = 3;
+
 /// Steps between two fresh sums of the log density. The first comes at once, since the way down
 /// from a random start can pass huge terms, which cost a running sum its digits.
 const REFRESH: u64 = 1024;
@@ -74,6 +79,8 @@ pub(super) struct Annealing {
     pub model: Reduced,
     pub kernel: (KernelSpec, StepSizes),
     pub range: Range,
+    /// See [`HOTTER`].
+    pub tries_heat: bool,
     /// A state that `model` allows.
     pub start: Vec<u8>,
     /// One for each worker, once it has had a slice.
@@ -86,6 +93,8 @@ pub(super) struct Career {
     slices: usize,
     runs: usize,
     length: u64,
+    /// How much more often the hotter of two runs in a row has done better than the other.
+    lead_of_heat: i32,
     /// What the last run took for each step, and after its last step.
     step_seconds: f64,
     closing_seconds: f64,
@@ -106,7 +115,7 @@ impl Annealing {
     fn planned(search: &Search, range: Range) -> Result<Self> {
         let (kernel, start) = (search.kernel()?.clone(), search.landscape().local_optimum.clone());
         let (name, model) = (kernel.0.sampler.name(), search.model.clone());
-        Ok(Self { name, model, kernel, range, start, careers: Vec::new() })
+        Ok(Self { name, model, kernel, range, tries_heat: false, start, careers: Vec::new() })
     }
 
     /// The best state, unless it breaks a constraint that is only guessed.
@@ -203,7 +212,7 @@ impl<'a> Worker<'a> {
     fn run(mut self) -> Result<()> {
         /// Time is kept back for this many closings like the last.
         const CLOSINGS: f64 = 1.5;
-        let mut previous = f64::NEG_INFINITY;
+        let (mut previous, mut was_hotter) = (f64::NEG_INFINITY, false);
         loop {
             let Career { runs, length, step_seconds, closing_seconds, .. } = *self.career;
             let budget = self.slice.ending_at(self.slice.seconds - CLOSINGS * closing_seconds);
@@ -214,7 +223,16 @@ impl<'a> Worker<'a> {
             let is_last =
                 self.steps_left / 3 < length || budget.left() < 3.0 * length as f64 * step_seconds;
             let steps = if is_last { self.steps_left } else { length };
-            let found = self.anneal(self.next_restart(is_last), budget.with_steps(steps))?;
+            let is_contrary = !is_last && runs % CONTRARY_EVERY == 1;
+            let is_hotter =
+                self.annealing.tries_heat && (self.career.lead_of_heat > 0) != is_contrary;
+            let found =
+                self.anneal(self.next_restart(is_last), is_hotter, budget.with_steps(steps))?;
+            if std::mem::replace(&mut was_hotter, is_hotter) != is_hotter && previous.is_finite() {
+                let (hotter, other) = if is_hotter { (found, previous) } else { (previous, found) };
+                self.career.lead_of_heat +=
+                    i32::from(exceeds(hotter, other)) - i32::from(exceeds(other, hotter));
+            }
             // A run that finds the same best again is long enough, and more of them search wider.
             let is_repeat = !exceeds(found, previous) && !exceeds(self.best.peak(), found);
             if !is_last && (!is_repeat || runs.is_multiple_of(LENGTHENED_EVERY)) {
@@ -242,12 +260,13 @@ impl<'a> Worker<'a> {
     }
 
     /// One run. Returns the best log density that it ended with.
-    fn anneal(&mut self, restart: Restart, budget: Budget) -> Result<f64> {
+    fn anneal(&mut self, restart: Restart, is_hotter: bool, budget: Budget) -> Result<f64> {
         let Annealing { model, kernel: (spec, step_sizes), range, .. } = self.annealing;
         let (began, before, mut step_sizes) = (budget.elapsed(), self.steps_left, *step_sizes);
         self.restart(restart)?;
         self.engine.set_step_size(spec.step_size)?;
-        let range = if restart == Restart::Warm { range.colder_half() } else { *range };
+        let range = if is_hotter { range.hotter(HOTTER) } else { *range };
+        let range = if restart == Restart::Warm { range.colder_half() } else { range };
         let mut cooling = range.cool(budget).on(model);
         while let Some(beta) = cooling.next().filter(|_| !self.is_done()) {
             self.set_beta(beta);

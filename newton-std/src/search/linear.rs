@@ -16,6 +16,9 @@ use crate::{Budget, Result};
 /// A step is the work of reading the program this often.
 const PASSES_IN_A_STEP: u64 = 16;
 
+/// A model with more terms in its constraints is large.
+const MOST_TERMS: u64 = 400_000;
+
 /// How often in a slice the workers hear of each other's best states.
 const ROUNDS: usize = 4;
 
@@ -26,14 +29,20 @@ fn suits(search: &Search) -> bool {
         && search.model.structure().sites().is_none()
 }
 
+fn is_large(search: &Search) -> bool {
+    search.model.constraint_terms() > MOST_TERMS
+}
+
 /// An answer at once, however large the model and however short the time.
 pub(crate) fn first(search: &Search, _: &mut Incumbent) -> Proposal {
     propose_if(suits(search) && (!search.is_one_of_many || search.model.has_followers()), Greedy)
 }
 
-/// No other strategy can move a follower without computing all of them anew.
+/// No other strategy can move a follower without computing all of them anew, and on a large linear
+/// model none is worth the time and the memory of a trial.
 pub(crate) fn alone(search: &Search, best: &mut Incumbent) -> Proposal {
-    Ok(Linear::new(search, best, search.model.has_followers())
+    let is_large = is_large(search) && is_first_choice(search, best) && !search.is_one_of_many;
+    Ok(Linear::new(search, best, is_large || search.model.has_followers())
         .map(|linear| Box::new(Linear { is_alone: true, ..linear }) as _))
 }
 
@@ -80,7 +89,7 @@ impl Strategy for Greedy {
 
 struct Linear {
     formulation: Arc<Formulation>,
-    /// What is left of its program once fixed and dominated columns are taken out.
+    /// What is left of its program once fixed and dominated columns are taken out, unless it is large.
     part: Part,
     workers: Vec<Worker>,
     is_alone: bool,
@@ -100,7 +109,10 @@ impl Linear {
         let formulation =
             if plain.is_complete { plain } else { search.model.formulate(true).into() };
         let whole = Some(&formulation.program).filter(|_| formulation.is_complete)?;
-        let part = Part::undominated(whole, &mut Bounds::new(whole)).ok()?;
+        let part = match is_large(search) {
+            true => Part::whole(whole.clone()),
+            false => Part::undominated(whole, &mut Bounds::new(whole)).ok()?,
+        };
         Some(Self { formulation, part, workers: Vec::new(), is_alone: false })
     }
 

@@ -1,6 +1,6 @@
 //! MPS, fixed or free, with ranges, `OBJSENSE` and a quadratic objective.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use crate::linear::Interval;
 use crate::presolve::stated::{Domain, Problem, StatedRow, bound_from};
@@ -55,6 +55,7 @@ enum Doubt {
     Unbounded,
     NegativeUpper,
     SecondObjective,
+    Stray,
 }
 
 struct Parser<'a> {
@@ -71,7 +72,7 @@ struct Parser<'a> {
     bounded: Vec<[bool; 2]>,
     /// The name of the present section's set of numbers. A file may have only one.
     set: Option<&'a str>,
-    doubts: std::collections::BTreeMap<Doubt, Message>,
+    doubts: BTreeMap<Doubt, Message>,
 }
 
 impl<'a> Parser<'a> {
@@ -87,7 +88,7 @@ impl<'a> Parser<'a> {
             is_within_markers: false,
             bounded: Vec::new(),
             set: None,
-            doubts: Default::default(),
+            doubts: BTreeMap::new(),
         }
     }
 
@@ -211,6 +212,12 @@ impl<'a> Parser<'a> {
             .ok_or_else(|| self.error(format!("COLUMNS has no {}", quoted(name))))
     }
 
+    fn add_variable(&mut self, name: &'a str) -> usize {
+        let variable = self.problem.variable(name, self.line);
+        self.bounded.resize(self.problem.variables.len(), [false; 2]);
+        variable
+    }
+
     fn sense(&mut self, word: &str) -> Result<()> {
         let expected = || self.error(format!("expected MIN or MAX, found {}", quoted(word)));
         self.problem.sense = crate::formats::lp::sense_of(word).ok_or_else(expected)?;
@@ -265,8 +272,7 @@ impl<'a> Parser<'a> {
     }
 
     fn column(&mut self, name: &'a str, pairs: &[&str]) -> Result<()> {
-        let variable = self.problem.variable(name, self.line);
-        self.bounded.resize(self.problem.variables.len(), [false; 2]);
+        let variable = self.add_variable(name);
         if self.is_within_markers {
             self.problem.variables[variable].domain = Domain::Integer;
         }
@@ -298,12 +304,20 @@ impl<'a> Parser<'a> {
         let needs_number = !matches!(kind.as_str(), "FR" | "MI" | "PL" | "BV");
         let (set, name, number) = match *rest {
             [set, name, number] => (Some(set), name, Some(number)),
-            [set, name] if !needs_number && self.problem.has(name) => (Some(set), name, None),
+            [set, name] if !needs_number && (self.problem.has(name) || !self.problem.has(set)) => {
+                (Some(set), name, None)
+            }
             [name, number] => (None, name, Some(number)),
             _ => (None, rest[0], None),
         };
         self.enter_set(set)?;
-        let place = self.variable(name)?;
+        // OR-Tools leaves a variable out of COLUMNS if it is in no row.
+        if !self.problem.has(name) {
+            self.doubt(Doubt::Stray, || {
+                format!("COLUMNS has no {}, so it is a variable without any effect", quoted(name))
+            });
+        }
+        let place = self.add_variable(name);
         let number =
             if needs_number { bound_from(self.number(number.unwrap_or_default())?) } else { 0.0 };
         let (lower, upper) = match kind.as_str() {

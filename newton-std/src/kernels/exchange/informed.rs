@@ -96,7 +96,7 @@ impl Proposal {
                 Differences::of_flips(Variables::Run { first: 0, len }, &mut self.differences);
             walker.kernel.step.evaluations += len as u64;
             walker.target.density.differences(&mut walker.state, now, &mut out)?;
-            let constraints = walker.model.constraints().into_iter().flat_map(|all| &all.list);
+            let constraints = walker.model.constraint_list().iter();
             for constraint in constraints.filter(|constraint| constraint.shadow_price != 0.0) {
                 for &(item, cost) in &constraint.terms {
                     let spent = if walker.state[item as usize] == 0 { cost } else { -cost };

@@ -50,7 +50,7 @@ impl Guide {
     /// What lanes sweep forwards and backwards, if it is pairwise.
     pub(crate) fn graphs(&self) -> Option<&[Graph; 2]> {
         let build = || {
-            let model = Reduced::new(self.density.clone(), &[]);
+            let model = Reduced::new(self.density.clone(), Default::default());
             Some([Graph::in_direction(&model, false)?, Graph::in_direction(&model, true)?])
         };
         self.graphs.get_or_init(build).as_ref()

@@ -43,8 +43,12 @@ pub(crate) fn propose(search: &Search, best: &mut Incumbent) -> Proposal {
     let mut replica = descent::climber(search, &spec, &model)?;
     descent::descend(&mut replica, &start, best, budget)?;
     let range = Costs::new(replica.barriers()?).through_every_scale();
+    let tries_heat = !model.calls_user() && !model.groups().rest.list.is_empty();
     let kernel = (spec, StepSizes::Fixed);
-    propose_if(true, Annealing { name: "guided", model, kernel, range, start, careers: Vec::new() })
+    propose_if(
+        true,
+        Annealing { name: "guided", model, kernel, range, tries_heat, start, careers: Vec::new() },
+    )
 }
 
 fn kernel_for(model: &Reduced) -> KernelSpec {

@@ -122,7 +122,10 @@ impl Fitting {
     /// Scores the best state that about so many `operations` find in the series.
     fn propose(&mut self, trials: &mut Trials, operations: f64) -> Turn {
         let graph = self.series.graph(&trials.space.levels)?;
-        let model = Reduced::new(graph.density()?.into(), trials.search.model.constraint_list());
+        let model = Reduced::new(
+            graph.density()?.into(),
+            trials.search.model.constraint_list().to_vec().into(),
+        );
         let work = (model.work() + model.constraint_terms()) as f64;
         let steps = (operations / work).clamp(SEARCH_STEPS[0], SEARCH_STEPS[1]);
         let (budget, seed) =

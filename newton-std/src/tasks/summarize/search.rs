@@ -89,7 +89,7 @@ pub(super) fn search(
     let spent: u64 = objective.candidates[..greedy.len()].iter().map(|chosen| chosen.cost).sum();
     let shadow_price = greedy_objective / spent as f64;
     let budget = Constraint { shadow_price, ..Constraint::capacity(costs, limit) };
-    let model = Reduced::new(std::sync::Arc::new(objective.clone()), &[budget]);
+    let model = Reduced::new(std::sync::Arc::new(objective.clone()), vec![budget].into());
     let steps = settings.steps.unwrap_or_else(|| default_steps(&objective, greedy.len()));
     let budget = Budget::unlimited(&settings.runtime).with_steps(steps);
     let plan_kernel = || settings.choice.for_task();

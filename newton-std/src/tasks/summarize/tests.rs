@@ -71,7 +71,7 @@ proptest! {
         let mut lines = lines(29, seed);
         lines.insert(1, format!("{} again", lines[0]));
         let mut objective = objective(&paper().sentences(5), &document(&lines));
-        assert_incremental(&Reduced::new(objective.fork(Isa::best()).into(), &[]), seed);
+        assert_incremental(&Reduced::new(objective.fork(Isa::best()).into(), Default::default()), seed);
 
         let words: Vec<Vec<_>> = lines.iter().map(|line| line.split(' ').collect()).collect();
         let stems = terms::stems(words.iter().map(Vec::as_slice));
@@ -97,7 +97,7 @@ proptest! {
         let mut lines = lines(14, seed);
         lines.push(format!("{} {}", lines[0], lines[1]));
         let (task, documents) = (Summarize::new().words(50), document(&lines));
-        assert_incremental(&Reduced::new(objective(&task, &documents).fork(Isa::best()).into(), &[]), seed);
+        assert_incremental(&Reduced::new(objective(&task, &documents).fork(Isa::best()).into(), Default::default()), seed);
         optimal(&task, &documents);
     }
 
