@@ -1,8 +1,9 @@
 //! What must hold for any bytes given to a reader.
 
 use std::fmt::Debug;
+use std::time::Duration;
 
-use newton_std::{ErrorKind, Model, Reader, Result};
+use newton_std::{ErrorKind, Format, Model, Optimize, Reader, Result};
 
 /// The name that the bytes are read under.
 const NAME: &str = "input";
@@ -11,7 +12,11 @@ const NAME: &str = "input";
 pub fn check_refusal<T: Debug>(result: &Result<T>, name: &str) {
     if let Err(error) = result {
         let message = error.to_string();
-        assert_eq!(error.kind(), ErrorKind::Input, "{message}");
+        // Presolve may find that no state is allowed, which is no fault of the text.
+        assert!(
+            error.kind() == ErrorKind::Input || message.contains("no allowed state"),
+            "{message}"
+        );
         assert!(message.starts_with(name) && !message.contains(char::is_control), "{message:?}");
     }
 }
@@ -40,5 +45,17 @@ pub fn check_model(reader: &Reader, bytes: &[u8]) {
         let text = format!("\u{feff}{}", text.replace('\n', "\r\n"));
         let saved: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
         assert_eq!(summary(&reader.parse(NAME, saved).expect("the same text")), summary_as_given);
+    }
+}
+
+/// The same for an integer program. A search of it must give an allowed state, and finite values.
+pub fn check_program(format: Format, bytes: &[u8]) {
+    let reader = Reader::new().format(format);
+    check_model(&reader, bytes);
+    let Ok(model) = reader.parse(NAME, bytes) else { return };
+    let brief = Optimize::new().steps(80).time_limit(Duration::from_millis(5));
+    for optimum in brief.run_many(&model, 1).unwrap_or_default() {
+        assert!(model.objective(&optimum.state).is_ok_and(f64::is_finite), "a forbidden answer");
+        assert!(optimum.values(0).iter().all(|value| value.number().is_some_and(f64::is_finite)));
     }
 }

@@ -51,12 +51,10 @@ fn a_format_that_is_not_read_is_named_with_its_conversion() {
     scratch.write("a.net", "% by hand\nnet\n{\n}\nnode a\n{\n states = (\"no\" \"yes\");\n}\n");
     scratch
         .write("a.xdsl", "<?xml version=\"1.0\"?>\n<smile version=\"1.0\" id=\"a\">\n</smile>\n");
-    scratch.write("a.mps", "NAME a\nROWS\n N cost\nCOLUMNS\n x cost 1\nENDATA\n");
     for (file, parts) in [
         ("xml.bif", ["XMLBIF", "saveBN"]),
         ("a.net", ["Hugin", "saveBN"]),
         ("a.xdsl --input-format bif", ["GeNIe", "saveBN"]),
-        ("a.mps", ["MPS", "writeModel"]),
     ] {
         scratch.fail(&format!("newton sample {file}"), 2, &parts);
     }

@@ -9,6 +9,7 @@ mod docs;
 mod evaluations;
 mod exports;
 mod folders;
+mod integer_programs;
 mod locate;
 mod models;
 mod networks;

@@ -107,8 +107,17 @@ fn constraints_are_called_impossible_only_once_that_is_proven() {
     scratch
         .write("a.lp", format!("Minimize\n x\nSubject To\n {constraints}\nBinary\n x y z\nEnd\n"));
     let line = |sampler| format!("newton optimize a.lp --sampler {sampler}");
-    scratch.fail(&line("exact"), 1, &["no allowed state exists", "many", "few"]);
-    scratch.fail(&line("gibbs"), 1, &["there may be none", "many", "few"]);
+    for sampler in ["exact", "gibbs"] {
+        scratch.fail(&line(sampler), 1, &["no allowed state exists", "many", "few"]);
+    }
+    // No sum of even weights is odd, which neither bounds nor prices can show.
+    let names = Vec::from_iter((0..60).map(|i| format!("x{i}")));
+    let terms = String::from_iter(names.iter().zip(1..).map(|(x, i)| format!(" + {} {x}", 2 * i)));
+    scratch.write(
+        "a.lp",
+        format!("min\n x0\nst\n odd:{terms} = 1001\nbin\n {}\nend\n", names.join(" ")),
+    );
+    scratch.fail(&line("gibbs --time-limit 0.2"), 1, &["there may be none", "not proven", "odd"]);
 }
 
 #[test]

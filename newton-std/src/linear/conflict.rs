@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use newton_core::internal::Random;
 
+use super::bounds::Bounds;
 use super::prices::Prices;
 use super::program::Program;
 use super::tree::{Effort, Tree};
@@ -29,22 +30,49 @@ pub(crate) fn conflict(
     budget: Budget,
 ) -> Option<Vec<u32>> {
     let mut prover = Prover { program, random, budget, spent: 0 };
-    let mut rows = prover.refute(rows, work)?;
-    let (for_each, most) = (2 * prover.spent, prover.spent + work.max(LEAST_SHRINKING));
-    // Runs of rows are left out, ever shorter ones, wherever the rest still conflict.
+    let rows = prover.refute(rows, work)?;
+    let (for_each, most) =
+        (LEAST_WORK.max(2 * prover.spent), prover.spent + work.max(LEAST_SHRINKING));
+    Some(shrunk(rows, |rest| {
+        (prover.spent < most && !budget.is_spent()).then(|| prover.refute(rest, for_each))
+    }))
+}
+
+/// The same by propagation alone, which asks nothing of the columns.
+pub(crate) fn plain_conflict(program: &Program) -> Option<Vec<u32>> {
+    let refute = |rows: &[u32]| {
+        let program = program.under(rows);
+        let mut bounds = Bounds::new(&program);
+        bounds.propagate(&program).err().map(|_| used(rows, &bounds))
+    };
+    let mut tries = 0..LEAST_SHRINKING / program.size();
+    Some(shrunk(refute(&program.constraints())?, |rest| tries.next().map(|_| refute(rest))))
+}
+
+/// Leaves out runs of `rows`, ever shorter ones, wherever `refute` finds a conflict among the rest. That
+/// returns `None` to give up.
+fn shrunk(
+    mut rows: Vec<u32>,
+    mut refute: impl FnMut(&[u32]) -> Option<Option<Vec<u32>>>,
+) -> Vec<u32> {
     let mut length = rows.len().div_ceil(2);
     while length > 0 {
         let mut first = 0;
-        while first < rows.len() && prover.spent < most && !budget.is_spent() {
-            let rest = [&rows[..first], &rows[rows.len().min(first + length)..]].concat();
-            match prover.refute(&rest, for_each.max(LEAST_WORK)) {
-                Some(fewer) => rows = fewer,
-                None => first += length,
+        while first < rows.len() {
+            match refute(&[&rows[..first], &rows[rows.len().min(first + length)..]].concat()) {
+                Some(Some(fewer)) => rows = fewer,
+                Some(None) => first += length,
+                None => return rows,
             }
         }
         length /= 2;
     }
-    Some(rows)
+    rows
+}
+
+/// Those of the `rows` of a program that its `bounds` have used.
+fn used(rows: &[u32], bounds: &Bounds) -> Vec<u32> {
+    rows.iter().zip(&bounds.is_used).filter(|row| *row.1).map(|row| *row.0).collect()
 }
 
 /// The labels of a few of the `rows`, and how many more there are. Rows that are alike in their bounds
@@ -95,7 +123,6 @@ impl Prover<'_> {
         let effort = Effort { failures: u64::MAX, work: work.max(tree.work() + 1) };
         let is_refuted = tree.search(effort, self.random, self.budget) && tree.best.is_none();
         self.spent += tree.work() + program.size();
-        let used = rows.iter().zip(&tree.bounds.is_used).filter(|row| *row.1);
-        is_refuted.then(|| used.map(|row| *row.0).collect())
+        is_refuted.then(|| used(rows, &tree.bounds))
     }
 }

@@ -21,6 +21,11 @@ impl Marked {
     }
 
     #[inline]
+    pub(crate) fn contains(&self, item: usize) -> bool {
+        self.slots[item] != ABSENT
+    }
+
+    #[inline]
     pub(crate) fn set(&mut self, item: usize, is_marked: bool) {
         match (self.slots[item], is_marked) {
             (ABSENT, true) => {

@@ -22,7 +22,7 @@ mod violations;
 mod walk;
 
 pub(crate) use bounds::{Bounds, Contradiction};
-pub(crate) use conflict::{conflict, listed};
+pub(crate) use conflict::{conflict, listed, plain_conflict};
 pub(crate) use dives::Dives;
 pub(crate) use greedy::greedy;
 pub(crate) use marked::Marked;

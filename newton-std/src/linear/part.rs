@@ -18,7 +18,7 @@ pub(crate) struct Part {
 impl Part {
     /// All of a `program`, which takes no second copy.
     pub(crate) fn whole(program: Arc<Program>) -> Self {
-        let (count, rows) = (program.columns.len(), (0..program.cost_row() as u32).collect());
+        let (count, rows) = (program.columns.len(), program.constraints());
         Self { columns: (0..count as u32).collect(), rows, fixed: vec![0.0; count], program }
     }
 

@@ -15,6 +15,10 @@ const FIRST_STIFFNESS: f64 = 2.0;
 const ADAPTATION: f64 = 0.2;
 const MOST_ADAPTATION: f64 = 1.4;
 
+/// Without costs, prices grow towards a proof that there is no solution. They then take this share of
+/// each step and keep their stiffness, or their swings would hide that proof.
+const PACE_WITHOUT_COSTS: f64 = 0.05;
+
 /// The sweeps of a round. Every so many go over all columns, and the others over those that may move.
 const SWEEPS: usize = 16;
 const FULL_EVERY: usize = 8;
@@ -95,6 +99,7 @@ impl Prices {
         };
         let free = (0..bounds.len()).filter(|&column| !bounds[column].is_point());
         let (free, mut moving) = (Vec::from_iter(free.map(with_give)), Vec::new());
+        let pace = if program.has_costs() { 1.0 } else { PACE_WITHOUT_COSTS };
         let mut recent = f64::INFINITY;
         for sweep in 0..SWEEPS {
             let is_full = sweep % FULL_EVERY == 0;
@@ -117,9 +122,9 @@ impl Prices {
                 !is_full || (wanted - value).abs() <= near
             });
             for spring in springs.iter_mut().filter(|spring| spring.stiffness > 0.0) {
-                let price = spring.force();
-                spring.stretched += (price - spring.price) / spring.stiffness;
-                spring.price = price;
+                let rise = pace * (spring.force() - spring.price);
+                spring.stretched += rise / spring.stiffness;
+                spring.price += rise;
             }
             self.work += springs.len() as u64;
         }
@@ -180,7 +185,7 @@ impl Prices {
         // Prices that have overflowed say nothing.
         self.bound = if margin.is_finite() { bound - margin } else { f64::NEG_INFINITY };
         self.error = of_rows + of_columns;
-        if self.error > margin || margin.is_infinite() && self.error > 0.0 {
+        if program.has_costs() && self.error > if margin.is_finite() { margin } else { 0.0 } {
             let factor = libm::pow(of_rows / of_columns, ADAPTATION);
             self.stiffness *= factor.clamp(MOST_ADAPTATION.recip(), MOST_ADAPTATION);
         }

@@ -190,6 +190,15 @@ impl Program {
         self.rows.len() - 1
     }
 
+    pub(crate) fn has_costs(&self) -> bool {
+        !self.by_row[self.cost_row()].is_empty()
+    }
+
+    /// The numbers of all other rows.
+    pub(crate) fn constraints(&self) -> Vec<u32> {
+        (0..self.cost_row() as u32).collect()
+    }
+
     /// The sums of that row at which the cost is at most `cutoff`.
     pub(crate) fn costing(&self, cutoff: f64) -> Interval {
         Interval::at_most(cutoff - self.constant)

@@ -45,6 +45,8 @@ pub(super) struct Tree<'a> {
     order: Vec<u32>,
     /// How far decisions have moved the relaxed solution since it was priced.
     drift: f64,
+    /// False once it has left a leaf at which propagation had stopped short.
+    is_thorough: bool,
     pub best: Option<Vec<f64>>,
 }
 
@@ -52,7 +54,17 @@ impl<'a> Tree<'a> {
     /// It looks for solutions that cost at most `cutoff`.
     pub(super) fn new(program: &'a Program, prices: Prices, cutoff: f64) -> Self {
         let (bounds, choices, order) = (Bounds::new(program), Vec::new(), Vec::new());
-        Self { program, bounds, prices, cutoff, choices, order, drift: f64::INFINITY, best: None }
+        Self {
+            program,
+            bounds,
+            prices,
+            cutoff,
+            choices,
+            order,
+            drift: f64::INFINITY,
+            is_thorough: true,
+            best: None,
+        }
     }
 
     pub(super) fn work(&self) -> u64 {
@@ -69,7 +81,9 @@ impl<'a> Tree<'a> {
         let (mut outcome, mut failures, mut charged) = (self.enforce_cutoff(), 0, 0);
         loop {
             if outcome.is_err() {
-                let Some(Choice { mark, column, other }) = self.choices.pop() else { return true };
+                let Some(Choice { mark, column, other }) = self.choices.pop() else {
+                    return self.is_thorough;
+                };
                 (failures, self.drift) = (failures + 1, f64::INFINITY);
                 self.bounds.back_to(self.program, mark);
                 let narrowed = self.bounds.narrow(self.program, column, other);
@@ -141,7 +155,9 @@ impl<'a> Tree<'a> {
         let values = Vec::from_iter(self.bounds.columns.iter().map(|bounds| bounds.lower));
         let cost = self.program.cost(&values);
         self.bounds.work += self.program.size();
-        if cost <= self.cutoff && self.program.allows(&values) {
+        let is_allowed = self.program.allows(&values);
+        self.is_thorough &= is_allowed;
+        if is_allowed && cost <= self.cutoff {
             (self.cutoff, self.best) = (self.program.cutoff(cost), Some(values));
         }
     }

@@ -10,9 +10,12 @@ use super::marked::Marked;
 use super::program::Program;
 use super::violations::Violations;
 
-/// The most moves that are compared to mend a row, and to lower the cost.
+/// The most moves that are compared to mend a row.
 const MENDING: usize = 128;
-const SAVING: usize = 200;
+
+/// To lower the cost, so many are drawn at random, and so many more from near the last mending moves.
+const SAVING: usize = 80;
+const NEAR: usize = 64;
 
 /// The most broken rows that gain weight in a step. They do where no move gains, and every so many steps.
 const STRESSED: usize = 64;
@@ -46,6 +49,8 @@ pub(crate) struct Walk {
     /// The columns that could cost less, and those that have moved since they were last asked for.
     dear: Marked,
     moved: Marked,
+    /// Columns that share a short row with one that has mended a row since the last saving.
+    near: Vec<u32>,
     /// The most that the sum of the cost row may be.
     limit: f64,
     /// The weighted violation that the last unit of cost was saved for.
@@ -64,6 +69,7 @@ impl Walk {
             moved: Marked::new(count),
             limit: f64::INFINITY,
             price_of_cost: 0.0,
+            near: Vec::new(),
             steps: 0,
         };
         walk.load(program, values);
@@ -140,9 +146,12 @@ impl Walk {
 
     /// The move that breaks the least for each unit of cost that it saves.
     fn save(&mut self, program: &Program, saving: f64, random: &mut Random) -> Option<Move> {
-        let mut best = None;
-        for slot in scattered(self.dear.items().len(), random).take(SAVING) {
-            let column = self.dear.items()[slot] as usize;
+        let (mut best, mut columns, dear) =
+            (None, std::mem::take(&mut self.near), self.dear.items());
+        // If there are few, all are drawn anyway.
+        columns.retain(|&column| dear.len() > SAVING && self.dear.contains(column as usize));
+        columns.extend(scattered(dear.len(), random).take(SAVING).map(|slot| dear[slot]));
+        for column in columns.drain(..).map(|column| column as usize) {
             let own = &program.columns[column];
             let mut wanted = -saving / own.cost;
             if !own.is_binary() {
@@ -157,6 +166,7 @@ impl Walk {
                 self.compare(&mut best, Move { column, step, merit });
             }
         }
+        self.near = columns;
         best.inspect(|best| self.price_of_cost = (-best.merit).max(0.0))
     }
 
@@ -187,7 +197,13 @@ impl Walk {
                 self.violations.stress(program, self.violations.broken.items()[slot] as usize);
             }
         }
-        best
+        best.inspect(|best| {
+            let rows =
+                program.by_column[best.column].iter().map(|term| &program.by_row[term.0 as usize]);
+            let columns = rows.filter(|row| row.len() <= NEAR).flatten().map(|term| term.0);
+            let others = columns.filter(|&other| other as usize != best.column);
+            self.near.extend(others.take(NEAR.saturating_sub(self.near.len())));
+        })
     }
 
     /// The least step of `column` that adds `wanted` to it, as far as it can go and may.

@@ -1,14 +1,15 @@
 //! Searches a model as the linear program that it is, or that its products can be written as.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use newton_core::internal::Random;
 
 use super::anneal::COUNTED_WORKERS;
-use super::incumbent::{Incumbent, exceeds};
+use super::incumbent::Incumbent;
 use super::strategy::{Outcome, Proposal, Reporter, Search, Strategy, propose_if};
 use crate::linear::{Bounds, Part, Solver, greedy};
-use crate::presolve::Formulation;
+use crate::presolve::{Conflicts, Formulation};
 use crate::random::{Purpose, stream};
 use crate::starts::StartFinder;
 use crate::{Budget, Result};
@@ -38,21 +39,23 @@ pub(crate) fn first(search: &Search, _: &mut Incumbent) -> Proposal {
     propose_if(suits(search) && (!search.is_one_of_many || search.model.has_followers()), Greedy)
 }
 
-/// No other strategy can move a follower without computing all of them anew, and on a large linear
-/// model none is worth the time and the memory of a trial.
+/// No other strategy can move a follower without computing all of them anew. A large model has the time
+/// and the memory for only one strategy, and on a large packing annealing does better.
 pub(crate) fn alone(search: &Search, best: &mut Incumbent) -> Proposal {
-    let is_large = is_large(search) && is_first_choice(search, best) && !search.is_one_of_many;
-    Ok(Linear::new(search, best, is_large || search.model.has_followers())
-        .map(|linear| Box::new(Linear { is_alone: true, ..linear }) as _))
+    let is_alone = search.model.has_followers()
+        || is_large(search)
+            && !search.is_one_of_many
+            && Conflicts::of(search.model).is_none()
+            && is_first_choice(search, best);
+    Linear::propose(search, best, is_alone, true)
 }
 
 pub(crate) fn before_annealing(search: &Search, best: &mut Incumbent) -> Proposal {
-    Ok(Linear::new(search, best, is_first_choice(search, best)).map(|linear| Box::new(linear) as _))
+    Linear::propose(search, best, !is_large(search) && is_first_choice(search, best), false)
 }
 
 pub(crate) fn after_annealing(search: &Search, best: &mut Incumbent) -> Proposal {
-    Ok(Linear::new(search, best, !is_first_choice(search, best))
-        .map(|linear| Box::new(linear) as _))
+    Linear::propose(search, best, !is_large(search) && !is_first_choice(search, best), false)
 }
 
 /// Annealing is mostly better at products, and passes more runners-up.
@@ -77,7 +80,7 @@ impl Strategy for Greedy {
         }
         if best.entries().is_empty() && (formulation.is_complete || model.has_followers()) {
             // Without regard to cost, every bin and colour is open.
-            let rows = Vec::from_iter(0..program.cost_row() as u32);
+            let rows = program.constraints();
             let mut state = formulation.state(&greedy(&program.under(&rows)));
             let random = &mut stream(search.seed, Purpose::Linear, 0, 0);
             state = StartFinder::new(model, slice, Vec::new()).find_near(state, random)?;
@@ -102,10 +105,15 @@ struct Worker {
 }
 
 impl Linear {
-    fn new(search: &Search, best: &Incumbent, is_wanted: bool) -> Option<Self> {
-        let is_wanted =
-            is_wanted && suits(search) && !best.entries().is_empty() && !search.budget.is_spent();
-        let plain = is_wanted.then(|| search.model.formulation())?;
+    fn propose(search: &Search, best: &Incumbent, is_wanted: bool, is_alone: bool) -> Proposal {
+        let is_wanted = is_wanted && suits(search) && !best.entries().is_empty();
+        let linear = is_wanted.then(|| Self::new(search, is_alone)).flatten();
+        Ok(linear.map(|linear| Box::new(linear) as _))
+    }
+
+    /// `None` unless the objective is linear, or can be made so.
+    fn new(search: &Search, is_alone: bool) -> Option<Self> {
+        let plain = search.model.formulation();
         let formulation =
             if plain.is_complete { plain } else { search.model.formulate(true).into() };
         let whole = Some(&formulation.program).filter(|_| formulation.is_complete)?;
@@ -113,7 +121,7 @@ impl Linear {
             true => Part::whole(whole.clone()),
             false => Part::undominated(whole, &mut Bounds::new(whole)).ok()?,
         };
-        Some(Self { formulation, part, workers: Vec::new(), is_alone: false })
+        Some(Self { formulation, part, workers: Vec::new(), is_alone })
     }
 
     fn solution(&self, state: &[u8]) -> Vec<f64> {
@@ -129,7 +137,7 @@ impl Linear {
         worker: &mut Worker,
         search: &Search,
         best: &mut Incumbent,
-        slice: Budget,
+        (slice, has_ended): (Budget, &AtomicBool),
     ) -> Result<()> {
         let (program, Worker { solver, random, reporter }) = (&self.part.program, worker);
         let evaluator = &mut search.model.evaluator(slice.runtime.isa());
@@ -147,8 +155,10 @@ impl Linear {
                 solver.adopt(program, self.solution(&best.state()));
             }
             let left = end.saturating_sub(solver.work());
-            if left == 0 || slice.is_spent() || solver.is_exhausted() || best.peak() >= search.goal
-            {
+            let is_done = solver.is_exhausted() || best.peak() >= search.goal;
+            // Workers whose steps are counted must not depend on each other's speed.
+            let is_over = has_ended.fetch_or(is_done && slice.steps.is_none(), Ordering::Relaxed);
+            if left == 0 || is_done || is_over || slice.is_spent() {
                 return Ok(());
             }
             reporter.tell(search, best, slice.elapsed(), left / step)?;
@@ -166,7 +176,7 @@ impl Linear {
             && self.part.program.has_exact_costs()
             && search.model.has_exact_tables()
             && best.capacity == 1
-            && !exceeds(best.peak(), own.peak());
+            && best.peak() == own.peak();
         Ok(if is_proof { Outcome::Proven } else { Outcome::Final })
     }
 }
@@ -182,6 +192,9 @@ impl Strategy for Linear {
         best: &mut Incumbent,
         mut slice: Budget,
     ) -> Result<Outcome> {
+        if slice.is_spent() {
+            return Ok(if self.is_alone { Outcome::Final } else { Outcome::Open });
+        }
         let count = if slice.steps.is_some() { COUNTED_WORKERS } else { slice.runtime.workers() };
         for number in self.workers.len()..count {
             // Prices say little about products.
@@ -190,14 +203,16 @@ impl Strategy for Linear {
             let random = stream(search.seed, Purpose::Linear, number + 1, 0);
             self.workers.push(Worker { solver, random, reporter: Reporter::default() });
         }
+        let has_ended = AtomicBool::new(false);
         for left in (1..=ROUNDS).rev() {
             let round = slice.share_of_rest((left as f64).recip());
             slice = slice.without(round);
             let mut teams =
                 Vec::from_iter(self.workers.drain(..).map(|worker| (worker, best.clone())));
             let outcomes = slice.runtime.in_parts(&mut teams, |part| {
-                part.iter_mut()
-                    .try_for_each(|(worker, best)| self.work(worker, search, best, round))
+                part.iter_mut().try_for_each(|(worker, best)| {
+                    self.work(worker, search, best, (round, &has_ended))
+                })
             });
             for (number, (worker, found)) in teams.into_iter().enumerate() {
                 self.workers.push(worker);

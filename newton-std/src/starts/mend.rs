@@ -109,8 +109,7 @@ impl Mender {
     fn prove(&mut self, work: u64, random: &mut Random, budget: Budget) -> bool {
         if self.conflict.is_none() && !self.has_succeeded {
             let program = &self.model.formulation().program;
-            let (mut suspects, all) =
-                (self.suspects(), Vec::from_iter(0..program.cost_row() as u32));
+            let (mut suspects, all) = (self.suspects(), program.constraints());
             suspects.sort_unstable();
             let mut sets = [suspects, all].into_iter();
             self.conflict =

@@ -15,7 +15,7 @@ impl Problem<'_> {
     pub(crate) fn model(mut self, source: &Source) -> Result<Model> {
         let computed = self.presolve().map_err(|refusal| match refusal {
             Refusal::At(line, why) => source.error(line, why),
-            Refusal::Conflict(rows) => Error::unmeetable(&rows),
+            Refusal::Conflict(rows) => Error::unmeetable(&rows).at(source.name()),
         })?;
         let is_searched = Vec::from_iter(self.variables.iter().map(Variable::is_searched));
         let values = self.variables.iter().map(|variable| match variable.is_searched() {

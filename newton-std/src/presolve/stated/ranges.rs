@@ -2,7 +2,9 @@
 
 use super::problem::{Domain, Problem, Refusal};
 use crate::constraints::linear::SOLVERS_TOLERANCE;
-use crate::linear::{Bounds, Column, Contradiction, Interval, Program, Row, listed};
+use crate::linear::{
+    Bounds, Column, Contradiction, Interval, Program, Row, listed, plain_conflict,
+};
 
 /// Capping one variable can let another be capped.
 const ROUNDS: usize = 4;
@@ -69,8 +71,7 @@ impl Problem<'_> {
         let program = program.indexed();
         let mut bounds = Bounds::new(&program);
         if bounds.propagate(&program).and_then(|()| then(&program, &mut bounds)).is_err() {
-            let rows =
-                Vec::from_iter((0..).zip(&bounds.is_used).filter(|row| *row.1).map(|row| row.0));
+            let rows = plain_conflict(&program).unwrap_or_else(|| program.constraints());
             let label = |row: usize| Some(format!("constraint {}", self.row_name(row)));
             return Err(Refusal::Conflict(listed(&program, &rows, label)));
         }

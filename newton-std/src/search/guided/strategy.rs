@@ -39,11 +39,13 @@ pub(crate) fn propose(search: &Search, best: &mut Incumbent) -> Proposal {
             return Ok(None);
         }
     }
-    let spec = kernel_for(&model);
+    let conflicts = Conflicts::of(&model).map(Arc::new);
+    let spec = kernel_for(&model, conflicts.clone());
     let mut replica = descent::climber(search, &spec, &model)?;
     descent::descend(&mut replica, &start, best, budget)?;
     let range = Costs::new(replica.barriers()?).through_every_scale();
-    let tries_heat = !model.calls_user() && !model.groups().rest.list.is_empty();
+    let tries_heat =
+        conflicts.is_none() && !model.calls_user() && !model.groups().rest.list.is_empty();
     let kernel = (spec, StepSizes::Fixed);
     propose_if(
         true,
@@ -51,8 +53,8 @@ pub(crate) fn propose(search: &Search, best: &mut Incumbent) -> Proposal {
     )
 }
 
-fn kernel_for(model: &Reduced) -> KernelSpec {
-    if let Some(conflicts) = Conflicts::of(model).map(Arc::new) {
+fn kernel_for(model: &Reduced, conflicts: Option<Arc<Conflicts>>) -> KernelSpec {
+    if let Some(conflicts) = conflicts {
         return KernelSpec::supplied(move |_| guided(Packing::new(conflicts.clone())));
     }
     let guide = Arc::new(Guide::new(model));

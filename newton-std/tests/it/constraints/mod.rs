@@ -1,5 +1,6 @@
 //! Constraints, stated or hidden, against enumeration and against problems with known answers.
 
+mod computed;
 mod exact;
 mod hidden;
 mod sampling;

@@ -88,10 +88,22 @@ fn decimal_coefficients_add_up_as_written() {
 #[test]
 fn what_is_not_supported_is_refused_by_name() {
     let files = [
-        ("", "line 2: variable \"y\" is continuous"),
-        ("General\n y", "variable \"y\" is an integer with no upper bound"),
+        (
+            " c: y + z >= 1\n y - z >= 0",
+            "line 2: variable \"y\" is continuous, and does not follow",
+        ),
+        (" c: y + z >= 1\n y - z >= 0", "leaves a choice between it and \"z\""),
+        (" y - 2 z >= 0\n z - 3 y >= -9", "makes it depend on itself"),
+        (
+            " y + z >= 999\n y - z >= 0\nGeneral\n y z",
+            "variable \"y\" is an integer with no upper bound",
+        ),
         ("Bounds\n -inf <= y <= 3\nGeneral\n y", "\"y\" is an integer with no lower bound"),
-        ("Bounds\n y <= 256\nGeneral\n y", "variable \"y\" runs from 0 to 256"),
+        (
+            " y + z >= 999\n y - z >= 0\nBounds\n y <= 600\n z <= 900\nGeneral\n y z",
+            "\"y\" runs from 399 to 600",
+        ),
+        (" x + 1 000 <= 5", "expected +, -, <=, = or >=, found \"000\""),
         ("Bounds\n 2 <= y\nBinary\n y", "variable \"y\" has no whole value"),
         (" q: x + [ x * y ] >= 1", "line 4: constraint \"q\" is quadratic"),
         (" x * y >= 1", "constraint 1 is quadratic"),
@@ -121,4 +133,16 @@ fn a_strict_sign_allows_its_bound_and_says_so() {
     let model = read_as(Format::Lp, text).unwrap();
     assert_eq!(model.objective(&[1, 1]).unwrap(), 2.0);
     assert_warned(&model, "line 4: in an LP file < means <=");
+}
+
+#[test]
+fn names_may_start_with_a_digit_where_that_is_clear() {
+    let text = "\\ File written by HiGHS .lp file handler\nmin\n obj: +1 0001 +2 7e1x -1 3\nst\n \
+                1st: +1 0001 +1 7e1x >= +1\nbounds\n 0001 <= 1\n 7e1x <= 1\n 1 <= 3 <= 2\n\
+                bin\n 0001\n 7e1x\ngen\n 3\nend\n";
+    let model = guessed("a.lp", text);
+    assert_eq!(names(&model), ["0001", "7e1x", "3"]);
+    let never = f64::INFINITY;
+    assert_eq!(objectives(&model), [never, 0.0, 1.0, 2.0, never, -1.0, 0.0, 1.0]);
+    assert_refused(read_as(Format::Lp, &text.replace("1 <= 3 <= 2", "3 <= 3")), "unclear");
 }

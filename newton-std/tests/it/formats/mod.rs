@@ -7,6 +7,7 @@ mod guesses;
 mod lists;
 mod lp;
 mod market;
+mod mps;
 mod networks;
 mod saved;
 mod tables;
