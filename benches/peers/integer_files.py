@@ -38,7 +38,9 @@ class Program:
 
         products = total([(2 * weight, f"{a} * {b}") for weight, a, b in self.products])
         objective = total(self.costs) + (f" + [{products} ] / 2\n" if products else "")
-        rows = [f" r{i}:{total(t)} {sign} {bound}\n" for i, (t, sign, bound) in enumerate(self.rows)]
+        rows = [
+            f" r{i}:{total(t)} {sign} {bound}\n" for i, (t, sign, bound) in enumerate(self.rows)
+        ]
         names = [name for terms, _, _ in self.rows for _, name in terms]
         names += [name for _, name in self.costs] + [n for _, *pair in self.products for n in pair]
         bits = "".join(f" {name}\n" for name in dict.fromkeys(names))

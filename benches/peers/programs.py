@@ -1,7 +1,8 @@
 """Integer programs in equal time on one core: newton, Local-MIP, HiGHS and CP-SAT.
 
-The peers take no products, and get a bit for each. CP-SAT runs twice, with one worker and with eight
-that share the core, and the better counts. Arguments choose among linear, quadratic and perturbed.
+The peers take no products, and get a bit for each. CP-SAT runs twice, and the better counts: with
+one worker, and with eight that share the core and skip a presolve that can take all the time.
+Arguments choose among linear, quadratic and perturbed.
 """
 
 import math
@@ -84,9 +85,9 @@ def cp_sat(path: Path) -> float:
     model: Any = model_builder.Model()
     model.import_from_mps_file(str(path))
     found = [math.inf]
-    for workers in (1, 8):
+    for parameters in ["num_workers:1", "num_workers:8 cp_model_presolve:false"]:
         solver: Any = model_builder.Solver("sat")
-        solver.set_solver_specific_parameters(f"num_workers:{workers}")
+        solver.set_solver_specific_parameters(parameters)
         solver.set_time_limit_in_seconds(SECONDS)
         if solver.solve(model).name in ("OPTIMAL", "FEASIBLE"):
             found.append(solver.objective_value)

@@ -100,7 +100,9 @@ def by_pulp(made: Program, path: Path) -> None:
         lower, upper = (bound if math.isfinite(bound) else None for bound in bounds)
         kind = "Integer" if is_whole else "Continuous"
         columns.append(problem.add_variable(f"v{place}", lower, upper, kind))
-    problem += pulp.lpSum(own[2] * column for own, column in zip(made.columns, columns, strict=True))
+    problem += pulp.lpSum(
+        own[2] * column for own, column in zip(made.columns, columns, strict=True)
+    )
     for lower, terms, upper in made.rows:
         total = pulp.lpSum(weight * columns[place] for place, weight in terms.items())
         sides = [total >= lower] if lower > -INF else []
@@ -127,7 +129,9 @@ def by_or_tools(made: Program, path: Path) -> None:
             constraint.SetCoefficient(columns[place], weight)
     is_lp = path.suffix == ".lp"
     path.write_text(
-        solver.ExportModelAsLpFormat(False) if is_lp else solver.ExportModelAsMpsFormat(False, False)
+        solver.ExportModelAsLpFormat(False)
+        if is_lp
+        else solver.ExportModelAsMpsFormat(False, False)
     )
 
 
@@ -162,7 +166,11 @@ def compare(path: Path, reference: Path) -> str:
     solver.run()
     is_allowed = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
     objectives = [best, solver.getObjectiveValue()]
-    if is_solved and is_allowed and all(abs(found["objective"] - o) < TOLERANCE for o in objectives):
+    if (
+        is_solved
+        and is_allowed
+        and all(abs(found["objective"] - o) < TOLERANCE for o in objectives)
+    ):
         return "same optimum"
     print(path.name, found["objective"], objectives, file=sys.stderr)
     return "differs"

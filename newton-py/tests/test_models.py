@@ -126,6 +126,16 @@ def test_true_is_the_level_that_is_called_so():
         newton.sample(model, evidence={"size": True})
 
 
+def test_a_computed_variable_has_its_value_in_the_result(tmp_path):
+    path = tmp_path / "span.lp"
+    path.write_text("min\n z - 5 n\nst\n z - 2.5 n >= 0.25\nbounds\n 1 <= n <= 3\ngen\n n\nend\n")
+    model = newton.Model.read(path)
+    optimum = newton.optimize(model, steps=100)
+    assert (optimum.values, optimum.by_name()) == ([7.75, 3], {"z": 7.75, "n": 3})
+    with pytest.raises(ValueError, match='variable "z"'):
+        newton.sample(model)
+
+
 def test_an_integer_of_an_lp_file_is_given_as_its_value(tmp_path):
     path = tmp_path / "vans.lp"
     path.write_text("Minimize\n x - y\nBounds\n 2 <= x <= 4\nGeneral\n x\nBinary\n y\nEnd\n")

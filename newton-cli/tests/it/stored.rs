@@ -124,6 +124,14 @@ fn runs_of_version_4_go_on_with_their_series() {
 }
 
 #[test]
+fn searches_of_version_3_go_on_with_their_computed_values() {
+    check_folders("search-version-3", 1, |search| {
+        search.assert_as_kept(&search.merge(), &search.summary(), &["values"]);
+        search.assert_search_goes_on();
+    });
+}
+
+#[test]
 fn searches_of_version_2_go_on_with_their_evaluations() {
     check_folders("search-version-2", 2, |search| {
         let keys = ["evaluations", "history", "series"];

@@ -28,6 +28,9 @@ const TESTS: Length = Length { operations: 1e5, least: 4, most: 32, on_user_code
 /// A level that holds a chain for no longer than this is as good as any other.
 const BRIEF_STEPS: f64 = 2.0;
 
+/// Any other is timed so often, since one stay may be a tenth of the mean by chance.
+const STAYS: usize = 4;
+
 /// The search ends at this many levels that no allowed state seems to have. Each takes milliseconds.
 const MOST_FRUITLESS: usize = 8;
 
@@ -50,37 +53,59 @@ impl Pilot<'_> {
             if tested == self.steps(TESTS) || fruitless == MOST_FRUITLESS || budget.is_spent() {
                 break;
             }
-            let Some(state) = self.typical_state(&home, (variable, level), random, budget)? else {
+            let mut stays = Vec::new();
+            let is_open = |stays: &[f64]| {
+                stays.iter().all(|stay| stay.is_finite())
+                    && stays.first().is_none_or(|&first| first > BRIEF_STEPS)
+            };
+            while stays.len() < STAYS && is_open(&stays) && (stays.is_empty() || !budget.is_spent())
+            {
+                let Some(state) = self.typical_state(&home, (variable, level), random, budget)?
+                else {
+                    break;
+                };
+                let number = variable + stays.len() * home.len();
+                stays.push(self.steps_to_leave(state, variable, number, budget)?);
+            }
+            if stays.is_empty() {
                 fruitless += 1;
                 continue;
-            };
-            let steps = self.steps_to_leave(state, variable, budget)?;
+            }
+            let steps = stays.iter().sum::<f64>() / stays.len() as f64;
             traps.extend((steps > BRIEF_STEPS).then_some(Trap { variable, level, steps }));
             tested += 1;
         }
         Ok(traps)
     }
 
-    /// The levels that short chains neither visit nor end one change away from, those of the largest
-    /// items first.
+    /// The levels that short chains neither move to nor end one change away from, those of the largest
+    /// items first. That a chain starts at a level is no sign that it could come back, unless all stay there.
     fn unreached(&mut self, random: &mut Random, budget: Budget) -> Result<Vec<(usize, u8)>> {
         let model = self.setup.model.clone();
         let levels = (0..model.variables()).map(|i| vec![false; model.shape().levels(i)]);
         let mut is_reached = Vec::from_iter(levels);
         let mut chains = self.chains(self.setup.plan.spec.clone(), CHAINS)?;
+        let mut states = Vec::from_iter(chains.states());
         for _ in 0..self.steps(REACH) {
             chains.advance_within(1, budget)?;
-            for state in chains.states() {
-                is_reached.iter_mut().zip(state).for_each(|(all, l)| all[usize::from(l)] = true);
+            for (before, state) in states.iter_mut().zip(chains.states()) {
+                let moved = (0..state.len()).filter(|&i| state[i] != before[i]);
+                moved.for_each(|i| is_reached[i][usize::from(state[i])] = true);
+                *before = state;
             }
+        }
+        for (variable, &level) in states[0].iter().enumerate() {
+            is_reached[variable][usize::from(level)] |=
+                states.iter().all(|state| state[variable] == level);
         }
         self.take_totals(&mut chains);
         let mut walker = Walker::new(&model, self.setup.runtime.isa(), *random);
-        for state in chains.states() {
-            walker.start(&state)?;
+        for state in &states {
+            walker.start(state)?;
             walker.survey(|_, variable, gains| {
-                let levels = is_reached[variable].iter_mut().zip(gains);
-                levels.for_each(|(is_reached, gain)| *is_reached |= gain.is_finite());
+                let others =
+                    (0..gains.len()).filter(|&level| level != usize::from(state[variable]));
+                others.for_each(|level| is_reached[variable][level] |= gains[level].is_finite());
                 Ok(())
             })?;
         }
@@ -120,7 +145,7 @@ impl Pilot<'_> {
         if state.is_empty() {
             return Ok(Some(held.expand(&state)));
         }
-        let random = stream(budget.runtime.seed, Purpose::Trap, variable, 1);
+        let random = stream(random.fine_uniform().to_bits(), Purpose::Trap, variable, 1);
         let mut replica = Replica::new(&KernelSpec::gibbs(), &held, isa, random)?;
         replica.walker.set_beta(self.setup.beta);
         replica.start(&state)?;
@@ -132,12 +157,18 @@ impl Pilot<'_> {
     }
 
     /// The steps that a chain of the plan takes from `state` to change `variable`, or infinity.
-    fn steps_to_leave(&mut self, state: Vec<u8>, variable: usize, budget: Budget) -> Result<f64> {
+    fn steps_to_leave(
+        &mut self,
+        state: Vec<u8>,
+        variable: usize,
+        number: usize,
+        budget: Budget,
+    ) -> Result<f64> {
         let level = state[variable];
         let starts = Starts::shared(vec![state], true);
         let plan = Plan { chains: 1, warmup: 0, starts, ..self.setup.plan.clone() };
         // Its number gives each test random numbers of its own.
-        let mut chain = Chains::new(Setup { plan, ..self.setup.clone() }, variable..variable + 1)?;
+        let mut chain = Chains::new(Setup { plan, ..self.setup.clone() }, number..number + 1)?;
         chain.start(budget)?;
         let mut is_held = true;
         while is_held && chain.steps < self.steps(PATIENCE) && chain.advance_within(1, budget)? {
