@@ -13,8 +13,11 @@ from ._checks import whole
 from ._executor import PooledScorer, count_workers
 from ._recipe import Recipe
 from ._scorer import Scorer
-from ._variables import COMPUTED, MOST_VARIABLES, Levels, Names, State, Variables
+from ._variables import MOST_VARIABLES, Levels, Names, State, Variables
 from ._warnings import warn
+
+_COMPUTED = "computed"
+"""The name of the one level of a variable that is computed from the others."""
 
 
 class _MissingFile(FileNotFoundError, ValueError):
@@ -115,7 +118,7 @@ class Model:
             recipe = recipe.then("with_sense", bool(minimize))
         level_names: Any = native.level_names()
         if level_names is not None and native.input_format() in ("lp", "mps"):
-            level_names = [own if own == [COMPUTED] else list(map(int, own)) for own in level_names]
+            level_names = [own if own == [_COMPUTED] else list(map(int, own)) for own in level_names]
         variables = Variables(native.names(), native.levels(), level_names, native.has_spins())
         return Model(recipe, variables)._given(fix, beta)
 

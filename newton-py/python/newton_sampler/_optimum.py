@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._result import Record, Result, printable
-from ._variables import COMPUTED, Variables
+from ._variables import Variables
 
 _PRINTED_LEVELS = 40
 
@@ -46,13 +46,9 @@ class Optimum(Result):
         self._variables = variables
         self.variables = list(variables.names)
         self.state = np.array(self.state, np.uint8)
-        if variables.level_names is not None:
-            named = variables.by_name(self.state.tolist()).values()
-            computed = self.values or named
-            self.values = [
-                value if name == COMPUTED else name
-                for name, value in zip(named, computed, strict=True)
-            ]
+        # Only the library knows the values of an integer program's computed variables.
+        if variables.level_names is not None and self.input_format not in ("lp", "mps"):
+            self.values = list(variables.by_name(self.state.tolist()).values())
         arrays = answer.arrays
         objectives = np.frombuffer(arrays["objectives"]).tolist()
         states = np.frombuffer(arrays["states"], np.uint8).reshape(len(objectives), len(self.state))

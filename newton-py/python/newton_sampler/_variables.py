@@ -19,9 +19,6 @@ MOST_LEVELS = 256
 MOST_VARIABLES = 100_000_000
 SPIN_VALUES = (-1, 1)
 
-COMPUTED = "computed"
-"""The name of the one level of a variable that is computed from the others."""
-
 _TRUTH_OF_NAME = {"true": True, "yes": True, "false": False, "no": False}
 
 Levels: TypeAlias = int | Iterable[Any]

@@ -10,7 +10,8 @@ mod source;
 mod tables;
 mod whole;
 
-use crate::{Model, Result};
+use crate::text::quoted;
+use crate::{Error, Model, Result};
 use whole::WholeModel;
 
 /// The language of an [`Export`].
@@ -88,8 +89,8 @@ impl Export {
     /// Fails for a function or a facility problem, and for numbers that do not fit 32 bits.
     pub fn run(&self, model: &Model) -> Result<Exported> {
         if let Some(variable) = model.computed().and_then(|computed| computed.variables().min()) {
-            let name = crate::text::quoted(&model.name(variable));
-            return Err(crate::Error::input(format!(
+            let name = quoted(&model.name(variable));
+            return Err(Error::input(format!(
                 "variable {name} is computed from the others, which firmware cannot do"
             )));
         }

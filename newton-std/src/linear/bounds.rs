@@ -2,7 +2,8 @@
 
 use std::collections::VecDeque;
 
-use super::program::{Interval, Program};
+use super::interval::Interval;
+use super::program::Program;
 
 /// A bound this near to a whole number is that number.
 const WHOLE: f64 = 1e-6;

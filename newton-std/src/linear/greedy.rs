@@ -1,7 +1,8 @@
 //! A first guess in one pass: each column in turn takes its cheapest value that the rows still allow.
 
 use super::bounds::Bounds;
-use super::program::{Column, Interval, Program};
+use super::interval::Interval;
+use super::program::{Column, Program};
 
 /// It stops propagating once contradictions have made it read the program this often, and so many terms more.
 const MOST_PASSES: u64 = 8;

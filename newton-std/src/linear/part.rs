@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::bounds::{Bounds, Contradiction};
-use super::program::{Column, Interval, Program, Row};
+use super::interval::Interval;
+use super::program::{Column, Program, Row};
 use super::sparse::Entry;
 
 pub(crate) struct Part {

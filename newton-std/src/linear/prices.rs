@@ -4,8 +4,9 @@
 //! prices at all give a true bound on the cost.
 
 use super::bounds::{Bounds, Contradiction};
+use super::interval::Interval;
 use super::part::Part;
-use super::program::{Interval, Program};
+use super::program::Program;
 use super::sparse::{Entry, dot};
 
 /// The first stiffness, in mean costs.

@@ -3,8 +3,9 @@
 use newton_core::internal::Random;
 
 use super::bounds::{Bounds, Contradiction};
+use super::interval::Interval;
 use super::prices::Prices;
-use super::program::{Interval, Program};
+use super::program::Program;
 use crate::budget::Budget;
 
 /// Prices are renewed once decisions have moved the relaxed solution this far. That doubles so many

@@ -1,7 +1,8 @@
 //! The weighted violation of the rows at some values, and what each move would take from it.
 
+use super::interval::Interval;
 use super::marked::Marked;
-use super::program::{Interval, Program};
+use super::program::Program;
 use super::sparse::{Entry, Sparse, dot};
 
 /// Rows up to this long keep their columns' gains up to date. Longer ones are read when asked about.

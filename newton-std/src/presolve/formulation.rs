@@ -53,7 +53,10 @@ impl Formulation {
         }
         let followers =
             parts.followers.map(|(followers, clamp)| (followers.clone(), clamp.clone()));
-        columns.extend(followers.iter().flat_map(|(all, _)| &all.list).map(|one| one.column));
+        columns.extend(followers.iter().flat_map(|(all, _)| &all.list).map(|one| Column {
+            bounds: Interval { upper: one.column.bounds.opened().upper, ..one.column.bounds },
+            ..one.column
+        }));
         let program = Program::new(columns, 0.0);
         let mut this =
             Formulation { program, is_complete: false, starts, followers, products: Vec::new() };

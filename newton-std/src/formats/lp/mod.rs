@@ -1,6 +1,7 @@
 //! CPLEX's LP text, as dimod, Gurobi, HiGHS and PuLP write it.
 
 mod lexer;
+mod parser;
 mod sections;
 mod syntax;
 

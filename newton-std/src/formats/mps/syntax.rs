@@ -373,7 +373,7 @@ impl<'a> Parser<'a> {
             if !has_any && variable.domain == Domain::Integer {
                 variable.bounds.upper = 1.0;
                 self.doubt(Doubt::Unbounded, || {
-                    format!("integers without any bound, such as {}, were taken to be 0 or 1, as HiGHS, CPLEX and Gurobi take them", quoted(name))
+                    format!("integers without any bound, such as {}, were taken to be 0 or 1, as HiGHS takes them", quoted(name))
                 });
             } else if !has_lower && variable.bounds.upper < 0.0 {
                 variable.bounds.lower = f64::NEG_INFINITY;

@@ -8,9 +8,6 @@ use crate::model::Computed;
 use crate::text::Source;
 use crate::{Error, Model, Quadratic, Result};
 
-/// A bound within this of a whole number is that number.
-const TOLERANCE: f64 = 1e-9;
-
 impl Problem<'_> {
     pub(crate) fn model(mut self, source: &Source) -> Result<Model> {
         let computed = self.presolve().map_err(|refusal| match refusal {
@@ -104,22 +101,5 @@ impl Problem<'_> {
         dear.map_or(Ok(()), |term| {
             Err(self.variables[term.0].refusal("needs a cost that is a finite number"))
         })
-    }
-}
-
-impl Variable<'_> {
-    /// Brings its bounds to the values that it can take.
-    fn round(&mut self) -> Result<(), Refusal> {
-        let stated = match self.domain {
-            Domain::Binary => self.bounds.within(Interval::new(0.0, 1.0)),
-            _ => self.bounds,
-        };
-        let is_continuous = self.domain == Domain::Continuous;
-        self.bounds = if is_continuous { stated } else { stated.whole(TOLERANCE).plus(0.0) };
-        if self.bounds.width() >= 0.0 {
-            return Ok(());
-        }
-        let whole = if is_continuous { "" } else { "whole " };
-        Err(self.refusal(&format!("has no {whole}value from {} to {}", stated.lower, stated.upper)))
     }
 }

@@ -6,17 +6,18 @@
 use super::problem::{Problem, Refusal};
 use crate::linear::{Column, Entry, Interval, Row};
 use crate::model::{FollowedRow, Follower, Followers, Push};
+use crate::text::quoted;
 
 /// A sum with fractions may miss its bound by this share of a follower's coefficient, and by so many
 /// roundings of its size.
 const TOLERANCE: f64 = 1e-9;
-const ROUNDINGS: f64 = 16.0;
+pub(super) const ROUNDINGS: f64 = 16.0;
 
 /// One bound of a row, as "at least": the row, and the sign that makes it so.
 type Side = (usize, f64);
 
 impl Problem<'_> {
-    /// The open variables, with the rows that they are in. `implied` has bounds for those that lack one.
+    /// The open variables, with the rows that they are in. They start from their `implied` bounds.
     pub(super) fn followers(&self, implied: &[Interval]) -> Result<Followers, Refusal> {
         let (costs, factors) = (self.costs(), self.factors());
         let open = Vec::from_iter((0..costs.len()).filter(|&i| self.variables[i].is_open()));
@@ -39,7 +40,7 @@ impl Problem<'_> {
         let follower = |&variable: &usize| {
             let (own, sign) = (&self.variables[variable], signs[variable]);
             let (mut bounds, least) = (own.bounds.times(sign), implied[variable].times(sign).lower);
-            bounds.lower = if bounds.lower.is_finite() { bounds.lower } else { least.floor() };
+            bounds.lower = bounds.lower.max(least.floor()).min(bounds.upper);
             let column = Column {
                 bounds,
                 cost: sign * costs[variable],
@@ -127,8 +128,7 @@ impl Problem<'_> {
                     self.open_terms(row).filter(|&(i, weight)| weight * signs[i] * side > 0.0);
                 let Some((variable, weight)) = pushed.next() else { continue };
                 if let Some((rival, _)) = pushed.next() {
-                    let (row, rival) =
-                        (self.row_name(row), crate::text::quoted(self.variables[rival].name));
+                    let (row, rival) = (self.row_name(row), quoted(self.variables[rival].name));
                     let why = format!("constraint {row} leaves a choice between it and {rival}");
                     return Err(self.variables[variable].unsupported(&why));
                 }

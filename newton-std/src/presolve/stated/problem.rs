@@ -10,6 +10,9 @@ use crate::text::quoted;
 /// Solvers write this and more for no bound at all.
 const INFINITE: f64 = 1e20;
 
+/// A bound within this of a whole number is that number.
+const TOLERANCE: f64 = 1e-9;
+
 /// Whole numbers up to this are exact in double precision.
 const LARGEST_VALUE: f64 = 9e15;
 
@@ -117,6 +120,21 @@ impl<'a> Problem<'a> {
 }
 
 impl Variable<'_> {
+    /// Brings its bounds to the values that it can take.
+    pub(super) fn round(&mut self) -> Result<(), Refusal> {
+        let stated = match self.domain {
+            Domain::Binary => self.bounds.within(Interval::new(0.0, 1.0)),
+            _ => self.bounds,
+        };
+        let is_continuous = self.domain == Domain::Continuous;
+        self.bounds = if is_continuous { stated } else { stated.whole(TOLERANCE).plus(0.0) };
+        if self.bounds.width() >= 0.0 {
+            return Ok(());
+        }
+        let whole = if is_continuous { "" } else { "whole " };
+        Err(self.refusal(&format!("has no {whole}value from {} to {}", stated.lower, stated.upper)))
+    }
+
     pub(super) fn is_whole(&self) -> bool {
         // Gurobi writes an objective's constant as a continuous variable with one value.
         self.domain != Domain::Continuous

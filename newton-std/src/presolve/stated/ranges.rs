@@ -1,9 +1,10 @@
 //! Ranges for the variables that a file leaves too wide.
 
+use super::following::ROUNDINGS;
 use super::problem::{Domain, Problem, Refusal};
 use crate::constraints::linear::SOLVERS_TOLERANCE;
 use crate::linear::{
-    Bounds, Column, Contradiction, Interval, Program, Row, listed, plain_conflict,
+    Bounds, Column, Contradiction, Entry, Interval, Program, Row, listed, plain_conflict,
 };
 
 /// Capping one variable can let another be capped.
@@ -15,7 +16,8 @@ impl Problem<'_> {
         let bounds = self.propagated(|_, _| Ok(()))?;
         for (variable, &bounds) in self.variables.iter_mut().zip(&bounds.columns) {
             if variable.is_open() && variable.is_whole() {
-                variable.bounds = bounds;
+                variable.bounds = variable.bounds.within(bounds);
+                variable.round()?;
             }
         }
         Ok(bounds.columns)
@@ -34,13 +36,14 @@ impl Problem<'_> {
             })
         })?;
         open.retain(|&i| {
-            let (variable, capped) = (&mut self.variables[i], bounds.columns[i]);
+            let variable = &mut self.variables[i];
+            let capped = variable.bounds.within(bounds.columns[i]);
             let written = std::mem::replace(&mut variable.bounds, capped);
             let is_settled = match variable.domain {
                 Domain::Continuous => {
                     [written.lower, written.upper].map(Interval::point).contains(&capped)
                 }
-                _ => variable.is_searched(),
+                _ => capped.width() >= 0.0 && variable.is_searched(),
             };
             variable.bounds = if is_settled { capped } else { written };
             is_settled
@@ -54,7 +57,7 @@ impl Problem<'_> {
         then: impl FnOnce(&Program, &mut Bounds) -> Result<(), Contradiction>,
     ) -> Result<Bounds, Refusal> {
         let columns = self.variables.iter().zip(self.costs()).map(|(variable, cost)| Column {
-            bounds: variable.bounds,
+            bounds: variable.bounds.opened(),
             cost,
             is_whole: variable.is_whole(),
         });
@@ -62,10 +65,10 @@ impl Problem<'_> {
         for row in &self.rows {
             let mut terms = Vec::from_iter(row.terms.iter().map(|&(i, weight)| (i as u32, weight)));
             // No state that some solver would allow is lost.
-            let sizes =
-                [row.bounds.lower, row.bounds.upper].into_iter().filter(|end| end.is_finite());
-            let tolerance =
-                SOLVERS_TOLERANCE + 4.0 * f64::EPSILON * sizes.map(f64::abs).sum::<f64>();
+            let size =
+                |term: &Entry| term.1.abs() * program.columns[term.0 as usize].bounds.finite_size();
+            let size = row.bounds.finite_size() + terms.iter().map(size).sum::<f64>();
+            let tolerance = SOLVERS_TOLERANCE + ROUNDINGS * f64::EPSILON * size;
             program.add_row(&mut terms, Row { bounds: row.bounds, tolerance });
         }
         let program = program.indexed();

@@ -84,6 +84,13 @@ fn start_times_follow_an_order_unless_it_is_a_ring() {
 }
 
 #[test]
+fn far_bounds_cost_no_digits() {
+    let bounds = "Bounds\n -1e15 <= z <= 1e18\n n <= 1e18\nGeneral\n n";
+    let model = program("z + n", "z - 0.3 a + 0.7 b >= 0.1\n n + 3 c >= 10", bounds).unwrap();
+    assert!((Optimize::new().steps(1000).run(&model).unwrap().objective - 6.4).abs() < 1e-12);
+}
+
+#[test]
 fn a_result_has_the_values_of_all_variables() {
     let model = program("z - 5 a", "2.5 a - z <= 0\n 2 z - y = 1", "Bounds\n y free").unwrap();
     let optimum = Optimize::new().steps(100).run(&model).unwrap();

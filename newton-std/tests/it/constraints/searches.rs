@@ -32,6 +32,18 @@ fn a_tour_and_a_knapsack_reach_their_optima() {
 }
 
 #[test]
+fn a_stray_row_or_a_fixed_city_leaves_a_tour_its_reversals() {
+    let (terms, shortest) = tour(30);
+    let model = terms.build(Sense::Min).unwrap();
+    let stray = model.clone().with_constraint([(0, 1.0), (1, 1.0)], Relation::Equal, 1.0, None);
+    let mut fixed = lines(30).fold(model, one_hot);
+    fixed.fix(0, 1).unwrap();
+    for model in [lines(30).fold(stray.unwrap(), one_hot), fixed] {
+        assert_eq!(annealed(&model, 1000), shortest);
+    }
+}
+
+#[test]
 fn a_function_that_forbids_states_gets_exchanges() {
     let (items, capacity, best) = knapsack(60, 2);
     let cost = move |state: &[u8]| {
