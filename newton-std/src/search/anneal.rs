@@ -9,6 +9,7 @@ use super::cooling::Range;
 use super::crossover;
 use super::incumbent::{Incumbent, exceeds};
 use super::strategy::{Outcome, Proposal, Reporter, Search, Strategy, propose_if};
+use super::thermostat::{Report, Thermostat};
 use crate::engine::{self, Engine, Parts};
 use crate::kernels::{KernelSpec, Scheme, StepSizes};
 use crate::model::Evaluator;
@@ -20,11 +21,6 @@ const FIRST_LENGTH: u64 = 16;
 
 /// Of so many runs one is followed by a longer one, even if it only found the same best again.
 const LENGTHENED_EVERY: usize = 4;
-
-/// Under constraints the costs at one local optimum may say little of the heat that melts it. Runs then
-/// start this many times as hot if that has done better, and one of so many tries the other way.
-const HOTTER: f64 = 16.0;
-const CONTRARY_EVERY: usize = 3;
 
 /// Steps between two fresh sums of the log density. The first comes at once, since the way down
 /// from a random start can pass huge terms, which cost a running sum its digits.
@@ -79,8 +75,8 @@ pub(super) struct Annealing {
     pub model: Reduced,
     pub kernel: (KernelSpec, StepSizes),
     pub range: Range,
-    /// See [`HOTTER`].
-    pub tries_heat: bool,
+    /// Whether each worker learns better temperatures.
+    pub has_thermostat: bool,
     /// A state that `model` allows.
     pub start: Vec<u8>,
     /// One for each worker, once it has had a slice.
@@ -93,8 +89,7 @@ pub(super) struct Career {
     slices: usize,
     runs: usize,
     length: u64,
-    /// How much more often the hotter of two runs in a row has done better than the other.
-    lead_of_heat: i32,
+    thermostat: Thermostat,
     /// What the last run took for each step, and after its last step.
     step_seconds: f64,
     closing_seconds: f64,
@@ -115,7 +110,7 @@ impl Annealing {
     fn planned(search: &Search, range: Range) -> Result<Self> {
         let (kernel, start) = (search.kernel()?.clone(), search.landscape().local_optimum.clone());
         let (name, model) = (kernel.0.sampler.name(), search.model.clone());
-        Ok(Self { name, model, kernel, range, tries_heat: false, start, careers: Vec::new() })
+        Ok(Self { name, model, kernel, range, has_thermostat: false, start, careers: Vec::new() })
     }
 
     /// The best state, unless it breaks a constraint that is only guessed.
@@ -212,7 +207,7 @@ impl<'a> Worker<'a> {
     fn run(mut self) -> Result<()> {
         /// Time is kept back for this many closings like the last.
         const CLOSINGS: f64 = 1.5;
-        let (mut previous, mut was_hotter) = (f64::NEG_INFINITY, false);
+        let mut previous = f64::NEG_INFINITY;
         loop {
             let Career { runs, length, step_seconds, closing_seconds, .. } = *self.career;
             let budget = self.slice.ending_at(self.slice.seconds - CLOSINGS * closing_seconds);
@@ -223,16 +218,15 @@ impl<'a> Worker<'a> {
             let is_last =
                 self.steps_left / 3 < length || budget.left() < 3.0 * length as f64 * step_seconds;
             let steps = if is_last { self.steps_left } else { length };
-            let is_contrary = !is_last && runs % CONTRARY_EVERY == 1;
-            let is_hotter =
-                self.annealing.tries_heat && (self.career.lead_of_heat > 0) != is_contrary;
-            let found =
-                self.anneal(self.next_restart(is_last), is_hotter, budget.with_steps(steps))?;
-            if std::mem::replace(&mut was_hotter, is_hotter) != is_hotter && previous.is_finite() {
-                let (hotter, other) = if is_hotter { (found, previous) } else { (previous, found) };
-                self.career.lead_of_heat +=
-                    i32::from(exceeds(hotter, other)) - i32::from(exceeds(other, hotter));
+            let Annealing { range, has_thermostat, .. } = *self.annealing;
+            let range =
+                if has_thermostat { self.career.thermostat.next(range, is_last) } else { range };
+            let report =
+                self.anneal(self.next_restart(is_last), range, budget.with_steps(steps))?;
+            if has_thermostat {
+                self.career.thermostat.hear(report);
             }
+            let found = report.log_density;
             // A run that finds the same best again is long enough, and more of them search wider.
             let is_repeat = !exceeds(found, previous) && !exceeds(self.best.peak(), found);
             if !is_last && (!is_repeat || runs.is_multiple_of(LENGTHENED_EVERY)) {
@@ -259,13 +253,13 @@ impl<'a> Worker<'a> {
         }
     }
 
-    /// One run. Returns the best log density that it ended with.
-    fn anneal(&mut self, restart: Restart, is_hotter: bool, budget: Budget) -> Result<f64> {
-        let Annealing { model, kernel: (spec, step_sizes), range, .. } = self.annealing;
+    /// One run.
+    fn anneal(&mut self, restart: Restart, range: Range, budget: Budget) -> Result<Report> {
+        let Annealing { model, kernel: (spec, step_sizes), .. } = self.annealing;
         let (began, before, mut step_sizes) = (budget.elapsed(), self.steps_left, *step_sizes);
         self.restart(restart)?;
         self.engine.set_step_size(spec.step_size)?;
-        let range = if is_hotter { range.hotter(HOTTER) } else { *range };
+        let (mut peak, mut last_gain) = (f64::NEG_INFINITY, range.cold);
         let range = if restart == Restart::Warm { range.colder_half() } else { range };
         let mut cooling = range.cool(budget).on(model);
         while let Some(beta) = cooling.next().filter(|_| !self.is_done()) {
@@ -276,6 +270,9 @@ impl<'a> Worker<'a> {
                 self.engine.set_step_size(step_size)?;
             }
             self.steps_left -= 1;
+            if exceeds(self.latest[0].log_density, peak) {
+                (peak, last_gain) = (self.latest[0].log_density, beta.recip());
+            }
             self.uncounted += self.latest.iter().map(|step| step.evaluations).sum::<u64>();
             if (before - self.steps_left) % REFRESH == 2 {
                 self.engine.refresh()?;
@@ -291,7 +288,7 @@ impl<'a> Worker<'a> {
         self.career.step_seconds = (ended - began) / (before - self.steps_left).max(1) as f64;
         let found = if self.is_done() { self.best.peak() } else { self.close(restart)? };
         self.career.closing_seconds = budget.elapsed() - ended;
-        Ok(found)
+        Ok(Report { log_density: found, last_gain })
     }
 
     fn restart(&mut self, restart: Restart) -> Result<()> {

@@ -125,11 +125,6 @@ impl Iterator for Cooling<'_> {
 }
 
 impl Range {
-    /// The same, but starting so many `times` as hot.
-    pub(crate) fn hotter(self, times: f64) -> Self {
-        Self { hot: self.hot * times, ..self }
-    }
-
     pub(crate) fn geometric(hot: f64, cold: f64) -> Self {
         Self { hot, cold, is_geometric: true }
     }

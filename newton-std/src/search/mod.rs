@@ -15,6 +15,7 @@ pub(crate) mod scheduler;
 mod strategy;
 #[cfg(test)]
 mod tests;
+mod thermostat;
 pub(crate) mod thrifty;
 
 pub(crate) use cooling::{Costs, Range};

@@ -44,12 +44,20 @@ pub(crate) fn propose(search: &Search, best: &mut Incumbent) -> Proposal {
     let mut replica = descent::climber(search, &spec, &model)?;
     descent::descend(&mut replica, &start, best, budget)?;
     let range = Costs::new(replica.barriers()?).through_every_scale();
-    let tries_heat =
-        conflicts.is_none() && !model.calls_user() && !model.groups().rest.list.is_empty();
+    let has_thermostat =
+        conflicts.is_none() && !model.calls_user() && search.model.constraints().is_some();
     let kernel = (spec, StepSizes::Fixed);
     propose_if(
         true,
-        Annealing { name: "guided", model, kernel, range, tries_heat, start, careers: Vec::new() },
+        Annealing {
+            name: "guided",
+            model,
+            kernel,
+            range,
+            has_thermostat,
+            start,
+            careers: Vec::new(),
+        },
     )
 }
 
