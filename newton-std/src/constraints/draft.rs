@@ -146,17 +146,25 @@ impl Draft {
     /// Lets two groups trade columns, if each has a variable in the other's.
     #[inline]
     pub(crate) fn swap(&mut self, first: usize, second: usize) -> bool {
+        self.swapping(first, second).map(|changes| self.make(changes)).is_some()
+    }
+
+    /// The changes that would do so.
+    #[inline]
+    pub(crate) fn swapping(&self, first: usize, second: usize) -> Option<[Change; 4]> {
         let (a, b) = (self.holders[first] as usize, self.holders[second] as usize);
         let (from, to) = (self.groups.column(a), self.groups.column(b));
-        let are_alike = (first < self.groups.permuted) == (second < self.groups.permuted);
-        let heirs = self.groups.member(first, to).zip(self.groups.member(second, from));
-        let Some((after_a, after_b)) = heirs.filter(|_| from != to && are_alike) else {
-            return false;
-        };
-        for (variable, level) in [(a, 0), (after_a, 1), (b, 0), (after_b, 1)] {
-            self.set(variable, level);
+        if from == to || (first < self.groups.permuted) != (second < self.groups.permuted) {
+            return None;
         }
-        true
+        let (after_a, after_b) =
+            (self.groups.member(first, to)?, self.groups.member(second, from)?);
+        Some([(a, 0), (after_a, 1), (b, 0), (after_b, 1)].map(|(i, to)| Change::new(i, to ^ 1, to)))
+    }
+
+    #[inline]
+    pub(crate) fn make(&mut self, changes: [Change; 4]) {
+        changes.into_iter().for_each(|change| self.set(change.variable(), change.to()));
     }
 
     /// Changes a random variable of a broken constraint so that its sum moves towards its bounds.

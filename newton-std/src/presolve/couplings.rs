@@ -66,7 +66,7 @@ impl Couplings {
 
     /// What `changes` would add to the log density, if none interacts with any that comes more than
     /// `reach` before it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn gain(&self, fields: &[f64], changes: &[Change], reach: usize) -> f64 {
         let mut gain = 0.0;
         for (count, &change) in changes.iter().enumerate() {

@@ -218,9 +218,14 @@ impl<'a> Worker<'a> {
             let is_last =
                 self.steps_left / 3 < length || budget.left() < 3.0 * length as f64 * step_seconds;
             let steps = if is_last { self.steps_left } else { length };
-            let Annealing { range, has_thermostat, .. } = *self.annealing;
-            let range =
-                if has_thermostat { self.career.thermostat.next(range, is_last) } else { range };
+            let Annealing { range, has_thermostat, ref model, .. } = *self.annealing;
+            // Moves of groups are open from every state, so their costs do show the heat.
+            let may_hide_heat = has_thermostat && !model.groups().rest.list.is_empty();
+            let range = if has_thermostat {
+                self.career.thermostat.next(range, !is_last && may_hide_heat)
+            } else {
+                range
+            };
             let report =
                 self.anneal(self.next_restart(is_last), range, budget.with_steps(steps))?;
             if has_thermostat {

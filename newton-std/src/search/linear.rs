@@ -55,7 +55,11 @@ pub(crate) fn before_annealing(search: &Search, best: &mut Incumbent) -> Proposa
 }
 
 pub(crate) fn after_annealing(search: &Search, best: &mut Incumbent) -> Proposal {
-    Linear::propose(search, best, !is_large(search) && !is_first_choice(search, best), false)
+    let is_second = suits(search) && !is_large(search) && !is_first_choice(search, best);
+    // Products on a permutation are for swaps, which the walk can only make in four steps.
+    let is_for_swaps =
+        || !search.model.formulation().is_complete && search.model.groups().permuted > 0;
+    Linear::propose(search, best, is_second && !is_for_swaps(), false)
 }
 
 /// Annealing is mostly better at products, and passes more runners-up.

@@ -36,9 +36,9 @@ pub(super) struct Thermostat {
 }
 
 impl Thermostat {
-    /// The temperatures of the next run, which is no experiment if it `is_last`.
-    pub(super) fn next(&mut self, range: Range, is_last: bool) -> Range {
-        let is_contrary = !is_last && self.runs % CONTRARY_EVERY == 1;
+    /// The temperatures of the next run.
+    pub(super) fn next(&mut self, range: Range, may_try_heat: bool) -> Range {
+        let is_contrary = may_try_heat && self.runs % CONTRARY_EVERY == 1;
         self.is_hotter = (self.lead_of_heat > 0) != is_contrary;
         let hot = range.hot * if self.is_hotter { HOTTER } else { 1.0 };
         self.cold = self.cold.min(range.hot / LEAST_COOLING).max(range.cold);

@@ -78,6 +78,40 @@ impl Penalised {
         }
     }
 
+    /// Tries a move, and returns the temperatures that it gained if it was made.
+    #[inline]
+    fn attempt(
+        &mut self,
+        walker: &mut Walker,
+        kind: MoveKind,
+        beta: f64,
+        may_break: bool,
+    ) -> Result<Option<f64>> {
+        let Self { guide, draft, scores, .. } = self;
+        // Most swaps fail, and one that can break nothing is judged before it is drafted.
+        if let Some(couplings) = &guide.couplings
+            && kind == MoveKind::Swap
+            && guide.groups.rest.list.is_empty()
+        {
+            let (count, random) = (guide.groups.members.len(), &mut walker.kernel.random);
+            let Some(changes) = draft.swapping(random.below(count), random.below(count)) else {
+                return Ok(None);
+            };
+            let gain = scores.gain_of(couplings, &changes);
+            return Ok(passes(beta * gain, random).then(|| {
+                draft.make(changes);
+                scores.settle(walker, draft, Some(gain));
+                beta * gain
+            }));
+        }
+        let gain = self.try_move(walker, kind, may_break)?;
+        let penalty = if may_break { self.price * self.draft.penalty } else { 0.0 };
+        let net = beta * (gain - penalty);
+        let is_made = passes(net, &mut walker.kernel.random);
+        self.scores.settle(walker, &mut self.draft, is_made.then_some(gain));
+        Ok(is_made.then_some(net))
+    }
+
     fn adapt_prices(&mut self, beta: f64) {
         let ledger = &mut self.draft.ledger;
         self.price *= if ledger.broken().is_empty() { FALL.recip() } else { RISE };
@@ -107,12 +141,7 @@ impl Sweeper for Penalised {
             let (kind, mut gained) = (self.guide.kinds[place], 0.0);
             (self.scores.reads, self.draft.ledger.reads) = (0, 0);
             for _ in 0..TURN {
-                let gain = self.try_move(walker, kind, may_break)?;
-                let penalty = if may_break { self.price * self.draft.penalty } else { 0.0 };
-                let net = beta * (gain - penalty);
-                let made = passes(net, &mut walker.kernel.random).then_some(gain);
-                self.scores.settle(walker, &mut self.draft, made);
-                if made.is_some() {
+                if let Some(net) = self.attempt(walker, kind, beta, may_break)? {
                     gained += worth(net);
                     if self.draft.ledger.broken().is_empty() {
                         best.offer(self.scores.log_density, &self.draft.state);

@@ -62,6 +62,13 @@ impl Scores {
         Ok(Fault::check(after)? - self.log_density)
     }
 
+    /// The same for a swap that is not drafted.
+    #[inline(always)]
+    pub fn gain_of(&mut self, couplings: &Couplings, swap: &[Change; 4]) -> f64 {
+        self.reads += swap.len().pow(2) as u64;
+        couplings.gain(&self.fields, swap, swap.len())
+    }
+
     /// The same, after adding to the drafted flips those that gain most, one after the other.
     pub fn cascade(&mut self, couplings: &Couplings, walker: &Walker, draft: &mut Draft) -> f64 {
         let mut gain = 0.0;
