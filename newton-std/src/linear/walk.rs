@@ -13,6 +13,9 @@ use super::violations::Violations;
 /// The most moves that are compared to mend a row.
 const MENDING: usize = 128;
 
+/// The chance of taking the first one instead. Weights alone can keep the walk in a circle.
+const NOISE: f32 = 0.02;
+
 /// To lower the cost, so many are drawn at random, and so many more from near the last mending moves.
 const SAVING: usize = 80;
 const NEAR: usize = 64;
@@ -177,7 +180,7 @@ impl Walk {
         let row = self.violations.broken.items()[first] as usize;
         let (sum, terms) = (self.violations.sum(row), &program.by_row[row]);
         let gap = program.rows[row].bounds.nearest(sum) - sum;
-        let (mut best, mut left) = (None, MENDING);
+        let (mut best, mut left) = (None, if random.uniform() < NOISE { 1 } else { MENDING });
         for (column, coefficient) in scattered(terms.len(), random).map(|slot| terms[slot]) {
             let column = column as usize;
             self.violations.work += 1;

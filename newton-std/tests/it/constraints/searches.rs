@@ -44,6 +44,22 @@ fn a_stray_row_or_a_fixed_city_leaves_a_tour_its_reversals() {
 }
 
 #[test]
+fn every_seed_finds_its_way_into_a_tight_packing() {
+    let (items, bins) = (24, 6);
+    // Each bin is filled exactly by the items of its own number, modulo the bins.
+    let size = |item: usize| (20 + item * 37 % 101) as f64;
+    let mut model = glass(items * bins, 1.0);
+    model = (0..items)
+        .fold(model, |model, item| one_hot(model, (item * bins..(item + 1) * bins).collect()));
+    for bin in 0..bins {
+        let room = (bin..items).step_by(bins).map(size).sum::<f64>() + 2.0;
+        let loads = (0..items).map(|item| (item * bins + bin, size(item)));
+        model = model.with_constraint(loads, Relation::AtMost, room, None).unwrap();
+    }
+    assert_eq!(Optimize::new().steps(0).run_many(&model, 100).unwrap().len(), 100);
+}
+
+#[test]
 fn a_function_that_forbids_states_gets_exchanges() {
     let (items, capacity, best) = knapsack(60, 2);
     let cost = move |state: &[u8]| {
