@@ -6,7 +6,10 @@ use super::sparse::{Entry, Sparse, dot};
 /// Where costs are not whole, a solution counts as better by this share.
 const LEAST_GAIN: f64 = 1e-7;
 
-/// Where they are, it need only be better by 1 less this, for the rounding of a constant.
+/// It must always be better by so many roundings.
+const ROUNDINGS: f64 = 4.0;
+
+/// Where costs are whole, it need only be better by 1 less this, for the rounding of a constant.
 const MARGIN: f64 = 1e-3;
 
 #[derive(Clone, Copy, Debug)]
@@ -134,11 +137,13 @@ impl Program {
 
     /// The most that a better solution costs than one with this `cost`.
     pub(crate) fn cutoff(&self, cost: f64) -> f64 {
-        match self.has_whole_costs {
-            _ if cost.is_infinite() => cost,
-            true => cost - 1.0 + MARGIN,
-            false => cost - LEAST_GAIN * (cost - self.constant).abs().max(self.least_cost),
-        }
+        let gain = match self.has_whole_costs {
+            _ if cost.is_infinite() => return cost,
+            true => 1.0 - MARGIN,
+            false => LEAST_GAIN * (cost - self.constant).abs().max(self.least_cost),
+        };
+        // Beside a huge constant, a smaller gain would be rounded away.
+        cost - gain.max(ROUNDINGS * f64::EPSILON * (cost.abs() + self.constant.abs()))
     }
 
     /// Whether no rounding can make one solution seem better than another.

@@ -118,6 +118,7 @@ impl Walk {
     /// Walks until it is at a solution within the cutoff, or else until it has done so much `work` in all.
     pub(crate) fn run(&mut self, program: &Program, work: u64, random: &mut Random) -> bool {
         loop {
+            self.violations.work += OVERHEAD;
             let saving = self.violations.sum(program.cost_row()) - self.limit;
             if saving <= 0.0 && self.violations.broken.items().is_empty() {
                 return true;
@@ -126,7 +127,6 @@ impl Walk {
                 return false;
             }
             self.steps += 1;
-            self.violations.work += OVERHEAD;
             let best = if saving > 0.0 {
                 self.save(program, saving, random)
             } else {

@@ -127,7 +127,13 @@ impl Formulation<Program> {
         let mut terms = Vec::from_iter(terms);
         let bounds = Interval::new(*constraint.bounds.start(), *constraint.bounds.end());
         let is_whole = terms.iter().all(|term| term.1.fract() == 0.0);
-        self.program.add_row(&mut terms, exact(if is_whole { bounds.whole(0.0) } else { bounds }));
+        match if is_whole { bounds.whole(0.0) } else { bounds } {
+            // No sum lies within such bounds, as none of no terms is 1.
+            bounds if bounds.width() < 0.0 => {
+                self.program.add_row(&mut [], exact(Interval::point(1.0)))
+            }
+            bounds => self.program.add_row(&mut terms, exact(bounds)),
+        }
     }
 
     fn add_followed_rows(&mut self) {

@@ -84,7 +84,7 @@ impl Problem<'_> {
         }
     }
 
-    /// Refuses numbers whose products could overflow.
+    /// Refuses numbers whose products could overflow, and a row whose bounds cross.
     fn check_numbers(&self) -> Result<(), Refusal> {
         const LARGEST: f64 = 1e100;
         let is_usable = |term: &(usize, f64)| term.1.abs() < LARGEST;
@@ -96,6 +96,9 @@ impl Problem<'_> {
         if let Some(row) = stray {
             let why = format!("constraint {} {NOT_FINITE}", self.row_name(row));
             return Err(Refusal::At(self.rows[row].line, why));
+        }
+        if let Some(row) = self.rows.iter().position(|row| row.bounds.width() < 0.0) {
+            return Err(Refusal::Conflict(format!("constraint {}", self.row_name(row))));
         }
         let dear = self.objective.linear.iter().find(|term| !is_usable(term));
         dear.map_or(Ok(()), |term| {

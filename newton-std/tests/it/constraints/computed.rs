@@ -88,6 +88,8 @@ fn far_bounds_cost_no_digits() {
     let bounds = "Bounds\n -1e15 <= z <= 1e18\n n <= 1e18\nGeneral\n n";
     let model = program("z + n", "z - 0.3 a + 0.7 b >= 0.1\n n + 3 c >= 10", bounds).unwrap();
     assert!((Optimize::new().steps(1000).run(&model).unwrap().objective - 6.4).abs() < 1e-12);
+    let huge = program("0.5 z - y", "z - 3 a + b >= 1\n y + a <= 1e12", "").unwrap();
+    assert_eq!(Optimize::new().steps(1000).run(&huge).unwrap().objective, -1e12);
 }
 
 #[test]
@@ -140,4 +142,16 @@ fn a_conflict_that_presolve_meets_names_only_its_rows() {
         error.to_string().ends_with("be met: constraint \"low\", constraint \"high\""),
         "{error}"
     );
+}
+
+#[test]
+fn a_row_that_no_sum_can_meet_is_named() {
+    for rows in
+        [" odd: a - b = 0.7\n z - c >= 0", " odd: 5 <= z + y <= 3\nBounds\n y free\n z free"]
+    {
+        let error = program("z", rows, "")
+            .and_then(|model| Optimize::new().steps(10).run(&model))
+            .unwrap_err();
+        assert!(error.to_string().ends_with("be met: constraint \"odd\""), "{error}");
+    }
 }

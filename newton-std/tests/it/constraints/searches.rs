@@ -49,8 +49,7 @@ fn every_seed_finds_its_way_into_a_tight_packing() {
     // Each bin is filled exactly by the items of its own number, modulo the bins.
     let size = |item: usize| (20 + item * 37 % 101) as f64;
     let mut model = glass(items * bins, 1.0);
-    model = (0..items)
-        .fold(model, |model, item| one_hot(model, (item * bins..(item + 1) * bins).collect()));
+    model = (0..items).fold(model, |model, item| one_hot(model, item * bins..(item + 1) * bins));
     for bin in 0..bins {
         let room = (bin..items).step_by(bins).map(size).sum::<f64>() + 2.0;
         let loads = (0..items).map(|item| (item * bins + bin, size(item)));
