@@ -36,7 +36,8 @@ pub(crate) struct Groups {
 const NO_COLUMN: u32 = u32::MAX;
 
 impl Groups {
-    pub(crate) fn new(constraints: &[Constraint], shape: Shape<'_>) -> Self {
+    pub(crate) fn new(all: Option<&Arc<Constraints>>, shape: Shape<'_>) -> Self {
+        let constraints = all.map_or(&[][..], |all| &all.list);
         let levels: Vec<u16> = (0..shape.variables()).map(|i| shape.levels(i) as u16).collect();
         let live = live_variables(constraints, levels.len());
         let (mut members, mut is_kept) = (Vec::<Vec<u32>>::new(), vec![false; constraints.len()]);
@@ -85,15 +86,14 @@ impl Groups {
         for &place in &columns[..permuted] {
             is_kept[place] = live[place].len() == constraints[place].terms.len();
         }
-        let rest =
-            constraints.iter().zip(is_kept).filter(|pair| !pair.1).map(|pair| pair.0.clone());
-        Self {
-            rest: Constraints::new(Arc::new(rest.collect()), shape).into(),
-            levels,
-            members,
-            cells,
-            permuted,
-        }
+        let rest = match all.filter(|_| !is_kept.contains(&true)) {
+            Some(all) => all.clone(),
+            None => {
+                let rest = constraints.iter().zip(is_kept).filter(|pair| !pair.1);
+                Constraints::new(Arc::new(rest.map(|pair| pair.0.clone()).collect()), shape).into()
+            }
+        };
+        Self { levels, members, cells, permuted, rest }
     }
 
     /// Whether `group` is one of the [`permuted`](Self::permuted).

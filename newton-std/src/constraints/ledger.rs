@@ -42,19 +42,27 @@ pub(crate) struct Ledger {
 }
 
 impl Ledger {
+    /// It takes no room until its first [`reset`](Self::reset), which many never get.
     pub(crate) fn new(constraints: Arc<Constraints>) -> Self {
-        let entries = constraints.list.iter().map(|constraint| {
+        let (entries, first_weights, broken) = (Vec::new(), Vec::new(), Marked::new(0));
+        Self { constraints, entries, first_weights, broken, reads: 0 }
+    }
+
+    fn open(&mut self) {
+        let entries = self.constraints.list.iter().map(|constraint| {
             let (lower, upper) = constraint.bounds.clone().into_inner();
             let (weight, is_short) = (constraint.unit().recip(), constraint.terms.len() <= SHORT);
             Entry { sum: 0.0, lower, upper, weight, is_short }
         });
-        let entries = Vec::from_iter(entries);
-        let first_weights = entries.iter().map(|entry| entry.weight).collect();
-        let broken = Marked::new(entries.len());
-        Self { constraints, entries, first_weights, broken, reads: 0 }
+        self.entries = entries.collect();
+        self.first_weights = self.entries.iter().map(|entry| entry.weight).collect();
+        self.broken = Marked::new(self.entries.len());
     }
 
     pub(crate) fn reset(&mut self, state: &[u8]) {
+        if self.entries.is_empty() {
+            self.open();
+        }
         self.broken.clear();
         for (place, constraint) in self.constraints.list.iter().enumerate() {
             let entry = &mut self.entries[place];

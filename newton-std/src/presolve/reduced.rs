@@ -186,8 +186,9 @@ impl Reduced {
     }
 
     pub(crate) fn groups(&self) -> Arc<Groups> {
-        let list = self.constraint_list();
-        self.groups.get_or_init(|| Arc::new(Groups::new(list, self.shape()))).clone()
+        self.groups
+            .get_or_init(|| Groups::new(self.constraints.as_ref(), self.shape()).into())
+            .clone()
     }
 
     pub(crate) fn has_followers(&self) -> bool {

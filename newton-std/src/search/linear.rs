@@ -197,6 +197,7 @@ impl Strategy for Linear {
         mut slice: Budget,
     ) -> Result<Outcome> {
         if slice.is_spent() {
+            best.method = Greedy.name();
             return Ok(if self.is_alone { Outcome::Final } else { Outcome::Open });
         }
         let count = if slice.steps.is_some() { COUNTED_WORKERS } else { slice.runtime.workers() };
