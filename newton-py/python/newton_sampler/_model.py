@@ -118,7 +118,9 @@ class Model:
             recipe = recipe.then("with_sense", bool(minimize))
         level_names: Any = native.level_names()
         if level_names is not None and native.input_format() in ("lp", "mps"):
-            level_names = [own if own == [_COMPUTED] else list(map(int, own)) for own in level_names]
+            level_names = [
+                own if own == [_COMPUTED] else list(map(int, own)) for own in level_names
+            ]
         variables = Variables(native.names(), native.levels(), level_names, native.has_spins())
         return Model(recipe, variables)._given(fix, beta)
 
