@@ -142,14 +142,12 @@ def compare(path: Path, reference: Path) -> str:
     solver: Any = highspy.Highs()
     solver.silent()
     solver.setOptionValue("mip_rel_gap", 0)
-    # Its presolve loses the optimum of one of these programs.
-    solver.setOptionValue("presolve", "off")
     solver.readModel(str(reference))
     solver.run()
     is_solved = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
     best = solver.getObjectiveValue()
     try:
-        found = newton("optimize", path, "--steps", 2000)
+        found = newton("optimize", path)
     except RuntimeError as error:
         if "no allowed state" in str(error) and not is_solved:
             return "both find no state"
