@@ -38,6 +38,7 @@ class Optimum(Result):
     history: list[Record]
     series: Record | None
     variables: list[Hashable]
+    input_format: str | None
     sampler: str
     seconds_to_best: float
 
