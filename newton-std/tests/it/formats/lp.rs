@@ -89,19 +89,19 @@ fn decimal_coefficients_add_up_as_written() {
 fn what_is_not_supported_is_refused_by_name() {
     let files = [
         (
-            " c: y + z >= 1\n y - z >= 0",
+            " c: y + z >= 1\n y - z >= 0\nBounds\n z <= 5",
             "line 2: variable \"y\" is continuous, and does not follow",
         ),
-        (" c: y + z >= 1\n y - z >= 0", "leaves a choice between it and \"z\""),
+        (" c: y + z >= 1\n y - z >= 0\nBounds\n z <= 5", "leaves a choice between it and \"z\""),
         (" y - 2 z >= 0\n z - 3 y >= -9", "makes it depend on itself"),
         (
-            " y + z >= 999\n y - z >= 0\nGeneral\n y z",
+            " y + z >= 999\n y - z >= 0\nBounds\n z <= 900\nGeneral\n y z",
             "variable \"y\" is an integer with no upper bound",
         ),
         ("Bounds\n -inf <= y <= 3\nGeneral\n y", "\"y\" is an integer with no lower bound"),
         (
-            " y + z >= 999\n y - z >= 0\nBounds\n y <= 600\n z <= 900\nGeneral\n y z",
-            "\"y\" runs from 399 to 600",
+            " y + z >= 999\n y - z >= 0\nBounds\n y <= 900\n z <= 900\nGeneral\n y z",
+            "\"y\" runs from 99 to 900",
         ),
         (" x + 1 000 <= 5", "expected +, -, <=, = or >=, found \"000\""),
         ("Bounds\n 2 <= y\nBinary\n y", "variable \"y\" has no whole value"),
