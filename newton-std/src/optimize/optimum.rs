@@ -138,7 +138,7 @@ impl Optimum {
     /// What each variable stands at in the state of this `rank` among the [`top`](Self::top) ones, from
     /// 0. Unlike [`Model::value`], it has the variables that are computed from the others.
     pub fn values(&self, rank: usize) -> Vec<Value<'_>> {
-        let Some(Solution { state, .. }) = self.top.get(rank) else { return Vec::new() };
+        let Some(state) = self.state_of(rank) else { return Vec::new() };
         let mut values =
             Vec::from_iter(state.iter().enumerate().map(|(i, &level)| self.model.value(i, level)));
         for (variable, value) in self.computed_values(rank) {
@@ -150,11 +150,15 @@ impl Optimum {
         values
     }
 
+    /// The best one is there even if a caller has taken the `top` states away.
+    fn state_of(&self, rank: usize) -> Option<&[u8]> {
+        if rank == 0 { Some(&self.state) } else { self.top.get(rank).map(|one| &one.state[..]) }
+    }
+
     pub(crate) fn computed_values(&self, rank: usize) -> Vec<(u32, f64)> {
-        self.computed
-            .get(rank)
-            .cloned()
-            .unwrap_or_else(|| self.model.computed_values(&self.top[rank].state))
+        self.computed.get(rank).cloned().unwrap_or_else(|| {
+            self.state_of(rank).map_or(Vec::new(), |state| self.model.computed_values(state))
+        })
     }
 
     /// Writes the JSON that the command prints. Give it a buffered writer.
