@@ -23,11 +23,16 @@ const OVERHEAD: f64 = 16.0;
 /// In temperatures, the first price of an excess of one average coefficient.
 const FIRST_PRICE: f64 = 8.0;
 
-/// What a step that ends in a broken state multiplies the prices of the broken constraints by, and
-/// all prices; and what any other step divides all prices by.
-const OWN_RISE: f64 = 1.004;
+/// What a step that ends in a broken state multiplies all prices by, and what any other divides them by.
 const RISE: f64 = 1.001;
 const FALL: f64 = 1.03;
+
+/// The share by which it raises the prices of the broken constraints beyond that. This grows by as much
+/// again every so many broken steps in a row, up to a limit. Products can gain so much among broken
+/// states that a steady rise would not bring the chain back before it froze.
+const OWN_RISE: f64 = 0.004;
+const PATIENCE: f64 = 16.0;
+const MOST_OWN_RISE: f64 = 0.4;
 
 /// Prices stay within this factor of the temperature.
 const PRICE_SPAN: f64 = 1e12;
@@ -43,9 +48,10 @@ pub(super) struct Penalised {
     draft: Draft,
     scores: Scores,
     mix: Mix,
-
     /// What the ledger's weights are multiplied by, or 0 before the first step.
     price: f64,
+    /// The steps in a row that have ended in a broken state.
+    broken_steps: f64,
     /// The user's own code is not asked about broken states.
     may_break: bool,
     steps: u64,
@@ -57,8 +63,8 @@ impl Penalised {
             draft: Draft::new(guide.groups.clone()),
             scores: Scores::new(guide.couplings.clone()),
             mix: Mix::new(guide.kinds.len()),
-
             price: 0.0,
+            broken_steps: 0.0,
             may_break: !model.calls_user(),
             steps: 0,
             guide,
@@ -114,8 +120,11 @@ impl Penalised {
 
     fn adapt_prices(&mut self, beta: f64) {
         let ledger = &mut self.draft.ledger;
-        self.price *= if ledger.broken().is_empty() { FALL.recip() } else { RISE };
-        self.price *= ledger.raise_broken(OWN_RISE);
+        let is_allowed = ledger.broken().is_empty();
+        self.broken_steps = if is_allowed { 0.0 } else { self.broken_steps + 1.0 };
+        self.price *= if is_allowed { FALL.recip() } else { RISE };
+        let own_rise = (OWN_RISE * (1.0 + self.broken_steps / PATIENCE)).min(MOST_OWN_RISE);
+        self.price *= ledger.raise_broken(1.0 + own_rise);
         self.price = self.price.clamp(PRICE_SPAN.recip() / beta, PRICE_SPAN / beta);
     }
 }
@@ -180,5 +189,40 @@ impl Sweeper for Penalised {
             costs.extend(Vec::from_iter(costs.windows(2).map(|pair| (pair[0] - pair[1]).abs())));
         }
         Ok(costs)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use newton_core::internal::Isa;
+
+    use super::*;
+    use crate::random::{Purpose, stream};
+    use crate::{Quadratic, Relation, Sense};
+
+    #[test]
+    fn a_price_that_has_collapsed_is_soon_restored() {
+        const ITEMS: usize = 20;
+        let mut terms = Quadratic::binary(ITEMS);
+        (0..ITEMS).for_each(|i| (0..i).for_each(|j| _ = terms.add(i, j, 1.0)));
+        let weights = (0..ITEMS).map(|item| (item, 1.0 + item as f64));
+        let model = terms.build(Sense::Max).unwrap();
+        let model = model.with_constraint(weights, Relation::AtMost, 30.0, None).unwrap();
+        let model = model.reduced().unwrap();
+
+        let walker = &mut Walker::new(&model, Isa::best(), stream(1, Purpose::Anneal, 0, 0));
+        let (mut chain, mut best) =
+            (Penalised::new(Guide::new(&model).into(), &model), BestOfRun::default());
+        best.state = vec![0; ITEMS];
+        walker.start(&best.state).unwrap();
+        chain.load(walker, &best).unwrap();
+        chain.price = 1e-9;
+        let is_broken = |_: &usize| {
+            chain.sweep(walker, 1.0, &mut best).unwrap();
+            chain.present().is_none()
+        };
+        // A steady rise would take over 4,000 steps.
+        let steps = (0..1000).take_while(is_broken).count();
+        assert!((100..1000).contains(&steps), "{steps}");
     }
 }
