@@ -10,7 +10,7 @@ use crate::linear::{Column, Entry, Row, dot};
 use crate::{Error, Result};
 
 /// A sum may miss its bound by this many roundings of a follower's term, beside its row's tolerance.
-const ROUNDINGS: f64 = 16.0;
+pub(crate) const FOLLOWER_ROUNDINGS: f64 = 16.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Follower {
@@ -83,7 +83,7 @@ impl FollowedRow {
         if tolerance > 0.0 {
             let sizes =
                 self.terms.iter().map(|&(place, weight)| (weight * values[place as usize]).abs());
-            tolerance += ROUNDINGS * f64::EPSILON * sizes.sum::<f64>();
+            tolerance += FOLLOWER_ROUNDINGS * f64::EPSILON * sizes.sum::<f64>();
         }
         let gap = self.row.bounds.nearest(sum) - sum;
         (if gap.abs() <= tolerance { 0.0 } else { gap }, tolerance)

@@ -46,7 +46,7 @@ pub(crate) use exact_sum::ExactSum;
 pub use facility::{Facility, Metric};
 pub use factor_graph::FactorGraph;
 pub(crate) use factor_tables::{FactorTables, PENALTY};
-pub(crate) use followers::{Followed, FollowedRow, Follower, Followers, Push};
+pub(crate) use followers::{FOLLOWER_ROUNDINGS, Followed, FollowedRow, Follower, Followers, Push};
 pub(crate) use integer_tables::IntegerTables;
 pub(crate) use pairwise_tables::PairwiseTables;
 pub(crate) use potts::Potts;

@@ -53,29 +53,33 @@ impl Pilot<'_> {
             if tested == self.steps(TESTS) || fruitless == MOST_FRUITLESS || budget.is_spent() {
                 break;
             }
-            let mut stays = Vec::new();
-            let is_open = |stays: &[f64]| {
-                stays.iter().all(|stay| stay.is_finite())
-                    && stays.first().is_none_or(|&first| first > BRIEF_STEPS)
-            };
-            while stays.len() < STAYS && is_open(&stays) && (stays.is_empty() || !budget.is_spent())
-            {
-                let Some(state) = self.typical_state(&home, (variable, level), random, budget)?
-                else {
-                    break;
-                };
-                let number = variable + stays.len() * home.len();
-                stays.push(self.steps_to_leave(state, variable, number, budget)?);
-            }
-            if stays.is_empty() {
+            let Some(steps) = self.mean_stay(&home, (variable, level), random, budget)? else {
                 fruitless += 1;
                 continue;
-            }
-            let steps = stays.iter().sum::<f64>() / stays.len() as f64;
+            };
             traps.extend((steps > BRIEF_STEPS).then_some(Trap { variable, level, steps }));
             tested += 1;
         }
         Ok(traps)
+    }
+
+    /// The steps for which `variable` stays at `level`, if an allowed state is found that has it there.
+    fn mean_stay(
+        &mut self,
+        home: &[u8],
+        (variable, level): (usize, u8),
+        random: &mut Random,
+        budget: Budget,
+    ) -> Result<Option<f64>> {
+        let (mut count, mut sum) = (0, 0.0);
+        while let Some(state) = self.typical_state(home, (variable, level), random, budget)? {
+            sum += self.steps_to_leave(state, variable, variable + count * home.len(), budget)?;
+            count += 1;
+            if count == STAYS || sum <= BRIEF_STEPS || sum.is_infinite() || budget.is_spent() {
+                break;
+            }
+        }
+        Ok((count > 0).then(|| sum / count as f64))
     }
 
     /// The levels that short chains neither move to nor end one change away from, those of the largest

@@ -3,13 +3,11 @@
 //! A walk from the given state mostly does it. If not, it takes ever longer turns with dives, and with
 //! attempts to prove that there is no such state.
 
-use std::sync::Arc;
-
 use newton_core::internal::Random;
 
 use crate::error::Reason;
 use crate::linear::{Dives, Walk, conflict, listed};
-use crate::presolve::{Formulation, Reduced};
+use crate::presolve::Reduced;
 use crate::random::{Purpose, stream};
 use crate::{Budget, Error};
 
@@ -29,8 +27,8 @@ const SUSPECT_SHARE: f64 = 0.125;
 
 pub(crate) struct Mender {
     model: Reduced,
-    /// Made when it is first needed.
-    walk: Option<(Arc<Formulation>, Walk)>,
+    /// Made by the first search.
+    walk: Option<Walk>,
     has_succeeded: bool,
     /// Rows that are proven to conflict.
     conflict: Option<Vec<u32>>,
@@ -51,7 +49,10 @@ impl Mender {
     ) -> bool {
         let formulation = self.model.formulation();
         let (program, mut dives) = (&formulation.program, None);
-        self.walk().load(program, formulation.values(state));
+        match &mut self.walk {
+            Some(walk) => walk.load(program, formulation.values(state)),
+            None => self.walk = Some(Walk::new(program, formulation.values(state))),
+        }
         let (mut turn, mut left) = (FIRST_TURN + FIRST_PASSES * program.size(), patience);
         let found = loop {
             let found = self.walk_on(turn.min(left), random, budget);
@@ -77,17 +78,8 @@ impl Mender {
         found.map(|values| state.copy_from_slice(&formulation.state(&values))).is_some()
     }
 
-    fn walk(&mut self) -> &mut Walk {
-        let new = || {
-            let formulation = self.model.formulation();
-            let values = formulation.values(&vec![0; self.model.variables()]);
-            (formulation.clone(), Walk::new(&formulation.program, values))
-        };
-        &mut self.walk.get_or_insert_with(new).1
-    }
-
     fn walk_on(&mut self, work: u64, random: &mut Random, budget: Budget) -> Option<Vec<f64>> {
-        let (formulation, walk) = self.walk.as_mut()?;
+        let (formulation, walk) = (self.model.formulation(), self.walk.as_mut()?);
         let end = walk.work().saturating_add(work);
         while !walk.run(&formulation.program, end.min(walk.work() + STRETCH), random) {
             if walk.work() >= end || budget.is_spent() {
@@ -98,8 +90,8 @@ impl Mender {
     }
 
     /// Those that have resisted most come first.
-    fn suspects(&mut self) -> Vec<u32> {
-        let mut rows = Vec::from_iter(self.walk().stresses().zip(0..));
+    fn suspects(&self) -> Vec<u32> {
+        let mut rows = Vec::from_iter(self.walk.iter().flat_map(Walk::stresses).zip(0..));
         rows.sort_by(|a, b| b.0.total_cmp(&a.0));
         let suspects = rows.iter().take_while(|row| row.0 > SUSPECT_SHARE * rows[0].0);
         suspects.take(SUSPECTS).map(|row| row.1).collect()

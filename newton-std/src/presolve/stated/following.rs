@@ -5,13 +5,11 @@
 
 use super::problem::{Problem, Refusal};
 use crate::linear::{Column, Entry, Interval, Row};
-use crate::model::{FollowedRow, Follower, Followers, Push};
+use crate::model::{FOLLOWER_ROUNDINGS, FollowedRow, Follower, Followers, Push};
 use crate::text::quoted;
 
-/// A sum with fractions may miss its bound by this share of a follower's coefficient, and by so many
-/// roundings of its size.
+/// A sum with fractions may miss its bound by this share of a follower's coefficient, and by its roundings.
 const TOLERANCE: f64 = 1e-9;
-pub(super) const ROUNDINGS: f64 = 16.0;
 
 /// One bound of a row, as "at least": the row, and the sign that makes it so.
 type Side = (usize, f64);
@@ -186,7 +184,7 @@ impl Problem<'_> {
         }
         let own = self.open_terms(row).map(|term| term.1.abs()).fold(0.0, f64::max);
         let tolerance =
-            if is_exact { 0.0 } else { TOLERANCE * own + ROUNDINGS * f64::EPSILON * size };
+            if is_exact { 0.0 } else { TOLERANCE * own + FOLLOWER_ROUNDINGS * f64::EPSILON * size };
         let bounds = self.rows[row].bounds.plus(-held);
         FollowedRow { name: self.row_name(row), terms, row: Row { bounds, tolerance } }
     }

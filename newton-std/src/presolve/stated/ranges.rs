@@ -1,11 +1,11 @@
 //! Ranges for the variables that a file leaves too wide.
 
-use super::following::ROUNDINGS;
 use super::problem::{Domain, Problem, Refusal};
 use crate::constraints::linear::SOLVERS_TOLERANCE;
 use crate::linear::{
     Bounds, Column, Contradiction, Entry, Interval, Program, Row, listed, plain_conflict,
 };
+use crate::model::FOLLOWER_ROUNDINGS;
 
 /// Capping one variable can let another be capped.
 const ROUNDS: usize = 4;
@@ -68,7 +68,7 @@ impl Problem<'_> {
             let size =
                 |term: &Entry| term.1.abs() * program.columns[term.0 as usize].bounds.finite_size();
             let size = row.bounds.finite_size() + terms.iter().map(size).sum::<f64>();
-            let tolerance = SOLVERS_TOLERANCE + ROUNDINGS * f64::EPSILON * size;
+            let tolerance = SOLVERS_TOLERANCE + FOLLOWER_ROUNDINGS * f64::EPSILON * size;
             program.add_row(&mut terms, Row { bounds: row.bounds, tolerance });
         }
         let program = program.indexed();
