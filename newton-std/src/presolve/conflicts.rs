@@ -1,6 +1,7 @@
 //! A packing: items that each gain by being chosen, of which some exclude each other.
 
-use super::reduced::Reduced;
+use crate::constraints::Constraint;
+use crate::model::PairwiseTables;
 
 /// The most pairs of rivals that are listed.
 const MOST_PAIRS: usize = 1 << 24;
@@ -14,15 +15,14 @@ pub(crate) struct Conflicts {
 
 impl Conflicts {
     /// If every constraint says "at most one of these", and the objective is linear where they hold.
-    pub(crate) fn of(model: &Reduced) -> Option<Self> {
-        let (tables, list) = (model.structure().pairwise()?, &model.constraints()?.list);
+    pub(super) fn of(tables: &PairwiseTables, list: &[Constraint]) -> Option<Self> {
         if !list.iter().all(|constraint| constraint.raised() == Some(0..=1))
             || list.iter().map(|one| one.terms.len().pow(2)).sum::<usize>() > MOST_PAIRS
         {
             return None;
         }
-        let mut rivals = vec![Vec::new(); model.variables()];
-        for constraint in list.iter() {
+        let mut rivals = vec![Vec::new(); tables.linear.len()];
+        for constraint in list {
             for variable in constraint.variables() {
                 rivals[variable as usize].extend(constraint.variables().filter(|&i| i != variable));
             }

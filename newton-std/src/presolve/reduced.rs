@@ -7,6 +7,7 @@ use newton_core::Shape;
 use newton_core::internal::Isa;
 
 use super::clamped::Clamped;
+use super::conflicts::Conflicts;
 use super::formulation::{Formulation, Parts};
 use crate::constraints::{Constraint, Constraints, Groups, Ledger};
 use crate::model::{
@@ -23,6 +24,7 @@ pub(crate) struct Reduced {
     source: Arc<dyn Density>,
     constraints: Option<Arc<Constraints>>,
     groups: Arc<OnceLock<Arc<Groups>>>,
+    conflicts: Arc<OnceLock<Option<Arc<Conflicts>>>>,
     magnitudes: Arc<OnceLock<Magnitudes>>,
     formulation: Arc<OnceLock<Arc<Formulation>>>,
     /// `None` if every variable is free.
@@ -71,12 +73,14 @@ impl Reduced {
     /// `density` under `constraints`, with no variable held.
     pub(crate) fn new(density: Arc<dyn Density>, constraints: Arc<Vec<Constraint>>) -> Self {
         let constraints = Constraints::of(constraints, density.shape());
-        let (groups, magnitudes, formulation, clamp, followers, tables) = Default::default();
+        let (groups, conflicts, magnitudes, formulation, clamp, followers, tables) =
+            Default::default();
         Self {
             source: density.clone(),
             density,
             constraints,
             groups,
+            conflicts,
             magnitudes,
             formulation,
             clamp,
@@ -118,7 +122,8 @@ impl Reduced {
     /// The same model under other `constraints`.
     pub(crate) fn under(&self, constraints: &[Constraint]) -> Self {
         let constraints = Constraints::of(constraints.to_vec().into(), self.shape());
-        Self { constraints, groups: Arc::default(), formulation: Arc::default(), ..self.clone() }
+        let (groups, conflicts, formulation) = Default::default();
+        Self { constraints, groups, conflicts, formulation, ..self.clone() }
     }
 
     /// What one chain scores its states with.
@@ -189,6 +194,12 @@ impl Reduced {
         self.groups
             .get_or_init(|| Groups::new(self.constraints.as_ref(), self.shape()).into())
             .clone()
+    }
+
+    /// If it is a packing.
+    pub(crate) fn conflicts(&self) -> Option<Arc<Conflicts>> {
+        let find = || Conflicts::of(self.structure().pairwise()?, &self.constraints()?.list);
+        self.conflicts.get_or_init(|| find().map(Arc::new)).clone()
     }
 
     pub(crate) fn has_followers(&self) -> bool {

@@ -6,10 +6,10 @@ use newton_core::Step;
 use newton_core::internal::{LANES, Random};
 
 use super::cooling::Range;
-use super::crossover;
 use super::incumbent::{Incumbent, exceeds};
 use super::strategy::{Outcome, Proposal, Reporter, Search, Strategy, propose_if};
 use super::thermostat::{Report, Thermostat};
+use super::{crossover, team};
 use crate::engine::{self, Engine, Parts};
 use crate::kernels::{KernelSpec, Scheme, StepSizes};
 use crate::model::Evaluator;
@@ -25,9 +25,6 @@ const LENGTHENED_EVERY: usize = 4;
 /// Steps between two fresh sums of the log density. The first comes at once, since the way down
 /// from a random start can pass huge terms, which cost a running sum its digits.
 const REFRESH: u64 = 1024;
-
-/// The workers of a search whose steps are counted, so that its result is that of any machine.
-pub(super) const COUNTED_WORKERS: usize = 4;
 
 /// The replicas of a worker that share each round trip to a batched target.
 const IN_A_BATCH: usize = 2;
@@ -75,8 +72,8 @@ pub(super) struct Annealing {
     pub model: Reduced,
     pub kernel: (KernelSpec, StepSizes),
     pub range: Range,
-    /// Whether each worker learns better temperatures.
-    pub has_thermostat: bool,
+    /// What each worker starts with, if they are to learn better temperatures.
+    pub thermostat: Option<Thermostat>,
     /// A state that `model` allows.
     pub start: Vec<u8>,
     /// One for each worker, once it has had a slice.
@@ -89,7 +86,7 @@ pub(super) struct Career {
     slices: usize,
     runs: usize,
     length: u64,
-    thermostat: Thermostat,
+    thermostat: Option<Thermostat>,
     /// What the last run took for each step, and after its last step.
     step_seconds: f64,
     closing_seconds: f64,
@@ -110,7 +107,7 @@ impl Annealing {
     fn planned(search: &Search, range: Range) -> Result<Self> {
         let (kernel, start) = (search.kernel()?.clone(), search.landscape().local_optimum.clone());
         let (name, model) = (kernel.0.sampler.name(), search.model.clone());
-        Ok(Self { name, model, kernel, range, has_thermostat: false, start, careers: Vec::new() })
+        Ok(Self { name, model, kernel, range, thermostat: None, start, careers: Vec::new() })
     }
 
     /// The best state, unless it breaks a constraint that is only guessed.
@@ -126,27 +123,19 @@ impl Strategy for Annealing {
     }
 
     fn advance(&mut self, search: &Search, best: &mut Incumbent, slice: Budget) -> Result<Outcome> {
-        let is_counted = slice.steps.is_some();
-        let count = if is_counted { COUNTED_WORKERS } else { slice.runtime.workers() };
-        self.careers.resize(count, Career { length: FIRST_LENGTH, ..Career::default() });
-        let ended = Vec::from_iter((0..count).map(|_| AtomicBool::new(false)));
-        let careers = self.careers.iter().enumerate();
-        let mut workers =
-            Vec::from_iter(careers.map(|(number, &career)| (number, career, best.clone())));
+        let mut careers = std::mem::take(&mut self.careers);
+        let first =
+            Career { length: FIRST_LENGTH, thermostat: self.thermostat, ..Career::default() };
+        careers.resize(team::size(slice), first);
+        let ended = Vec::from_iter(careers.iter().map(|_| AtomicBool::new(false)));
         let end_all = || ended.iter().for_each(|flag| flag.store(true, Ordering::Relaxed));
-        let work = |(number, career, best): &mut (usize, Career, Incumbent)| {
-            let has_ended = &ended[if is_counted { *number } else { 0 }];
-            let shared = (search, &*self, has_ended);
-            let worker = Worker::new(shared, *number, career, best, slice);
+        let outcome = team::work(&mut careers, best, slice, |number, career, best| {
+            let has_ended = &ended[if slice.steps.is_some() { number } else { 0 }];
+            let worker = Worker::new((search, self, has_ended), number, career, best, slice);
             worker.and_then(Worker::run).inspect_err(|_| end_all())
-        };
-        let outcomes =
-            slice.runtime.in_parts(&mut workers, |part| part.iter_mut().try_for_each(work));
-        for (number, career, found) in workers {
-            self.careers[number] = career;
-            if number == 0 { *best = found } else { best.absorb(found) }
-        }
-        outcomes.into_iter().collect::<Result<()>>().map(|()| Outcome::Open)
+        });
+        self.careers = careers;
+        outcome.map(|()| Outcome::Open)
     }
 }
 
@@ -218,19 +207,11 @@ impl<'a> Worker<'a> {
             let is_last =
                 self.steps_left / 3 < length || budget.left() < 3.0 * length as f64 * step_seconds;
             let steps = if is_last { self.steps_left } else { length };
-            let Annealing { range, has_thermostat, ref model, .. } = *self.annealing;
-            // Moves of groups are open from every state, so their costs do show the heat.
-            let may_hide_heat = has_thermostat && !model.groups().rest.list.is_empty();
-            let range = if has_thermostat {
-                self.career.thermostat.next(range, !is_last && may_hide_heat)
-            } else {
-                range
-            };
+            let thermostat = self.career.thermostat.as_mut();
+            let range = thermostat.map_or(self.annealing.range, |own| own.next(is_last));
             let report =
                 self.anneal(self.next_restart(is_last), range, budget.with_steps(steps))?;
-            if has_thermostat {
-                self.career.thermostat.hear(report);
-            }
+            self.career.thermostat.iter_mut().for_each(|own| own.hear(report));
             let found = report.log_density;
             // A run that finds the same best again is long enough, and more of them search wider.
             let is_repeat = !exceeds(found, previous) && !exceeds(self.best.peak(), found);

@@ -5,17 +5,19 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use newton_core::internal::Random;
 
-use super::anneal::COUNTED_WORKERS;
 use super::incumbent::Incumbent;
 use super::strategy::{Outcome, Proposal, Reporter, Search, Strategy, propose_if};
+use super::team;
 use crate::linear::{Bounds, Part, Solver, greedy};
-use crate::presolve::{Conflicts, Formulation};
+use crate::presolve::Formulation;
 use crate::random::{Purpose, stream};
 use crate::starts::StartFinder;
 use crate::{Budget, Result};
 
-/// A step is the work of reading the program this often.
+/// A step is the work of reading the program so often, and so many terms more, which get a small one
+/// past its first pricing.
 const PASSES_IN_A_STEP: u64 = 16;
+const LEAST_STEP: u64 = 1 << 12;
 
 /// A model with more terms in its constraints is large.
 const MOST_TERMS: u64 = 400_000;
@@ -45,7 +47,7 @@ pub(crate) fn alone(search: &Search, best: &mut Incumbent) -> Proposal {
     let is_alone = search.model.has_followers()
         || is_large(search)
             && !search.is_one_of_many
-            && Conflicts::of(search.model).is_none()
+            && search.model.conflicts().is_none()
             && is_first_choice(search, best);
     Linear::propose(search, best, is_alone, true)
 }
@@ -136,6 +138,14 @@ impl Linear {
         self.formulation.state(&self.part.expand(solver.best()))
     }
 
+    /// The terms that it reads in a step. On products and packings annealing's steps are short and mostly
+    /// do better, so there it reads the program only once.
+    fn step(&self, search: &Search) -> u64 {
+        let is_brief = !self.is_alone
+            && (self.formulation.has_products() || search.model.conflicts().is_some());
+        LEAST_STEP + self.part.program.size() * if is_brief { 1 } else { PASSES_IN_A_STEP }
+    }
+
     fn work(
         &self,
         worker: &mut Worker,
@@ -145,7 +155,7 @@ impl Linear {
     ) -> Result<()> {
         let (program, Worker { solver, random, reporter }) = (&self.part.program, worker);
         let evaluator = &mut search.model.evaluator(slice.runtime.isa());
-        let step = PASSES_IN_A_STEP * program.size();
+        let step = self.step(search);
         let end = solver
             .work()
             .saturating_add(slice.steps.map_or(u64::MAX, |steps| steps.saturating_mul(step)));
@@ -196,12 +206,11 @@ impl Strategy for Linear {
         best: &mut Incumbent,
         mut slice: Budget,
     ) -> Result<Outcome> {
+        let out_of_time = Ok(if self.is_alone { Outcome::Final } else { Outcome::Open });
         if slice.is_spent() {
-            best.method = Greedy.name();
-            return Ok(if self.is_alone { Outcome::Final } else { Outcome::Open });
+            return out_of_time;
         }
-        let count = if slice.steps.is_some() { COUNTED_WORKERS } else { slice.runtime.workers() };
-        for number in self.workers.len()..count {
+        for number in self.workers.len()..team::size(slice) {
             // Prices say little about products.
             let dives = !self.formulation.has_products() || self.is_alone;
             let solver = Solver::new(&self.part.program, self.solution(&best.state()), dives);
@@ -212,22 +221,15 @@ impl Strategy for Linear {
         for left in (1..=ROUNDS).rev() {
             let round = slice.share_of_rest((left as f64).recip());
             slice = slice.without(round);
-            let mut teams =
-                Vec::from_iter(self.workers.drain(..).map(|worker| (worker, best.clone())));
-            let outcomes = slice.runtime.in_parts(&mut teams, |part| {
-                part.iter_mut().try_for_each(|(worker, best)| {
-                    self.work(worker, search, best, (round, &has_ended))
-                })
-            });
-            for (number, (worker, found)) in teams.into_iter().enumerate() {
-                self.workers.push(worker);
-                if number == 0 { *best = found } else { best.absorb(found) }
-            }
-            outcomes.into_iter().collect::<Result<()>>()?;
+            let mut workers = std::mem::take(&mut self.workers);
+            team::work(&mut workers, best, round, |_, worker, best| {
+                self.work(worker, search, best, (round, &has_ended))
+            })?;
+            self.workers = workers;
             if let Some(worker) = self.workers.iter().find(|worker| worker.solver.is_exhausted()) {
                 return self.verdict(&worker.solver, search, best);
             }
         }
-        Ok(if self.is_alone { Outcome::Final } else { Outcome::Open })
+        out_of_time
     }
 }

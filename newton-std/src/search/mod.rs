@@ -13,6 +13,7 @@ pub(crate) mod medoids;
 pub(crate) mod proof;
 pub(crate) mod scheduler;
 mod strategy;
+mod team;
 #[cfg(test)]
 mod tests;
 mod thermostat;

@@ -81,14 +81,16 @@ impl Scheduler<'_> {
         Ok(Outcome::Open)
     }
 
-    /// Also says whether the strategy gained. If so, or if it ends the search, the result has its name.
+    /// Also says whether the strategy gained. If so, the result has its name, as it does if the
+    /// strategy proves it, or has some time and ends the search.
     fn turn(&mut self, strategy: &mut dyn Strategy, slice: Budget) -> Result<(Outcome, bool)> {
-        let before = self.best.peak();
+        let (before, had_time) = (self.best.peak(), !slice.is_spent());
         let earlier = std::mem::replace(&mut self.best.method, strategy.name());
         let outcome = strategy.advance(self.search, self.best, slice);
         self.is_proven |= matches!(outcome, Ok(Outcome::Proven));
         let has_gained = exceeds(self.best.peak(), before);
-        if !has_gained && !matches!(outcome, Ok(Outcome::Final | Outcome::Proven)) {
+        let has_ended = self.is_proven || had_time && matches!(outcome, Ok(Outcome::Final));
+        if !has_gained && !has_ended {
             self.best.method = earlier;
         }
         outcome.map(|outcome| (outcome, has_gained))

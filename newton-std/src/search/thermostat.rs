@@ -24,8 +24,11 @@ pub(super) struct Report {
     pub last_gain: f64,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Thermostat {
+    /// What the costs suggest, and whether the model may need more heat than they show.
+    range: Range,
+    may_hide_heat: bool,
     runs: usize,
     /// How much more often the hotter of two runs in a row has done better than the other.
     lead_of_heat: i32,
@@ -36,13 +39,18 @@ pub(super) struct Thermostat {
 }
 
 impl Thermostat {
-    /// The temperatures of the next run.
-    pub(super) fn next(&mut self, range: Range, may_try_heat: bool) -> Range {
-        let is_contrary = may_try_heat && self.runs % CONTRARY_EVERY == 1;
+    pub(super) fn new(range: Range, may_hide_heat: bool) -> Self {
+        let (runs, lead_of_heat, is_hotter, previous) = Default::default();
+        Self { range, may_hide_heat, runs, lead_of_heat, is_hotter, previous, cold: range.cold }
+    }
+
+    /// The temperatures of the next run. The last one is no time for an experiment.
+    pub(super) fn next(&mut self, is_last: bool) -> Range {
+        let Range { hot, cold, .. } = self.range;
+        let is_contrary = self.may_hide_heat && !is_last && self.runs % CONTRARY_EVERY == 1;
         self.is_hotter = (self.lead_of_heat > 0) != is_contrary;
-        let hot = range.hot * if self.is_hotter { HOTTER } else { 1.0 };
-        self.cold = self.cold.min(range.hot / LEAST_COOLING).max(range.cold);
-        Range::geometric(hot, self.cold)
+        self.cold = self.cold.min(hot / LEAST_COOLING).max(cold);
+        Range::geometric(if self.is_hotter { HOTTER * hot } else { hot }, self.cold)
     }
 
     pub(super) fn hear(&mut self, Report { log_density, last_gain }: Report) {

@@ -9,13 +9,14 @@ use super::penalised::Penalised;
 use super::speculative::Speculative;
 use crate::kernels::{KernelSpec, StepSizes};
 use crate::model::Access;
-use crate::presolve::{Conflicts, Penalties, Reduced};
+use crate::presolve::{Penalties, Reduced};
 use crate::random::{Purpose, stream};
 use crate::search::anneal::{self, Annealing};
 use crate::search::cooling::Costs;
 use crate::search::descent;
 use crate::search::incumbent::Incumbent;
 use crate::search::strategy::{Proposal, Search, propose_if};
+use crate::search::thermostat::Thermostat;
 use crate::starts::StartFinder;
 
 /// Takes the temperatures from the guided moves' own costs, where a descent by them ends. It declines
@@ -39,30 +40,20 @@ pub(crate) fn propose(search: &Search, best: &mut Incumbent) -> Proposal {
             return Ok(None);
         }
     }
-    let conflicts = Conflicts::of(&model).map(Arc::new);
-    let spec = kernel_for(&model, conflicts.clone());
+    let spec = kernel_for(&model);
     let mut replica = descent::climber(search, &spec, &model)?;
     descent::descend(&mut replica, &start, best, budget)?;
     let range = Costs::new(replica.barriers()?).through_every_scale();
-    let has_thermostat =
-        conflicts.is_none() && !model.calls_user() && search.model.constraints().is_some();
-    let kernel = (spec, StepSizes::Fixed);
-    propose_if(
-        true,
-        Annealing {
-            name: "guided",
-            model,
-            kernel,
-            range,
-            has_thermostat,
-            start,
-            careers: Vec::new(),
-        },
-    )
+    let learns =
+        model.conflicts().is_none() && !model.calls_user() && search.model.constraints().is_some();
+    // Moves of groups are open from every state, so their costs do show the heat.
+    let thermostat = learns.then(|| Thermostat::new(range, !model.groups().rest.list.is_empty()));
+    let (name, kernel, careers) = ("guided", (spec, StepSizes::Fixed), Vec::new());
+    propose_if(true, Annealing { name, model, kernel, range, thermostat, start, careers })
 }
 
-fn kernel_for(model: &Reduced, conflicts: Option<Arc<Conflicts>>) -> KernelSpec {
-    if let Some(conflicts) = conflicts {
+fn kernel_for(model: &Reduced) -> KernelSpec {
+    if let Some(conflicts) = model.conflicts() {
         return KernelSpec::supplied(move |_| guided(Packing::new(conflicts.clone())));
     }
     let guide = Arc::new(Guide::new(model));
