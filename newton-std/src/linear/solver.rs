@@ -13,6 +13,11 @@ const TURN: u64 = 1 << 20;
 /// The most times as much work as one of the two gets for what the other does.
 const MOST_LEAD: f64 = 8.0;
 
+/// Old weights can hold a walk in one valley, unless dives take it elsewhere. Without them it forgets
+/// after so much work in vain, which grows by that factor each time.
+const FIRST_PATIENCE: f64 = 3e7;
+const PATIENCE_GROWTH: f64 = 1.3;
+
 pub(crate) struct Solver {
     walk: Walk,
     /// `None` if it only walks.
@@ -25,6 +30,9 @@ pub(crate) struct Solver {
     /// The work that the dives get for a unit of the walk's, and how far they are ahead of that.
     ratio: f64,
     ahead: f64,
+    /// The walk's work since it last found a solution or forgot, and how much of that it may do.
+    idle: u64,
+    patience: f64,
 }
 
 impl Solver {
@@ -38,6 +46,8 @@ impl Solver {
             is_news: false,
             ratio: 1.0,
             ahead: TURN as f64,
+            idle: 0,
+            patience: if dives { f64::INFINITY } else { FIRST_PATIENCE },
         };
         solver.adopt(program, solution);
         solver
@@ -105,6 +115,10 @@ impl Solver {
         if std::mem::take(&mut self.is_news) {
             walk.load(program, best.clone());
         }
+        if self.idle as f64 > self.patience {
+            walk.forget(program);
+            (self.idle, self.patience) = (0, self.patience * PATIENCE_GROWTH);
+        }
         let (end, before) = (walk.work() + work, *cost);
         walk.aim_at(program, program.cutoff(*cost));
         while walk.work() < end && walk.run(program, end, random) {
@@ -112,6 +126,7 @@ impl Solver {
             walk.update(best);
             walk.aim_at(program, program.cutoff(*cost));
         }
+        self.idle = if *cost < before { 0 } else { self.idle + work };
         if let Some(dives) = self.dives.as_mut().filter(|_| *cost < before) {
             dives.adopt(best.clone());
         }

@@ -176,7 +176,16 @@ impl Violations {
         }
     }
 
-    /// How often that was done to each row.
+    /// Halves what that has added to every row.
+    pub(super) fn relieve(&mut self, program: &Program) {
+        self.tallies
+            .iter_mut()
+            .for_each(|tally| tally.weight = tally.weight.midpoint(tally.unit.into()));
+        let values = std::mem::take(&mut self.values);
+        self.load(program, values);
+    }
+
+    /// How often each row was stressed.
     pub(super) fn stresses(&self) -> impl Iterator<Item = f64> {
         self.tallies.iter().map(|tally| tally.weight / f64::from(tally.unit) - 1.0)
     }

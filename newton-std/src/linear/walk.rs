@@ -84,6 +84,12 @@ impl Walk {
         (0..program.columns.len()).for_each(|column| self.note(program, column));
     }
 
+    /// Lets the rows that have resisted so far count for half as much.
+    pub(super) fn forget(&mut self, program: &Program) {
+        self.violations.relieve(program);
+        self.price_of_cost = 0.0;
+    }
+
     pub(crate) fn aim_at(&mut self, program: &Program, cutoff: f64) {
         self.limit = program.costing(cutoff).upper;
     }
