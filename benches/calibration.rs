@@ -1,4 +1,4 @@
-//! How often a run that says "converged" is wrong, on models that are made to fool it:
+//! How often a run that says "converged" is wrong about its marginals or log Z, on models that are made to fool it:
 //! `cargo bench -p newton-benches --bench calibration -- [MODELS] [STEPS] [FIRST_SEED] [FAMILY…]`.
 
 #[path = "../newton-std/tests/it/sampling/hostile/mod.rs"]
@@ -6,10 +6,13 @@ mod hostile;
 
 use std::process::ExitCode;
 
-use hostile::{Family, STEPS, Tally};
+use hostile::{Family, Intervals, STEPS, Tally};
 
 /// The models of each family, unless their number is given.
 const MODELS: u64 = 15;
+
+/// Log Z takes fewer runs for each model, and so gets this many times as many.
+const MODELS_FOR_LOG_Z: u64 = 2;
 
 /// The test in newton-std has the seeds below this.
 const FIRST_SEED: u64 = 100;
@@ -49,5 +52,21 @@ fn main() -> ExitCode {
     let passes = all.wrong.len() as f64 <= MOST_WRONG_SHARE * converged
         && all.wrongly_certain.is_empty()
         && converged >= LEAST_CONVERGED_SHARE * all.runs as f64;
-    if passes { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+
+    let mut all = Intervals::default();
+    let row = |name: &str, Intervals { models, runs, vouched, holding, far_off }: &Intervals| {
+        println!("| {name} | {models} | {runs} | {vouched} | {holding} | {} |", far_off.len());
+    };
+    println!("\n| family | models | runs for log Z | converged | within two errors | far off |");
+    println!("|---|---|---|---|---|---|");
+    for family in Family::ALL.into_iter().filter(is_wanted) {
+        let mut own = Intervals::default();
+        let seeds = first_seed..first_seed + models * MODELS_FOR_LOG_Z;
+        seeds.for_each(|seed| own.try_model(family, seed, steps, scratch.path()));
+        row(&format!("{family:?}"), &own);
+        all.add(own);
+    }
+    row("all", &all);
+    all.far_off.iter().for_each(|line| println!("{line}"));
+    if passes && all.are_honest() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

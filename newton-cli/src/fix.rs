@@ -1,17 +1,51 @@
-//! `--fix NAME=LEVEL`.
+//! `--fix NAME=LEVEL`, and other flags that name variables.
 
 use newton_std::Model;
 
 use crate::output;
 
-/// Names of variables and of levels may both have an equals sign in them.
-pub fn fix(model: &mut Model, assignment: &str) -> Result<(), String> {
+/// The variable before an equals sign, and the text after it. Both may have such a sign in them.
+fn assigned<'a>(model: &Model, assignment: &'a str) -> Result<(usize, &'a str), String> {
     let mut splits =
         assignment.rmatch_indices('=').map(|(at, _)| (&assignment[..at], &assignment[at + 1..]));
-    let find =
-        |(name, level)| Some((model.find(name).or_else(|| model.find(str::trim(name)))?, level));
-    let (variable, level): (usize, &str) =
-        splits.find_map(find).ok_or_else(|| unknown_name(model, assignment))?;
+    let given = assignment.rsplit_once('=').map_or(assignment, |(name, _)| name);
+    splits
+        .find_map(|(name, rest)| Some((find(model, name)?, rest)))
+        .ok_or_else(|| unknown_name(model, given))
+}
+
+fn find(model: &Model, name: &str) -> Option<usize> {
+    model.find(name).or_else(|| model.find(name.trim()))
+}
+
+/// `--likelihood NAME=W0,W1,…`.
+pub fn weigh(model: Model, assignment: &str) -> Result<Model, String> {
+    let (variable, weights) = assigned(&model, assignment)?;
+    let weight =
+        |text: &str| text.trim().parse().map_err(|_| format!("expected a weight, found {text:?}"));
+    let weights = weights.split(',').map(weight).collect::<Result<Vec<f64>, _>>()?;
+    model.with_likelihood(variable, &weights).map_err(|error| error.worded(crate::common::as_flag))
+}
+
+/// The variables in a `list` with commas. A name may have commas too, and the longest is taken.
+pub fn variables(model: &Model, mut list: &str) -> Result<Vec<usize>, String> {
+    let mut variables = Vec::new();
+    while !list.is_empty() {
+        let mut ends =
+            [list.len()].into_iter().chain(list.rmatch_indices(',').map(|comma| comma.0));
+        let Some((variable, end)) = ends.find_map(|end| Some((find(model, &list[..end])?, end)))
+        else {
+            let name = list.split(',').next().unwrap_or(list);
+            return Err(format!("{name:?}: {}", unknown_name(model, name)));
+        };
+        variables.push(variable);
+        list = list.get(end + 1..).unwrap_or("");
+    }
+    Ok(variables)
+}
+
+pub fn fix(model: &mut Model, assignment: &str) -> Result<(), String> {
+    let (variable, level) = assigned(model, assignment)?;
     // A computed variable refuses whatever it is given, and says why.
     if model.level_names(variable).is_some_and(|names| names == ["computed"]) {
         model.fix(variable, 0).map_err(|error| error.to_string())?;
@@ -43,10 +77,10 @@ pub fn fix(model: &mut Model, assignment: &str) -> Result<(), String> {
     model.fix(variable, level).map_err(|error| error.to_string())
 }
 
-fn unknown_name(model: &Model, assignment: &str) -> String {
+fn unknown_name(model: &Model, name: &str) -> String {
     /// The least share of letters that a misspelt name has right.
     const SIMILAR: f64 = 0.7;
-    let given = assignment.rsplit_once('=').map_or(assignment, |(name, _)| name).to_lowercase();
+    let given = name.to_lowercase();
     let likeness =
         |name: &str| strsim::normalized_damerau_levenshtein(&given, &name.to_lowercase());
     let names = (0..model.variables()).map(|variable| model.name(variable));

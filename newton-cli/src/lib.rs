@@ -11,6 +11,7 @@
 
 mod commands;
 mod common;
+mod estimates;
 mod evaluation_args;
 mod exit;
 mod fix;
@@ -60,7 +61,7 @@ enum Command {
 #[doc(hidden)]
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     exit::status(match Cli::parsed_or_exit(arguments).command {
-        Command::Sample(args) => commands::sample::run(&args),
+        Command::Sample(args) => commands::sample::run(args),
         Command::Optimize(args) => commands::optimize::run(&args),
         Command::Locate(args) => commands::locate::run(&args),
         Command::Summarize(args) => commands::summarize::run(&args),

@@ -9,7 +9,7 @@ use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use newton_std::{Folder, Format, Model, Program, Reader, Sense, Shape, Vartype};
 
 use crate::common::{count, seconds, stop_flag};
-use crate::fix::fix;
+use crate::fix::{fix, weigh};
 use crate::progress::show;
 use crate::table_args::{CustomerArgs, TableArgs};
 use crate::usage::usage;
@@ -51,6 +51,9 @@ pub struct ModelArgs {
     /// The D variables of --dim have D levels, and take each once
     #[arg(long, conflicts_with_all = ["file", "ising", "potts", "levels", "count"])]
     permutation: bool,
+    /// The levels are labels, as of clusters: the verdict is about which variables share one
+    #[arg(long, conflicts_with_all = ["permutation", "count", "fix", "evidence", "likelihood"])]
+    exchangeable: bool,
     /// Exactly this many binary variables are 1, or sites are open
     #[arg(long, value_name = "K", value_parser = count)]
     count: Option<usize>,
@@ -76,6 +79,9 @@ pub struct ModelArgs {
     /// Fixes one variable (repeatable) at a level's name, its value or else its number from 0
     #[arg(long, value_name = "NAME=LEVEL", value_parser = assignment)]
     fix: Vec<String>,
+    /// Soft evidence (repeatable): multiplies the probability of each level; a 0 rules it out
+    #[arg(long, value_name = "NAME=W0,W1,...", value_parser = weights)]
+    likelihood: Vec<String>,
     #[command(flatten)]
     table: TableArgs,
     #[command(flatten)]
@@ -128,7 +134,18 @@ impl ModelArgs {
             fix(&mut model, assignment)
                 .map_err(|cause| usage(format!("--fix {assignment}: {cause}")))?;
         }
-        Ok(model.with_beta(self.beta)?)
+        model = model.with_beta(self.beta)?;
+        for assignment in &self.likelihood {
+            model = weigh(model, assignment)
+                .map_err(|cause| usage(format!("--likelihood {assignment}: {cause}")))?;
+        }
+        Ok(if self.exchangeable { model.with_exchangeable()? } else { model })
+    }
+
+    /// Takes `--sheet` for a table beside the model, unless the model is a workbook.
+    pub fn take_sheet(&mut self) -> Option<String> {
+        let extension = self.file.as_ref().and_then(|file| file.extension());
+        self.table.sheet.take_if(|_| !extension.is_some_and(|own| own.eq_ignore_ascii_case("xlsx")))
     }
 
     fn sense(&self) -> Option<Sense> {
@@ -213,6 +230,10 @@ fn lattice(text: &str) -> Result<(usize, usize), &'static str> {
 fn evidence_file(path: PathBuf) -> Result<PathBuf, &'static str> {
     let is_assignment = path.to_string_lossy().contains('=') && !path.exists();
     if is_assignment { Err("no such file; for NAME=LEVEL, use --fix") } else { Ok(path) }
+}
+
+fn weights(text: &str) -> Result<String, &'static str> {
+    assignment(text).map_err(|_| "expected a name and a weight for each level, like xray=0.2,0.8")
 }
 
 fn assignment(text: &str) -> Result<String, &'static str> {

@@ -19,7 +19,7 @@ pub struct TableArgs {
     columns: Vec<String>,
     /// The sheet of an .xlsx workbook [default: the first that holds a number]
     #[arg(long, value_name = "NAME")]
-    sheet: Option<String>,
+    pub sheet: Option<String>,
 }
 
 /// The flags of a table of customers.

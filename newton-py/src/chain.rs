@@ -55,6 +55,25 @@ impl Chain {
         }
     }
 
+    /// The chain that `save` gave, on the same model.
+    #[staticmethod]
+    fn restore(py: Python<'_>, model: &Model, saved: &[u8]) -> PyResult<Self> {
+        let chain = py.detach(|| SingleChain::restore(&model.inner, saved));
+        chain.map(|chain| Self(Mutex::new(chain))).map_err(function::exception_or)
+    }
+
+    fn save(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
+        self.with(py, |chain| chain.save())
+    }
+
+    fn log_density(&self, py: Python<'_>) -> PyResult<f64> {
+        self.with(py, |chain| Ok(chain.log_density()))
+    }
+
+    fn acceptance(&self, py: Python<'_>) -> PyResult<Option<f64>> {
+        self.with(py, |chain| Ok(chain.acceptance()))
+    }
+
     fn step(&self, py: Python<'_>, steps: u64) -> PyResult<()> {
         let (mut left, mut round) = (steps, 1);
         while left > 0 {

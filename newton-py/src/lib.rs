@@ -9,11 +9,13 @@ mod chain;
 mod command;
 mod errors;
 mod function;
+mod infer;
 mod keywords;
 mod model;
 mod optimize;
 mod reader;
 mod sample;
+mod statistic;
 mod supervisor;
 mod tasks;
 
@@ -24,6 +26,7 @@ mod _native {
         answer::Answer,
         chain::Chain,
         command::command,
+        infer::infer,
         model::Model,
         optimize::{optimize, optimize_many},
         sample::sample,

@@ -153,6 +153,14 @@ impl Model {
         self.changed(newton_std::Model::with_permutation)
     }
 
+    fn with_exchangeable(&self) -> PyResult<Self> {
+        self.changed(newton_std::Model::with_exchangeable)
+    }
+
+    fn with_likelihood(&self, variable: usize, weights: Vec<f64>) -> PyResult<Self> {
+        self.changed(|model| model.with_likelihood(variable, &weights))
+    }
+
     /// The `states` stand end to end.
     fn with_known(&self, states: &[u8], scores: &[u8]) -> PyResult<Self> {
         let states = states.chunks(self.inner.variables()).map(<[u8]>::to_vec);

@@ -8,6 +8,7 @@ use crate::answer::{Answer, Answered, typed};
 use crate::arrays::bytes_of;
 use crate::keywords::Keywords;
 use crate::model::Model;
+use crate::statistic::Statistics;
 use crate::supervisor::Supervisor;
 
 const ENCODINGS: [(&str, Encoding); 3] = [
@@ -34,7 +35,12 @@ pub fn sample(py: Python<'_>, model: &Model, keywords: &Bound<'_, PyDict>) -> An
     // Draws of an exact answer are put off, unless making them later would call the function again.
     let draws_now = keywords.switch("draws")?.unwrap_or(model.calls_python);
     let evaluations = keywords.whole("max_evaluations")?;
-    let may_put_off = !draws_now && steps.or(evaluations).is_none() && folder.is_none();
+    let joints: Vec<Vec<usize>> = keywords.get("joints", "lists of variables")?.unwrap_or_default();
+    let measures: Vec<(String, Py<PyAny>)> =
+        keywords.get("statistics", "functions")?.unwrap_or_default();
+    let (joint_count, statistics) = (joints.len(), Statistics::default());
+    let may_put_off =
+        !draws_now && steps.or(evaluations).is_none() && folder.is_none() && measures.is_empty();
     let settings = kernel_settings(&keywords)?
         .particles(keywords.whole("particles")?)
         .temperatures(keywords.whole("temperatures")?)
@@ -43,19 +49,24 @@ pub fn sample(py: Python<'_>, model: &Model, keywords: &Bound<'_, PyDict>) -> An
         .max_evaluations(evaluations)
         .time_limit(keywords.time_limit()?)
         .folder(folder)
+        .log_z(keywords.switch("log_z")? == Some(true))
         .keep_draws(true);
+    let settings = joints.into_iter().fold(settings, Sample::joint);
+    let add = |settings, (name, measure)| statistics.add(settings, name, measure);
+    let settings = measures.into_iter().fold(settings, add);
     let supervisor = Supervisor::new(&keywords, model.calls_python)?;
     keywords.finish()?;
-    let outcome = supervisor.run(py, |runtime| {
+    let (result, raised) = supervisor.run(py, |runtime| {
         let settings = settings.runtime(runtime);
         if !may_put_off {
             return settings.run(&model.inner);
         }
         // Before the first step there are estimates only if they are exact.
         let mut run = settings.begin(&model.inner)?;
-        run.estimates().or_else(|_| run.finish())
+        let exact = run.estimates().ok().filter(|exact| exact.joints.len() == joint_count);
+        exact.map_or_else(|| run.finish(), Ok)
     });
-    Answer::of(outcome, |estimates| {
+    Answer::of((result, statistics.take_exception().or(raised)), |estimates| {
         let arrays = arrays(&estimates);
         let answer = Answer::new(
             py,

@@ -175,6 +175,18 @@ impl Enumeration {
         (weights, beta * self.peak + libm::log(total))
     }
 
+    /// The distribution of different `variables`, with the last running fastest, from all `probabilities`.
+    pub(crate) fn joint(&self, probabilities: &[f64], variables: &[usize]) -> Vec<f64> {
+        let axis = |&i: &usize| (self.levels[..i].iter().product::<usize>(), self.levels[i]);
+        let axes = Vec::from_iter(variables.iter().map(axis));
+        let mut joint = vec![0.0; axes.iter().map(|axis| axis.1).product()];
+        for (index, probability) in probabilities.iter().enumerate() {
+            let descend = |cell, &(stride, levels)| cell * levels + index / stride % levels;
+            joint[axes.iter().fold(0, descend)] += probability;
+        }
+        joint.into_iter().map(|sum: f64| sum.min(1.0)).collect()
+    }
+
     /// Each variable's distribution, from the `joint` one by summing out the slowest in turn.
     pub(crate) fn marginals(&self, mut joint: Vec<f64>) -> Vec<Vec<f64>> {
         let sum_out = |&levels: &usize| {

@@ -41,6 +41,8 @@ pub enum ErrorKind {
 /// The failures that the library itself acts on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reason {
+    /// No allowed state was found, although there may be one.
+    NoStart,
     /// It is proven that no state is allowed.
     Impossible,
     /// A search for a state that meets the constraints gave up.
@@ -84,6 +86,12 @@ impl Error {
 
     pub(crate) fn for_reason(mut self, reason: Reason) -> Self {
         self.0.reason = Some(reason);
+        self
+    }
+
+    /// The same, unless it has a reason already.
+    pub(crate) fn unless_explained(mut self, reason: Reason) -> Self {
+        self.0.reason.get_or_insert(reason);
         self
     }
 

@@ -13,13 +13,14 @@
 //!    fitted to those is a model again.
 //! 3. **Moves** (`kernels`, `elimination`). Each [`Sampler`] is a kernel that takes a state one step,
 //!    from the structure that it asks for. Elimination solves narrow models, and blocks of wide ones.
-//! 4. **Chains and searches** (`engine`, `chains`, `stats`, `search`). An engine steps many states: one
-//!    at a time, in the lanes of a vector, or sharing calls to your function. Chains add tempering and
-//!    statistics, and a search shares its budget among strategies. A [`Runtime`] gives both their seed
+//! 4. **Chains and searches** (`engine`, `chains`, `stats`, `bridging`, `search`). An engine steps many states: one
+//!    at a time, in the lanes of a vector, or sharing calls to your function. Chains add tempering,
+//!    statistics and log Z, and a search shares its budget among strategies. A [`Runtime`] gives both their seed
 //!    and threads.
 //! 5. **The plan** (`plan`). One planner picks and tunes all that, by structure and short trial runs.
-//! 6. **Runs** (`sample`, `optimize`, `folder`). [`Sample`] begins a [`Run`], whose [`Estimates`] come
-//!    with a verdict. [`Optimize`] finds an [`Optimum`]. A [`Folder`] keeps either on disk. Start here.
+//! 6. **Runs** (`sample`, `optimize`, `folder`, `inference`). [`Sample`] begins a [`Run`], whose [`Estimates`] come
+//!    with a verdict. [`Optimize`] finds an [`Optimum`]. A [`Folder`] keeps either on disk, and an
+//!    [`Inference`] answers many cases. Start here.
 //! 7. **Tasks** (`tasks`, `compare`, `report`, `reproduce`, `export`). [`Locate`], [`Summarize`],
 //!    [`Retrieve`] and [`Compare`] are built on those runs. An [`Export`] writes a model for firmware.
 
@@ -27,6 +28,7 @@
 mod message;
 
 mod aligned;
+mod bridging;
 mod budget;
 mod chains;
 mod compare;
@@ -40,6 +42,7 @@ mod export;
 mod folder;
 mod formats;
 mod grid;
+mod inference;
 mod json;
 mod kernels;
 mod limits;
@@ -81,11 +84,13 @@ use budget::Budget;
 use message::Message;
 use presolve::Reduced;
 
+pub use bridging::LogZ;
 pub use compare::{Compare, Comparison, CurvePoint, Reference, Trial};
 pub use error::{Error, ErrorKind, Result};
 pub use export::{Example, Export, Exported, Language};
 pub use folder::Folder;
 pub use formats::{Format, Reader, Vartype, write_marginals};
+pub use inference::{Case, Inference};
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub use kernels::{
@@ -101,10 +106,13 @@ pub use report::Report;
 #[cfg(feature = "plots")]
 pub use reproduce::{Claim, Reproduce, Reproduction, Verdict};
 pub use runtime::{Progress, Runtime};
-pub use sample::{Convergence, Draw, Draws, Ess, Estimates, Estimator, Run, Sample, SingleChain};
+pub use sample::{
+    Convergence, Draw, Draws, Ess, Estimates, Estimator, Joint, Run, Sample, SingleChain,
+};
 pub use sampler::Sampler;
 pub use scorer::Program;
 pub use series::SeriesFit;
+pub use stats::Average;
 pub use tasks::{Collection, Match, Query, Ranking, Retrieval, Retrieve};
 pub use tasks::{Document, Sentence, Summarize, Summary, SummaryObjective, Vote};
 pub use tasks::{Locate, Location};

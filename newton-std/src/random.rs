@@ -17,6 +17,7 @@ pub(crate) enum Purpose {
     Thrifty,
     Learning,
     Linear,
+    Bridge,
 }
 
 /// The generator of one replica: a chain at a rung.

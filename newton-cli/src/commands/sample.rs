@@ -5,19 +5,17 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use newton_std::{Convergence, Encoding, Estimates, Report, Sample, Sampler};
+use newton_std::{Encoding, Estimates, Model, Report, Sample, Sampler};
 
 use crate::common::{self, Outcome, RuntimeArgs};
 use crate::evaluation_args::EvaluationArgs;
 use crate::folder_args::FolderArgs;
 use crate::memory_args::MemoryArgs;
 use crate::model_args::ModelArgs;
-use crate::output::{self, figure};
+use crate::output;
 use crate::report_args::ReportArgs;
-use crate::{levels, sites};
-
-/// The most variables that the terminal gets.
-const ROWS: usize = 40;
+use crate::usage::usage;
+use crate::{estimates, fix};
 
 /// Estimate every variable's marginal distribution, and say whether to trust it
 #[derive(clap::Args)]
@@ -28,6 +26,8 @@ pub struct Args {
     model: ModelArgs,
     #[command(flatten)]
     sampling: SamplingArgs,
+    #[command(flatten)]
+    questions: QuestionArgs,
     #[command(flatten)]
     evaluations: EvaluationArgs,
     #[command(flatten)]
@@ -81,6 +81,21 @@ struct SamplingArgs {
     time_limit: Option<Duration>,
 }
 
+#[derive(clap::Args)]
+#[command(next_help_heading = "Further questions")]
+struct QuestionArgs {
+    /// Estimate log Z, the logarithm of the normalising constant, where it is not exact
+    #[arg(long)]
+    log_z: bool,
+    /// The joint distribution of a few variables (repeatable)
+    #[arg(long, value_name = "A,B,...")]
+    joint: Vec<String>,
+    /// Answer each row of a table of observations, with a blank where one is unknown; prints CSV
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    #[arg(conflicts_with_all = ["joint", "start", "out", "mar", "report", "exchangeable"])]
+    cases: Option<PathBuf>,
+}
+
 /// How estimates are written.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -103,12 +118,13 @@ fn encoding() -> impl TypedValueParser<Value = Encoding> {
     })
 }
 
-pub fn run(args: &Args) -> anyhow::Result<()> {
+pub fn run(mut args: Args) -> anyhow::Result<()> {
+    let sheet = args.questions.cases.as_ref().and_then(|_| args.model.take_sheet());
     let force = args.results.report.force;
     args.results.check(|path| args.folder.check_result(path, force))?;
     let (model, folder) = args.folder.load(&args.model, force)?;
     let (model, flags) = (args.evaluations.apply(model)?, &args.sampling);
-    let sample = Sample::new()
+    let mut sample = Sample::new()
         .sampler(flags.sampler)
         .step_size(flags.step_size)
         .block_size(flags.block_size)
@@ -121,10 +137,45 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         .max_evaluations(args.evaluations.max_evaluations)
         .time_limit(flags.time_limit)
         .starts(flags.start.as_ref().map(|path| model.read_state(path)).transpose()?)
-        .folder(folder.map(|folder| folder.thin(args.thin)));
+        .folder(folder.map(|folder| folder.thin(args.thin)))
+        .log_z(args.questions.log_z);
+    for list in &args.questions.joint {
+        let variables = fix::variables(&model, list);
+        sample =
+            sample.joint(variables.map_err(|cause| usage(format!("--joint {list}: {cause}")))?);
+    }
+    if let Some(path) = &args.questions.cases {
+        return answer_cases(&args, sample, &model, (path, sheet.as_deref()));
+    }
     args.results.write(
         &args.runtime.attempt(|runtime| sample.runtime(args.memory.apply(runtime)).run(&model))?,
     )
+}
+
+fn answer_cases(
+    args: &Args,
+    sample: Sample,
+    model: &Model,
+    (path, sheet): (&Path, Option<&str>),
+) -> anyhow::Result<()> {
+    let written = args.runtime.run(|runtime| {
+        let (inference, out) =
+            (sample.runtime(args.memory.apply(runtime)).inference(model)?, io::stdout().lock());
+        let out = io::BufWriter::new(out);
+        let written = match args.results.json {
+            true => inference.write_json(path, sheet, out),
+            false => inference.write_csv(path, sheet, out),
+        };
+        // A reader that has seen enough closes the pipe.
+        let is_closed = |error: &newton_std::Error| {
+            let cause = std::error::Error::source(error)
+                .and_then(|cause| cause.downcast_ref::<io::Error>());
+            cause.is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
+        };
+        if written.as_ref().is_err_and(is_closed) { Ok(Vec::new()) } else { written }
+    })?;
+    output::warn(&Vec::from_iter(written.into_iter().map(|warning| warning.message)));
+    Ok(())
 }
 
 impl ResultArgs {
@@ -141,86 +192,11 @@ impl ResultArgs {
         let written = self.mar.iter().try_for_each(|path| self.report.write_file(path, marginals));
         let written = written.and(self.report.write(|| Report::of_estimates(estimates)));
         let printed = output::print(|out| {
-            if self.json { estimates.write_json(out) } else { table(out, estimates) }
+            if self.json { estimates.write_json(out) } else { estimates::table(out, estimates) }
         });
         if !self.json {
             output::note(format_args!("{:.3} s", estimates.seconds));
         }
         outcome.close(estimates.typed_warnings(), written.and(printed))
     }
-}
-
-fn table(out: &mut dyn Write, estimates: &Estimates) -> io::Result<()> {
-    let model = estimates.model();
-    writeln!(out, "{}", output::describe(model))?;
-    writeln!(out, "{}", method(estimates))?;
-    estimates.series.iter().try_for_each(|fit| writeln!(out, "fitted series: {fit}"))?;
-    writeln!(out)?;
-    if sites::has_sites(model) {
-        sites::likeliest(out, estimates, ROWS)?;
-    } else {
-        marginals(out, estimates)?;
-    }
-    if model.variables() > ROWS {
-        writeln!(out, "... and {} more; --json or --mar gives them all", model.variables() - ROWS)?;
-    }
-    if let Some(log_z) = estimates.log_z {
-        return writeln!(out, "\nexact: {}", levels::constant(model, log_z));
-    }
-    let (acceptance, changed) =
-        (figure(estimates.acceptance, 3), figure(estimates.changed_per_step, 2));
-    writeln!(out, "\nacceptance {acceptance}, {changed} variables changed a step")?;
-    let [least, median, of_log_density] =
-        [estimates.ess.min, estimates.ess.median, estimates.ess.log_density]
-            .map(|ess| figure(ess, 0));
-    writeln!(out, "effective draws: least {least}, median {median}, log density {of_log_density}")?;
-    let (rhat, error) = (figure(estimates.max_rhat, 4), figure(estimates.max_standard_error, 4));
-    let verdict = match (estimates.verdict, estimates.converged) {
-        (Convergence::Biased, true) => "BIASED, though its chains agree",
-        (Convergence::Biased, false) => "BIASED and NOT CONVERGED",
-        (_, true) => "converged",
-        (_, false) => "NOT CONVERGED",
-    };
-    writeln!(out, "{verdict}: largest R-hat {rhat}, largest standard error {error}")
-}
-
-fn marginals(out: &mut dyn Write, estimates: &Estimates) -> io::Result<()> {
-    let model = estimates.model();
-    let names: Vec<_> =
-        (0..model.variables().min(ROWS)).map(|i| output::printable(&model.name(i))).collect();
-    let width = names.iter().map(|name| name.chars().count()).fold("variable".len(), usize::max);
-    let which = if model.level_names(0).is_some() { "each level" } else { "level 0, 1, ..." };
-    writeln!(out, "{:width$}  {:>6}  probability of {which}", "variable", "error")?;
-    for (variable, (name, marginal)) in names.iter().zip(estimates.marginals()).enumerate() {
-        let errors =
-            (0..marginal.len()).filter_map(|level| estimates.standard_error(variable, level));
-        let error = match errors.reduce(f64::max) {
-            _ if model.fixed(variable).is_some() => "fixed".into(),
-            error => figure(error, 4),
-        };
-        let probabilities = levels::marginal(model, variable, marginal);
-        writeln!(out, "{name:width$}  {error:>6}  {probabilities}")?;
-    }
-    Ok(())
-}
-
-/// The sampler and its settings, which for `auto` is what it chose.
-fn method(estimates: &Estimates) -> String {
-    let mut parts = vec![format!("sampler: {}", estimates.sampler)];
-    parts.extend(
-        estimates
-            .step_size
-            .map(|size| format!("step size {}", output::number((size * 1e4).round() / 1e4))),
-    );
-    parts.extend(estimates.block_size.map(|size| format!("blocks of {size}")));
-    if estimates.temperatures > 1 {
-        parts.push(format!("tempered over {} rungs", estimates.temperatures));
-    }
-    if estimates.steps > 0 {
-        parts.push(format!(
-            "{} x {} steps after {} of warm-up",
-            estimates.chains, estimates.steps, estimates.warmup
-        ));
-    }
-    parts.join(", ")
 }

@@ -10,6 +10,7 @@ array([1, 0], dtype=uint8)
 
 from ._chain import Chain
 from ._estimates import Estimates
+from ._infer import infer
 from ._model import Model
 from ._native import VERSION as __version__
 from ._optimum import Optimum
@@ -28,6 +29,7 @@ __all__ = [
     "Retrieval",
     "Summary",
     "__version__",
+    "infer",
     "locate",
     "optimize",
     "retrieve",

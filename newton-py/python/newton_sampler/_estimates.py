@@ -1,7 +1,8 @@
 """What a sampling run found."""
 
 import json
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from types import MappingProxyType
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -9,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._result import Record, Result, columns
+from ._result import Record, Result, columns, printable
+from ._statistics import Measure, of_draws
 from ._variables import Variables
 
 _PRINTED_ROWS = 20
@@ -32,6 +34,10 @@ class Estimates(Result):
         log_densities: Those of the draws, by chain and draw.
         ess: Effective sample sizes: the `min` and `median` over levels, and the `log_density`'s.
         series: The `order`, `terms` and `error` of the fitted series, if the chains moved on one.
+        log_z_estimate: The `value` and `standard_error` of log Z, if it is exact or was asked for.
+            It can be trusted if the run has converged.
+        joints: For each, its `variables`, and its `probabilities` with their `standard_errors`.
+        statistics: For each name, its `mean`, `standard_error`, `ess` and `rhat` over every draw.
     """
 
     verdict: Literal["exact", "converged", "not_converged", "biased"]
@@ -40,6 +46,10 @@ class Estimates(Result):
     variables: list[Hashable]
     level_names: list[list[str]] | None
     log_z: float | None
+    log_z_estimate: Record | None = None
+    joints: Sequence[Record] = ()
+    statistics: Mapping[str, Any] = MappingProxyType({})
+    _drawn_statistics: Mapping[str, Any] = MappingProxyType({})
     ess: Record
     max_rhat: float | None
     max_standard_error: float | None
@@ -57,7 +67,7 @@ class Estimates(Result):
     changed_per_step: float | None
 
     def __init__(
-        self, answer: _native.Answer, variables: Variables, draw: Callable[[], _native.Answer]
+        self, answer: _native.Answer, variables: Variables, draw: Callable[[], _native.Answer], measures: list[Measure]
     ) -> None:
         super().__init__(answer)
         self._variables = variables
@@ -72,6 +82,9 @@ class Estimates(Result):
             self._draw = draw
         else:
             self._keep_draws(answer)
+            self._drawn_statistics = of_draws(measures, self.draws)
+        averages = self.statistics
+        self.statistics = {one.name: one.summary(averages[one.name]) for one in measures if one.name in averages}
 
     if not TYPE_CHECKING:
 
@@ -106,6 +119,20 @@ class Estimates(Result):
         """The probability of each level of the variable called `name`."""
         return self.marginals[self._variables.find(name)]
 
+    def joint(self, *names: Hashable) -> NDArray[np.float64]:
+        """The distribution of some variables, with an axis for each, in the order given.
+
+        They must all be in one of the `joints` that `sample` was asked for.
+        """
+        wanted = [self._variables.find(name) for name in names]
+        for joint in self.joints:
+            places = [self._variables.find(name) for name in joint.variables]
+            if len(set(wanted) & set(places)) == len(wanted):
+                table = np.reshape(joint.probabilities, [self._variables.levels[i] for i in places])
+                axes = [places.index(place) for place in wanted]
+                return np.array(np.einsum(table, range(len(places)), axes), np.float64)
+        raise ValueError(f"no such joint was asked for; give sample joints=[{names!r}]")
+
     def to_frame(self) -> Any:
         """A pandas DataFrame of `variable`, `level`, `probability` and `standard_error`."""
         import pandas
@@ -124,7 +151,8 @@ class Estimates(Result):
 
         `x` holds levels, from 0. If they stand for other numbers, `posterior["values"]` has those,
         with NaN for a name that is no number. `constant_data["level_names"]` says what each level
-        is called, if levels have names.
+        is called, if levels have names. Each statistic is in `posterior` under its name, with `_`
+        added if that is taken.
 
         It is an `InferenceData` under ArviZ 0.x, and a `DataTree` from 1.0 on.
         """
@@ -143,6 +171,10 @@ class Estimates(Result):
             groups["constant_data"] = {"level_names": names}
             if (np.isfinite(numbers) & (numbers != coords["level"])).any():
                 groups["posterior"]["values"] = numbers[np.arange(len(numbers)), self.draws]
+        for name, values in self._drawn_statistics.items():
+            while name in {"chain", "draw", *coords, *dims, *groups["posterior"]}:
+                name += "_"
+            groups["posterior"][name] = values
         axes = {"coords": coords, "dims": dims}
         if arviz.__version__.startswith("0."):
             return arviz.from_dict(**groups, **axes)
@@ -163,7 +195,17 @@ class Estimates(Result):
             levels = zip(self._variables.names_of_levels(place), self.marginals[place], strict=True)
             rows.append((name, "  ".join(f"{level}: {chance:.3f}" for level, chance in levels)))
         lines = [self._headline(), *columns(rows, len(self.variables) - _PRINTED_ROWS)]
-        return "\n".join(lines + self._warning_lines())
+        return "\n".join(lines + self._further_lines() + self._warning_lines())
+
+    def _further_lines(self) -> list[str]:
+        estimates = [(name, one.mean, one.standard_error) for name, one in self.statistics.items()]
+        if self.log_z is None and self.log_z_estimate is not None:
+            estimates.append(("log Z", self.log_z_estimate.value, self.log_z_estimate.standard_error))
+        return [
+            f"{printable(name)}: {mean:.6g}, standard error {np.nan if error is None else error:.2g}"
+            for name, mean, error in estimates
+            if np.ndim(mean) == 0
+        ]
 
     def _headline(self) -> str:
         if self.verdict == "exact":

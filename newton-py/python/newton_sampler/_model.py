@@ -45,6 +45,7 @@ class Model:
         minimize: bool = False,
         *,
         permutation: bool = False,
+        exchangeable: bool = False,
         executor: Executor | None = None,
         workers: int | None = None,
     ) -> Model:
@@ -62,6 +63,8 @@ class Model:
                 forbids a state.
             permutation: If true, the variables have as many levels as there are of them, and take
                 each once.
+            exchangeable: If true, the levels are labels, as of clusters. A run's verdict is then
+                about which variables share one, and every marginal is uniform.
             executor: Makes the calls, several at once.
             workers: How many calls to keep under way; by default the executor's own number.
         """
@@ -78,6 +81,8 @@ class Model:
         recipe = Recipe.begin("from_function", scorer, described.levels, bool(minimize), at_once)
         if permutation:
             recipe = recipe.then("with_permutation")
+        if exchangeable:
+            recipe = recipe.then("with_exchangeable")
         if minimize:
             recipe = recipe.then("with_sense", True)
         return Model(recipe.named(described), described)
@@ -194,7 +199,8 @@ class Model:
         )
 
     def _given(
-        self, evidence: Mapping[Any, Any] | None, beta: float | None, count: int | None = None
+        self, evidence: Mapping[Any, Any] | None, beta: float | None, count: int | None = None,
+        likelihoods: Mapping[Any, Any] | None = None,
     ) -> Model:
         recipe = self._recipe
         if count is not None:
@@ -203,6 +209,11 @@ class Model:
             recipe = recipe.then("with_fixed", self._variables.assignments(evidence, "evidence"))
         if beta is not None:
             recipe = recipe.then("with_beta", beta)
+        if likelihoods is not None and not hasattr(likelihoods, "items"):
+            raise TypeError(f"likelihoods must map variables to weights, not {likelihoods!r}")
+        for name, weights in () if likelihoods is None else likelihoods.items():
+            place = self._variables.find(name)
+            recipe = recipe.then("with_likelihood", place, self._variables.weights(place, weights))
         return Model(recipe, self._variables)
 
     @property

@@ -1,7 +1,7 @@
 """`sample` and `optimize`."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -13,6 +13,7 @@ from ._estimates import Estimates
 from ._model import Model, checked
 from ._optimum import Optimum
 from ._outcome import answer, watch
+from ._statistics import Statistics, measures
 from ._variables import State
 from ._warnings import warn
 
@@ -23,6 +24,10 @@ def sample(
     model: Model,
     *,
     evidence: Mapping[Any, Any] | None = None,
+    likelihoods: Mapping[Any, Any] | None = None,
+    joints: Iterable[Iterable[Hashable]] | None = None,
+    statistics: Statistics | None = None,
+    log_z: bool = False,
     time_limit: float | None = None,
     steps: int | None = None,
     max_evaluations: int | None = None,
@@ -57,7 +62,13 @@ def sample(
 
     Args:
         model: What to sample.
-        evidence: Levels to hold variables at, by name or number.
+        evidence: Levels to hold variables at, by name or number. `None` or NaN is unobserved.
+        likelihoods: Soft evidence: for some variables, a weight for each level, by which its
+            probability is multiplied.
+        joints: Tuples of a few variables, whose distributions `Estimates.joint` is to give.
+        statistics: Functions to average over every draw, by name. Each takes a batch of states,
+            and gives a number or a row for each. They are called one at a time, from any thread.
+        log_z: Whether to estimate log Z where it is not exact.
         time_limit: The seconds to run for, tuning included.
         steps: The steps of each chain after warm-up. With them, a seed repeats its result.
         max_evaluations: The most states to score, tuning included. Alone, it too makes a seed
@@ -91,11 +102,15 @@ def sample(
     if start is not None:
         states: Any = start if np.ndim(start) == 2 else [start]  # type: ignore[arg-type]
         keywords["start"] = _states(states, given)
-    native = given._recipe.native
+    native, variables = given._recipe.native, given._variables
+    keywords["joints"] = [_places(joint, given) for joint in joints or ()]
+    all_measures = measures(statistics, len(variables.names))
+    keywords["statistics"] = [(measure.name, measure) for measure in all_measures]
     run = partial(_native.sample, native)
     exactly = {"sampler": "exact", "draws": True, "time_limit": None, "temperatures": None}
+    exactly |= {"joints": None}
     draw = partial(watch, run, keywords | exactly, lambda raw: raw)
-    wrap = partial(Estimates, variables=given._variables, draw=draw)
+    wrap = partial(Estimates, variables=variables, draw=draw, measures=all_measures)
     return answer(run, keywords, wrap, native.warnings())
 
 
@@ -103,6 +118,7 @@ def optimize(
     model: Model,
     *,
     evidence: Mapping[Any, Any] | None = None,
+    likelihoods: Mapping[Any, Any] | None = None,
     time_limit: float | None = None,
     steps: int | None = None,
     max_evaluations: int | None = None,
@@ -146,8 +162,8 @@ def optimize(
 
 def _take_model(keywords: dict[str, Any]) -> Model:
     """Removes the model from `keywords`, with the keywords that change it."""
-    model, *changes = (keywords.pop(name) for name in ("model", "evidence", "beta", "count"))
-    given, known = checked(model)._given(*changes), keywords.pop("known")
+    changes = [keywords.pop(name) for name in ("evidence", "beta", "count", "likelihoods")]
+    given, known = checked(keywords.pop("model"))._given(*changes), keywords.pop("known")
     if known is None:
         return given
     recipe, variables = given._recipe, given._variables
@@ -164,6 +180,12 @@ def _take_model(keywords: dict[str, Any]) -> Model:
     return Model(
         recipe.then("with_known", b"".join(map(bytes, states)), scores.tobytes()), variables
     )
+
+
+def _places(joint: Iterable[Hashable], model: Model) -> list[int]:
+    if isinstance(joint, str) or not isinstance(joint, Iterable):
+        raise TypeError(f'joints must be a list of tuples, like [("a", "b")]; found {joint!r}')
+    return [model._variables.find(name) for name in joint]
 
 
 def _states(rows: Any, model: Model) -> list[Any]:

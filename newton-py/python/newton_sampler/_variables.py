@@ -118,10 +118,24 @@ class Variables:
         )
 
     def assignments(self, levels: Mapping[Any, Any], name: str) -> list[tuple[int, int]]:
+        """Leaves out the variables whose level is missing, unless a level has that for its name."""
         if not hasattr(levels, "items"):
             raise TypeError(f"{name} must be a dict from variables to levels, not {levels!r}")
         places = [(self.find(variable), level) for variable, level in levels.items()]
-        return [(place, self.find_level(place, level)) for place, level in places]
+        return [(place, self.find_level(place, level)) for place, level in places if not self._is_unobserved(place, level)]
+
+    def _is_unobserved(self, place: int, level: Any) -> bool:
+        return is_missing(level) and not any(level is name for name in self.names_of_levels(place))
+
+    def weights(self, place: int, weights: Any) -> list[float]:
+        """One for each level in order, from a list or from a dict or Series by the levels."""
+        what = f"the likelihood of {self.names[place]!r}"
+        if not hasattr(weights, "items"):
+            return list(doubles(weights, what).ravel())
+        given = {self.find_level(place, level): weight for level, weight in weights.items()}
+        if len(given) < self.levels[place]:
+            raise ValueError(f"{what} needs a weight for {_some(self.names_of_levels(place))}")
+        return list(doubles([given[level] for level in range(self.levels[place])], what))
 
     def state(self, state: State) -> bytes:
         if isinstance(state, Mapping):
@@ -152,6 +166,13 @@ class Variables:
             name: self.names_of_levels(place)[level]
             for place, (name, level) in enumerate(zip(self.names, state, strict=True))
         }
+
+
+def is_missing(value: Any) -> bool:
+    """Whether it is `None`, NaN or one of pandas' marks for those."""
+    if isinstance(value, float | np.floating):
+        return math.isnan(value)
+    return value is None or type(value).__name__ in ("NAType", "NaTType")
 
 
 def _number(value: Any) -> float | None:

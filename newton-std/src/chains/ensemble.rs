@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::group::{Chain, Group, Sink, Snapshot};
+use super::group::{Chain, Group, Sink, Snapshot, Survey};
 use super::setup::Setup;
 use crate::engine::{self, Saved};
 use crate::stats::{Diagnostics, Record};
@@ -137,6 +137,15 @@ impl Chains {
     /// The state of each chain at the target temperature.
     pub(crate) fn states(&self) -> impl Iterator<Item = Vec<u8>> {
         self.groups.iter().flat_map(Group::states)
+    }
+
+    pub(crate) fn survey(&mut self, rung: usize) -> Result<Vec<Survey>> {
+        self.groups.iter_mut().flat_map(|group| group.survey(rung)).collect()
+    }
+
+    /// Brings the statistics up to date, as they must be before the records are read or saved.
+    pub(crate) fn flush(&mut self) -> Result<()> {
+        self.groups.iter_mut().try_for_each(Group::flush)
     }
 
     pub(crate) fn diagnostics(&self) -> Result<Diagnostics> {

@@ -6,11 +6,13 @@ use std::sync::Arc;
 use newton_core::internal::Random;
 use newton_core::{Step, Target};
 
+use super::crossing::Crossing;
+use super::observer::Observer;
 use super::setup::Setup;
 use super::sighting::Sighting;
 use super::tempering::{Ladder, Rungs};
 use crate::engine::{Engine, Saved};
-use crate::model::{Access, Evaluator};
+use crate::model::{Access, Evaluator, first_labelling};
 use crate::random::stream;
 use crate::starts::StartFinder;
 use crate::stats::Record;
@@ -54,6 +56,15 @@ pub(crate) struct Snapshot {
     pub random: Random,
 }
 
+/// What one chain shows at one step of the way to log Z.
+pub(crate) struct Survey {
+    /// For each rung before that one; see [`Ladder::log_ratios`].
+    pub log_ratios: Vec<[f64; 2]>,
+    /// The state and the log density of one rung.
+    pub state: Vec<u8>,
+    pub log_density: f64,
+}
+
 pub(crate) struct Group {
     pub engine: Box<dyn Engine>,
     pub chains: Vec<Chain>,
@@ -69,6 +80,10 @@ pub(crate) struct Group {
     sticky: Vec<usize>,
     /// Computes the log density of a draw afresh, if there are sinks and the engine's is a sum.
     scorer: Option<Evaluator>,
+    /// Whether a state is the same under other labels.
+    has_labels: bool,
+    observer: Option<Observer>,
+    crossing: Option<Crossing>,
 }
 
 impl Group {
@@ -96,6 +111,9 @@ impl Group {
             sightings: plan.sightings.clone(),
             sticky: (0..plan.sightings.len()).filter(is_sticky).collect(),
             scorer: None,
+            has_labels: setup.model.is_exchangeable(),
+            observer: Observer::new(setup),
+            crossing: Crossing::new(setup),
         })
     }
 
@@ -148,11 +166,51 @@ impl Group {
             for place in 0..self.chains.len() {
                 self.note(place, step >= warmup)?;
             }
+            if step >= warmup {
+                self.answer(taken - warmup)?;
+            }
             if self.rungs.betas.len() > 1 {
                 self.swap(step)?;
             }
         }
         Ok(())
+    }
+
+    /// Adds a step to the chains' sums for what is asked beside the marginals.
+    fn answer(&mut self, recorded: u64) -> Result<()> {
+        if let Some(observer) = &mut self.observer {
+            for (place, (chain, &cold)) in self.chains.iter_mut().zip(&self.cold).enumerate() {
+                observer.note(place, &self.engine.state(cold), &mut chain.record.answers);
+            }
+            if observer.is_due() {
+                self.flush()?;
+            }
+        }
+        let Some(crossing) = self.crossing.as_mut().filter(|one| one.is_due(recorded)) else {
+            return Ok(());
+        };
+        let chains = self.chains.iter_mut().map(|chain| (&mut chain.ladder, &mut chain.record));
+        crossing.note(&mut Vec::from_iter(chains), &self.rungs, &mut *self.engine)
+    }
+
+    /// Brings the statistics up to date.
+    pub(crate) fn flush(&mut self) -> Result<()> {
+        let Some(observer) = &mut self.observer else { return Ok(()) };
+        observer
+            .flush(&mut Vec::from_iter(self.chains.iter_mut().map(|one| &mut one.record.answers)))
+    }
+
+    pub(crate) fn survey(&mut self, rung: usize) -> impl Iterator<Item = Result<Survey>> {
+        let Self { chains, rungs, engine, .. } = self;
+        chains.iter().map(move |Chain { ladder, .. }| {
+            let log_ratios = (0..rung).map(|rung| ladder.log_ratios(rung, rungs, &mut **engine));
+            let (log_ratios, replica) = (log_ratios.collect::<Result<_>>()?, ladder.replicas[rung]);
+            Ok(Survey {
+                log_ratios,
+                state: engine.state(replica),
+                log_density: engine.log_density(replica),
+            })
+        })
     }
 
     fn swap(&mut self, step: u64) -> Result<()> {
@@ -185,8 +243,12 @@ impl Group {
         if record.steps % Record::BETWEEN_LOOKS == 0 {
             for &sticky in &self.sticky {
                 let Sighting { state, log_weight, .. } = &self.sightings[sticky];
+                let is_same = |own: Vec<u8>| {
+                    own == *state
+                        || self.has_labels && first_labelling(&own) == first_labelling(state)
+                };
                 let is_there = (step.log_density - log_weight).abs() < RECOGNITION
-                    && self.engine.state(cold) == *state;
+                    && is_same(self.engine.state(cold));
                 record.visits[sticky] += u64::from(is_there);
             }
         }

@@ -5,13 +5,15 @@ use std::sync::Arc;
 use newton_core::internal::Random;
 
 use super::caveats::Caveats;
+use super::questions::{Cells, Questions, watched_pairs};
 use super::sighting::Sighting;
 use super::tempering::Rungs;
+use crate::bridging::Bridge;
 use crate::engine::{Engine, Parts};
 use crate::kernels::KernelSpec;
 use crate::limits::SINGLE_PRECISION_BETAS;
 use crate::random::Purpose;
-use crate::stats::{Columns, Record};
+use crate::stats::{Answers, Averages, Columns, Moments, Record};
 use crate::{Reduced, Result, Runtime, SeriesFit};
 
 /// What the user and the pilot have decided. Nothing in it changes once the chains draw.
@@ -41,6 +43,10 @@ pub(crate) struct Plan {
     pub series: Option<SeriesFit>,
     /// The answer, if it is known without the chains.
     pub exact: Option<Arc<Exact>>,
+    /// Trial chains are asked none.
+    pub questions: Questions,
+    /// The way to log Z, if that is to be estimated.
+    pub bridge: Option<Arc<Bridge>>,
 }
 
 /// Where chains start.
@@ -64,6 +70,8 @@ pub(crate) struct Exact {
     pub marginals: Vec<Vec<f64>>,
     /// The logarithm of the sum of exp(β U) over all allowed states.
     pub log_z: f64,
+    /// All that were asked for, over their free variables, or none if that would take too long.
+    pub joints: Vec<Vec<f64>>,
 }
 
 impl Plan {
@@ -83,7 +91,15 @@ impl Plan {
             noise: None,
             series: None,
             exact: None,
+            questions: Questions::default(),
+            bridge: None,
         }
+    }
+
+    /// The joints that are to be counted in the draws.
+    pub(crate) fn drawn_joints(&self) -> &[Vec<usize>] {
+        let are_exact = self.exact.as_ref().is_some_and(|exact| !exact.joints.is_empty());
+        if are_exact { &[] } else { &self.questions.joints }
     }
 }
 
@@ -111,7 +127,7 @@ impl Setup {
         Parts { model, spec, isa: runtime.isa(), randoms, rungs, columns: Some(columns) }.build()
     }
 
-    pub(super) fn rungs(&self) -> Rungs {
+    pub(crate) fn rungs(&self) -> Rungs {
         // On a hotter rung a kernel would pay a cost that it had cut down to fit single precision, and
         // a swap the whole cost. Lanes scale their weights instead.
         let least =
@@ -127,7 +143,36 @@ impl Setup {
     pub(super) fn record(&self) -> Record {
         let conditionals = self.plan.spec.averages_conditionals(&self.model);
         let visits = vec![0; self.plan.sightings.len()];
-        Record { visits, ..Record::new(self.columns.width(), self.plan.chains, conditionals) }
+        let answers = self.answers();
+        Record {
+            visits,
+            answers,
+            ..Record::new(self.columns.width(), self.plan.chains, conditionals)
+        }
+    }
+
+    fn answers(&self) -> Answers {
+        let (Self { model, plan, .. }, averages) =
+            (self, |width| Averages::new(width, self.plan.chains));
+        let cells = plan.drawn_joints().iter().map(|joint| Cells::new(joint, model).count());
+        Answers {
+            sharing: averages(self.watched_pairs().len()),
+            joints: cells.map(averages).collect(),
+            statistics: vec![Moments::default(); plan.questions.statistics.len()],
+            spans: averages(plan.bridge.as_ref().map_or(0, |bridge| 2 * bridge.offsets.len())),
+        }
+    }
+
+    /// None unless the levels are labels.
+    pub(crate) fn watched_pairs(&self) -> Vec<[usize; 2]> {
+        watched_pairs(if self.model.is_exchangeable() { self.model.variables() } else { 0 })
+    }
+
+    /// Whether the draws answer anything that exact marginals do not.
+    pub(crate) fn asks_of_draws(&self) -> bool {
+        self.model.is_exchangeable()
+            || !self.plan.questions.statistics.is_empty()
+            || !self.plan.drawn_joints().is_empty()
     }
 
     /// The steps between two fresh sums of the log density.

@@ -42,6 +42,21 @@ impl Ladder {
         Ok(())
     }
 
+    /// The log density of a `rung` less that of the next, at the state of each.
+    pub(crate) fn log_ratios(
+        &self,
+        rung: usize,
+        rungs: &Rungs,
+        engine: &mut dyn Engine,
+    ) -> Result<[f64; 2]> {
+        let (cold, hot) = (self.replicas[rung], self.replicas[rung + 1]);
+        let [at_cold, at_hot] = [cold, hot].map(|replica| {
+            (rungs.betas[rung] - rungs.betas[rung + 1]) * engine.log_density(replica)
+        });
+        let is_forbidden = rungs.soft && rung == 0 && !engine.is_allowed(hot)?;
+        Ok([at_cold, if is_forbidden { f64::NEG_INFINITY } else { at_hot }])
+    }
+
     /// Swaps neighbours with probability min(1, exp((βᵢ − βᵢ₊₁)(Uᵢ₊₁ − Uᵢ))).
     pub(crate) fn swap(&mut self, step: u64, rungs: &Rungs, engine: &mut dyn Engine) -> Result<()> {
         for rung in ((step % 2) as usize..self.rejections.len()).step_by(2) {

@@ -57,6 +57,19 @@ impl Constraint {
         }
     }
 
+    /// A `variable` of so many `levels` is at one of those that are `open`.
+    pub(crate) fn among(variable: usize, levels: usize, open: &[u8], name: String) -> Self {
+        let is_closed = |level: usize| f64::from(!open.contains(&(level as u8)));
+        // A table is 0 at level 0.
+        let table = (0..levels).map(|level| is_closed(level) - is_closed(0)).collect();
+        let sum = 0.0 - is_closed(0);
+        Self {
+            tables: vec![(variable as u32, table)],
+            name: Some(name.into()),
+            ..Self::new(vec![(variable as u32, 1.0)], sum..=sum)
+        }
+    }
+
     /// Exactly `count` of all the binary `variables` are 1.
     pub(crate) fn count(variables: usize, count: usize) -> Self {
         let terms = (0..variables as u32).map(|variable| (variable, 1.0)).collect();

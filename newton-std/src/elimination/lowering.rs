@@ -22,15 +22,10 @@ pub(crate) fn has_tables(model: &Reduced) -> bool {
 /// The entries of all those tables, and of the constraints that become tables.
 pub(super) fn table_entries(model: &Reduced) -> f64 {
     let pairs = |entries: usize, levels: f64| entries as f64 / 2.0 * levels * levels;
-    let levels = |variable: usize| model.shape().levels(variable);
     let own = match model.structure() {
         Structure::Pairwise(tables) => pairs(tables.rows.entries(), 2.0),
         Structure::Potts(tables) => pairs(tables.rows.entries(), tables.levels.into()),
-        Structure::Integers(tables) => {
-            // Each variable also has a linear table and a square one.
-            let rows = |i| 2 + tables.rows.earlier(i).map(|(j, _)| levels(j)).sum::<usize>();
-            (0..model.variables()).map(|i| (levels(i) * rows(i)) as f64).sum()
-        }
+        Structure::Integers(tables) => tables.entries() as f64,
         Structure::Factors(tables) => tables.graph.entries.len() as f64,
         Structure::Facility(_) | Structure::Opaque(_) => 0.0,
     };
@@ -58,6 +53,16 @@ pub(super) fn check_room(model: &Reduced, bytes: f64) -> Result<(), Refusal> {
 
 /// The model's tables, shrunk. A negative `beta` negates them, and leaves its size to be applied.
 pub(super) fn reduce(model: &Reduced, beta: f64, bytes: f64) -> Result<Arc<Reduction>, Refusal> {
+    reduce_given(model, beta, &[], bytes)
+}
+
+/// The same, with some variables at the levels that `evidence` gives.
+pub(super) fn reduce_given(
+    model: &Reduced,
+    beta: f64,
+    evidence: &[(usize, u8)],
+    bytes: f64,
+) -> Result<Arc<Reduction>, Refusal> {
     check_room(model, bytes)?;
     let network = network(model.structure(), if beta < 0.0 { -1.0 } else { 1.0 });
     let mut network = network.ok_or(Refusal::NoTables)?;
@@ -67,7 +72,7 @@ pub(super) fn reduce(model: &Reduced, beta: f64, bytes: f64) -> Result<Arc<Reduc
     if !(beta * extent.sum::<f64>()).is_finite() {
         return Err(Refusal::Imprecise);
     }
-    let mut reduction = Reduction::new(&network, &[]).ok_or(Refusal::Impossible)?;
+    let mut reduction = Reduction::new(&network, evidence).ok_or(Refusal::Impossible)?;
     reduction.remainder = model.magnitudes().remainder;
     Ok(Arc::new(reduction))
 }
@@ -97,16 +102,9 @@ fn add_constraint(network: &mut Network, constraint: &Constraint) {
 
 fn of_integers(tables: &IntegerTables, sign: f64) -> Network {
     let mut network = Network::new(tables.levels.clone());
-    let values = |variable: usize| (0..tables.levels[variable]).map(f64::from);
-    network.add([], [sign * tables.constant]);
-    for (i, (linear, square)) in tables.linear.iter().zip(&tables.squares).enumerate() {
-        network.add([i], values(i).map(|x| sign * linear * x));
-        network.add([i], values(i).map(|x| sign * square * x * x));
-        for (j, weight) in tables.rows.earlier(i) {
-            let products = values(i).flat_map(|x| values(j).map(move |y| x * y));
-            network.add([i, j], products.map(|product| sign * weight * product));
-        }
-    }
+    tables.for_each_table(|scope, table| {
+        network.add(scope.iter().copied(), table.into_iter().map(|entry| sign * entry));
+    });
     network
 }
 

@@ -12,12 +12,14 @@
 
 mod arithmetic;
 mod block;
+mod cases;
 mod chaining;
 mod conflict;
 mod descent;
 mod exact;
 mod graph;
 mod greedy;
+mod joint;
 mod lowering;
 mod narrow;
 mod network;
@@ -36,6 +38,7 @@ mod tree;
 mod tuning;
 
 pub(crate) use block::Builder;
+pub(crate) use cases::{CaseTree, Sum, WIDTH, Workspace};
 pub(crate) use conflict::name_conflict;
 pub(crate) use exact::Eliminated;
 pub(crate) use lowering::has_tables;

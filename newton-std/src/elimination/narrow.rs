@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::chaining::{chained, chained_terms};
-use super::lowering::{self, has_tables, reduce};
+use super::lowering::{self, has_tables, reduce, reduce_given};
 use super::order::{Room, find_order, probe};
 use super::reduction::Reduction;
 use super::refusal::Refusal;
@@ -25,6 +25,11 @@ const TERM_OVERHEAD: f64 = 2000.0;
 /// From this many variables on, it pays to look at a part of any model before reading it all, and
 /// a pool of blocks takes seconds to build.
 const LARGE: usize = 30_000;
+
+/// Roughly what one core takes to eliminate so many `variables`, whose cliques have this `size` in all.
+pub(super) fn seconds_of(size: f64, variables: usize) -> f64 {
+    (size + VARIABLE_OVERHEAD * variables as f64) / ENTRIES_PER_SECOND
+}
 
 /// Whether `auto` should consider a pool of blocks for the model.
 pub(crate) fn suits_blocks(model: &Reduced, runtime: &Runtime) -> bool {
@@ -89,15 +94,27 @@ impl Narrow {
         Ok(Self { tree, reduction })
     }
 
-    /// With the order that [`Eliminated::order`](super::Eliminated::order) gave.
-    pub(crate) fn revive(
+    /// The variables in the order of their elimination.
+    pub(crate) fn order(&self) -> Vec<u32> {
+        self.reduction.expand_order(self.tree.order().into_iter().map(|variable| variable as usize))
+    }
+
+    /// The most memory that its tables take at once.
+    pub(crate) fn bytes(&self) -> f64 {
+        self.tree.bytes
+    }
+
+    /// With the order that [`Eliminated::order`](super::Eliminated::order) gave, and with some variables at
+    /// the levels that `evidence` gives.
+    pub(crate) fn given(
         model: &Reduced,
         beta: f64,
         order: &[u32],
+        evidence: &[(usize, u8)],
         budget: Budget,
     ) -> Result<Self, Refusal> {
         let room = Room::of_memory(budget.runtime.table_bytes());
-        let reduction = reduce(model, beta, room.bytes)?;
+        let reduction = reduce_given(model, beta, evidence, room.bytes)?;
         // Any variables that it lacks come last.
         let all = order.iter().copied().chain(0..model.variables() as u32);
         let order = reduction.contract_order(&Vec::from_iter(all));

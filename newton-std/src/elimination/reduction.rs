@@ -72,6 +72,16 @@ impl Reduction {
         (original, &self.kept[original])
     }
 
+    /// The number of an `original` variable, unless it is left with one level, and the levels that it keeps.
+    pub(super) fn find(&self, original: usize) -> (Option<usize>, &[u8]) {
+        (self.originals.binary_search(&original).ok(), &self.kept[original])
+    }
+
+    /// How many levels each variable that has a choice keeps.
+    pub(crate) fn kept_levels(&self) -> &[u16] {
+        self.network.levels()
+    }
+
     /// The original variables that are left with one level.
     pub(super) fn held(&self) -> impl Iterator<Item = (usize, u8)> {
         self.kept.iter().enumerate().filter(|one| one.1.len() == 1).map(|(v, kept)| (v, kept[0]))
@@ -115,16 +125,22 @@ impl Reduction {
 
     /// Turns the distributions of the reduced variables into those of the original ones.
     pub(super) fn expand_marginals(&self, reduced: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
-        let mut reduced = reduced.into_iter();
-        let expand = |(kept, &levels): (&Vec<u8>, &u16)| {
-            let probabilities = if kept.len() > 1 { reduced.next() } else { Some(vec![1.0]) };
-            let mut marginal = vec![0.0; levels.into()];
-            for (&level, probability) in kept.iter().zip(probabilities.into_iter().flatten()) {
-                marginal[usize::from(level)] = probability;
+        let mut all = self.expand_levels(reduced.into_iter().flatten()).into_iter();
+        self.levels.iter().map(|&levels| all.by_ref().take(levels.into()).collect()).collect()
+    }
+
+    /// The same for distributions that stand end to end.
+    pub(super) fn expand_levels(&self, mut reduced: impl Iterator<Item = f64>) -> Vec<f64> {
+        let (mut all, mut first) =
+            (vec![0.0; self.levels.iter().map(|&n| usize::from(n)).sum()], 0);
+        for (kept, &levels) in self.kept.iter().zip(&self.levels) {
+            for &level in kept {
+                let probability = if kept.len() > 1 { reduced.next() } else { Some(1.0) };
+                all[first + usize::from(level)] = probability.unwrap_or(0.0);
             }
-            marginal
-        };
-        self.kept.iter().zip(&self.levels).map(expand).collect()
+            first += usize::from(levels);
+        }
+        all
     }
 }
 

@@ -10,12 +10,13 @@ use super::settings::share;
 use super::stored::{
     self, Additions, Checkpoint, Extent, Generator, Identity, Outline, StoredChain,
 };
+use super::stored_answers;
 use super::stored_moves::Learnt;
-use crate::chains::{Caveats, Chains, CommonStart, Exact, Plan, Setup, Sighting, Snapshot, Trap};
+use crate::chains::{Caveats, CommonStart, Exact, Plan, Setup, Sighting, Snapshot, Trap};
 use crate::engine::Saved;
 use crate::kernels::KernelSpec;
 use crate::plan::StoredScheme;
-use crate::stats::{Batches, Columns, Record};
+use crate::stats::{Answers, Batches, Columns, Record};
 use crate::{Result, Sampler};
 
 const ENCODINGS: [Encoding; 3] = [Encoding::OneHot, Encoding::Multilinear, Encoding::Ordinal];
@@ -85,8 +86,11 @@ impl stored::Plan {
 }
 
 impl Additions {
-    pub(super) fn of(chains: &Chains, level_names: Option<Vec<Vec<String>>>) -> Self {
-        let plan = &chains.setup.plan;
+    pub(super) fn of(
+        plan: &Plan,
+        visits: Vec<Vec<u64>>,
+        level_names: Option<Vec<Vec<String>>>,
+    ) -> Self {
         let sighting = |one: &Sighting| stored::Sighting {
             state: one.state.clone(),
             log_weight: one.log_weight,
@@ -98,7 +102,7 @@ impl Additions {
         Self {
             in_lanes: plan.spec.is_in_lanes(),
             sightings: plan.sightings.iter().map(sighting).collect(),
-            visits: chains.each().map(|chain| chain.record.visits.clone()).collect(),
+            visits,
             noise: plan.noise,
             exact: plan.exact.as_ref().map(|exact| (exact.marginals.clone(), exact.log_z)),
             level_names,
@@ -129,15 +133,9 @@ impl StoredChain {
     pub(super) fn of(snapshot: Snapshot, file: Extent) -> Self {
         let Snapshot { record, tallies, replicas, random } = snapshot;
         let Record { totals, moved, counts, conditionals, log_density, origin, sums, .. } = record;
-        let replica = |Saved { state, log_density, random, extra }| stored::Replica {
-            state,
-            log_density,
-            generator: Generator::of(random),
-            extra,
-        };
         Self {
             file,
-            replicas: replicas.into_iter().map(replica).collect(),
+            replicas: replicas.into_iter().map(stored::Replica::of).collect(),
             swaps: Generator::of(random),
             totals: [totals.proposals, totals.accepted, totals.changed, totals.evaluations],
             moved,
@@ -151,7 +149,7 @@ impl StoredChain {
     }
 
     /// The chain after `steps` recorded steps.
-    fn revive(self, steps: u64, visits: Vec<u64>) -> Snapshot {
+    fn revive(self, steps: u64, visits: Vec<u64>, answers: Answers) -> Snapshot {
         let (mut totals, width) = (Step::default(), self.tallies.len() / 2);
         [totals.proposals, totals.accepted, totals.changed, totals.evaluations] = self.totals;
         let record = Record {
@@ -164,14 +162,9 @@ impl StoredChain {
             steps,
             sums: self.sums,
             visits,
+            answers,
         };
-        let saved = |stored::Replica { state, log_density, generator, extra }| Saved {
-            state,
-            log_density,
-            random: generator.revive(),
-            extra,
-        };
-        let replicas = self.replicas.into_iter().map(saved).collect();
+        let replicas = self.replicas.into_iter().map(stored::Replica::revive).collect();
         Snapshot { record, tallies: self.tallies, replicas, random: self.swaps.revive() }
     }
 
@@ -199,6 +192,17 @@ impl StoredChain {
             && self.totals.iter().all(|&total| total < MOST_COUNT >> 8)
             && (1..MOST_COUNT).contains(&self.file.interval)
             && self.file.rows < MOST_COUNT
+    }
+}
+
+impl stored::Replica {
+    pub(super) fn of(Saved { state, log_density, random, extra }: Saved) -> Self {
+        Self { state, log_density, generator: Generator::of(random), extra }
+    }
+
+    pub(super) fn revive(self) -> Saved {
+        let Self { state, log_density, generator, extra } = self;
+        Saved { state, log_density, random: generator.revive(), extra }
     }
 }
 
@@ -239,14 +243,18 @@ impl stored::Batches {
 }
 
 impl Outline {
-    /// The levels of the variables that are neither fixed nor of one level.
-    fn free_levels(&self) -> Option<Vec<u16>> {
+    /// The levels of each variable, or 1 if it is fixed.
+    fn open_levels(&self) -> Option<Vec<u16>> {
         let mut levels = self.levels.clone();
         for &(variable, level) in &self.fixed {
             *levels.get_mut(variable as usize).filter(|levels| u16::from(level) < **levels)? = 1;
         }
-        levels.retain(|&levels| levels > 1);
         Some(levels)
+    }
+
+    /// Those of the variables that have a choice.
+    fn free_levels(&self) -> Option<Vec<u16>> {
+        Some(self.open_levels()?.into_iter().filter(|&levels| levels > 1).collect())
     }
 
     pub(super) fn is_sound(&self) -> bool {
@@ -260,7 +268,8 @@ impl Outline {
 
 impl Checkpoint {
     pub(super) fn encode(&self) -> Result<Vec<u8>> {
-        RunKind::SAMPLING.seal(&(self, &self.additions, &self.caveats, &self.learnt))
+        let Self { additions, caveats, learnt, questions, answers, .. } = self;
+        RunKind::SAMPLING.seal(&((self, additions, caveats, learnt), questions, answers))
     }
 
     /// The plan, whose scheme has yet to get its tables.
@@ -293,7 +302,10 @@ impl Checkpoint {
             is_sticky: one.is_sticky,
             has_forbidden_neighbour: one.has_forbidden_neighbour,
         };
-        let exact = additions.exact.clone().map(|(marginals, log_z)| Exact { marginals, log_z });
+        let ((questions, bridge), joints) =
+            (self.questions.revive(), self.questions.exact_joints.clone());
+        let exact =
+            additions.exact.clone().map(|(marginals, log_z)| Exact { marginals, log_z, joints });
         let plan = Plan {
             chains: stored.chains as usize,
             ladder: stored.ladder.clone(),
@@ -305,6 +317,8 @@ impl Checkpoint {
             noise: additions.noise,
             series: self.learnt.fit(),
             exact: exact.map(Arc::new),
+            questions,
+            bridge,
             ..Plan::new(spec)
         };
         Ok((plan, scheme))
@@ -312,9 +326,36 @@ impl Checkpoint {
 
     pub(super) fn into_snapshots(self) -> impl Iterator<Item = Snapshot> {
         let (steps, mut visits) = (self.recorded(), self.additions.visits.into_iter());
-        self.chains
-            .into_iter()
-            .map(move |chain| chain.revive(steps, visits.next().unwrap_or_default()))
+        let mut answers = self.answers.into_iter().map(stored_answers::Answers::revive);
+        self.chains.into_iter().map(move |chain| {
+            chain.revive(
+                steps,
+                visits.next().unwrap_or_default(),
+                answers.next().unwrap_or_default(),
+            )
+        })
+    }
+
+    /// Whether all but its chains fit together.
+    pub(super) fn has_sound_plan(&self) -> bool {
+        let Some(levels) = self.outline.free_levels() else { return false };
+        let shape = Shape::mixed(&levels);
+        self.outline.is_sound()
+            && self.plan.is_sound()
+            && self.additions.is_sound(shape, self.chains.len())
+            && self.caveats.as_ref().is_none_or(|caveats| caveats.is_sound(shape))
+            && self.learnt.is_empty() != (self.plan.sampler == Sampler::Series.name())
+            && self.learnt.stages(&levels).is_ok()
+            && self.steps < MOST_COUNT
+    }
+
+    fn has_sound_answers(&self) -> bool {
+        let (questions, rungs) = (&self.questions, self.plan.ladder.len());
+        let levels = self.outline.open_levels().unwrap_or_default();
+        (self.answers.len() == self.chains.len()
+            || self.answers.is_empty() && *questions == Default::default())
+            && (questions.exact_joints.is_empty() || self.additions.exact.is_some())
+            && questions.is_sound((&levels, rungs), &self.answers, self.recorded())
     }
 
     /// The steps after warm-up.
@@ -333,16 +374,22 @@ impl Part for Checkpoint {
     const KIND: RunKind = RunKind::SAMPLING;
 
     fn decode(version: u32, body: &[u8]) -> Result<Self> {
-        let none = Learnt::default();
+        let (none, mut questions, mut answers) =
+            (Learnt::default(), Default::default(), Vec::new());
         let (checkpoint, additions, caveats, learnt) = match version {
             1 => (decode(body)?, Additions::default(), None, none),
             2 => decode(body).map(|(checkpoint, additions)| (checkpoint, additions, None, none))?,
             3 => {
                 decode(body).map(|(checkpoint, more, caveats)| (checkpoint, more, caveats, none))?
             }
-            _ => decode(body)?,
+            4 => decode(body)?,
+            _ => {
+                let earlier;
+                (earlier, questions, answers) = decode(body)?;
+                earlier
+            }
         };
-        Ok(Self { additions, caveats, learnt, ..checkpoint })
+        Ok(Self { additions, caveats, learnt, questions, answers, ..checkpoint })
     }
 
     fn label(&self) -> (&Identity, &Outline, Option<(u32, u32)>) {
@@ -353,6 +400,7 @@ impl Part for Checkpoint {
         let (ours, theirs) = (self.additions.sightings.iter(), other.additions.sightings.iter());
         self.plan == other.plan
             && self.learnt == other.learnt
+            && self.questions == other.questions
             && ours.map(|one| &one.state).eq(theirs.map(|one| &one.state))
     }
 
@@ -363,16 +411,11 @@ impl Part for Checkpoint {
             chain.is_sound(shape, Columns::new(shape).width(), rungs, self.recorded())
                 && chain.layout() == self.chains[0].layout()
         };
-        self.outline.is_sound()
-            && self.plan.is_sound()
-            && self.additions.is_sound(shape, self.chains.len())
-            && self.caveats.as_ref().is_none_or(|caveats| caveats.is_sound(shape))
-            && self.learnt.is_empty() != (self.plan.sampler == Sampler::Series.name())
-            && self.learnt.stages(&levels).is_ok()
+        self.has_sound_plan()
             && self.shard.is_none_or(|(index, count)| index < count && count <= self.plan.chains)
             && !self.chains.is_empty()
             && self.chains.len() == self.numbers().len()
-            && self.steps < MOST_COUNT
             && self.chains.iter().all(is_chain)
+            && self.has_sound_answers()
     }
 }

@@ -19,8 +19,11 @@ pub(super) struct RunKind {
 
 impl RunKind {
     pub(super) const SAMPLING: Self =
-        Self { name: "a sampling run", tag: b"newton checkpoint\n", version: 4 };
+        Self { name: "a sampling run", tag: b"newton checkpoint\n", version: 5 };
     pub(super) const SEARCH: Self = Self { name: "a search", tag: b"newton search\n", version: 3 };
+    pub(super) const CHAIN: Self =
+        Self { name: "a single chain", tag: b"newton chain\n", version: 1 };
+    /// Those that a folder may hold.
     pub(super) const ALL: [Self; 2] = [Self::SAMPLING, Self::SEARCH];
 
     pub(super) fn seal(self, body: &impl Serialize) -> Result<Vec<u8>> {
@@ -30,7 +33,7 @@ impl RunKind {
         Ok(bytes)
     }
 
-    fn unseal(self, bytes: &[u8]) -> Result<(u32, &[u8])> {
+    pub(super) fn unseal(self, bytes: &[u8]) -> Result<(u32, &[u8])> {
         let found = Self::ALL.into_iter().find(|kind| bytes.starts_with(kind.tag));
         if let Some(other) = found.filter(|&kind| kind != self) {
             let why = format!("holds {}, and not {}; use another folder", other.name, self.name);

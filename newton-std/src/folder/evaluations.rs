@@ -72,20 +72,22 @@ impl Evaluations {
     /// Whether the scores that this run has made afresh agree with the earlier ones.
     pub(super) fn are_of(&self, model: &Model, runtime: &Runtime) -> bool {
         self.earlier.iter().all(|(state, objective)| {
-            let earlier = model.sense().log_density(*objective);
+            let earlier = model.log_density_of_score(state, *objective);
             runtime.scorebook.recall(state).is_none_or(|now| agree(now, earlier))
         })
     }
 
     /// Gives the earlier scores to the run, and takes those that it makes from now on.
     pub(super) fn attach(&self, model: &Model, runtime: &Runtime) -> Result<()> {
-        let (sense, book) = (model.sense(), &runtime.scorebook);
-        self.earlier.iter().for_each(|(state, score)| book.learn(state, sense.log_density(*score)));
+        let (model, book) = (model.clone(), &runtime.scorebook);
+        for (state, score) in &self.earlier {
+            book.learn(state, model.log_density_of_score(state, *score));
+        }
         if self.is_foreign {
             return book.log_to(Box::new(|_, _| Ok(())));
         }
         let (path, length, is_taken) = (self.path.clone(), self.length, self.is_taken.clone());
-        let (head, mut file) = (scores::head(model), None);
+        let (head, mut file) = (scores::head(&model), None);
         let open = move |path: &PathBuf| {
             is_taken.store(true, Ordering::Relaxed);
             let mut file = File::options().append(true).create(true).open(path)?;
@@ -97,7 +99,8 @@ impl Evaluations {
                 Some(file) => file,
                 None => file.insert(open(&path).map_err(failed(&path))?),
             };
-            file.write_all(&scores::line(state, sense.orient(log_density))).map_err(failed(&path))
+            let line = scores::line(state, model.score_of_log_density(state, log_density));
+            file.write_all(&line).map_err(failed(&path))
         }))
     }
 

@@ -11,6 +11,7 @@ use rand_xoshiro::SplitMix64;
 use super::stored::{Identity, Outline};
 use crate::constraints::Constraint;
 use crate::formats::Format;
+use crate::text::significant;
 use crate::{Error, Message, Model, Result, Runtime, Setting, Wording, warning};
 
 /// In 256ths, the share of variables above level 0 in each state that is scored.
@@ -23,7 +24,7 @@ const SPARSE_PROBES: usize = 2;
 const CONSTRAINTS: &str = "constraints";
 
 /// The settings that all parts of a sampling run share. Each is stored under [`stored_key`].
-const OF_A_RUN: [&str; 11] = [
+const OF_A_RUN: [&str; 16] = [
     "sampler",
     "seed",
     "beta",
@@ -35,7 +36,15 @@ const OF_A_RUN: [&str; 11] = [
     "chains",
     "warmup",
     "thin",
+    "log_z",
+    "exchangeable",
+    "joint",
+    "statistics",
+    "likelihood",
 ];
+
+/// The value of a setting that is a switch, if it is given.
+pub(crate) const SWITCHED_ON: &str = "on";
 
 /// The first checkpoints were written by the command alone, so keys are spelt as its flags.
 pub(super) fn stored_key(name: &str) -> String {
@@ -54,9 +63,18 @@ impl Identity {
         model: &Model,
         runtime: &Runtime,
     ) -> Result<Self> {
-        let all = settings.into_iter().chain([(CONSTRAINTS, fingerprint(model.constraints()))]);
+        let of_model =
+            [("likelihood", likelihoods(model)), (CONSTRAINTS, fingerprint(model.constraints()))];
+        let all = settings.into_iter().chain(of_model);
         let settings = all.map(|(name, value)| (stored_key(name), value)).collect();
         Ok(Self { settings, digest: model.digest(), probes: probe(model, runtime)? })
+    }
+
+    /// A setting of a run that its release did not have was not given. Of others, nothing is known.
+    fn setting(&self, key: &str) -> Option<&str> {
+        let found = self.settings.iter().find(|setting| setting.0 == key);
+        let is_of_a_run = OF_A_RUN.into_iter().any(|name| stored_key(name) == key);
+        found.map(|setting| setting.1.as_str()).or(is_of_a_run.then_some(""))
     }
 
     /// How `self` differs from the `other` part of a run, if it does.
@@ -64,12 +82,13 @@ impl Identity {
         let name_of = |key: &str| OF_A_RUN.into_iter().find(|name| stored_key(name) == key);
         let show = |key: &str, value: &str| match name_of(key) {
             Some(name) if value.is_empty() => message!("no " {Message::setting(name)}),
+            Some(name) if value == SWITCHED_ON => Message::setting(name),
             Some(name) => Setting::new(name, Some(value.into())).into(),
             None => message!("{key} {value}"),
         };
-        for (key, value) in &self.settings {
-            let theirs = other.settings.iter().find(|setting| setting.0 == *key);
-            let Some((_, theirs)) = theirs.filter(|setting| setting.1 != *value) else { continue };
+        for (key, _) in self.settings.iter().chain(&other.settings) {
+            let values = self.setting(key).zip(other.setting(key));
+            let Some((value, theirs)) = values.filter(|(a, b)| a != b) else { continue };
             return Some(match key.as_str() {
                 CONSTRAINTS => "another model, with other constraints".into(),
                 _ => message!({show(key, value)} ", not " {show(key, theirs)}),
@@ -79,6 +98,15 @@ impl Identity {
         let same_scores = self.probes.iter().zip(&other.probes).all(|(&a, &b)| agree(a, b));
         (!(same_file && same_scores)).then(|| "another model".into())
     }
+}
+
+fn likelihoods(model: &Model) -> String {
+    const DIGITS: usize = 9;
+    let shown = |(variable, logarithms): &(usize, Vec<f64>)| {
+        let weights = logarithms.iter().map(|&term| significant(libm::exp(term), DIGITS));
+        format!("{}={}", model.name(*variable), Vec::from_iter(weights).join(","))
+    };
+    Vec::from_iter(model.likelihoods().iter().map(shown)).join(" ")
 }
 
 fn fingerprint(constraints: &[Constraint]) -> String {

@@ -44,13 +44,16 @@ impl Folder {
 /// Names a shard that is behind the others.
 fn check_progress(shards: &[Shard<Checkpoint>]) -> Result<()> {
     let most = shards.iter().map(|shard| shard.checkpoint.recorded()).max().unwrap_or(0).max(1);
-    let layout = shards[0].checkpoint.chains[0].layout();
+    let layout = |shard: &Shard<Checkpoint>| {
+        let Checkpoint { chains, answers, .. } = &shard.checkpoint;
+        (chains[0].layout(), Vec::from_iter(answers.iter().take(1).flat_map(|one| one.layout())))
+    };
     match shards.iter().find(|shard| shard.checkpoint.recorded() < most) {
         Some(behind) => Err(Error::input(message!(
             "{behind} is unfinished, at step " {behind.checkpoint.recorded()} " of at least "
             "{most}; run it again with " [resume]
         ))),
-        None if shards.iter().all(|shard| shard.checkpoint.chains[0].layout() == layout) => Ok(()),
+        None if shards.iter().all(|shard| layout(shard) == layout(&shards[0])) => Ok(()),
         None => {
             Err(Error::input("the shards' statistics do not fit together, as if from two releases"))
         }
@@ -60,6 +63,7 @@ fn check_progress(shards: &[Shard<Checkpoint>]) -> Result<()> {
 fn join(shards: Vec<Checkpoint>, wording: Wording) -> Result<Estimates> {
     let first = &shards[0];
     let model = first.outline.model(first.additions.level_names.clone())?;
+    let model = model.labelled(first.questions.is_exchangeable);
     let (asked, (plan, _)) = (first.plan.asked.parse::<Sampler>()?, first.plan()?);
     if asked.is_exact() {
         return Err(Error::input(

@@ -16,9 +16,13 @@ mod search_writer;
 mod settings;
 mod shards;
 mod stored;
+mod stored_answers;
+mod stored_chain;
 mod stored_moves;
 mod stored_search;
 
+pub(crate) use identity::SWITCHED_ON;
 pub(crate) use run_writer::RunWriter;
 pub(crate) use search_writer::SearchWriter;
 pub use settings::Folder;
+pub(crate) use stored_chain::SavedChain;

@@ -9,6 +9,7 @@ use super::claim::Claim;
 use super::identity::agree;
 use super::settings::Folder;
 use super::stored::{self, Additions, Checkpoint, Extent, StoredChain};
+use super::stored_answers::{Answers, Questions};
 use super::stored_moves::Learnt;
 use crate::chains::{Chains, CommonStart};
 use crate::{Estimates, Model, Reduced, Result, Runtime, Sampler, plan};
@@ -48,13 +49,12 @@ impl RunWriter {
         self.claim.began.elapsed().as_secs_f64()
     }
 
-    /// The chains of the checkpoint, if there is one to go on from. `has_start` says whether the
-    /// user gives one.
+    /// The chains of the checkpoint, if there is one to go on from.
     pub(crate) fn resume(
         &mut self,
         model: &Reduced,
         beta: f64,
-        has_start: bool,
+        settings: &plan::Settings,
         runtime: &Runtime,
     ) -> Result<Option<Chains>> {
         let Some(earlier) = self.earlier.take() else { return Ok(None) };
@@ -67,9 +67,13 @@ impl RunWriter {
         }
 
         let (mut plan, scheme) = earlier.plan()?;
+        if plan.questions.statistics.len() != settings.questions.statistics.len() {
+            return Err(self.claim.changed("other statistics"));
+        }
+        plan.questions.statistics.clone_from(&settings.questions.statistics);
         if earlier.caveats.is_none() {
             // Up to version 2, every chain began at a given start.
-            plan.caveats.common_start = has_start.then_some(CommonStart::Given);
+            plan.caveats.common_start = (!settings.starts.is_empty()).then_some(CommonStart::Given);
             plan.caveats.blur = model.magnitudes().blur(beta);
         }
         let numbers = earlier.numbers();
@@ -126,6 +130,7 @@ impl RunWriter {
 
     pub(crate) fn save(&mut self, chains: &mut Chains) -> Result<()> {
         let before = self.elapsed();
+        chains.flush()?;
         let extents =
             self.files.iter().map(|file| file.lock().sync()).collect::<Result<Vec<_>>>()?;
         self.write(chains, &extents)?;
@@ -136,6 +141,7 @@ impl RunWriter {
 
     fn write(&self, chains: &mut Chains, extents: &[Extent]) -> Result<()> {
         let stored_chain = |(snapshot, &file)| StoredChain::of(snapshot, file);
+        let visits = chains.each().map(|chain| chain.record.visits.clone()).collect();
         let checkpoint = Checkpoint {
             identity: self.claim.identity.clone(),
             outline: self.claim.outline.clone(),
@@ -144,9 +150,11 @@ impl RunWriter {
             steps: chains.steps,
             seconds: self.earlier_seconds + self.elapsed(),
             simd: chains.setup.runtime.isa().name().into(),
-            additions: Additions::of(chains, self.claim.level_names.clone()),
+            additions: Additions::of(&chains.setup.plan, visits, self.claim.level_names.clone()),
             caveats: Some(stored::Caveats::of(&chains.setup.plan.caveats)),
             learnt: Learnt::of(&chains.setup.plan),
+            questions: Questions::of(&chains.setup),
+            answers: chains.each().map(|chain| Answers::of(&chain.record.answers)).collect(),
             chains: chains.snapshots().zip(extents).map(stored_chain).collect(),
         };
         self.claim.write_checkpoint(&checkpoint.encode()?)

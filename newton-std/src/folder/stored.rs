@@ -1,11 +1,13 @@
 //! The body of a sampling run's checkpoint. In version 1 it is a [`Checkpoint`], in version 2
-//! [`Additions`] follow, in version 3 [`Caveats`] follow those, and in version 4 [`Learnt`] moves.
+//! [`Additions`] follow, in version 3 [`Caveats`] follow those, in version 4 [`Learnt`] moves, and in
+//! version 5 [`Questions`] and each chain's [`Answers`].
 //!
 //! Users keep these files, so the types are frozen. A change needs a new version with types of its
 //! own, and a conversion from these.
 
 use serde::{Deserialize, Serialize};
 
+use super::stored_answers::{Answers, Questions};
 use super::stored_moves::Learnt;
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -27,6 +29,11 @@ pub(super) struct Checkpoint {
     pub caveats: Option<Caveats>,
     #[serde(skip)]
     pub learnt: Learnt,
+    #[serde(skip)]
+    pub questions: Questions,
+    /// For each chain, from version 5 on.
+    #[serde(skip)]
+    pub answers: Vec<Answers>,
 }
 
 /// What version 1 lacks. The default describes a run of that version.

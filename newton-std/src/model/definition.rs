@@ -39,6 +39,9 @@ pub struct Model {
     /// The value of each variable's level 0, unless all are 0.
     lowest: Option<Arc<[i64]>>,
     has_spins: bool,
+    is_exchangeable: bool,
+    /// Soft evidence that is in the density: variables, each with the logarithms of its levels' weights.
+    pub(super) likelihoods: Arc<Vec<(usize, Vec<f64>)>>,
     computed: Option<Arc<Computed>>,
     fixed: BTreeMap<usize, u8>,
     format: Option<&'static str>,
@@ -80,6 +83,8 @@ impl Model {
             level_names: None,
             lowest: None,
             has_spins: false,
+            is_exchangeable: false,
+            likelihoods: Arc::default(),
             computed: None,
             fixed: BTreeMap::new(),
             format: None,
@@ -153,6 +158,19 @@ impl Model {
 
     pub(crate) fn has_spins(&self) -> bool {
         self.has_spins
+    }
+
+    /// Says whether the levels are labels.
+    pub(crate) fn labelled(self, is_exchangeable: bool) -> Self {
+        Self { is_exchangeable, ..self }
+    }
+
+    pub(crate) fn is_exchangeable(&self) -> bool {
+        self.is_exchangeable
+    }
+
+    pub(crate) fn likelihoods(&self) -> &[(usize, Vec<f64>)] {
+        &self.likelihoods
     }
 
     pub(crate) fn read_as(self, format: &'static str) -> Self {
@@ -272,21 +290,13 @@ impl Model {
         if !beta.is_finite() {
             return Err(Error::input(format!("beta must be a finite number, not {beta}")));
         }
-        Ok(Self { beta, ..self })
+        Ok(Self { density: self.density_at(beta)?, beta, ..self })
     }
 
     /// Holds `variable` at `level`.
     pub fn fix(&mut self, variable: usize, level: u8) -> Result<()> {
-        if variable >= self.variables() {
-            let count = self.variables();
-            return Err(Error::input(format!("no variable {variable}: the model has {count}")));
-        }
+        self.check_has_levels(variable, "; bound it in the file")?;
         let (name, levels) = (self.name(variable).into_owned(), self.levels(variable));
-        if self.is_computed(variable) {
-            return Err(Error::input(format!(
-                "variable {name} is computed from the others; bound it in the file"
-            )));
-        }
         if usize::from(level) >= levels {
             let why = format!("variable {name} has levels 0 to {}, not {level}", levels - 1);
             return Err(Error::input(why));
@@ -297,6 +307,17 @@ impl Model {
         }
         let [earlier, level] = [earlier, level].map(|level| self.level_name(variable, level));
         Err(Error::input(format!("variable {name} is fixed at both {earlier} and {level}")))
+    }
+
+    /// Refuses a `variable` that does not exist or, with some `advice`, one that is computed.
+    pub(crate) fn check_has_levels(&self, variable: usize, advice: &str) -> Result<()> {
+        Err(Error::input(if variable >= self.variables() {
+            format!("no variable {variable}: the model has {}", self.variables())
+        } else if self.is_computed(variable) {
+            format!("variable {} is computed from the others{advice}", self.name(variable))
+        } else {
+            return Ok(());
+        }))
     }
 
     /// The level that `variable` is held at, if any.

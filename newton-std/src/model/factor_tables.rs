@@ -44,6 +44,20 @@ impl FactorTables {
         self.softened.is_some()
     }
 
+    /// For each variable, how many levels no table of it alone forbids.
+    pub(crate) fn open_levels(&self) -> Vec<u16> {
+        let FactorGraph { levels, factors, entries } = &self.graph;
+        let open = |(touches, &levels): (&Vec<Touch>, &u16)| {
+            let own = touches.iter().map(|touch| &factors[touch.factor as usize]);
+            let own = own.filter(|factor| factor.scope.len() == 1);
+            let is_open = |&level: &usize| {
+                own.clone().all(|one| entries[one.table.start + level].is_finite())
+            };
+            (0..levels.into()).filter(is_open).count() as u16
+        };
+        self.touches.iter().zip(levels).map(open).collect()
+    }
+
     pub(super) fn largest_difference(&self) -> f64 {
         let range = |factor: &Factor| {
             let finite = self.entries(true)[factor.table.clone()].iter().filter(|e| e.is_finite());

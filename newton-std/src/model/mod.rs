@@ -17,7 +17,9 @@ mod followers;
 mod integer_tables;
 mod integers;
 mod known;
+mod labels;
 mod lattice;
+mod likelihood;
 mod negated;
 mod pairwise;
 mod pairwise_tables;
@@ -33,6 +35,7 @@ mod terms;
 #[cfg(test)]
 pub(crate) mod testing;
 mod value;
+mod weighted;
 mod wide;
 
 pub(crate) use clamp::{Clamp, Place};
@@ -48,6 +51,7 @@ pub use factor_graph::FactorGraph;
 pub(crate) use factor_tables::{FactorTables, PENALTY};
 pub(crate) use followers::{FOLLOWER_ROUNDINGS, Followed, FollowedRow, Follower, Followers, Push};
 pub(crate) use integer_tables::IntegerTables;
+pub(crate) use labels::{check_symmetry, first_labelling};
 pub(crate) use pairwise_tables::PairwiseTables;
 pub(crate) use potts::Potts;
 pub(crate) use potts_tables::PottsTables;

@@ -23,6 +23,9 @@ impl Model {
             return Ok(self);
         }
         self.check_has_all_states("the sense must be changed in the file")?;
+        if !self.likelihoods.is_empty() {
+            return Err(Error::input("the sense must be set before any likelihood"));
+        }
         let is_network = matches!(self.format(), Some("uai" | "bif"));
         let density = match self.density.structure() {
             Structure::Pairwise(tables) if !is_network => {

@@ -34,6 +34,19 @@ impl PottsTables {
         (0..self.sites).map(|site| self.rows.bound(site, 2.0 * field)).fold(0.0, f64::max)
     }
 
+    /// The same model, with further `terms` for the levels of some sites.
+    pub(super) fn with_fields(&self, terms: &[(usize, Vec<f64>)]) -> Self {
+        let mut fields =
+            Vec::from_iter((0..self.sites).flat_map(|site| self.fields_of(site)).copied());
+        for (site, terms) in terms {
+            fields[site * terms.len()..]
+                .iter_mut()
+                .zip(terms)
+                .for_each(|(field, term)| *field += term);
+        }
+        Self { fields, rows: self.rows.clone(), remainder: self.remainder.clone(), ..*self }
+    }
+
     /// The model of the free sites, on each of which a held neighbour acts as a field.
     pub(crate) fn conditioned(&self, clamp: &Clamp) -> Self {
         let (mut fields, mut pairs, mut constant) = (Vec::new(), Vec::new(), self.constant);

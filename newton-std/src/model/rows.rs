@@ -6,7 +6,7 @@ use super::colouring::Colouring;
 use super::remainder::{Monomial, Remainder};
 
 /// A symmetric matrix in compressed rows.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Rows {
     starts: Vec<u32>,
     neighbours: Vec<u32>,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::settings::Settings;
-use crate::chains::{Exact, Plan, Starts};
+use crate::chains::{Cells, Exact, Plan, Starts};
 use crate::elimination::{Narrow, Refusal};
 use crate::enumeration::Enumeration;
 use crate::exact::{Attempt, Route};
@@ -13,7 +13,7 @@ use crate::model::Structure;
 use crate::random::{Purpose, stream};
 use crate::scorer::Probe;
 use crate::starts::StartFinder;
-use crate::{Budget, Error, Reduced, Result, Sampler};
+use crate::{Budget, Error, Reduced, Result};
 
 /// The time that a run without a time limit is planned for.
 const UNLIMITED_SECONDS: f64 = 10.0;
@@ -28,6 +28,9 @@ const LATEST_SHARE: f64 = 0.85;
 const SECONDS_TO_SAMPLE: f64 = 2e-5;
 const LEAST_SECONDS: f64 = 0.05;
 
+/// A joint that would take one core longer than this is counted in exact draws.
+const JOINT_SECONDS: f64 = 120.0;
+
 /// The plan with the exact answer, and with chains of independent draws if any are wanted. `None` if
 /// that is not required, and one core would take more than about `seconds`.
 pub(super) fn attempt(
@@ -39,12 +42,13 @@ pub(super) fn attempt(
 ) -> Result<Option<Plan>> {
     let sampler = settings.choice.sampler;
     let budget = deadline(settings, if sampler.is_exact() { run } else { run.until(LATEST_SHARE) });
-    let chains = if settings.needs_draws { settings.least_chains() } else { 0 };
     let route = Attempt { model, sampler, beta, seconds, budget }
-        .route(|narrow| eliminate(narrow, sampler.eliminating(), beta, chains, budget));
+        .route(|narrow| eliminate(settings, (model, beta), narrow, budget));
     let plan = route.and_then(|route| match route {
         Some(Route::Eliminated(plan)) => Ok(Some(plan)),
-        Some(Route::Enumerate) => enumerate(model, beta, chains, deadline(settings, run)).map(Some),
+        Some(Route::Enumerate) => {
+            enumerate(settings, model, beta, deadline(settings, run)).map(Some)
+        }
         None => Ok(None),
     });
     let explain = |error| StartFinder::explain(model, run, error);
@@ -57,7 +61,7 @@ pub(super) fn deadline<'a>(settings: &Settings, budget: Budget<'a>) -> Budget<'a
 }
 
 /// The seconds of one core that a run can spend on an elimination.
-pub(super) fn affordable_seconds(settings: &Settings, budget: Budget) -> f64 {
+pub(crate) fn affordable_seconds(settings: &Settings, budget: Budget) -> f64 {
     let limit = if budget.seconds.is_finite() { budget.seconds } else { UNLIMITED_SECONDS };
     // Memory holds back many cores.
     let cores = if settings.is_timed { libm::sqrt(budget.runtime.workers() as f64) } else { 1.0 };
@@ -70,23 +74,34 @@ pub(super) fn worthwhile_seconds(settings: &Settings, model: &Reduced, budget: B
     let affordable = affordable_seconds(settings, budget);
     let is_slow =
         matches!(model.structure(), Structure::Factors(_)) || model.constraints().is_some();
-    if !settings.choice.sampler.is_auto() || settings.is_timed || is_slow {
+    if !settings.choice.sampler.is_auto()
+        || settings.is_timed
+        || is_slow
+        || settings.questions.log_z
+    {
         return affordable;
     }
     affordable.min(LEAST_SECONDS.max(SECONDS_TO_SAMPLE * model.work() as f64))
 }
 
-/// A plan with the exact marginals, and with `chains` of independent draws.
+/// A plan with the exact marginals, and with chains of independent draws if any are needed.
 fn eliminate(
+    settings: &Settings,
+    (model, beta): (&Reduced, f64),
     narrow: Narrow,
-    sampler: Sampler,
-    beta: f64,
-    chains: usize,
     budget: Budget,
 ) -> Result<Plan, Refusal> {
     budget.runtime.report("eliminating", 0.0);
-    let whole = narrow.sum(beta, budget)?;
-    let exact = Exact { marginals: whole.marginals(budget)?, log_z: whole.log_value };
+    let (whole, sampler) = (narrow.sum(beta, budget)?, settings.choice.sampler);
+    let marginals = whole.marginals(budget)?;
+    let seconds = if sampler.is_exact() { f64::INFINITY } else { JOINT_SECONDS };
+    let joint = |own: Vec<_>| whole.joint((model, beta), &marginals, &own, (seconds, budget));
+    let (joints, chains) = match free_joints(settings, model).map(joint).collect() {
+        Ok(joints) => (joints, settings.chains_if_exact()),
+        Err(_) => (Vec::new(), settings.least_chains()),
+    };
+    let (exact, sampler) =
+        (Exact { marginals, log_z: whole.log_value, joints }, sampler.eliminating());
     let start = whole.draw(&mut stream(budget.runtime.seed, Purpose::Pilot, 0, 0));
     let (evaluations, scheme) = (whole.size, Scheme::Eliminated(Arc::new(whole)));
     let plan = Plan::new(KernelSpec { scheme, ..KernelSpec::new(sampler) });
@@ -95,7 +110,13 @@ fn eliminate(
 }
 
 /// The same from every state's probability.
-pub(super) fn enumerate(model: &Reduced, beta: f64, chains: usize, budget: Budget) -> Result<Plan> {
+pub(super) fn enumerate(
+    settings: &Settings,
+    model: &Reduced,
+    beta: f64,
+    budget: Budget,
+) -> Result<Plan> {
+    let chains = settings.chains_if_exact();
     let (enumeration, runtime) = (Arc::new(Enumeration::new(model, beta, budget)?), budget.runtime);
     let likeliest = enumeration.likeliest;
     let rounding = enumeration.log_density(likeliest).abs() * f64::EPSILON;
@@ -117,8 +138,16 @@ pub(super) fn enumerate(model: &Reduced, beta: f64, chains: usize, budget: Budge
             plan.spec.scheme = Scheme::Enumerated(draws);
             plan.starts = Starts::shared(vec![likeliest], true);
         }
+        let joint = |variables: Vec<usize>| enumeration.joint(&probabilities, &variables);
+        let joints = free_joints(settings, model).map(joint).collect();
         let marginals = enumeration.marginals(probabilities);
-        plan.exact = Some(Arc::new(Exact { marginals, log_z }));
+        plan.exact = Some(Arc::new(Exact { marginals, log_z, joints }));
         Ok(plan)
     })
+}
+
+/// The free variables of each joint that is asked for.
+fn free_joints(settings: &Settings, model: &Reduced) -> impl Iterator<Item = Vec<usize>> {
+    let cells = settings.questions.joints.iter().map(|joint| Cells::new(joint, model));
+    cells.map(|cells| cells.variables.iter().map(|variable| variable.0).collect())
 }

@@ -60,11 +60,10 @@ impl Unscored {
         {
             return Ok(None);
         }
-        let chains = if settings.needs_draws { settings.least_chains() } else { 0 };
         let time = Budget::unlimited(budget.runtime)
             .since(budget.start)
             .ending_at(LATEST_SHARE * budget.seconds);
-        match exact::enumerate(model, beta, chains, time) {
+        match exact::enumerate(settings, model, beta, time) {
             Err(_) if time.is_spent() && !budget.runtime.is_stopped() => Ok(None),
             Err(error) if error.is(Reason::Imprecise) => Ok(None),
             plan => plan.map(Some),

@@ -10,6 +10,9 @@ use crate::limits::SINGLE_PRECISION_BETAS;
 use crate::model::Access;
 use crate::sampler::StepSizeKind;
 
+/// A ladder over more variables would need hundreds of rungs.
+pub(super) const MOST_TEMPERED: usize = 30_000;
+
 const CHAINS: usize = 2;
 const FIRST_RUNGS: usize = 16;
 const LEAST_RUNGS: usize = 4;

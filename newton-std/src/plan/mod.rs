@@ -6,6 +6,7 @@
 //! The exception is a run on a batched target that the clock alone ends; see `batches.rs`.
 
 mod batches;
+mod bridge;
 mod choice;
 mod exact;
 mod function;
@@ -24,6 +25,7 @@ mod tree;
 mod tuning;
 
 pub(crate) use choice::Choice;
+pub(crate) use exact::affordable_seconds;
 pub(crate) use mixing::has_left_a_mode;
 pub(crate) use planner::{StoredScheme, plan, revive};
 pub(crate) use settings::Settings;

@@ -47,7 +47,7 @@ pub(super) struct Pilot<'a> {
 
 impl Pilot<'_> {
     /// The operations in one step of a replica.
-    fn step_work(&self) -> u64 {
+    pub(super) fn step_work(&self) -> u64 {
         match &self.setup.plan.spec.scheme {
             Scheme::Pooled(pool) => pool.work().max(1),
             _ => self.setup.model.work(),

@@ -3,14 +3,17 @@
 use std::sync::Arc;
 
 use super::function::Unscored;
+use super::ladder::MOST_TEMPERED;
 use super::learning::Yield;
 use super::pilot::{Length, Pilot};
 use super::settings::Settings;
 use super::{exact, tree};
 use crate::chains::{Plan, Setup, Starts};
+use crate::error::Reason;
 use crate::kernels::Scheme;
 use crate::kernels::lanes::Graph;
 use crate::kernels::series::Stage;
+use crate::model::check_symmetry;
 use crate::random::{Purpose, stream};
 use crate::scorer::Probe;
 use crate::starts::StartFinder;
@@ -25,9 +28,6 @@ const TRAPS_SHARE: f64 = 0.4;
 /// The warm-up, unless a trial finds a better one.
 const WARMUP: Length = Length { operations: 1e8, least: 30, most: 1000, on_user_code: 100 };
 
-/// A ladder over more variables would need hundreds of rungs.
-const MOST_TEMPERED: usize = 30_000;
-
 /// Replicas times levels beyond which no chains are added just to keep cores busy: about 500 MB.
 const MOST_FILLING_CELLS: usize = 1 << 23;
 
@@ -38,6 +38,26 @@ pub(crate) fn plan(
     beta: f64,
     budget: Budget,
 ) -> Result<Setup> {
+    let mut setup = plan_chains(settings, model, beta, budget)?;
+    if model.is_exchangeable() {
+        check_labels(&setup)?;
+    }
+    setup.plan.questions = settings.questions.clone();
+    Ok(setup)
+}
+
+/// Scores a few states under other labels: where chains start, and one that has every label.
+fn check_labels(Setup { model, plan, beta, runtime, .. }: &Setup) -> Result<()> {
+    const STARTS: usize = 2;
+    let in_turn = (0..model.variables()).map(|i| (i % model.shape().levels(i)) as u8).collect();
+    let states = Vec::from_iter(plan.starts.states.iter().take(STARTS).cloned().chain([in_turn]));
+    match check_symmetry(&mut model.evaluator(runtime.isa()), &states, *beta) {
+        Err(error) if error.is(Reason::Spent) => Ok(()),
+        checked => checked,
+    }
+}
+
+fn plan_chains(settings: &Settings, model: &Reduced, beta: f64, budget: Budget) -> Result<Setup> {
     let runtime = budget.runtime;
     let (sampler, is_tempered) = (settings.choice.sampler, settings.temperatures > Some(1));
     let set_up = |plan| Setup::new(model.clone(), beta, runtime.clone(), plan);
@@ -98,11 +118,17 @@ pub(crate) fn plan(
     match pilot.run_trials()? {
         Some(solved) => pilot.setup.plan = solved,
         None => {
+            if settings.questions.log_z && pilot.setup.plan.exact.is_none() {
+                pilot.lay_bridge()?;
+            }
             pilot.setup.plan.sightings = std::mem::take(&mut pilot.sightings).into();
             pilot.size_the_run();
             pilot.finder.set_budget(budget);
             pilot.settle_starts()?;
-            pilot.setup.plan.caveats.traps = pilot.find_traps(budget.until(TRAPS_SHARE))?;
+            // A trap is a level, which under other labels is another.
+            if !model.is_exchangeable() {
+                pilot.setup.plan.caveats.traps = pilot.find_traps(budget.until(TRAPS_SHARE))?;
+            }
             pilot.setup.plan.caveats.blur = model.magnitudes().blur(beta);
         }
     }
@@ -129,7 +155,9 @@ pub(crate) fn revive(
     plan.spec.scheme = match stored {
         StoredScheme::Blocks(orders) => tree::revive(&plan, &orders, model, beta, runtime)?,
         _ if plan.spec.sampler.is_exact() => {
-            let solved = exact::enumerate(model, beta, plan.chains, Budget::unlimited(runtime))?;
+            let (chains, questions) = (Some(plan.chains), plan.questions.clone());
+            let settings = Settings { chains, questions, needs_draws: true, ..Settings::default() };
+            let solved = exact::enumerate(&settings, model, beta, Budget::unlimited(runtime))?;
             plan.exact = solved.exact;
             solved.spec.scheme
         }

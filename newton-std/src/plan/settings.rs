@@ -1,6 +1,7 @@
 //! What the user asks of a plan.
 
 use super::choice::Choice;
+use crate::chains::Questions;
 use crate::{Error, Message, Model, Reduced, Result, Warning};
 
 /// The fewest chains that can be relied on to disagree.
@@ -25,6 +26,7 @@ pub(crate) struct Settings {
     pub has_steps_alone: bool,
     /// Whether draws are wanted even if the marginals are exact.
     pub needs_draws: bool,
+    pub questions: Questions,
 }
 
 impl Settings {
@@ -48,6 +50,11 @@ impl Settings {
                 "`{sampler}`"
             )));
         }
+        if self.questions.log_z && sampler.is_biased() {
+            return Err(Error::input(message!(
+                [log_z] " needs a sampler without bias, and not `{sampler}`; use " [sampler = "auto"]
+            )));
+        }
         self.choice.check()
     }
 
@@ -63,6 +70,11 @@ impl Settings {
         // However many starts are given, as many chains start elsewhere as would beside one.
         let further_starts = if self.tunes() { self.starts.len().saturating_sub(1) } else { 0 };
         self.chains.unwrap_or(LEAST_CHAINS + further_starts)
+    }
+
+    /// The chains of a run whose marginals are exact.
+    pub(super) fn chains_if_exact(&self) -> usize {
+        if self.needs_draws { self.least_chains() } else { 0 }
     }
 
     /// Whether trial runs may tune the kernel and the ladder.

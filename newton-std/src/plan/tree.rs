@@ -135,7 +135,7 @@ pub(super) fn revive(
     let (bytes, budget) = (runtime.table_bytes(), Budget::unlimited(runtime));
     let scheme = match orders {
         [order] if plan.exact.is_some() && plan.ladder.len() == 1 => {
-            Narrow::revive(model, beta, order, budget)
+            Narrow::given(model, beta, order, &[], budget)
                 .and_then(|narrow| narrow.sum_again(beta, budget))
                 .map(|whole| Scheme::Eliminated(Arc::new(whole)))
         }

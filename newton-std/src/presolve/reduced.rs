@@ -32,6 +32,7 @@ pub(crate) struct Reduced {
     followers: Option<Arc<Followers>>,
     /// With followers, the density without them, unless it is known by its scores alone.
     tables: Option<Arc<dyn Density>>,
+    is_exchangeable: bool,
 }
 
 impl Model {
@@ -39,7 +40,8 @@ impl Model {
         let held =
             (0..self.variables()).map(|i| self.fixed(i).or((self.levels(i) == 1).then_some(0)));
         if held.clone().all(|level| level.is_none()) {
-            return Ok(Reduced::new(self.shared_density(), self.shared_constraints()));
+            let whole = Reduced::new(self.shared_density(), self.shared_constraints());
+            return Ok(Reduced { is_exchangeable: self.is_exchangeable(), ..whole });
         }
         let clamp = Clamp::new(held);
         let followed = (self.density() as &dyn Any).downcast_ref::<Followed>();
@@ -86,6 +88,7 @@ impl Reduced {
             clamp,
             followers,
             tables,
+            is_exchangeable: false,
         }
     }
 
@@ -200,6 +203,11 @@ impl Reduced {
     pub(crate) fn conflicts(&self) -> Option<Arc<Conflicts>> {
         let find = || Conflicts::of(self.structure().pairwise()?, &self.constraints()?.list);
         self.conflicts.get_or_init(|| find().map(Arc::new)).clone()
+    }
+
+    /// Whether its levels are labels.
+    pub(crate) fn is_exchangeable(&self) -> bool {
+        self.is_exchangeable
     }
 
     pub(crate) fn has_followers(&self) -> bool {

@@ -3,9 +3,10 @@
 use super::chart::{Chart, Mark, Point, Scale};
 use super::lattice::{self, Colouring};
 use super::page::Page;
-use super::{Report, bars, describe, stride, thinned};
+use super::{Report, answers, bars, describe, stride, thinned};
+use crate::sample::Traces;
 use crate::text::significant;
-use crate::{Estimates, Estimator};
+use crate::{Estimates, Estimator, LogZ};
 
 /// The most variables that are plotted by name, and listed.
 const NAMED: usize = 32;
@@ -13,6 +14,9 @@ const LISTED: usize = 50;
 /// The most levels that are plotted side by side.
 const LEVELS: usize = 6;
 const CHAINS: usize = 6;
+/// The most points in a trace of the log density, and in one of how often something holds.
+const POINTS: usize = 170;
+const POINTS_OF_AN_EVENT: usize = 50;
 
 impl Report {
     /// Whether the run converged, its traces, and its marginals with their errors.
@@ -24,6 +28,9 @@ impl Report {
             "The chains agree, and the largest standard error of a probability is {error}."
         );
         let verdict = match run.converged {
+            false if run.estimator == Estimator::Exact => {
+                ["Not converged.", "The marginals are exact, but not what was averaged over draws."]
+            }
             _ if run.estimator == Estimator::Exact => {
                 ["Exact.", "The marginals were computed, and have no error beyond rounding."]
             }
@@ -37,14 +44,17 @@ impl Report {
         page.warnings(&run.warnings);
         facts(&mut page, run);
 
-        let has_named_levels = model.all_level_names().is_some();
-        if has_named_levels {
+        answers::add(&mut page, run);
+
+        // The marginals of labels are uniform, and not worth a chart.
+        let (has_labels, has_named_levels) =
+            (model.is_exchangeable(), model.all_level_names().is_some());
+        if has_named_levels && !has_labels {
             bars::add(&mut page, run);
         }
-        if run.traces.iter().any(|trace| !trace.is_empty()) {
-            traces(&mut page, run);
-        }
-        if has_named_levels {
+        let has_points = |one: &&Traces| one.chains.iter().any(|trace| !trace.is_empty());
+        run.traces.iter().filter(has_points).for_each(|one| traces(&mut page, one));
+        if has_named_levels || has_labels {
             return page.finish();
         }
         let levels = run.marginals().map(<[f64]>::len).max().unwrap_or(0);
@@ -71,9 +81,12 @@ fn facts(page: &mut Page, run: &Estimates) {
     let rounded = |value: Option<f64>, digits| value.map(|value| significant(value, digits));
     let of_draws = |value: Option<f64>, digits| rounded(value.filter(|_| run.steps > 0), digits);
     let steps = format!("{} × {}, after {} of warm-up", run.chains, run.steps, run.warmup);
+    let estimated = run.log_z_estimate.map(|LogZ { value, standard_error }| {
+        format!("{value:.3} ± {}", significant(standard_error, 2))
+    });
     page.facts(&[
         ("sampler", Some(run.sampler.to_string())),
-        ("log Z", rounded(run.log_z, 8)),
+        ("log Z", rounded(run.log_z, 8).or(estimated)),
         ("step size", rounded(run.step_size, 3)),
         ("series", run.series.map(|fit| fit.to_string())),
         ("temperatures", (run.temperatures > 1).then(|| run.temperatures.to_string())),
@@ -89,20 +102,24 @@ fn facts(page: &mut Page, run: &Estimates) {
 }
 
 /// Of many chains, it shows those from the lowest mean to the highest, so that none can hide.
-fn traces(page: &mut Page, run: &Estimates) {
-    let all = run.traces.len();
+fn traces(page: &mut Page, Traces { event, chains: traces }: &Traces) {
+    let all = traces.len();
     let mut chains = Vec::from_iter(0..all);
     let sum = |points: &[(f64, f64)]| points.iter().map(|point| point.1).sum::<f64>();
     if all > CHAINS {
-        chains.sort_by(|&a, &b| sum(&run.traces[a]).total_cmp(&sum(&run.traces[b])));
+        chains.sort_by(|&a, &b| sum(&traces[a]).total_cmp(&sum(&traces[b])));
         chains = (0..CHAINS).map(|place| chains[place * (all - 1) / (CHAINS - 1)]).collect();
         chains.sort_unstable();
     }
-    let (x, y) = (Scale::Count("steps after warm-up".into()), Scale::Linear("log density".into()));
-    let mut chart = Chart::new("Traces", x, y);
+    let (title, y, points) = match event {
+        Some(event) => (format!("Slow to mix: {event}"), "share of draws", POINTS_OF_AN_EVENT),
+        None => ("Traces".into(), "log density", POINTS),
+    };
+    let x = Scale::Count("steps after warm-up".into());
+    let mut chart = Chart::new(&title, x, Scale::Linear(y.into()));
     for (style, &chain) in chains.iter().enumerate() {
-        let trace = &run.traces[chain];
-        let merged = trace.chunks_exact(trace.len().div_ceil(170).max(1));
+        let trace = &traces[chain];
+        let merged = trace.chunks_exact(trace.len().div_ceil(points).max(1));
         let means = merged.map(|part| (part[part.len() - 1].0, sum(part) / part.len() as f64));
         chart.add(&format!("chain {chain}"), style, Mark::Line, means);
     }

@@ -1,5 +1,6 @@
 //! Results as web pages: one file each, with no script and nothing to fetch.
 
+mod answers;
 mod axis;
 mod bars;
 pub(crate) mod chart;

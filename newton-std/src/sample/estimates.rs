@@ -3,16 +3,16 @@
 use newton_core::Step;
 
 use super::draws::Draws;
+use super::findings::{Findings, Joint};
+use super::traces::Traces;
 use super::verdict::{self, Convergence, Evidence};
+use crate::bridging::LogZ;
 use crate::chains::{Exact, Plan, Setup};
 use crate::kernels::KernelSpec;
 use crate::model::Place;
 use crate::scorer::Probe;
-use crate::stats::{Diagnostics, Record, means_and_errors};
+use crate::stats::{Average, Diagnostics, Record, means_and_errors};
 use crate::{Model, Reduced, Result, Runtime, Sampler, SeriesFit, Warning, WarningKind, Wording};
-
-/// The most points in a chain's trace.
-const TRACE_POINTS: usize = 500;
 
 /// Marginals, and how far they can be trusted. A figure that does not apply is `None`.
 #[derive(Clone, Debug)]
@@ -21,7 +21,7 @@ pub struct Estimates {
     /// How far the marginals can be trusted.
     pub verdict: Convergence,
     /// Whether they are exact, or at least two chains agree, with R-hat below 1.01 and 400 effective
-    /// draws for every level and for the log density. If not, a warning says why. The chains of a
+    /// draws for every level and for the log density. Whatever else was asked for counts too. If not, a warning says why. The chains of a
     /// biased sampler can agree too.
     pub converged: bool,
     /// What the user should know.
@@ -50,7 +50,13 @@ pub struct Estimates {
     pub estimator: Estimator,
     /// The logarithm of the sum of exp(β U) over all allowed states, where it is exact.
     pub log_z: Option<f64>,
-    /// The largest standard error of a marginal.
+    /// The same with its error: where it is exact, or [`Sample::log_z`](crate::Sample::log_z) asked for it.
+    /// It can be trusted if the run has [`converged`](Self::converged).
+    pub log_z_estimate: Option<LogZ>,
+    /// Those that [`Sample::joint`](crate::Sample::joint) asked for, in order.
+    pub joints: Vec<Joint>,
+    /// The largest standard error of a marginal or, if the levels are labels, of the probability that two
+    /// variables share one.
     pub max_standard_error: Option<f64>,
     /// The share of proposals accepted, counting those that changed nothing.
     pub acceptance: Option<f64>,
@@ -68,8 +74,8 @@ pub struct Estimates {
     pub(crate) seed: u64,
     wording: Wording,
     pub(crate) simd: String,
-    /// For each chain, steps after warm-up with the mean log density around each.
-    pub(crate) traces: Vec<Vec<(f64, f64)>>,
+    pub(crate) traces: Vec<Traces>,
+    pub(crate) findings: Findings,
     /// Where each variable's levels start in `probabilities` and `errors`, and where the last end.
     starts: Vec<usize>,
     probabilities: Vec<f64>,
@@ -137,6 +143,17 @@ impl Estimates {
         self.errors.get(ends[0]..ends[1])?.get(level).map(|&error| error.into())
     }
 
+    /// Each value of the [statistic](crate::Sample::statistic) that is called `name`, once there is a draw.
+    pub fn statistic(&self, name: &str) -> Option<&[Average]> {
+        self.findings.statistics.iter().find(|one| one.0 == name).map(|one| &one.1[..])
+    }
+
+    /// If the levels are [labels](Model::with_exchangeable), the groups in which each variable shares one with
+    /// another in most draws. They come in the order of their first members.
+    pub fn groups(&self) -> Vec<Vec<usize>> {
+        self.findings.groups(self.model.variables())
+    }
+
     /// The [`warnings`](Self::warnings), each with its kind.
     pub fn typed_warnings(&self) -> &[Warning] {
         &self.typed_warnings
@@ -177,6 +194,7 @@ impl Estimates {
             } else if !asked.is_exact() || setup.plan.chains > 0 {
                 this.set_ideal_figures();
             }
+            this.joints = this.findings.whole_joints(model, setup);
             Ok(this)
         })
     }
@@ -187,8 +205,7 @@ impl Estimates {
         let plan = Plan { warmup: 0, evaluations, ..Plan::new(KernelSpec::jumps(1)) };
         let mut this =
             Self::planned(model, &Setup::new(reduced.clone(), model.beta(), runtime.clone(), plan));
-        this.probabilities =
-            this.by_level(&reduced, 1.0, |_, out| out.fill(1.0 / out.len() as f64));
+        this.probabilities = this.uniform(&reduced);
         (this.verdict, this.converged) = (Convergence::NotConverged, false);
         (this.estimator, this.seconds) = (Estimator::Counts, seconds);
         let needed = reduced.differences();
@@ -225,6 +242,8 @@ impl Estimates {
             evaluations: plan.evaluations,
             estimator: Estimator::Exact,
             log_z: None,
+            log_z_estimate: None,
+            joints: Vec::new(),
             max_standard_error: None,
             acceptance: None,
             changed_per_step: None,
@@ -238,6 +257,7 @@ impl Estimates {
             wording: setup.runtime.words(),
             simd: setup.runtime.isa().name().into(),
             traces: Vec::new(),
+            findings: Findings::default(),
             starts: std::iter::once(0).chain(ends).collect(),
             probabilities: Vec::new(),
             errors: Vec::new(),
@@ -262,11 +282,16 @@ impl Estimates {
         values
     }
 
+    fn uniform(&self, reduced: &Reduced) -> Vec<f64> {
+        self.by_level(reduced, 1.0, |_, out| out.fill(1.0 / out.len() as f64))
+    }
+
     fn set_exact(&mut self, reduced: &Reduced, exact: &Exact) {
         self.probabilities =
             self.by_level(reduced, 1.0, |i, out| out.copy_from_slice(&exact.marginals[i]));
         self.errors = vec![0.0; self.probabilities.len()];
         (self.max_standard_error, self.log_z) = (Some(0.0), Some(exact.log_z));
+        self.log_z_estimate = Some(LogZ { value: exact.log_z, standard_error: 0.0 });
     }
 
     /// Programs that could have had chains rely on their figures, even where none ran.
@@ -280,6 +305,11 @@ impl Estimates {
         let (reduced, columns) = (&setup.model, &setup.columns);
         let has_conditionals = records[0].conditionals.is_some();
         self.estimator = if has_conditionals { Estimator::Conditional } else { Estimator::Counts };
+        if reduced.is_exchangeable() {
+            self.probabilities = self.uniform(reduced);
+            self.errors = vec![0.0; self.probabilities.len()];
+            return;
+        }
         let batches: Vec<_> = records.iter().map(|record| record.estimator()).collect();
         let (means, errors) = means_and_errors(&batches, setup.runtime.isa());
         self.probabilities = self.by_level(reduced, 1.0, |i, out| match means[columns.of(i)] {
@@ -308,16 +338,22 @@ impl Estimates {
             (totals.proposals > 0).then(|| totals.accepted as f64 / totals.proposals as f64);
         self.changed_per_step =
             Some(totals.changed as f64 / self.steps as f64 / self.chains as f64);
-        self.traces = records.iter().map(|record| record.trace(TRACE_POINTS)).collect();
 
         let evidence = Evidence::new(setup, records);
         let Diagnostics { log_density_ess, min_ess, median_ess, max_rhat, .. } =
             evidence.diagnostics;
         self.ess = Ess { log_density: log_density_ess, min: min_ess, median: median_ess };
         self.max_rhat = max_rhat;
-        if self.estimator == Estimator::Exact {
+        self.traces = Traces::of_a_run(&self.model, setup, records, &evidence.diagnostics);
+        self.findings = evidence.findings.clone();
+        if evidence.is_certain() {
             return;
         }
+        let Findings { log_z, sharing, .. } = &self.findings;
+        self.log_z_estimate = self.log_z_estimate.or(log_z.map(|(estimate, _)| estimate));
+        let of_pairs = sharing.as_ref().map(|pairs| pairs.largest_error());
+        self.max_standard_error =
+            of_pairs.filter(|error| !error.is_nan()).or(self.max_standard_error);
         let (bias, objection) = (verdict::bias(setup), evidence.objection(&self.model, asked));
         self.converged = objection.is_none();
         self.verdict = match (&bias, &objection) {

@@ -1,5 +1,7 @@
 //! Estimates as JSON.
 
+use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use serde::Serialize;
@@ -28,6 +30,10 @@ struct Object<'a, V, M> {
     level_names: Option<&'a [Vec<String>]>,
     marginals: M,
     log_z: Option<f64>,
+    log_z_estimate: Option<crate::LogZ>,
+    joints: Vec<Joint<'a>>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    statistics: BTreeMap<&'a str, &'a [crate::Average]>,
     max_standard_error: Option<f64>,
     acceptance: Option<f64>,
     changed_per_step: Option<f64>,
@@ -37,6 +43,23 @@ struct Object<'a, V, M> {
     verdict: &'a str,
     converged: bool,
     warnings: &'a [String],
+}
+
+#[derive(Serialize)]
+struct Joint<'a> {
+    variables: Vec<Cow<'a, str>>,
+    probabilities: &'a [f64],
+    standard_errors: &'a [f64],
+}
+
+impl<'a> Joint<'a> {
+    fn new(joint: &'a super::findings::Joint, model: &'a crate::Model) -> Self {
+        Self {
+            variables: joint.variables.iter().map(|&variable| model.name(variable)).collect(),
+            probabilities: &joint.probabilities,
+            standard_errors: &joint.standard_errors,
+        }
+    }
 }
 
 #[derive(Serialize)]
@@ -71,6 +94,14 @@ impl Estimates {
             level_names: self.model.all_level_names(),
             marginals: Each(self.marginals()),
             log_z: self.log_z,
+            log_z_estimate: self.log_z_estimate,
+            joints: self.joints.iter().map(|joint| Joint::new(joint, &self.model)).collect(),
+            statistics: self
+                .findings
+                .statistics
+                .iter()
+                .map(|(name, all)| (&name[..], &all[..]))
+                .collect(),
             max_standard_error: self.max_standard_error,
             acceptance: self.acceptance,
             changed_per_step: self.changed_per_step,

@@ -60,6 +60,8 @@ pub(super) fn heaviest(setup: &Setup, records: &[&Record]) -> Option<Missing> {
         let held =
             (0..sighting.state.len()).filter(|&i| sighting.held[i]).map(|i| (i, sighting.state[i]));
         let rarest = held.min_by(|&a, &b| frequencies.of(a).total_cmp(&frequencies.of(b)));
+        // Under other labels, a mode has other levels.
+        let rarest = rarest.filter(|_| !setup.model.is_exchangeable());
         let level =
             rarest.and_then(|level| missing(sighting.log_mass, frequencies.of(level), Some(level)));
         level.or(missing(sighting.log_weight, visits(place) as f64 / looks, None)

@@ -19,6 +19,9 @@ use crate::{Error, ErrorKind, Folder, Model, Result, Warning, WarningKind, plan}
 /// The draws of each chain of an exact answer, if draws are wanted and no steps are given.
 const EXACT_STEPS: u64 = 1000;
 
+/// The same if statistics, joints or shared labels are averaged over them.
+const AVERAGED_STEPS: u64 = 10_000;
+
 /// The share of a time limit by which warm-up ends at the latest.
 const WARMUP_SHARE: f64 = 0.5;
 
@@ -63,8 +66,9 @@ impl Sample {
     /// fails part way has its [`Estimates`] so far in [`Error::partial`].
     pub fn run(&self, model: &Model) -> Result<Estimates> {
         let has_steps = self.limits.steps.is_some() && !self.plan.choice.sampler.is_exact();
-        let needs_draws =
-            has_steps || self.listener.is_some() || self.folder.is_some() || self.keeps_draws;
+        let averages = model.is_exchangeable() || !self.plan.questions.statistics.is_empty();
+        let is_heard = self.listener.is_some() || self.folder.is_some() || self.keeps_draws;
+        let needs_draws = has_steps || averages || is_heard;
         let settings = self.for_one_run(needs_draws);
         let began = Instant::now();
         settings.enforce_limits(began);
@@ -87,13 +91,14 @@ impl Sample {
         let (has_time_limit, is_timed) =
             (time.is_some(), time.is_some() && steps.or(evaluations).is_none());
         let has_steps_alone = steps.is_some() && evaluations.is_none();
-        let plan = plan::Settings {
+        let mut plan = plan::Settings {
             has_time_limit,
             is_timed,
             has_steps_alone,
             needs_draws,
             ..self.plan.clone()
         };
+        plan.questions.statistics.iter_mut().for_each(|one| *one = one.afresh());
         Self { plan, runtime: self.runtime.for_one_run(self.limits.evaluations), ..self.clone() }
     }
 
@@ -117,9 +122,8 @@ impl Sample {
         let reduced = model.for_run(runtime, runtime.cores() / side_by_side)?;
         let open = |folder| RunWriter::open(folder, self.shared(model), sampler, model, runtime);
         let mut writer = self.folder.as_ref().map(open).transpose()?;
-        let has_start = !self.plan.starts.is_empty();
         let resume =
-            |writer: &mut RunWriter| writer.resume(&reduced, model.beta(), has_start, runtime);
+            |writer: &mut RunWriter| writer.resume(&reduced, model.beta(), &self.plan, runtime);
         if let Some(chains) = writer.as_mut().map_or(Ok(None), resume)? {
             return Ok((chains, writer));
         }
@@ -150,7 +154,8 @@ impl Run {
             // More draws cannot improve exact marginals. The default time limit, which `exact` may
             // have passed in finding them, takes none of its draws away.
             let limits = if plan.spec.sampler.is_exact() { settings.limits } else { stop.limits };
-            stop = Stop::new(Limits { steps: Some(EXACT_STEPS), ..limits });
+            let steps = if chains.setup.asks_of_draws() { AVERAGED_STEPS } else { EXACT_STEPS };
+            stop = Stop::new(Limits { steps: Some(steps), ..limits });
         }
         if plan.exact.is_some() {
             // Its draws cost no evaluation.
@@ -273,7 +278,8 @@ impl Run {
         let runtime = self.settings.runtime.clone();
         let Err(error) = runtime.enter(self.model.calls_user(), || {
             self.warm_up(stop)?;
-            self.draw(stop, Budget::new(&runtime, stop.limits).since(self.began))?;
+            let drawn = self.draw(stop, Budget::new(&runtime, stop.limits).since(self.began));
+            drawn.and(self.chains.flush())?;
             self.writer.iter_mut().try_for_each(|writer| writer.save(&mut self.chains))
         }) else {
             return Ok(());
@@ -331,7 +337,8 @@ impl Run {
         let mut dearest_step = 0.0;
         while self.steps() < last && !budget.runtime.is_stopped() {
             let taken = self.steps();
-            if stop.next_check(&self.chains, taken) == Some(taken) && is_precise(&self.chains)? {
+            if stop.next_check(&self.chains, taken) == Some(taken) && is_precise(&mut self.chains)?
+            {
                 break;
             }
             let evaluations = budget.evaluations_left();

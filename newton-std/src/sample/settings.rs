@@ -8,6 +8,8 @@ use newton_core::Encoding;
 
 use super::draws::{Draw, Listener};
 use crate::budget::Limits;
+use crate::folder::SWITCHED_ON;
+use crate::text::quoted;
 use crate::{Error, Folder, Model, Result, Runtime, Sampler, Warning, plan};
 
 /// The settings of a sampling run. The defaults suit any model.
@@ -141,6 +143,8 @@ impl Sample {
         const MOST_CELLS: usize = 2_000_000_000;
         let mut warnings = self.plan.check()?;
         warnings.extend(model.check_for_sampling()?);
+        model.check_labels()?;
+        self.plan.questions.check(model)?;
         self.folder.iter().try_for_each(Folder::check)?;
         let shards = self.folder.as_ref().and_then(Folder::shards);
         let replicas = self.plan.chains.unwrap_or(1).div_ceil(shards.unwrap_or(1))
@@ -172,7 +176,10 @@ impl Sample {
         fn given(value: Option<impl ToString>) -> String {
             value.map_or(String::new(), |value| value.to_string())
         }
-        let plan::Settings { choice, temperatures, chains, warmup, .. } = &self.plan;
+        let plan::Settings { choice, temperatures, chains, warmup, questions, .. } = &self.plan;
+        let listed = |items: Vec<String>| items.join(" ");
+        let names =
+            |joint: &Vec<usize>| Vec::from_iter(joint.iter().map(|&i| model.name(i))).join(",");
         let encoding = choice.encoding.map(|encoding| format!("{encoding:?}").to_lowercase());
         vec![
             ("sampler", choice.sampler.to_string()),
@@ -186,6 +193,13 @@ impl Sample {
             ("chains", given(*chains)),
             ("warmup", given(*warmup)),
             ("thin", given(self.folder.as_ref().and_then(Folder::thinning))),
+            ("log_z", given(questions.log_z.then_some(SWITCHED_ON))),
+            ("exchangeable", given(model.is_exchangeable().then_some(SWITCHED_ON))),
+            ("joint", listed(questions.joints.iter().map(names).collect())),
+            (
+                "statistics",
+                listed(questions.statistics.iter().map(|one| quoted(&one.name)).collect()),
+            ),
         ]
     }
 }

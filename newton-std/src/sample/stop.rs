@@ -2,15 +2,17 @@
 
 use std::time::Duration;
 
+use super::findings::Findings;
 use super::verdict::Evidence;
 use crate::Result;
 use crate::budget::Limits;
 use crate::chains::Chains;
-use crate::stats::{Record, means_and_errors};
+use crate::stats::{Answers, Record, means_and_errors};
 
 /// When a run that was given no limit stops.
 const DEFAULT_LIMIT: Duration = Duration::from_secs(10);
 const DEFAULT_ERROR: f32 = 0.005;
+const DEFAULT_LOG_Z_ERROR: f64 = 0.02;
 
 #[derive(Clone, Copy)]
 pub(super) struct Stop {
@@ -46,14 +48,22 @@ impl Stop {
     }
 }
 
-pub(super) fn is_precise(chains: &Chains) -> Result<bool> {
+pub(super) fn is_precise(chains: &mut Chains) -> Result<bool> {
+    chains.flush()?;
     let (records, setup) = (chains.records(), &chains.setup);
     setup.runtime.install(|| {
         let batches: Vec<_> = records.iter().map(|record| record.estimator()).collect();
         let errors = || means_and_errors(&batches, setup.runtime.isa()).1;
         let is_small = |errors: Vec<f32>| errors.iter().all(|&error| error < DEFAULT_ERROR);
-        Ok((setup.plan.exact.is_some() || errors().is_some_and(is_small))
-            && Evidence::new(setup, &records).has_mixed())
+        let is_known = setup.plan.exact.is_some() || setup.model.is_exchangeable();
+        if !is_known && !errors().is_some_and(is_small) {
+            return Ok(false);
+        }
+        let evidence = Evidence::new(setup, &records);
+        let Findings { log_z, joints, sharing, .. } = &evidence.findings;
+        Ok(joints.iter().chain(sharing).all(|one| one.largest_error() < DEFAULT_ERROR.into())
+            && log_z.is_none_or(|(estimate, _)| estimate.standard_error < DEFAULT_LOG_Z_ERROR)
+            && evidence.has_mixed())
     })
 }
 
@@ -61,7 +71,13 @@ pub(super) fn is_precise(chains: &Chains) -> Result<bool> {
 pub(super) fn analysis_seconds(chains: &Chains) -> f64 {
     const SECONDS_FOR_A_NUMBER: f64 = 8e-9;
     let numbers = |record: &Record| {
-        record.counts.means.len() + 4 * record.counts.width + 16 * record.log_density.means.len()
+        let Answers { sharing, joints, statistics, spans } = &record.answers;
+        let counted = joints.iter().chain([sharing, spans]).map(|one| 4 * one.sums.len());
+        let measured = statistics.iter().map(|one| 16 * one.averages.sums.len());
+        record.counts.means.len()
+            + 4 * record.counts.width
+            + 16 * record.log_density.means.len()
+            + counted.chain(measured).sum::<usize>()
     };
     chains.each().map(|chain| numbers(&chain.record)).sum::<usize>() as f64 * SECONDS_FOR_A_NUMBER
 }

@@ -2,13 +2,16 @@
 
 use newton_core::Encoding;
 
+use super::findings::Findings;
 use super::missing::{self, Missing};
+use crate::bridging::Weakness;
 use crate::chains::{CommonStart, Setup, Sighting, Trap};
 use crate::kernels::Scheme;
 use crate::limits::MOST_NOISE;
 use crate::plan::has_left_a_mode;
 use crate::sampler::StepSizeKind;
 use crate::stats::{Diagnostics, Record};
+use crate::text::quoted;
 use crate::{Message, Model, Sampler};
 
 /// The thresholds of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021).
@@ -64,6 +67,33 @@ enum Doubt {
     LeftAMode,
     Missing(Missing),
     Unreached(Trap),
+    /// The chains agree on the levels, but not on the statistic or the joint at this place.
+    Statistic(usize, Shortfall),
+    Joint(usize, Shortfall),
+    LogZ(Weakness),
+}
+
+/// How the chains of a series miss the thresholds.
+#[derive(Clone, Copy)]
+enum Shortfall {
+    Rhat(f64),
+    Ess(f64),
+}
+
+impl Shortfall {
+    fn of(rhat: Option<f64>, ess: Option<f64>) -> Option<Self> {
+        let high = rhat.filter(|&rhat| rhat >= MOST_RHAT).map(Self::Rhat);
+        high.or(ess.filter(|&ess| ess < LEAST_ESS).map(Self::Ess))
+    }
+
+    fn of_what(self, what: &str) -> String {
+        match self {
+            Self::Rhat(rhat) => format!("R-hat of {what} is {rhat:.3}, above {MOST_RHAT}"),
+            Self::Ess(ess) => {
+                format!("the effective sample size of {what} is {ess:.0}, below {LEAST_ESS}")
+            }
+        }
+    }
 }
 
 /// All that the verdict is drawn from.
@@ -71,11 +101,13 @@ pub(super) struct Evidence<'a> {
     setup: &'a Setup,
     records: &'a [&'a Record],
     pub diagnostics: Diagnostics,
+    pub findings: Findings,
 }
 
 impl<'a> Evidence<'a> {
     pub(super) fn new(setup: &'a Setup, records: &'a [&'a Record]) -> Self {
-        Self { setup, records, diagnostics: Diagnostics::new(records, setup.runtime.isa()) }
+        let diagnostics = Diagnostics::new(records, setup.runtime.isa());
+        Self { setup, records, diagnostics, findings: Findings::new(setup, records) }
     }
 
     pub(super) fn has_mixed(&self) -> bool {
@@ -83,6 +115,31 @@ impl<'a> Evidence<'a> {
     }
 
     fn doubt(&self) -> Option<Doubt> {
+        self.doubt_of_levels().or_else(|| self.doubt_of_answers())
+    }
+
+    /// Whether the marginals are exact, and whatever else rests on the draws can be trusted.
+    pub(super) fn is_certain(&self) -> bool {
+        let Findings { statistics, joints, .. } = &self.findings;
+        let has_averages = !statistics.is_empty() || !joints.is_empty();
+        let is_short = has_averages && self.records[0].steps < LEAST_STILL_STEPS;
+        self.setup.plan.exact.is_some() && !is_short && self.doubt_of_answers().is_none()
+    }
+
+    fn doubt_of_answers(&self) -> Option<Doubt> {
+        let Findings { log_z, joints, statistics, .. } = &self.findings;
+        let of_statistic = statistics.iter().enumerate().find_map(|(place, (_, values))| {
+            let shortfall = values.iter().find_map(|one| Shortfall::of(one.rhat, one.ess))?;
+            Some(Doubt::Statistic(place, shortfall))
+        });
+        let of_joint = joints.iter().enumerate().find_map(|(place, joint)| {
+            let Diagnostics { max_rhat, min_ess, .. } = joint.diagnostics;
+            Some(Doubt::Joint(place, Shortfall::of(max_rhat, min_ess)?))
+        });
+        of_statistic.or(of_joint).or(log_z.and_then(|(_, weakness)| weakness).map(Doubt::LogZ))
+    }
+
+    fn doubt_of_levels(&self) -> Option<Doubt> {
         let (diagnostics, plan) = (&self.diagnostics, &self.setup.plan);
         let steps = self.records[0].steps;
         let sizes = diagnostics.min_ess.into_iter().chain(diagnostics.log_density_ess);
@@ -153,7 +210,11 @@ impl<'a> Evidence<'a> {
             let variable = reduced.original(free);
             format!("{} = {}", model.name(variable), model.level_name(variable, level))
         };
-        let why = match self.doubt() {
+        let doubt = match self.setup.plan.exact {
+            Some(_) => self.doubt_of_answers().or(Some(Doubt::TooShort)),
+            None => self.doubt(),
+        };
+        let why = match doubt {
             _ if noise.abs() > MOST_NOISE => "the scores are not a function of the state".into(),
             _ if self.is_rounded() => {
                 "where the chains are, the log density has more digits than double precision holds; \
@@ -168,8 +229,15 @@ impl<'a> Evidence<'a> {
                 message!("the chains disagree, and no chain ever moved; " {remedy})
             }
             Some(Doubt::Disagreeing(rhat)) => {
-                let variable = |column| reduced.original(self.setup.columns.variable(column));
-                let name = |column| format!("variable {}", model.name(variable(column)));
+                let name = |column: usize| match self.setup.watched_pairs().get(column) {
+                    Some(&[a, b]) => {
+                        format!("whether {} and {} share a label", model.name(a), model.name(b))
+                    }
+                    None => {
+                        let variable = reduced.original(self.setup.columns.variable(column));
+                        format!("variable {}", model.name(variable))
+                    }
+                };
                 let worst = self.diagnostics.worst_column.map_or("the log density".into(), name);
                 message!(
                     "the chains disagree (R-hat {rhat:.2}, most on {worst}), so the marginals may "
@@ -200,6 +268,32 @@ impl<'a> Evidence<'a> {
                     "the chains seldom or never visit {what}, which was seen before they started "
                     "and may hold {percent:.0}% of the probability; " {longer_or(remedy)}
                 )
+            }
+            Some(Doubt::Statistic(place, shortfall)) => {
+                let what = format!("statistic {}", quoted(&self.findings.statistics[place].0));
+                message!({shortfall.of_what(&what)} "; " {longer})
+            }
+            Some(Doubt::Joint(place, shortfall)) => {
+                let names = self.setup.plan.drawn_joints()[place].iter().map(|&i| model.name(i));
+                let what = format!("the joint of {}", Vec::from_iter(names).join(", "));
+                message!({shortfall.of_what(&what)} "; " {longer})
+            }
+            Some(Doubt::LogZ(weakness)) => {
+                let (why, advice) = match weakness {
+                    Weakness::Unsettled => ("the chains have too few draws for it", longer),
+                    Weakness::RungsApart => (
+                        "two rungs of the ladder hardly share a state",
+                        longer_or(message!("use more "[temperatures])),
+                    ),
+                    Weakness::Unlike => (
+                        "nothing simple was found that resembles the model",
+                        longer_or(message!("try "[temperatures = 16])),
+                    ),
+                    Weakness::Uncounted => {
+                        ("the allowed states are too rare to be counted", longer)
+                    }
+                };
+                message!("log Z cannot be trusted, since {why}; " {advice})
             }
         };
         Some(message!("not converged: " {why}))

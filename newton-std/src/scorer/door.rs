@@ -55,7 +55,7 @@ impl Model {
     /// Gives a run the scores that the model comes with.
     pub(crate) fn tell_known(&self, runtime: &Runtime) -> Result<()> {
         for (number, (state, score)) in (1..).zip(&self.known().scores) {
-            let log_density = self.sense().log_density(*score);
+            let log_density = self.log_density_of_score(state, *score);
             if log_density == f64::INFINITY {
                 let why = "has the score inf; expected a finite number, or -inf to forbid a state";
                 return Err(Error::input(message!([known] ", state {number}: {why}")));

@@ -142,11 +142,13 @@ impl<'a> StartFinder<'a> {
         if self.budget.runtime.is_stopped() {
             return Error::interrupted();
         }
-        if let Some(unmet) =
-            self.mender.as_mut().and_then(|mender| mender.unmet(false, self.budget))
-        {
-            return unmet;
+        match self.mender.as_mut().and_then(|mender| mender.unmet(false, self.budget)) {
+            Some(unmet) => unmet.unless_explained(Reason::NoStart),
+            None => self.lack_of_states().for_reason(Reason::NoStart),
         }
+    }
+
+    fn lack_of_states(&self) -> Error {
         match self.model.structure() {
             _ if self.budget.evaluations_left() == 0.0 => Error::run(message!(
                 "no allowed state was found within " [max_evaluations] ", and there may be none; give "

@@ -33,6 +33,18 @@ impl Batches {
         &self.means[row * self.width..][..self.width]
     }
 
+    /// At most `points` steps, each with the mean of a `column` around it.
+    pub(crate) fn trace(&self, column: usize, points: usize) -> Vec<(f64, f64)> {
+        let rows = self.complete_rows();
+        let merged = rows.div_ceil(points).max(1);
+        let point = |first: usize| {
+            let sum: f64 =
+                (first..first + merged).map(|row| f64::from(self.row(row)[column])).sum();
+            ((first + merged) as f64 * self.length as f64, sum / merged as f64)
+        };
+        (0..rows / merged).map(|place| point(place * merged)).collect()
+    }
+
     /// Adds the sums over some `steps`, for which there is [`room`](Self::room).
     pub(crate) fn add(&mut self, steps: u64, sums: &[f32]) {
         let (earlier, count) = (self.length - self.room(), steps as f32);

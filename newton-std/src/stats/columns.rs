@@ -37,6 +37,12 @@ impl Columns {
         self.offsets.partition_point(|&first| first as usize <= column) - 1
     }
 
+    /// The same, and the level.
+    pub(crate) fn level(&self, column: usize) -> (usize, u8) {
+        let (variable, own) = (self.variable(column), self.of(self.variable(column)));
+        (variable, if own.len() == 1 { 1 } else { (column - own.start) as u8 })
+    }
+
     /// Adds a state to the first half of a chain's tallies.
     #[inline]
     pub(crate) fn count(&self, state: &[u8], tally: &mut [f32]) {

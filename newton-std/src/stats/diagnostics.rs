@@ -1,5 +1,7 @@
 //! Effective sample sizes, split R-hat and standard errors, from the chains' records.
 
+use std::borrow::Cow;
+
 use newton_core::internal::{Isa, LANES};
 use newton_core::vectorized;
 use rayon::prelude::*;
@@ -9,6 +11,9 @@ use super::{Batches, Record};
 
 /// Stands for the infinite R-hat of chains that are frozen at different states.
 const FROZEN: f64 = 1e6;
+
+/// How many of the slowest indicators are named.
+const SLOWEST: usize = 32;
 
 /// Whether the chains agree, and how many independent draws they are worth.
 ///
@@ -23,12 +28,14 @@ pub(crate) struct Diagnostics {
     pub max_rhat: Option<f64>,
     /// The indicator with the largest R-hat.
     pub worst_column: Option<usize>,
+    /// A few with the least effective sample sizes, from the least up.
+    pub slowest_columns: Vec<usize>,
 }
 
 #[derive(Clone, Copy)]
-struct Figures {
-    ess: f32,
-    rhat: f32,
+pub(super) struct Figures {
+    pub ess: f32,
+    pub rhat: f32,
 }
 
 impl Diagnostics {
@@ -42,29 +49,39 @@ impl Diagnostics {
         if records.first().is_none_or(|record| record.counts.steps < 4) {
             return Self::default();
         }
-        let counts: Vec<_> = records.iter().map(|record| &record.counts).collect();
-        let of_columns = || {
-            by_column(&counts, isa, |halves, lane, between, variance| {
-                let within = halves.means.iter().map(|mean| mean[lane] * (1.0 - mean[lane]));
-                figures(&counts, within.sum::<f64>() / halves.means.len() as f64, between, variance)
-            })
-        };
-        let (columns, log_density) = rayon::join(of_columns, || of_log_density(records));
-        let varying =
-            || columns.iter().enumerate().filter_map(|(i, figures)| Some((i, (*figures)?)));
-        let worst = varying().max_by(|a, b| a.1.rhat.total_cmp(&b.1.rhat));
-        let mut sizes: Vec<f32> = varying().map(|(_, figures)| figures.ess).collect();
-        sizes.sort_unstable_by(f32::total_cmp);
-        let middle = |count: usize| f64::from(sizes[(count - 1) / 2] + sizes[count / 2]) / 2.0;
-
-        let rhats =
-            worst.map(|worst| worst.1).into_iter().chain(log_density).map(|f| f64::from(f.rhat));
+        let indicators = Vec::from_iter(records.iter().map(|record| record.indicators()));
+        let indicators = Vec::from_iter(indicators.iter().map(Cow::as_ref));
+        let (this, log_density) =
+            rayon::join(|| Self::of_indicators(&indicators, isa), || of_log_density(records));
+        let rhats = this.max_rhat.into_iter().chain(log_density.map(|figures| figures.rhat.into()));
         Self {
             log_density_ess: log_density.map(|figures| figures.ess.into()),
-            min_ess: sizes.first().map(|&least| least.into()),
-            median_ess: (!sizes.is_empty()).then(|| middle(sizes.len())),
             max_rhat: rhats.reduce(f64::max),
-            worst_column: worst.map(|worst| worst.0),
+            ..this
+        }
+    }
+
+    /// The same for series of zeros and ones alone.
+    pub(crate) fn of_indicators(chains: &[&Batches], isa: Isa) -> Self {
+        if chains[0].steps < 4 {
+            return Self::default();
+        }
+        let columns = by_column(chains, isa, |halves, lane, between, variance| {
+            let within = halves.means.iter().map(|mean| mean[lane] * (1.0 - mean[lane]));
+            figures(chains, within.sum::<f64>() / halves.means.len() as f64, between, variance)
+        });
+        let varying = || (0_u32..).zip(&columns).filter_map(|(i, figures)| Some((i, (*figures)?)));
+        let worst = varying().max_by(|a, b| a.1.rhat.total_cmp(&b.1.rhat));
+        let mut sizes = Vec::from_iter(varying().map(|(column, figures)| (figures.ess, column)));
+        sizes.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        let middle = |count: usize| f64::from(sizes[(count - 1) / 2].0 + sizes[count / 2].0) / 2.0;
+        Self {
+            log_density_ess: None,
+            min_ess: sizes.first().map(|least| least.0.into()),
+            median_ess: (!sizes.is_empty()).then(|| middle(sizes.len())),
+            max_rhat: worst.map(|worst| worst.1.rhat.into()),
+            worst_column: worst.map(|worst| worst.0 as usize),
+            slowest_columns: sizes.iter().take(SLOWEST).map(|size| size.1 as usize).collect(),
         }
     }
 }
@@ -105,18 +122,25 @@ fn by_column<T: Send + Default + Clone>(
 }
 
 fn of_log_density(records: &[&Record]) -> Option<Figures> {
-    let chains: Vec<_> = records.iter().map(|record| &record.log_density).collect();
+    let chains = Vec::from_iter(records.iter().map(|record| &record.log_density));
+    of_moments(&chains, &Vec::from_iter(records.iter().map(|record| record.origin))).0
+}
+
+/// The figures of a series and the standard error of its mean. The `chains` have at least two rows, of the
+/// series less their `origins` and of the square of that.
+pub(super) fn of_moments(chains: &[&Batches], origins: &[f64]) -> (Option<Figures>, f64) {
     let mut halves = Halves::default();
-    halves.read(&chains, 0);
+    halves.read(chains, 0);
     let within = halves.means.iter().map(|mean| (mean[1] - mean[0] * mean[0]).max(0.0));
     let within = within.sum::<f64>() / halves.means.len() as f64;
-    for (pair, record) in halves.means.chunks_mut(2).zip(records) {
-        pair.iter_mut().for_each(|mean| mean[0] += record.origin - records[0].origin);
+    for (pair, origin) in halves.means.chunks_mut(2).zip(origins) {
+        pair.iter_mut().for_each(|mean| mean[0] += origin - origins[0]);
     }
     let (between, variance) = (halves.between()[0], halves.variance_of_mean()[0]);
     // Anything less is the rounding of a running sum, on a density that is flat where chains go.
-    let varies = (within + between).sqrt() > 1e-11 * (1.0 + records[0].origin.abs());
-    figures(&chains, within, between, variance).filter(|_| varies)
+    let varies = (within + between).sqrt() > 1e-11 * (1.0 + origins[0].abs());
+    let figures = figures(chains, within, between, variance).filter(|_| varies);
+    (figures, (variance * used_share(chains[0])).sqrt())
 }
 
 /// From the mean variance `within` a half, the variance `between` the halves' means, and the

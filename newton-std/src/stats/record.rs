@@ -1,9 +1,11 @@
 //! What is remembered of one chain.
 
+use std::borrow::Cow;
+
 use newton_core::Step;
 use newton_core::internal::LANES;
 
-use super::Batches;
+use super::{Averages, Batches, Moments};
 
 /// The numbers that all chains' rows may hold together: 16 MB.
 const BUDGET: usize = 1 << 22;
@@ -33,6 +35,19 @@ pub(crate) struct Record {
     pub sums: [f64; 2],
     /// For each of the plan's sightings that is sticky, the looks that found the chain in it.
     pub visits: Vec<u64>,
+    pub answers: Answers,
+}
+
+/// A chain's sums for what its run is asked beside the marginals.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Answers {
+    /// Whether each watched pair of variables shares a label.
+    pub sharing: Averages,
+    /// The indicators of the cells of each joint that is not exact.
+    pub joints: Vec<Averages>,
+    pub statistics: Vec<Moments>,
+    /// The two terms of each span on the way to log Z.
+    pub spans: Averages,
 }
 
 impl Record {
@@ -55,6 +70,7 @@ impl Record {
             steps: 0,
             sums: [0.0; 2],
             visits: Vec::new(),
+            answers: Answers::default(),
         }
     }
 
@@ -79,6 +95,14 @@ impl Record {
         self.conditionals.as_ref().unwrap_or(&self.counts)
     }
 
+    /// What the chains must agree on: the levels or, if those are labels, which variables share one.
+    pub(crate) fn indicators(&self) -> Cow<'_, Batches> {
+        match &self.answers.sharing {
+            sharing if sharing.width > 0 => Cow::Owned(sharing.batches()),
+            _ => Cow::Borrowed(&self.counts),
+        }
+    }
+
     pub(crate) fn mean_log_density(&self) -> f64 {
         let mut sums = self.sums;
         self.log_density.add_sums_to(&mut sums);
@@ -87,13 +111,8 @@ impl Record {
 
     /// At most `points` steps, each with the mean log density around it.
     pub(crate) fn trace(&self, points: usize) -> Vec<(f64, f64)> {
-        let (batches, rows) = (&self.log_density, self.log_density.complete_rows());
-        let merged = rows.div_ceil(points).max(1);
-        let point = |first: usize| {
-            let sum: f64 = (first..first + merged).map(|row| f64::from(batches.row(row)[0])).sum();
-            ((first + merged) as f64 * batches.length as f64, self.origin + sum / merged as f64)
-        };
-        (0..rows / merged).map(|place| point(place * merged)).collect()
+        let trace = self.log_density.trace(0, points).into_iter();
+        trace.map(|(step, offset)| (step, self.origin + offset)).collect()
     }
 
     fn add_log_densities(&mut self) {

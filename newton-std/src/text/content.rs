@@ -35,12 +35,15 @@ impl Content {
     }
 
     pub(crate) fn text(&self) -> Result<&Source> {
-        match self {
-            Self::Text(source) => Ok(source),
-            Self::Array(_) => {
-                Err(Error::input("expected text, but this is a .npy array").at(self.name()))
-            }
-        }
+        if let Self::Text(source) = self { Ok(source) } else { Err(self.is_no_text()) }
+    }
+
+    pub(crate) fn into_text(self) -> Result<Source> {
+        if let Self::Text(source) = self { Ok(source) } else { Err(self.is_no_text()) }
+    }
+
+    fn is_no_text(&self) -> Error {
+        Error::input("expected text, but this is a .npy array").at(self.name())
     }
 
     /// A notice for the user, if the encoding or the sheet had to be guessed.

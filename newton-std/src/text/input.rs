@@ -8,6 +8,8 @@ use flate2::read::MultiGzDecoder;
 
 use crate::{Error, Result, limits};
 
+pub(super) const GZIP: &[u8] = b"\x1F\x8B";
+
 /// Files that people hand over by mistake, by their first bytes, and what to do about each.
 const FOREIGN: [(&[u8], &str); 12] = [
     (
@@ -22,7 +24,7 @@ const FOREIGN: [(&[u8], &str); 12] = [
     (b"\xFD7zXZ\0", "packed with xz; unpack it first, or use gzip"),
     (b"\x28\xB5\x2F\xFD", "packed with zstd; unpack it first, or use gzip"),
     (b"BZh91AY", "packed with bzip2; unpack it first, or use gzip"),
-    (b"\x1F\x8B", "packed with gzip twice; unpack it first"),
+    (GZIP, "packed with gzip twice; unpack it first"),
     (
         b"DIMODBQM",
         "dimod's binary format; save the model with json.dump(bqm.to_serializable(), file)",
@@ -39,21 +41,21 @@ pub(crate) struct Input {
 impl Input {
     /// Reads the file at `path`, or standard input for `-`.
     pub(crate) fn read(path: &Path) -> Result<Self> {
-        let piped = path == Path::new("-");
-        let name = if piped { "standard input".into() } else { path.display().to_string() };
-        let bytes =
-            if piped { read_up_to(io::stdin(), 0, limits::FILE_BYTES) } else { read_file(path) };
-        let bytes = bytes.map_err(|error| match error.kind() {
-            io::ErrorKind::NotFound => Error::input("there is no such file"),
-            io::ErrorKind::IsADirectory => Error::input("expected a file, found a folder"),
-            _ => Error::input(format!("cannot be read: {error}")),
-        });
-        Self::new(&name, bytes.map_err(|error| error.at(&name))?)
+        let name = Self::name_of(path);
+        let bytes = match path == Path::new("-") {
+            true => read_up_to(io::stdin(), 0, limits::FILE_BYTES),
+            false => read_file(path),
+        };
+        Self::new(&name, bytes.map_err(|error| unreadable(&error).at(&name))?)
+    }
+
+    pub(super) fn name_of(path: &Path) -> String {
+        if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
     }
 
     /// Takes `bytes` as the contents of a file called `name`.
     pub(crate) fn new(name: &str, mut bytes: Vec<u8>) -> Result<Self> {
-        if bytes.starts_with(b"\x1F\x8B") {
+        if bytes.starts_with(GZIP) {
             bytes = read_up_to(MultiGzDecoder::new(&bytes[..]), 0, limits::UNPACKED_BYTES)
                 .map_err(|error| {
                     Error::input(format!("cannot unpack this gzip file: {error}")).at(name)
@@ -74,6 +76,14 @@ impl Input {
             return Some("a tar archive; unpack it first");
         }
         FOREIGN.iter().find(|(mark, _)| self.bytes.starts_with(mark)).map(|&(_, kind)| kind)
+    }
+}
+
+pub(super) fn unreadable(error: &io::Error) -> Error {
+    match error.kind() {
+        io::ErrorKind::NotFound => Error::input("there is no such file"),
+        io::ErrorKind::IsADirectory => Error::input("expected a file, found a folder"),
+        _ => Error::input(format!("cannot be read: {error}")),
     }
 }
 

@@ -22,5 +22,5 @@ pub(crate) use number::finite;
 pub(crate) use rules::Rules;
 pub(crate) use source::Source;
 pub use table::{Layout, TableReading};
-pub(crate) use table::{Purpose, Table, TableOptions, for_each_line};
+pub(crate) use table::{Purpose, RowStream, Table, TableOptions, for_each_line};
 pub(crate) use tokens::{Token, Tokens};

@@ -140,7 +140,7 @@ impl<'a> Pilot<'a> {
     }
 
     /// The seconds that a row is worth, in a batch of one for each of so many `chains`.
-    fn row_cost(&self, chains: usize) -> f64 {
+    pub(in crate::plan) fn row_cost(&self, chains: usize) -> f64 {
         let cap = self.run.evaluations_left();
         match () {
             () if self.settings.is_timed => {

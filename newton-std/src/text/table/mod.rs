@@ -20,6 +20,7 @@ mod read;
 mod reading;
 mod records;
 mod rows;
+mod stream;
 #[cfg(test)]
 mod tests;
 mod top;
@@ -30,4 +31,5 @@ pub(crate) use lines::for_each_line;
 pub use options::Layout;
 pub(crate) use options::{Purpose, TableOptions};
 pub use reading::TableReading;
+pub(crate) use stream::RowStream;
 pub(crate) use values::Table;

@@ -11,7 +11,7 @@ use crate::{Result, limits};
 
 /// The separators, each tried before those that its cells may contain. A space stands for any run
 /// of white space.
-const SEPARATORS: [char; 5] = ['\t', ';', '|', ',', ' '];
+pub(super) const SEPARATORS: [char; 5] = ['\t', ';', '|', ',', ' '];
 
 /// One row of cells, each trimmed and unquoted.
 #[derive(Clone, Default)]
@@ -122,6 +122,28 @@ impl<'a> Records<'a> {
         let best = scores.into_iter().max().unwrap_or(0);
         let first_good = scores.iter().position(|&score| 2 * score > best);
         with(first_good.map_or(',', |index| SEPARATORS[index]))
+    }
+
+    /// Those from a `byte` of the text on, which begins a `line`.
+    pub(super) fn at(source: &'a Source, byte: usize, line: usize, separator: char) -> Self {
+        Self { source, rest: &source.text()[byte..], line, separator }
+    }
+
+    /// The byte and the line of the next record.
+    pub(super) fn position(&self) -> (usize, usize) {
+        (self.source.text().len() - self.rest.len(), self.line)
+    }
+
+    pub(super) fn is_done(&self) -> bool {
+        self.rest.is_empty()
+    }
+
+    /// Reads the cells of the next line, whatever it holds.
+    pub(super) fn read_any(&mut self, record: &mut Record<'a>) -> Result<()> {
+        record.cells.clear();
+        // A cell such as "Flat 12 #3" keeps its end.
+        record.hashed = true;
+        self.split(record)
     }
 
     /// The first records, and the error that ended them early, if one did.

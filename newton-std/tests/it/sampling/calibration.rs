@@ -1,6 +1,6 @@
 //! The verdict "converged" is seldom wrong, and is not withheld either.
 
-use super::hostile::{Family, STEPS, Tally};
+use super::hostile::{Family, Intervals, STEPS, Tally};
 
 #[test]
 fn converged_runs_on_hostile_models_are_right() {
@@ -12,6 +12,15 @@ fn converged_runs_on_hostile_models_are_right() {
     assert!(tally.wrongly_certain.is_empty(), "{:#?}", tally.wrongly_certain);
     assert!(tally.certain >= 30 && tally.runs >= 100, "{tally:?}");
     assert!(3 * tally.converged >= tally.runs, "{tally:?}");
+}
+
+#[test]
+fn intervals_for_log_z_that_are_vouched_for_hold_the_truth() {
+    let (scratch, mut intervals) = (tempfile::tempdir().unwrap(), Intervals::default());
+    for family in Family::ALL {
+        (0..3).for_each(|seed| intervals.try_model(family, seed, STEPS, scratch.path()));
+    }
+    assert!(intervals.are_honest() && intervals.far_off.is_empty(), "{intervals:#?}");
 }
 
 #[test]

@@ -77,7 +77,14 @@ pub fn large_items(relation: Relation, dice: &mut Dice) -> Problem {
     let chosen = (0..case.items.len()).map(|item| 1.0 / (1.0 + (-case.log_odds(item)).exp()));
     let forms = [("sum", terms.build(Sense::Max).unwrap()), ("closure", closure)];
     let marginals = chosen.map(|chosen| vec![1.0 - chosen, chosen]).collect();
-    Problem { forms: forms.map(constrained).into(), marginals, best: case.best(), start: None }
+    let log_z = Some(case.total(&case.items, 0, log_add));
+    Problem {
+        forms: forms.map(constrained).into(),
+        marginals,
+        log_z,
+        best: case.best(),
+        start: None,
+    }
 }
 
 /// A hidden Markov chain that seldom changes its level, under weak observations.
@@ -120,7 +127,8 @@ pub fn sticky_chain(dice: &mut Dice) -> Problem {
     let likeliest = |belief: Vec<f64>| (0..levels).max_by(|&a, &b| belief[a].total_cmp(&belief[b]));
     let marginals = beliefs(log_add).into_iter().map(normalised).collect();
     let best = beliefs(f64::max).into_iter().map(|one| likeliest(one).unwrap() as u8).collect();
-    Problem { forms: vec![("graph", graph.build().unwrap())], marginals, best, start: None }
+    let log_z = beliefs(log_add)[0].iter().copied().reduce(log_add);
+    Problem { forms: vec![("graph", graph.build().unwrap())], marginals, log_z, best, start: None }
 }
 
 /// Spins on a random graph that pull towards one pattern or its opposite, with no field.
@@ -134,5 +142,5 @@ pub fn symmetric(dice: &mut Dice) -> Problem {
         }
     }
     let forms = vec![("sum", terms.build(Sense::Max).unwrap())];
-    Problem { forms, marginals: vec![vec![0.5; 2]; spins], best, start: None }
+    Problem { forms, marginals: vec![vec![0.5; 2]; spins], log_z: None, best, start: None }
 }

@@ -2,6 +2,7 @@
 //! `calibration` and the benchmark of that name share this module.
 
 pub mod dice;
+mod intervals;
 mod large;
 mod problem;
 mod small;
@@ -13,6 +14,7 @@ use newton_std::{
 };
 
 use dice::Dice;
+pub use intervals::Intervals;
 use problem::Problem;
 use small::Case;
 

@@ -6,6 +6,8 @@ pub struct Problem {
     /// The model in each of the ways that a user might give it.
     pub forms: Vec<(&'static str, Model)>,
     pub marginals: Vec<Vec<f64>>,
+    /// Where it is known.
+    pub log_z: Option<f64>,
     /// A likeliest state.
     pub best: Vec<u8>,
     /// Where the user asks the chains to start.

@@ -39,7 +39,15 @@ impl Case {
         let by_score =
             |a: &Vec<u8>, b: &Vec<u8>| self.log_density(a).total_cmp(&self.log_density(b));
         let best = self.observed_states().into_iter().max_by(by_score).unwrap();
-        Problem { forms, marginals: self.marginals(), best, start: None }
+        let (peak, states) = (self.log_density(&best), self.observed_states());
+        let total: f64 = states.iter().map(|state| (self.log_density(state) - peak).exp()).sum();
+        Problem {
+            forms,
+            marginals: self.marginals(),
+            log_z: Some(peak + total.ln()),
+            best,
+            start: None,
+        }
     }
 
     fn new(levels: Vec<u16>, is_qubo: bool) -> Self {

@@ -1,0 +1,139 @@
+//! Fits a reference to draws, by averaged stochastic gradient descent. Draws that are held out decide what
+//! is kept, so few draws give little more than their marginals.
+
+use newton_core::internal::Random;
+
+use super::reference::{Drawer, Layout, Reference};
+use crate::random::shuffle;
+use crate::{Budget, Reduced};
+
+const MOST_WEIGHTS: usize = 1 << 19;
+
+/// The draws that smooth each variable's marginal towards that of all variables; the best is taken.
+const PRIOR_DRAWS: [f64; 7] = [0.3, 1.0, 3.0, 10.0, 1e2, 1e3, 1e5];
+
+/// How far a draw may move a logit. Each rate goes on from the best fit so far.
+const RATES: [f32; 2] = [0.1, 0.6];
+
+/// A pass through the draws averages the weights at so many points.
+const AVERAGED: usize = 16;
+
+/// The passes at one rate end once one gains fewer nats than this, or after so many, or after so many
+/// operations.
+const LEAST_GAIN: f64 = 0.02;
+const MOST_PASSES: usize = 12;
+const MOST_WORK: usize = 200_000_000;
+
+pub(crate) struct Fitting<'a> {
+    pub drawer: Drawer,
+    pub best: Reference,
+    held_out: &'a [Vec<u8>],
+    /// Their mean log probability under the best.
+    score: f64,
+}
+
+impl<'a> Fitting<'a> {
+    /// Begins with the marginals of the `draws`.
+    pub(crate) fn new(model: &Reduced, draws: &[Vec<u8>], held_out: &'a [Vec<u8>]) -> Self {
+        let size = |reach| Layout::new(model.levels(), model.is_exchangeable(), reach).size();
+        let mut reach = model.variables();
+        while reach > 0 && size(reach) > MOST_WEIGHTS {
+            reach /= 2;
+        }
+        let drawer = Drawer::new(model, reach);
+        let mut counts = Vec::from_iter(model.levels().iter().map(|&n| vec![0.0; n.into()]));
+        for state in draws {
+            counts.iter_mut().zip(state).for_each(|(own, &level)| own[usize::from(level)] += 1.0);
+        }
+        let commonest = |own: &Vec<f64>| (0..own.len()).max_by(|&a, &b| own[a].total_cmp(&own[b]));
+        let usual = counts.iter().map(|own| commonest(own).unwrap_or(0) as u8).collect();
+        let best = Reference { reach, usual, weights: vec![0.0; drawer.layout.size()] };
+        let mut this = Self { drawer, best, held_out, score: f64::NEG_INFINITY };
+        this.offer(this.best.clone());
+        if !model.is_exchangeable() {
+            PRIOR_DRAWS
+                .into_iter()
+                .for_each(|prior| _ = this.offer(this.marginals(&counts, prior)));
+        }
+        this
+    }
+
+    fn marginals(&self, counts: &[Vec<f64>], prior: f64) -> Reference {
+        let mut pooled = [1.0; 256];
+        counts.iter().for_each(|own| pooled.iter_mut().zip(own).for_each(|(sum, n)| *sum += n));
+        let mut reference = self.best.clone();
+        for (own, &start) in counts.iter().zip(&self.drawer.layout.starts) {
+            let total: f64 = pooled[..own.len()].iter().sum();
+            for (level, count) in own.iter().enumerate() {
+                let smoothed = count + prior * pooled[level] / total;
+                reference.weights[start + level] = libm::log(smoothed) as f32;
+            }
+        }
+        reference
+    }
+
+    /// Keeps `reference` if it is the best, and returns the nats that it gains.
+    fn offer(&mut self, reference: Reference) -> f64 {
+        let scores = self.held_out.iter().map(|state| self.drawer.score(&reference, state));
+        let score = scores.sum::<f64>() / self.held_out.len() as f64;
+        let gain = score - self.score;
+        if gain > 0.0 {
+            (self.best, self.score) = (reference, score);
+        }
+        gain
+    }
+
+    /// Learns what it can from `draws`, which need only be like those that are held out.
+    pub(crate) fn learn(&mut self, draws: &[Vec<u8>], random: &mut Random, budget: Budget) {
+        let affordable = MOST_WORK / self.drawer.work();
+        let mut draws = Vec::from_iter(draws);
+        for rate in RATES {
+            let mut latest = self.best.clone();
+            for _ in 0..MOST_PASSES.min(affordable.div_ceil(draws.len().max(1))) {
+                shuffle(&mut draws, random);
+                let some = &draws[..draws.len().min(affordable)];
+                let Some(mean) = self.pass(&mut latest, some, rate, budget) else { return };
+                if self.offer(mean) < LEAST_GAIN {
+                    break;
+                }
+            }
+        }
+    }
+
+    /// The mean of `latest` on its way through the `draws`, unless there are none or no time.
+    fn pass(
+        &mut self,
+        latest: &mut Reference,
+        draws: &[&Vec<u8>],
+        rate: f32,
+        budget: Budget,
+    ) -> Option<Reference> {
+        let parts = draws.chunks(draws.len().div_ceil(AVERAGED).max(1));
+        let (count, mut weights) = (parts.len() as f32, vec![0.0; latest.weights.len()]);
+        for part in parts {
+            budget.check().ok()?;
+            part.iter().for_each(|state| self.descend(latest, state, rate));
+            weights.iter_mut().zip(&latest.weights).for_each(|(mean, one)| *mean += one / count);
+        }
+        (count > 0.0).then(|| Reference { weights, ..latest.clone() })
+    }
+
+    fn descend(&mut self, reference: &mut Reference, state: &[u8], rate: f32) {
+        /// A level that was foreseen this well has nothing to teach.
+        const CERTAIN: f32 = 0.9999;
+        for (variable, &found) in state.iter().enumerate() {
+            let (earlier, found) = (&state[..variable], usize::from(found));
+            self.drawer.look(reference, earlier);
+            let Drawer { layout, chances, .. } = &mut self.drawer;
+            if chances[found] > CERTAIN {
+                continue;
+            }
+            let mut terms = 0;
+            layout.terms(&reference.usual, earlier, |_, _| terms += 1);
+            let step = rate * chances.len() as f32 / terms as f32;
+            chances[found] -= 1.0;
+            let Reference { usual, weights, .. } = reference;
+            layout.terms(usual, earlier, |level, place| weights[place] -= step * chances[level]);
+        }
+    }
+}
