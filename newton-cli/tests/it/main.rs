@@ -2,6 +2,7 @@
 #![cfg(unix)]
 
 mod answers;
+mod cases;
 mod claims;
 mod constraints;
 mod dialects;
@@ -14,6 +15,7 @@ mod locate;
 mod models;
 mod networks;
 mod programs;
+mod questions;
 mod released;
 mod reports;
 mod results;

@@ -136,6 +136,8 @@ pub fn assert_same(found: &Value, expected: &Value) {
         "steps",
         "chains",
         "sampler",
+        "log_z_estimate",
+        "joints",
     ];
     keys.iter().for_each(|key| assert_eq!(found[key], expected[key], "{key}"));
 }

@@ -1,9 +1,10 @@
-//! Fits a reference to draws, by averaged stochastic gradient descent. Draws that are held out decide what
+//! Fits a reference to draws, by averaged stochastic gradient ascent. Draws that are held out decide what
 //! is kept, so few draws give little more than their marginals.
 
 use newton_core::internal::Random;
 
 use super::reference::{Drawer, Layout, Reference};
+use crate::model::distance;
 use crate::random::shuffle;
 use crate::{Budget, Reduced};
 
@@ -25,7 +26,9 @@ const MOST_PASSES: usize = 12;
 const MOST_WORK: usize = 200_000_000;
 
 pub(crate) struct Fitting<'a> {
-    pub drawer: Drawer,
+    drawer: Drawer,
+    /// Roughly the operations of a draw.
+    pub work: usize,
     pub best: Reference,
     held_out: &'a [Vec<u8>],
     /// Their mean log probability under the best.
@@ -46,9 +49,11 @@ impl<'a> Fitting<'a> {
             counts.iter_mut().zip(state).for_each(|(own, &level)| own[usize::from(level)] += 1.0);
         }
         let commonest = |own: &Vec<f64>| (0..own.len()).max_by(|&a, &b| own[a].total_cmp(&own[b]));
-        let usual = counts.iter().map(|own| commonest(own).unwrap_or(0) as u8).collect();
+        let usual: Vec<u8> = counts.iter().map(|own| commonest(own).unwrap_or(0) as u8).collect();
+        let unusual = held_out.iter().map(|state| distance(state, &usual)).sum::<usize>() as f64;
+        let work = drawer.work(unusual / (held_out.len() * usual.len()) as f64);
         let best = Reference { reach, usual, weights: vec![0.0; drawer.layout.size()] };
-        let mut this = Self { drawer, best, held_out, score: f64::NEG_INFINITY };
+        let mut this = Self { drawer, work, best, held_out, score: f64::NEG_INFINITY };
         this.offer(this.best.clone());
         if !model.is_exchangeable() {
             PRIOR_DRAWS
@@ -85,7 +90,7 @@ impl<'a> Fitting<'a> {
 
     /// Learns what it can from `draws`, which need only be like those that are held out.
     pub(crate) fn learn(&mut self, draws: &[Vec<u8>], random: &mut Random, budget: Budget) {
-        let affordable = MOST_WORK / self.drawer.work();
+        let affordable = MOST_WORK / self.work;
         let mut draws = Vec::from_iter(draws);
         for rate in RATES {
             let mut latest = self.best.clone();
@@ -112,28 +117,9 @@ impl<'a> Fitting<'a> {
         let (count, mut weights) = (parts.len() as f32, vec![0.0; latest.weights.len()]);
         for part in parts {
             budget.check().ok()?;
-            part.iter().for_each(|state| self.descend(latest, state, rate));
+            part.iter().for_each(|state| self.drawer.ascend(latest, state, rate));
             weights.iter_mut().zip(&latest.weights).for_each(|(mean, one)| *mean += one / count);
         }
         (count > 0.0).then(|| Reference { weights, ..latest.clone() })
-    }
-
-    fn descend(&mut self, reference: &mut Reference, state: &[u8], rate: f32) {
-        /// A level that was foreseen this well has nothing to teach.
-        const CERTAIN: f32 = 0.9999;
-        for (variable, &found) in state.iter().enumerate() {
-            let (earlier, found) = (&state[..variable], usize::from(found));
-            self.drawer.look(reference, earlier);
-            let Drawer { layout, chances, .. } = &mut self.drawer;
-            if chances[found] > CERTAIN {
-                continue;
-            }
-            let mut terms = 0;
-            layout.terms(&reference.usual, earlier, |_, _| terms += 1);
-            let step = rate * chances.len() as f32 / terms as f32;
-            chances[found] -= 1.0;
-            let Reference { usual, weights, .. } = reference;
-            layout.terms(usual, earlier, |level, place| weights[place] -= step * chances[level]);
-        }
     }
 }

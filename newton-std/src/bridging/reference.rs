@@ -23,9 +23,9 @@ pub(crate) struct Reference {
 
 /// Where the weights of a [`Reference`] lie.
 pub(super) struct Layout {
-    pub levels: Vec<u16>,
+    levels: Vec<u16>,
     reach: usize,
-    pub has_labels: bool,
+    has_labels: bool,
     /// The levels of all variables before each.
     columns: Vec<usize>,
     /// Where each variable's weights begin, and where the last one's end.
@@ -50,26 +50,6 @@ impl Layout {
     pub(super) fn size(&self) -> usize {
         self.starts[self.levels.len()]
     }
-
-    /// Calls `visit` with each level of the variable that follows `earlier`, and the place of each weight in
-    /// its logit.
-    #[inline(always)]
-    pub(super) fn terms(&self, usual: &[u8], earlier: &[u8], mut visit: impl FnMut(usize, usize)) {
-        let (variable, start) = (earlier.len(), self.starts[earlier.len()]);
-        let (first, levels) = (variable.saturating_sub(self.reach), self.levels[variable].into());
-        if self.has_labels {
-            let unused = (0..levels).filter(|&label| !earlier.contains(&(label as u8)));
-            unused.for_each(|label| visit(label, start));
-            (start + 1..).zip(&earlier[first..]).for_each(|(at, &label)| visit(label.into(), at));
-            return;
-        }
-        let causes = (first..variable).filter(|&cause| earlier[cause] != usual[cause]);
-        let rows =
-            causes.map(|i| 1 + self.columns[i] - self.columns[first] + usize::from(earlier[i]));
-        for row in [0].into_iter().chain(rows) {
-            (0..levels).for_each(|level| visit(level, start + row * levels + level));
-        }
-    }
 }
 
 impl Reference {
@@ -85,42 +65,104 @@ impl Reference {
 pub(crate) struct Drawer {
     pub(super) layout: Layout,
     outlook: Outlook,
+    /// Of the variables so far, those that are not at their usual level, as places among all levels.
+    causes: Vec<usize>,
     /// Those of the levels of the latest variable.
-    pub(super) chances: Vec<f32>,
+    chances: Vec<f32>,
 }
 
 impl Drawer {
     pub(crate) fn new(model: &Reduced, reach: usize) -> Self {
         let layout = Layout::new(model.levels(), model.is_exchangeable(), reach);
-        Self { layout, outlook: Outlook::new(model), chances: Vec::new() }
+        Self { layout, outlook: Outlook::new(model), causes: Vec::new(), chances: Vec::new() }
     }
 
-    /// Roughly the operations of a draw.
-    pub(crate) fn work(&self) -> usize {
+    /// Roughly the operations of a draw in which this share of the variables is `unusual`.
+    pub(super) fn work(&self, unusual: f64) -> usize {
         /// What a level costs beside its weights.
-        const OVERHEAD: usize = 8;
+        const OVERHEAD: usize = 12;
         let Layout { levels, columns, reach, has_labels, .. } = &self.layout;
-        let rows = if *has_labels { levels.len() } else { columns[levels.len()] };
-        rows * reach / 2 + OVERHEAD * columns[levels.len()] + self.outlook.work()
+        let (variables, columns) = (levels.len(), columns[levels.len()]);
+        let of_a_cause = if *has_labels { variables } else { (unusual * columns as f64) as usize };
+        of_a_cause * reach.min(&(variables / 2)) + OVERHEAD * columns + self.outlook.work()
+    }
+
+    /// Where the rows of weights begin that count for the latest `variable`, if its levels are no labels.
+    fn rows(&self, variable: usize) -> impl Iterator<Item = usize> + Clone {
+        let Layout { levels, reach, columns, starts, .. } = &self.layout;
+        let (first, levels) =
+            (columns[variable.saturating_sub(*reach)], usize::from(levels[variable]));
+        let causes = &self.causes[self.causes.partition_point(|&cause| cause < first)..];
+        let rows = [0].into_iter().chain(causes.iter().map(move |cause| 1 + cause - first));
+        rows.map(move |row| starts[variable] + row * levels)
+    }
+
+    /// For the variable that follows `earlier`, each label with the place of each weight that counts for it.
+    fn shares(&self, earlier: &[u8]) -> impl Iterator<Item = (usize, usize)> + Clone {
+        let Layout { levels, reach, starts, .. } = &self.layout;
+        let (start, causes) =
+            (starts[earlier.len()], &earlier[earlier.len().saturating_sub(*reach)..]);
+        let unused =
+            (0..levels[0].into()).filter(|&label: &usize| !earlier.contains(&(label as u8)));
+        unused
+            .map(move |label| (label, start))
+            .chain(causes.iter().map(|&label| label.into()).zip(start + 1..))
     }
 
     /// Finds the chances of the variable that follows `earlier`, whose last level is new since the last call.
     /// At a dead end they are all 0.
-    pub(super) fn look(&mut self, reference: &Reference, earlier: &[u8]) {
-        let (variable, logits) = (earlier.len(), &mut self.chances);
-        match earlier.last() {
-            Some(&level) => self.outlook.decide(variable - 1, level),
-            None => self.outlook.restart(),
+    fn look(&mut self, Reference { usual, weights, .. }: &Reference, earlier: &[u8]) {
+        let (variable, mut logits) = (earlier.len(), std::mem::take(&mut self.chances));
+        if let Some(&level) = earlier.last() {
+            self.outlook.decide(variable - 1, level);
+            let cause = self.layout.columns[variable - 1] + usize::from(level);
+            self.causes.extend((level != usual[variable - 1]).then_some(cause));
+        } else {
+            self.outlook.restart();
+            self.causes.clear();
         }
         logits.clear();
         logits.resize(self.layout.levels[variable].into(), 0.0);
-        let add = |level: usize, place: usize| logits[level] += reference.weights[place];
-        self.layout.terms(&reference.usual, earlier, add);
-        self.outlook.close(variable, logits);
+        if self.layout.has_labels {
+            self.shares(earlier).for_each(|(label, place)| logits[label] += weights[place]);
+        } else {
+            self.rows(variable).for_each(|row| {
+                logits.iter_mut().zip(&weights[row..]).for_each(|(sum, one)| *sum += one)
+            });
+        }
+        self.outlook.close(variable, &mut logits);
         let peak = logits.iter().copied().fold(f32::MIN, f32::max);
         logits.iter_mut().for_each(|logit| *logit = chance(*logit - peak));
         let total = logits.iter().sum::<f32>().max(1.0);
         logits.iter_mut().for_each(|weight| *weight /= total);
+        self.chances = logits;
+    }
+
+    /// Makes `state` likelier, by a step of gradient ascent that moves each logit by up to `rate`.
+    pub(super) fn ascend(&mut self, reference: &mut Reference, state: &[u8], rate: f32) {
+        /// A level that was foreseen this well has nothing to teach.
+        const CERTAIN: f32 = 0.9999;
+        for (variable, found) in state.iter().map(|&level| usize::from(level)).enumerate() {
+            self.look(reference, &state[..variable]);
+            if self.chances[found] > CERTAIN {
+                continue;
+            }
+            self.chances[found] -= 1.0;
+            let (errors, weights) = (&self.chances, &mut reference.weights);
+            if self.layout.has_labels {
+                let shares = self.shares(&state[..variable]);
+                let step = rate * errors.len() as f32 / shares.clone().count() as f32;
+                shares.for_each(|(label, place)| weights[place] -= step * errors[label]);
+            } else {
+                let step = rate / self.rows(variable).count() as f32;
+                self.rows(variable).for_each(|row| {
+                    weights[row..]
+                        .iter_mut()
+                        .zip(errors)
+                        .for_each(|(one, error)| *one -= step * error)
+                });
+            }
+        }
     }
 
     /// The logarithm of the probability of `state`.

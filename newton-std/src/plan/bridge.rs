@@ -12,10 +12,9 @@ use crate::model::Structure;
 use crate::random::{Purpose, stream};
 use crate::{Reduced, Result};
 
-/// The share of a limit that a trial may take, on the user's code and on other models. Its chains get the
-/// third share of that, and those on a fitted series the fourth of what they leave.
-const SHARE_ON_USER_CODE: f64 = 0.15;
-const SHARE: f64 = 0.08;
+/// The share of a limit that a trial may take. Its chains get the second share of that, and those on a fitted
+/// series the third of what they leave.
+const SHARE: f64 = 0.15;
 const CHAINS_SHARE: f64 = 0.6;
 const SERIES_SHARE: f64 = 0.3;
 
@@ -38,7 +37,7 @@ const MOST_TRIED: usize = 256;
 /// With less overlap than this between the target and its reference, a ladder does better: if it costs
 /// evaluations, and if not.
 const LEAST_OVERLAP_ON_USER_CODE: f64 = 0.005;
-const LEAST_OVERLAP: f64 = 0.05;
+const LEAST_OVERLAP: f64 = 0.1;
 
 /// A ladder must have room for so many steps.
 const LEAST_TEMPERED_STEPS: f64 = 200.0;
@@ -46,6 +45,7 @@ const LEAST_TEMPERED_STEPS: f64 = 200.0;
 /// The draws of the reference cost about this share of the steps.
 const DRAWS_SHARE: f64 = 0.25;
 const OPERATION_SECONDS: f64 = 1e-9;
+const GAIN_OF_LANES: f64 = 4.0;
 
 /// A run of a few thousand steps still gets enough looks at the reference.
 const LONGEST_INTERVAL: u64 = 16;
@@ -73,8 +73,7 @@ impl Pilot<'_> {
 
     fn begin_trial(&mut self) {
         self.setup.plan.bridge = None;
-        self.budget =
-            self.run.slice(if self.setup.model.calls_user() { SHARE_ON_USER_CODE } else { SHARE });
+        self.budget = self.run.slice(SHARE);
     }
 
     fn may_temper(&self) -> bool {
@@ -155,7 +154,7 @@ impl Pilot<'_> {
         fitting.learn(draws, &mut random, self.budget);
 
         let (draws_in_a_step, reference) =
-            (self.draws_in_a_step(fitting.drawer.work()), Arc::new(fitting.best));
+            (self.draws_in_a_step(fitting.work), Arc::new(fitting.best));
         let mut span = LastSpan::new(&self.setup, rung, reference.clone());
         let own = held_out.iter().zip(&log_densities[draws.len()..]);
         let nearer = Vec::from_iter(own.map(|(state, &log_density)| span.at(state, log_density)));
@@ -202,7 +201,9 @@ impl Pilot<'_> {
             }
             false => {
                 let pass = OPERATION_SECONDS * self.setup.model.work() as f64;
-                (OPERATION_SECONDS * (rungs as u64 * self.step_work()) as f64, pass)
+                let work = (rungs as u64 * self.step_work()) as f64;
+                let gain = if self.setup.plan.spec.is_in_lanes() { GAIN_OF_LANES } else { 1.0 };
+                (OPERATION_SECONDS * work / gain, pass)
             }
         };
         DRAWS_SHARE * step / (drawing + scoring)

@@ -6,5 +6,6 @@ mod formats;
 mod locate;
 mod networks;
 mod optimize;
+mod questions;
 mod released;
 mod sampling;
