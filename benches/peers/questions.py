@@ -41,13 +41,17 @@ def unpacked(name: str) -> Path:
 
 def soft_and_joint(path: Path) -> tuple[float, float]:
     """The largest gaps to pyAgrum's marginals and joint, under hard and soft evidence."""
-    network, evidence, generator = pyagrum.loadBN(str(path)), half_the_leaves(path), random.Random(1)
+    network, evidence, generator = (
+        pyagrum.loadBN(str(path)),
+        half_the_leaves(path),
+        random.Random(1),
+    )
     free = sorted(network.names() - evidence.keys())
     soft = {
         name: [generator.random() for _ in range(network.variable(name).domainSize())]
         for name in generator.sample(free, 3)
     }
-    # A variable and a parent: a joint of distant variables can take pyAgrum more memory than it has.
+    # A variable and a parent, since distant ones can take pyAgrum more memory than there is.
     families = [network.cpt(name).names for name in free]
     pair = generator.choice([own[:2] for own in families if len(own) > 1 and own[1] in free])
     far = generator.choice([name for name in free if name not in pair])
@@ -63,14 +67,18 @@ def soft_and_joint(path: Path) -> tuple[float, float]:
     marginals = {name: inference.posterior(name).tolist() for name in network.names()}
     inference.addJointTarget(set(joint))
     theirs = inference.jointPosterior(set(joint)).reorganize(joint[::-1]).toarray().ravel()
-    return largest_gap(ours, marginals), float(abs(theirs - ours["joints"][0]["probabilities"]).max())
+    return largest_gap(ours, marginals), float(
+        abs(theirs - ours["joints"][0]["probabilities"]).max()
+    )
 
 
 def agreement() -> None:
     header("network", "marginals under soft evidence", "joint")
     for packed in sorted(data("bif").glob("*.bif.gz")):
         if packed.stem not in TOO_WIDE_FOR_PYAGRUM:
-            row(packed.stem, *(f"{gap:.0e}" for gap in apart(soft_and_joint, unpacked(packed.stem))))
+            row(
+                packed.stem, *(f"{gap:.0e}" for gap in apart(soft_and_joint, unpacked(packed.stem)))
+            )
 
 
 def draw_cases(network: Any) -> list[dict[str, str]]:
@@ -91,11 +99,13 @@ def with_one_engine(network: Any, names: list[str], cases: list[dict[str, str]])
     for case in cases:
         inference.setEvidence(case)
         inference.makeInference()
-        rows.append(np.concatenate([inference.posterior(name).toarray() for name in names]))
+        rows.append([inference.posterior(name) for name in names])
     return rows
 
 
-def command(path: Path, names: list[str], cases: list[dict[str, str]], out: str) -> tuple[float, float]:
+def command(
+    path: Path, names: list[str], cases: list[dict[str, str]], out: str
+) -> tuple[float, float]:
     """The seconds and the MB of the whole process."""
     with scratch("cases.csv").open("w") as file:
         writer = csv.DictWriter(file, names)
@@ -109,13 +119,22 @@ def command(path: Path, names: list[str], cases: list[dict[str, str]], out: str)
 
 
 def cases() -> None:
-    header("network", "newton, s", "pyAgrum, s", "ratio", "largest gap", "MB", "MB for 30 times as many")
+    header(
+        "network",
+        "newton, s",
+        "pyAgrum, s",
+        "ratio",
+        "largest gap",
+        "MB",
+        "MB for 30 times as many",
+    )
     pyagrum.setNumberOfThreads(1)
     for path in map(unpacked, ["alarm.bif", "hailfinder.bif"]):
         network, names = pyagrum.loadBN(str(path)), newton("sample", path)["variables"]
         drawn, answers = draw_cases(network), str(scratch("answers.csv"))
         theirs, seconds = timed(lambda: with_one_engine(network, names, drawn))  # noqa: B023
         own_seconds, mb = min(command(path, names, drawn, answers) for _ in range(3))
+        theirs = [np.concatenate([one.toarray() for one in own]) for own in theirs]
         ours = np.loadtxt(answers, delimiter=",", skiprows=1, usecols=range(3, 3 + len(theirs[0])))
         gap, more = abs(ours - theirs).max(), command(path, names, 30 * drawn, os.devnull)[1]
         row(path.stem, own_seconds, seconds, seconds / own_seconds, f"{gap:.0e}", mb, more)

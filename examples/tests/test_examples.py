@@ -68,3 +68,19 @@ def test_features_beat_the_whole_set_and_are_kept(tmp_path):
     whole, chosen = map(float, re.findall(r"score ([\d.]+)", printed))
     rows = np.loadtxt(tmp_path / "features/evaluations.csv", delimiter=",", skiprows=2)
     assert len(rows) == 300 and chosen == round(rows[:, -1].max(), 3) > whole + 0.03
+
+
+@pytest.mark.filterwarnings("ignore:not converged")
+def test_clusters_finds_how_many_there_are_and_sums_to_the_marginal_likelihood(capsys):
+    pytest.importorskip("sklearn")
+    names, random = runpy.run_path(str(EXAMPLES / "clusters.py")), np.random.default_rng(0)
+    for clusters in 2, 3:
+        names["compare"](random.normal(np.arange(36) % clusters * 6.0), steps=1000)
+        rows = [line.split() for line in capsys.readouterr().out.splitlines()[1:]]
+        assert max(rows, key=lambda row: float(row[3]))[0] == str(clusters)
+
+    # For one point, all labellings together must give a density of that point.
+    grid = np.linspace(-400, 400, 8001)
+    labels = np.arange(3, dtype=np.uint8)[:, None]
+    density = [np.exp(names["mixture"](np.array([x]), 3)(labels)).sum() for x in grid]
+    assert np.trapezoid(density, grid) == pytest.approx(1, abs=1e-3)

@@ -51,6 +51,11 @@ fn stored_runs() -> Result<Vec<StoredRun>> {
         ("version-2/blocks", ising(5)?, sampling(sample(Sampler::Tree, 2))),
         ("version-2/modes", frozen, sampling(sample(Sampler::Gibbs, 2))),
         ("version-2/count", ising(3)?.with_count(4)?, sampling(sample(Sampler::Block, 2))),
+        (
+            "version-5/reference",
+            ising(2)?,
+            sampling(sample(Sampler::Gibbs, 2).log_z(true).joint([0, 3])),
+        ),
         ("search-version-1/network", network, Task::Optimize),
         ("search-version-2/lattice", ising(5)?, Task::Optimize),
         ("search-version-1/sites", towns, Task::Locate),

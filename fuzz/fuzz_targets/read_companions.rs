@@ -1,10 +1,10 @@
-//! Evidence, marginals, states and scores, for a model of three variables.
+//! Evidence, marginals, states, scores and cases, for a model of three variables.
 #![no_main]
 
 use std::sync::LazyLock;
 
 use newton_fuzz::readers::check_refusal;
-use newton_std::{Model, Reader};
+use newton_std::{Model, Reader, Runtime, Sample};
 
 static MODEL: LazyLock<Model> =
     LazyLock::new(|| Reader::new().parse("model", "MARKOV 3 2 3 1 0").unwrap());
@@ -21,6 +21,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     assert!(state.iter().all(|state| MODEL.objective(state).is_ok()));
 
     check_refusal(&MODEL.clone().read_known(&file), &name);
+
+    let inference = Sample::new().runtime(Runtime::new().threads(1)).inference(&MODEL).unwrap();
+    check_refusal(&inference.write_csv(&file, None, std::io::sink()), &name);
 
     let marginals = MODEL.read_marginals(&file);
     check_refusal(&marginals, &name);

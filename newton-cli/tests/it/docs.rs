@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use crate::support::{ROOT, Scratch};
 
 /// The pages that do not open with a `newton` command. Other checks run the code on the first two.
-const OTHER_PAGES: [&str; 5] =
-    ["library.md", "python.md", "architecture.md", "method.md", "performance.md"];
+const OTHER_PAGES: [&str; 6] =
+    ["library.md", "python.md", "choosing.md", "architecture.md", "method.md", "performance.md"];
 
 /// Each command of a page, with the output that is shown under it.
 fn commands(page: &str) -> Vec<(String, String)> {

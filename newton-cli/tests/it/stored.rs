@@ -124,6 +124,15 @@ fn runs_of_version_4_go_on_with_their_series() {
 }
 
 #[test]
+fn runs_of_version_5_go_on_with_their_questions() {
+    check_folders("version-5", 4, |run| {
+        run.assert_as_kept(&run.merge(), &run.summary(), &["log_z_estimate", "joints"]);
+        run.assert_run_goes_on();
+        assert!(run.summary()["log_z_estimate"]["value"].is_f64());
+    });
+}
+
+#[test]
 fn searches_of_version_3_go_on_with_their_computed_values() {
     check_folders("search-version-3", 1, |search| {
         search.assert_as_kept(&search.merge(), &search.summary(), &["values"]);

@@ -20,8 +20,8 @@ class Chain:
 
     It is tuned and warmed up once, on the model as it is now, and from then on every step leaves
     the model's distribution unchanged. It remembers scores, so call `start` whenever the model's
-    function has changed. The keywords are those of `sample`. It can be pickled if its model can, and
-    the copy goes on as the chain itself would.
+    function has changed. The keywords are those of `sample`. It can be pickled if its model can,
+    and the copy goes on as the chain itself would.
     """
 
     def __init__(

@@ -2,8 +2,8 @@
 
 import json
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from types import MappingProxyType
 from itertools import accumulate, pairwise
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -67,7 +67,11 @@ class Estimates(Result):
     changed_per_step: float | None
 
     def __init__(
-        self, answer: _native.Answer, variables: Variables, draw: Callable[[], _native.Answer], measures: list[Measure]
+        self,
+        answer: _native.Answer,
+        variables: Variables,
+        draw: Callable[[], _native.Answer],
+        measures: list[Measure],
     ) -> None:
         super().__init__(answer)
         self._variables = variables
@@ -84,7 +88,9 @@ class Estimates(Result):
             self._keep_draws(answer)
             self._drawn_statistics = of_draws(measures, self.draws)
         averages = self.statistics
-        self.statistics = {one.name: one.summary(averages[one.name]) for one in measures if one.name in averages}
+        self.statistics = {
+            one.name: one.summary(averages[one.name]) for one in measures if one.name in averages
+        }
 
     if not TYPE_CHECKING:
 
@@ -198,11 +204,14 @@ class Estimates(Result):
         return "\n".join(lines + self._further_lines() + self._warning_lines())
 
     def _further_lines(self) -> list[str]:
-        estimates = [(name, one.mean, one.standard_error) for name, one in self.statistics.items()]
+        named = self.statistics.items()
+        estimates = [(printable(name), one.mean, one.standard_error) for name, one in named]
         if self.log_z is None and self.log_z_estimate is not None:
-            estimates.append(("log Z", self.log_z_estimate.value, self.log_z_estimate.standard_error))
+            estimates.append(
+                ("log Z", self.log_z_estimate.value, self.log_z_estimate.standard_error)
+            )
         return [
-            f"{printable(name)}: {mean:.6g}, standard error {np.nan if error is None else error:.2g}"
+            f"{name}: {mean:.6g}, standard error {np.nan if error is None else error:.2g}"
             for name, mean, error in estimates
             if np.ndim(mean) == 0
         ]

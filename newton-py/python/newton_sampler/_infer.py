@@ -67,7 +67,7 @@ def infer(
 
 
 def _columns(pairs: list[tuple[Any, Any]]) -> Any:
-    """Its labels are in the model's order, so pandas takes the index for sorted and does not warn."""
+    """Labels are coded in the model's order, so that pandas takes the variables for sorted."""
     import pandas
 
     levels, codes = [], []

@@ -199,7 +199,10 @@ class Model:
         )
 
     def _given(
-        self, evidence: Mapping[Any, Any] | None, beta: float | None, count: int | None = None,
+        self,
+        evidence: Mapping[Any, Any] | None,
+        beta: float | None,
+        count: int | None = None,
         likelihoods: Mapping[Any, Any] | None = None,
     ) -> Model:
         recipe = self._recipe

@@ -122,7 +122,11 @@ class Variables:
         if not hasattr(levels, "items"):
             raise TypeError(f"{name} must be a dict from variables to levels, not {levels!r}")
         places = [(self.find(variable), level) for variable, level in levels.items()]
-        return [(place, self.find_level(place, level)) for place, level in places if not self._is_unobserved(place, level)]
+        return [
+            (place, self.find_level(place, level))
+            for place, level in places
+            if not self._is_unobserved(place, level)
+        ]
 
     def _is_unobserved(self, place: int, level: Any) -> bool:
         return is_missing(level) and not any(level is name for name in self.names_of_levels(place))

@@ -8,6 +8,10 @@ use crate::stats::{Average, Averages, Batches};
 /// A span's terms must add up to this much on each side, or a few draws decide it.
 const LEAST_MEETINGS: f64 = 50.0;
 
+/// Where a model freezes all at once, a ladder keeps about as many frozen rungs as it began with, and chains
+/// can agree on a wrong sum. Only states that come all the way down show that it is not so.
+const LEAST_TRIPS: u64 = 20;
+
 /// The error is that of a linear approximation, which holds up to here.
 const MOST_ERROR: f64 = 0.25;
 
@@ -33,12 +37,17 @@ pub(crate) enum Weakness {
     /// The same for the target and its reference, and for the flat rung and its own.
     Unlike,
     Uncounted,
+    FewTrips,
     Unsettled,
 }
 
 /// All `chains` have the same steps. For each span they hold the sum on its nearer side, and then that on
-/// its farther one.
-pub(crate) fn estimate(bridge: &Bridge, chains: &[&Averages]) -> (LogZ, Option<Weakness>) {
+/// its farther one. They have made so many `trips` down their ladders.
+pub(crate) fn estimate(
+    bridge: &Bridge,
+    chains: &[&Averages],
+    trips: u64,
+) -> (LogZ, Option<Weakness>) {
     let draws = (chains[0].steps * chains.len() as u64) as f64;
     let total = |column| chains.iter().map(|chain| chain.total(column)).sum::<f64>();
     let totals = Vec::from_iter((0..chains[0].width).map(|i| total(i).max(f64::MIN_POSITIVE)));
@@ -77,6 +86,7 @@ pub(crate) fn estimate(bridge: &Bridge, chains: &[&Averages]) -> (LogZ, Option<W
             Some(if last == 1 { Weakness::Unlike } else { Weakness::Uncounted })
         }
         Some(_) => Some(Weakness::RungsApart),
+        None if bridge.climbs() && trips < LEAST_TRIPS => Some(Weakness::FewTrips),
         None => (standard_error > MOST_ERROR
             || ess.is_some_and(|ess| ess < LEAST_BATCHES)
             || rhat > Some(MOST_RHAT))

@@ -13,6 +13,9 @@ const MOST_WEIGHTS: usize = 1 << 19;
 /// The draws that smooth each variable's marginal towards that of all variables; the best is taken.
 const PRIOR_DRAWS: [f64; 7] = [0.3, 1.0, 3.0, 10.0, 1e2, 1e3, 1e5];
 
+/// The same for shared labels, towards all being alike.
+const LABEL_PRIOR_DRAWS: [f32; 4] = [0.01, 0.1, 1.0, 10.0];
+
 /// How far a draw may move a logit. Each rate goes on from the best fit so far.
 const RATES: [f32; 2] = [0.1, 0.6];
 
@@ -55,7 +58,17 @@ impl<'a> Fitting<'a> {
         let best = Reference { reach, usual, weights: vec![0.0; drawer.layout.size()] };
         let mut this = Self { drawer, work, best, held_out, score: f64::NEG_INFINITY };
         this.offer(this.best.clone());
-        if !model.is_exchangeable() {
+        if model.is_exchangeable() {
+            let together = this.together(draws);
+            for prior in LABEL_PRIOR_DRAWS {
+                this.offer(this.partners(
+                    &together,
+                    draws.len() as f32,
+                    prior,
+                    model.shape().levels(0),
+                ));
+            }
+        } else {
             PRIOR_DRAWS
                 .into_iter()
                 .for_each(|prior| _ = this.offer(this.marginals(&counts, prior)));
@@ -75,6 +88,48 @@ impl<'a> Fitting<'a> {
             }
         }
         reference
+    }
+
+    /// For each variable, in how many `draws` it shares its label with each of its causes.
+    fn together(&self, draws: &[Vec<u8>]) -> Vec<Vec<f32>> {
+        let of_variable = |variable: usize| {
+            let causes = variable.saturating_sub(self.best.reach)..variable;
+            let mut counts = vec![0.0; causes.len()];
+            for state in draws {
+                let pairs = counts.iter_mut().zip(&state[causes.clone()]);
+                pairs.for_each(|(count, &label)| *count += f32::from(label == state[variable]));
+            }
+            counts
+        };
+        (0..self.best.usual.len()).map(of_variable).collect()
+    }
+
+    /// What marginals are for other levels: each variable has a partner in each earlier group, and joins that as
+    /// often as it was seen `together` with it in so many `draws`.
+    fn partners(&self, together: &[Vec<f32>], draws: f32, prior: f32, labels: usize) -> Reference {
+        let mut weights = vec![0.0; self.best.weights.len()];
+        let first = |variable: usize| variable - together[variable].len();
+        let are_grouped =
+            |a: usize, b: usize| together[a.max(b)][a.min(b) - first(a.max(b))] > draws / 2.0;
+        for (variable, (counts, &start)) in
+            together.iter().zip(&self.drawer.layout.starts).enumerate()
+        {
+            let (mut open, mut alone) = (Vec::from_iter(0..counts.len()), draws);
+            for _ in 0..labels {
+                let Some(&partner) = open.iter().max_by(|&&a, &&b| counts[a].total_cmp(&counts[b]))
+                else {
+                    break;
+                };
+                weights[start + 1 + partner] = libm::log1pf(counts[partner] / prior);
+                alone -= counts[partner];
+                let offset = first(variable);
+                open.retain(|&other| {
+                    other != partner && !are_grouped(offset + other, offset + partner)
+                });
+            }
+            weights[start] = libm::log1pf(alone.max(0.0) / prior);
+        }
+        Reference { weights, ..self.best.clone() }
     }
 
     /// Keeps `reference` if it is the best, and returns the nats that it gains.

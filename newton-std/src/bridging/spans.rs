@@ -23,6 +23,13 @@ pub(crate) enum Anchor {
     Reference { reference: Arc<Reference>, draws: usize },
 }
 
+impl Bridge {
+    /// Whether it goes along a ladder.
+    pub(crate) fn climbs(&self) -> bool {
+        self.offsets.len() > 1 || matches!(self.anchor, Anchor::Flat(_))
+    }
+}
+
 #[inline]
 pub(crate) fn logistic(x: f64) -> f64 {
     let odds = f64::from(chance(-x.abs() as f32));

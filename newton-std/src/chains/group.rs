@@ -215,7 +215,12 @@ impl Group {
 
     fn swap(&mut self, step: u64) -> Result<()> {
         for (chain, cold) in self.chains.iter_mut().zip(&mut self.cold) {
-            chain.ladder.swap(step, &self.rungs, &mut *self.engine)?;
+            chain.ladder.swap(
+                step,
+                &self.rungs,
+                &mut *self.engine,
+                &mut chain.record.answers.trips,
+            )?;
             let before = std::mem::replace(cold, chain.ladder.replicas[0]);
             if before != *cold && !chain.record.moved {
                 chain.record.moved = self.engine.state(before) != self.engine.state(*cold);

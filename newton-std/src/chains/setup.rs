@@ -13,7 +13,7 @@ use crate::engine::{Engine, Parts};
 use crate::kernels::KernelSpec;
 use crate::limits::SINGLE_PRECISION_BETAS;
 use crate::random::Purpose;
-use crate::stats::{Answers, Averages, Columns, Moments, Record};
+use crate::stats::{Answers, Averages, Columns, Moments, Record, Trips};
 use crate::{Reduced, Result, Runtime, SeriesFit};
 
 /// What the user and the pilot have decided. Nothing in it changes once the chains draw.
@@ -155,11 +155,16 @@ impl Setup {
         let (Self { model, plan, .. }, averages) =
             (self, |width| Averages::new(width, self.plan.chains));
         let cells = plan.drawn_joints().iter().map(|joint| Cells::new(joint, model).count());
+        let climbed = plan.bridge.as_ref().filter(|bridge| bridge.climbs());
         Answers {
             sharing: averages(self.watched_pairs().len()),
             joints: cells.map(averages).collect(),
             statistics: vec![Moments::default(); plan.questions.statistics.len()],
             spans: averages(plan.bridge.as_ref().map_or(0, |bridge| 2 * bridge.offsets.len())),
+            trips: Trips {
+                is_under_way: vec![false; climbed.map_or(0, |_| plan.ladder.len())],
+                count: 0,
+            },
         }
     }
 

@@ -5,6 +5,7 @@ use newton_core::internal::{Random, chance};
 
 use crate::Result;
 use crate::engine::Engine;
+use crate::stats::Trips;
 
 /// One chain's replicas, from the target temperature up. Replicas keep their states and swap
 /// their temperatures.
@@ -58,7 +59,13 @@ impl Ladder {
     }
 
     /// Swaps neighbours with probability min(1, exp((βᵢ − βᵢ₊₁)(Uᵢ₊₁ − Uᵢ))).
-    pub(crate) fn swap(&mut self, step: u64, rungs: &Rungs, engine: &mut dyn Engine) -> Result<()> {
+    pub(crate) fn swap(
+        &mut self,
+        step: u64,
+        rungs: &Rungs,
+        engine: &mut dyn Engine,
+        trips: &mut Trips,
+    ) -> Result<()> {
         for rung in ((step % 2) as usize..self.rejections.len()).step_by(2) {
             let (cold, hot) = (self.replicas[rung], self.replicas[rung + 1]);
             let (colder, hotter) = (rungs.betas[rung], rungs.betas[rung + 1]);
@@ -69,6 +76,7 @@ impl Ladder {
             self.rejections[rung] += f64::from(1.0 - accept);
             if self.random.happens(accept) {
                 self.replicas.swap(rung, rung + 1);
+                trips.swap(rung);
                 engine.set_beta(hot, colder);
                 engine.set_beta(cold, hotter);
                 if hardens {

@@ -12,6 +12,9 @@ use crate::stats;
 /// Far more draws of a reference than any step takes.
 const MOST_DRAWS: u32 = 1 << 24;
 
+/// Low enough that the sum over all chains cannot overflow.
+const MOST_TRIPS: u64 = 1 << 44;
+
 /// The default describes a run of an earlier version.
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Questions {
@@ -49,6 +52,8 @@ pub(super) struct Answers {
     /// Each with its origins.
     statistics: Vec<(Vec<f64>, Averages)>,
     spans: Averages,
+    /// For each rung, whether its state is on its way down, and how many have arrived.
+    trips: (Vec<bool>, u64),
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -114,6 +119,8 @@ impl Questions {
             let widths = [pairs].into_iter().chain(cells.iter().copied()).chain(widths);
             (own.joints.len(), own.statistics.len()) == (cells.len(), self.statistics.len())
                 && own.all().zip(widths).all(|(one, width)| one.is_sound(width, steps))
+                && [0, rungs].contains(&own.trips.0.len())
+                && own.trips.1 < MOST_TRIPS
                 && interval > 0
                 && own.spans.is_sound(2 * spans, steps.div_ceil(interval))
                 && own.layout().eq(answers[0].layout())
@@ -169,6 +176,7 @@ impl Answers {
             joints: answers.joints.iter().map(Averages::of).collect(),
             statistics: answers.statistics.iter().map(moments).collect(),
             spans: Averages::of(&answers.spans),
+            trips: (answers.trips.is_under_way.clone(), answers.trips.count),
         }
     }
 
@@ -182,6 +190,7 @@ impl Answers {
             joints: self.joints.into_iter().map(Averages::revive).collect(),
             statistics: self.statistics.into_iter().map(moments).collect(),
             spans: self.spans.revive(),
+            trips: stats::Trips { is_under_way: self.trips.0, count: self.trips.1 },
         }
     }
 

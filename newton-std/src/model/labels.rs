@@ -1,5 +1,8 @@
 //! Levels that are labels, as of clusters, and mean nothing by themselves.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
 use newton_core::Target;
 
 use super::definition::Model;
@@ -68,4 +71,35 @@ pub(crate) fn first_labelling(state: &[u8]) -> Vec<u8> {
     let relabel =
         |&level: &u8| *labels[usize::from(level)].get_or_insert_with(|| fresh.next().unwrap_or(0));
     state.iter().map(relabel).collect()
+}
+
+/// Relabels `state` to be like `pattern`. The groups that overlap most get the same label first.
+pub(crate) fn align_labels(state: &mut [u8], pattern: &[u8]) {
+    let mut overlaps = BTreeMap::<_, usize>::new();
+    state
+        .iter()
+        .zip(pattern)
+        .for_each(|(&own, &theirs)| *overlaps.entry([own, theirs]).or_default() += 1);
+    let mut overlaps = Vec::from_iter(overlaps);
+    overlaps.sort_by_key(|&(_, size)| Reverse(size));
+    // All start as they are, so that swaps keep it a relabelling.
+    let (mut labels, mut settled) = (Vec::from_iter(0..=u8::MAX), Vec::<[u8; 2]>::new());
+    for ([own, theirs], _) in overlaps {
+        if settled.iter().all(|pair| pair[0] != own && pair[1] != theirs) {
+            let holder = labels.iter().position(|&label| label == theirs).unwrap_or(0);
+            labels.swap(own.into(), holder);
+            settled.push([own, theirs]);
+        }
+    }
+    state.iter_mut().for_each(|level| *level = labels[usize::from(*level)]);
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn aligning_keeps_the_groups_and_takes_the_labels_of_the_pattern() {
+        let mut state = [2, 2, 0, 0, 0, 1, 3];
+        super::align_labels(&mut state, &[0, 0, 1, 1, 2, 1, 3]);
+        assert_eq!(state, [0, 0, 1, 1, 1, 2, 3]);
+    }
 }

@@ -51,7 +51,7 @@ pub use factor_graph::FactorGraph;
 pub(crate) use factor_tables::{FactorTables, PENALTY};
 pub(crate) use followers::{FOLLOWER_ROUNDINGS, Followed, FollowedRow, Follower, Followers, Push};
 pub(crate) use integer_tables::IntegerTables;
-pub(crate) use labels::{check_symmetry, first_labelling};
+pub(crate) use labels::{align_labels, check_symmetry, first_labelling};
 pub(crate) use pairwise_tables::PairwiseTables;
 pub(crate) use potts::Potts;
 pub(crate) use potts_tables::PottsTables;

@@ -40,7 +40,7 @@ const LEAST_OVERLAP_ON_USER_CODE: f64 = 0.005;
 const LEAST_OVERLAP: f64 = 0.1;
 
 /// A ladder must have room for so many steps.
-const LEAST_TEMPERED_STEPS: f64 = 200.0;
+const LEAST_TEMPERED_STEPS: f64 = 1000.0;
 
 /// The draws of the reference cost about this share of the steps.
 const DRAWS_SHARE: f64 = 0.25;

@@ -38,20 +38,33 @@ pub(crate) fn plan(
     beta: f64,
     budget: Budget,
 ) -> Result<Setup> {
+    // Labels are checked before anything is spent, and again where the chains start.
+    const CHECKED_STARTS: usize = 2;
+    let in_turn = (0..model.variables()).map(|i| (i % model.shape().levels(i)) as u8);
+    check_labels(model, beta, [in_turn].into_iter().map(Vec::from_iter), budget)?;
     let mut setup = plan_chains(settings, model, beta, budget)?;
-    if model.is_exchangeable() {
-        check_labels(&setup)?;
-    }
+    check_labels(
+        model,
+        beta,
+        setup.plan.starts.states.iter().take(CHECKED_STARTS).cloned(),
+        budget,
+    )?;
     setup.plan.questions = settings.questions.clone();
     Ok(setup)
 }
 
-/// Scores a few states under other labels: where chains start, and one that has every label.
-fn check_labels(Setup { model, plan, beta, runtime, .. }: &Setup) -> Result<()> {
-    const STARTS: usize = 2;
-    let in_turn = (0..model.variables()).map(|i| (i % model.shape().levels(i)) as u8).collect();
-    let states = Vec::from_iter(plan.starts.states.iter().take(STARTS).cloned().chain([in_turn]));
-    match check_symmetry(&mut model.evaluator(runtime.isa()), &states, *beta) {
+/// If the levels are labels, scores some `states` under others, as far as the limits allow.
+fn check_labels(
+    model: &Reduced,
+    beta: f64,
+    states: impl Iterator<Item = Vec<u8>>,
+    budget: Budget,
+) -> Result<()> {
+    if !model.is_exchangeable() {
+        return Ok(());
+    }
+    match check_symmetry(&mut model.evaluator(budget.runtime.isa()), &Vec::from_iter(states), beta)
+    {
         Err(error) if error.is(Reason::Spent) => Ok(()),
         checked => checked,
     }

@@ -76,6 +76,7 @@ impl Findings {
         let counted = |chains: Vec<&Averages>| Counted::new(&chains, runtime.isa());
         let spans = abreast(&of_all(&|answers| &answers.spans), |one| one.steps);
         let bridge = plan.bridge.as_ref().filter(|_| !spans.is_empty());
+        let trips = all.iter().map(|answers| answers.trips.count).sum();
         let joint = |number: usize| counted(of_all(&|answers| &answers.joints[number]));
         let statistic = |(number, name): (usize, &String)| {
             let chains = Vec::from_iter(all.iter().map(|answers| &answers.statistics[number]));
@@ -85,7 +86,7 @@ impl Findings {
         };
         let names = plan.questions.statistics.iter().map(|statistic| &statistic.name);
         Self {
-            log_z: bridge.map(|bridge| bridging::estimate(bridge, &spans)),
+            log_z: bridge.map(|bridge| bridging::estimate(bridge, &spans, trips)),
             joints: (0..plan.drawn_joints().len()).map_while(joint).collect(),
             statistics: names.enumerate().filter_map(statistic).collect(),
             sharing: counted(of_all(&|answers| &answers.sharing)),

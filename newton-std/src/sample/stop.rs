@@ -71,7 +71,7 @@ pub(super) fn is_precise(chains: &mut Chains) -> Result<bool> {
 pub(super) fn analysis_seconds(chains: &Chains) -> f64 {
     const SECONDS_FOR_A_NUMBER: f64 = 8e-9;
     let numbers = |record: &Record| {
-        let Answers { sharing, joints, statistics, spans } = &record.answers;
+        let Answers { sharing, joints, statistics, spans, .. } = &record.answers;
         let counted = joints.iter().chain([sharing, spans]).map(|one| 4 * one.sums.len());
         let measured = statistics.iter().map(|one| 16 * one.averages.sums.len());
         record.counts.means.len()

@@ -281,6 +281,7 @@ impl<'a> Evidence<'a> {
             Some(Doubt::LogZ(weakness)) => {
                 let (why, advice) = match weakness {
                     Weakness::Unsettled => ("the chains have too few draws for it", longer),
+                    Weakness::FewTrips => ("few states have come down the whole ladder", longer),
                     Weakness::RungsApart => (
                         "two rungs of the ladder hardly share a state",
                         longer_or(message!("use more "[temperatures])),

@@ -13,4 +13,4 @@ pub(crate) use averages::{Averages, Moments, abreast};
 pub(crate) use batches::Batches;
 pub(crate) use columns::Columns;
 pub(crate) use diagnostics::{Diagnostics, means_and_errors, pooled_means};
-pub(crate) use record::{Answers, Record};
+pub(crate) use record::{Answers, Record, Trips};

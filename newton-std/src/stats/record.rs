@@ -48,6 +48,27 @@ pub(crate) struct Answers {
     pub statistics: Vec<Moments>,
     /// The two terms of each span on the way to log Z.
     pub spans: Averages,
+    pub trips: Trips,
+}
+
+/// The states that have come down a ladder, from its last rung to the target's.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Trips {
+    /// For each rung, whether its state has been at the last since it was at the first. Empty unless the trips
+    /// are counted.
+    pub is_under_way: Vec<bool>,
+    pub count: u64,
+}
+
+impl Trips {
+    /// Follows a swap of a `rung` with the next.
+    pub(crate) fn swap(&mut self, rung: usize) {
+        if let Some(last) = self.is_under_way.len().checked_sub(1) {
+            self.is_under_way[last] = true;
+            self.is_under_way.swap(rung, rung + 1);
+            self.count += u64::from(std::mem::take(&mut self.is_under_way[0]));
+        }
+    }
 }
 
 impl Record {

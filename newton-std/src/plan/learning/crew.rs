@@ -9,7 +9,7 @@ use super::fitting::Fitting;
 use super::merit::Counts;
 use super::tally::Tally;
 use crate::kernels::series::{Origin, Proposer, Shift, Stage, Sweeper, acceptance};
-use crate::model::{Evaluator, distance};
+use crate::model::{Evaluator, align_labels, distance};
 use crate::{Budget, Error, Reduced, Result};
 
 /// A chain, with the log density of its state.
@@ -44,6 +44,15 @@ impl Crew {
         let (tally, evaluator) =
             (Tally::new(model.levels()), model.evaluator(budget.runtime.isa()));
         Self { members, tally, scored: 0, model: model.clone(), evaluator, beta }
+    }
+
+    /// If the levels are labels, gives the members the same ones for the same groups, so that what one learns
+    /// holds for all.
+    pub(super) fn align(&mut self) {
+        let members = self.members.split_first_mut().filter(|_| self.model.is_exchangeable());
+        if let Some((first, others)) = members {
+            others.iter_mut().for_each(|other| align_labels(&mut other.state, &first.state));
+        }
     }
 
     /// Takes `steps` with every member, as far as the `budget` goes, and returns each stage's counts. A

@@ -83,6 +83,7 @@ impl Learner {
         let step = plain_rows * (1.0 + share * trials.len() as f64) / (1.0 - exploring);
         let steps = (evaluations / step / self.crew.members.len() as f64).max(1.0) as u64;
 
+        self.crew.align();
         self.crew.tally.fade();
         let stages = Arc::from(stages);
         let counts = self.crew.advance(&stages, exploring, steps, &mut self.fitting, budget)?;

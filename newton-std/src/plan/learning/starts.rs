@@ -5,7 +5,7 @@ use newton_core::{Error as Fault, Target};
 
 use super::crew::Member;
 use crate::chains::{Sighting, Starts};
-use crate::model::distance;
+use crate::model::{align_labels, distance};
 use crate::plan::pilot::Pilot;
 use crate::random::{Purpose, shuffle, stream};
 use crate::{Error, Result};
@@ -85,8 +85,12 @@ impl Pilot<'_> {
         let is_start = |one: &&Sighting| is_end(one) || one.log_mass > heaviest - LIGHTEST_MODE;
         let mut starts =
             Vec::from_iter(self.sightings.iter().filter(is_start).map(|one| one.state.clone()));
+        let pattern = ends[0].clone();
         ends.retain(|state| !starts.contains(state));
         starts.append(&mut ends);
+        if self.setup.model.is_exchangeable() {
+            starts.iter_mut().for_each(|state| align_labels(state, &pattern));
+        }
         self.setup.plan.starts = Starts::shared(starts, true);
         Ok(())
     }

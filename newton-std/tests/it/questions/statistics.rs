@@ -78,7 +78,10 @@ fn a_statistic_that_fails_is_named() {
     assert!(
         failure(by_chains().statistic("odd", |_| f64::NAN)).contains("statistic \"odd\": gave NaN")
     );
-    let ragged = |_: &[u8], values: &mut Vec<f64>| Ok::<_, String>(values.push(1.0));
+    let ragged = |_: &[u8], values: &mut Vec<f64>| {
+        values.push(1.0);
+        Ok::<_, String>(())
+    };
     assert!(failure(by_chains().batch_statistic("odd", ragged)).contains("expected 1 for each"));
     assert!(
         failure(by_chains().statistic("a", product).statistic("a", product))

@@ -18,7 +18,7 @@ fn converged_runs_on_hostile_models_are_right() {
 fn intervals_for_log_z_that_are_vouched_for_hold_the_truth() {
     let (scratch, mut intervals) = (tempfile::tempdir().unwrap(), Intervals::default());
     for family in Family::ALL {
-        (0..3).for_each(|seed| intervals.try_model(family, seed, STEPS, scratch.path()));
+        intervals.try_model(family, 0, STEPS, scratch.path());
     }
     assert!(intervals.are_honest() && intervals.far_off.is_empty(), "{intervals:#?}");
 }

@@ -75,3 +75,15 @@ fn progress_has_the_best_value() {
     let optimum = Optimize::new().steps(2000).runtime(runtime).run(&glass(20, 1.0)).unwrap();
     assert!((seen.lock().unwrap().unwrap() - optimum.objective).abs() < 1e-3);
 }
+
+#[test]
+fn a_chain_that_was_saved_in_version_1_goes_on() {
+    let saved = include_bytes!("../../reference/chain-version-1.bin");
+    let model = Model::ising(3, 3, 0.2, 0.2).unwrap();
+    let mut chain = newton_std::SingleChain::restore(&model, saved).unwrap();
+    assert!((chain.log_density() - model.objective(&chain.state()).unwrap()).abs() < 1e-4);
+    assert!(chain.acceptance().is_some_and(|share| share < 1.0));
+    chain.advance(10).unwrap();
+    let other = Model::ising(3, 2, 0.2, 0.2).unwrap();
+    assert!(newton_std::SingleChain::restore(&other, saved).is_err());
+}
