@@ -1,5 +1,6 @@
-//! How often a run that says "converged" is wrong about its marginals or log Z, on models that are made to fool it:
-//! `cargo bench -p newton-benches --bench calibration -- [MODELS] [STEPS] [FIRST_SEED] [FAMILY…]`.
+//! How often a run that says "converged" is wrong about its marginals or log Z, on models that are
+//! made to fool it: `cargo bench -p newton-benches --bench calibration -- [MODELS] [STEPS]
+//! [FIRST_SEED] [FAMILY…]`.
 
 #[path = "../newton-std/tests/it/sampling/hostile/mod.rs"]
 mod hostile;

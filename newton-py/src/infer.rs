@@ -14,8 +14,9 @@ const BATCH: usize = 1024;
 /// A `float64` row for each case, and the place and the first warning of each that is in doubt.
 type Answers<'py> = (Bound<'py, PyByteArray>, Vec<(usize, String)>);
 
-/// `cases` is an `int16` array with a row for each, and −1 where a variable is not observed. A row of the answer
-/// has every variable's marginal and then log Z: NaN and −∞ for a case that cannot occur.
+/// `cases` is an `int16` array with a row for each, and −1 where a variable is not observed. A row
+/// of the answer has every variable's marginal and then log Z: NaN and −∞ for a case that cannot
+/// occur.
 #[pyfunction]
 pub fn infer<'py>(
     py: Python<'py>,

@@ -175,7 +175,8 @@ impl Enumeration {
         (weights, beta * self.peak + libm::log(total))
     }
 
-    /// The distribution of different `variables`, with the last running fastest, from all `probabilities`.
+    /// The distribution of different `variables`, with the last running fastest, from all
+    /// `probabilities`.
     pub(crate) fn joint(&self, probabilities: &[f64], variables: &[usize]) -> Vec<f64> {
         let axis = |&i: &usize| (self.levels[..i].iter().product::<usize>(), self.levels[i]);
         let axes = Vec::from_iter(variables.iter().map(axis));

@@ -8,8 +8,9 @@ use crate::stats::{Average, Averages, Batches};
 /// A span's terms must add up to this much on each side, or a few draws decide it.
 const LEAST_MEETINGS: f64 = 50.0;
 
-/// Where a model freezes all at once, a ladder keeps about as many frozen rungs as it began with, and chains
-/// can agree on a wrong sum. Only states that come all the way down show that it is not so.
+/// Where a model freezes all at once, a ladder keeps about as many frozen rungs as it began with,
+/// and chains can agree on a wrong sum. Only states that come all the way down show that it is not
+/// so.
 const LEAST_TRIPS: u64 = 20;
 
 /// The error is that of a linear approximation, which holds up to here.
@@ -41,8 +42,8 @@ pub(crate) enum Weakness {
     Unsettled,
 }
 
-/// All `chains` have the same steps. For each span they hold the sum on its nearer side, and then that on
-/// its farther one. They have made so many `trips` down their ladders.
+/// All `chains` have the same steps. For each span they hold the sum on its nearer side, and then
+/// that on its farther one. They have made so many `trips` down their ladders.
 pub(crate) fn estimate(
     bridge: &Bridge,
     chains: &[&Averages],
@@ -93,4 +94,22 @@ pub(crate) fn estimate(
         .then_some(Weakness::Unsettled),
     };
     (LogZ { value, standard_error }, weakness)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn steady_sums_along_a_ladder_count_only_once_states_have_come_down_it() {
+        let mut chain = Averages::new(2, 2);
+        for _ in 0..1000 {
+            chain.step().iter_mut().zip([0.25, 0.5]).for_each(|(sum, term)| *sum += term);
+        }
+        let bridge = Bridge { offsets: vec![3.0], anchor: Anchor::Flat(1.0), interval: 1 };
+        let [stuck, mixed] =
+            [0, LEAST_TRIPS].map(|trips| estimate(&bridge, &[&chain, &chain], trips));
+        assert_eq!((stuck.1, mixed.1), (Some(Weakness::FewTrips), None));
+        assert!((mixed.0.value - 4.0 - libm::log(2.0)).abs() < 1e-12);
+    }
 }

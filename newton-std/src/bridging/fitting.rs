@@ -1,5 +1,5 @@
-//! Fits a reference to draws, by averaged stochastic gradient ascent. Draws that are held out decide what
-//! is kept, so few draws give little more than their marginals.
+//! Fits a reference to draws, by averaged stochastic gradient ascent. Draws that are held out
+//! decide what is kept, so few draws give little more than their marginals.
 
 use newton_core::internal::Random;
 
@@ -104,8 +104,8 @@ impl<'a> Fitting<'a> {
         (0..self.best.usual.len()).map(of_variable).collect()
     }
 
-    /// What marginals are for other levels: each variable has a partner in each earlier group, and joins that as
-    /// often as it was seen `together` with it in so many `draws`.
+    /// What marginals are for other levels: each variable has a partner in each earlier group, and
+    /// joins that as often as it was seen `together` with it in so many `draws`.
     fn partners(&self, together: &[Vec<f32>], draws: f32, prior: f32, labels: usize) -> Reference {
         let mut weights = vec![0.0; self.best.weights.len()];
         let first = |variable: usize| variable - together[variable].len();

@@ -4,10 +4,11 @@
 //!
 //! Z_f / Z_g = eᶜ E_g\[σ(l − c)\] / E_f\[σ(c − l)\],
 //!
-//! where σ is the logistic function. Both terms are bounded, so their means have honest errors, and those
-//! are least if c is near the logarithm of the ratio. One such *span* joins each rung of a ladder to the
-//! next. A bridge ends at something whose sum is known: a flat rung whose states are counted, or a reference
-//! that was fitted to the draws of a rung. If the target's own reference is close enough, one span will do.
+//! where σ is the logistic function. Both terms are bounded, so their means have honest errors, and
+//! those are least if c is near the logarithm of the ratio. One such *span* joins each rung of a
+//! ladder to the next. A bridge ends at something whose sum is known: a flat rung whose states are
+//! counted, or a reference that was fitted to the draws of a rung. If the target's own reference is
+//! close enough, one span will do.
 
 mod estimate;
 mod fitting;

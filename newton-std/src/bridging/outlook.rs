@@ -2,8 +2,8 @@
 
 use crate::Reduced;
 
-/// It judges each constraint by itself, so it never closes a level of an allowed state, but may lead to a
-/// dead end.
+/// It judges each constraint by itself, so it never closes a level of an allowed state, but may
+/// lead to a dead end.
 pub(super) struct Outlook {
     /// For each variable, the constraints that it is in.
     parts: Vec<Vec<Part>>,

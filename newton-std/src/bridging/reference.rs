@@ -13,11 +13,11 @@ pub(crate) struct Reference {
     pub reach: usize,
     /// Each variable's commonest level, which has no weights of its own as a cause.
     pub usual: Vec<u8>,
-    /// For each variable, a row of biases, and then a row for each level of each cause. A row has a weight
-    /// for each of its own levels.
+    /// For each variable, a row of biases, and then a row for each level of each cause. A row has a
+    /// weight for each of its own levels.
     ///
-    /// If the levels are labels, it has one weight for taking a new label, and one for sharing that of each
-    /// cause. All labellings of a partition are then equally likely.
+    /// If the levels are labels, it has one weight for taking a new label, and one for sharing that
+    /// of each cause. All labellings of a partition are then equally likely.
     pub weights: Vec<f32>,
 }
 
@@ -87,7 +87,8 @@ impl Drawer {
         of_a_cause * reach.min(&(variables / 2)) + OVERHEAD * columns + self.outlook.work()
     }
 
-    /// Where the rows of weights begin that count for the latest `variable`, if its levels are no labels.
+    /// Where the rows of weights begin that count for the latest `variable`, if its levels are no
+    /// labels.
     fn rows(&self, variable: usize) -> impl Iterator<Item = usize> + Clone {
         let Layout { levels, reach, columns, starts, .. } = &self.layout;
         let (first, levels) =
@@ -97,7 +98,8 @@ impl Drawer {
         rows.map(move |row| starts[variable] + row * levels)
     }
 
-    /// For the variable that follows `earlier`, each label with the place of each weight that counts for it.
+    /// For the variable that follows `earlier`, each label with the place of each weight that
+    /// counts for it.
     fn shares(&self, earlier: &[u8]) -> impl Iterator<Item = (usize, usize)> + Clone {
         let Layout { levels, reach, starts, .. } = &self.layout;
         let (start, causes) =
@@ -109,8 +111,8 @@ impl Drawer {
             .chain(causes.iter().map(|&label| label.into()).zip(start + 1..))
     }
 
-    /// Finds the chances of the variable that follows `earlier`, whose last level is new since the last call.
-    /// At a dead end they are all 0.
+    /// Finds the chances of the variable that follows `earlier`, whose last level is new since the
+    /// last call. At a dead end they are all 0.
     fn look(&mut self, Reference { usual, weights, .. }: &Reference, earlier: &[u8]) {
         let (variable, mut logits) = (earlier.len(), std::mem::take(&mut self.chances));
         if let Some(&level) = earlier.last() {

@@ -36,8 +36,9 @@ pub(crate) fn logistic(x: f64) -> f64 {
     (if x > 0.0 { 1.0 } else { odds }) / (1.0 + odds)
 }
 
-/// The offset at which a span's two means are equal, and that mean, which is a half if the densities are
-/// the same. It gets l at some draws of the density that is `nearer` the target, and of the `farther`.
+/// The offset at which a span's two means are equal, and that mean, which is a half if the
+/// densities are the same. It gets l at some draws of the density that is `nearer` the target, and
+/// of the `farther`.
 pub(crate) fn balance(nearer: &[f64], farther: &[f64]) -> (f64, f64) {
     /// Enough to go through the bits of any offset that matters.
     const HALVINGS: usize = 60;

@@ -7,8 +7,8 @@ use crate::model::Place;
 use crate::text::quoted;
 use crate::{Error, Reduced, Result};
 
-/// The most pairs that are watched for a shared label: all those of 128 variables. A larger model still has
-/// the second number for each variable.
+/// The most pairs that are watched for a shared label: all those of 128 variables. A larger model
+/// still has the second number for each variable.
 const MOST_PAIRS: usize = 8128;
 const LEAST_PARTNERS: usize = 4;
 
@@ -46,7 +46,8 @@ impl Statistic {
         Self::new(self.name.clone(), self.measure.clone())
     }
 
-    /// The values of so many `rows` of `states`. Those of a chain's earlier draws had the `known` width.
+    /// The values of so many `rows` of `states`. Those of a chain's earlier draws had the `known`
+    /// width.
     pub(super) fn of(&self, states: &[u8], rows: usize, known: Option<usize>) -> Result<Vec<f64>> {
         let mut values = Vec::new();
         let measured = (self.measure)(states, states.len() / rows, &mut values).and_then(|()| {

@@ -1,8 +1,8 @@
 //! Sums for many cases at once, each with its own evidence and its own lane of a vector.
 //!
-//! Evidence multiplies a level by 0 or 1, so all cases share one tree. It is compiled to a list of the
-//! entries of each clique that the tables allow. The way up fills those in, and the way down turns them into
-//! probabilities (Jensen, Lauritzen and Olesen, 1990).
+//! Evidence multiplies a level by 0 or 1, so all cases share one tree. It is compiled to a list of
+//! the entries of each clique that the tables allow. The way up fills those in, and the way down
+//! turns them into probabilities (Jensen, Lauritzen and Olesen, 1990).
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -84,7 +84,8 @@ pub(crate) struct Workspace {
 }
 
 impl Narrow {
-    /// `None` if it has long constraints, needs logarithms, or would take a thread more than these `bytes`.
+    /// `None` if it has long constraints, needs logarithms, or would take a thread more than these
+    /// `bytes`.
     pub(crate) fn for_cases(&self, beta: f64, bytes: f64) -> Option<CaseTree> {
         let (Self { reduction, tree }, beta) = (self, beta.abs());
         let fits = tree.size <= MOST_ENTRIES.min(bytes / BYTES_FOR_AN_ENTRY);
@@ -180,7 +181,8 @@ fn over(a: Lanes, b: Lanes) -> Lanes {
 }
 
 impl CaseTree {
-    /// Answers up to [`WIDTH`] `cases`, each a list of variables from before the reduction and their levels.
+    /// Answers up to [`WIDTH`] `cases`, each a list of variables from before the reduction and
+    /// their levels.
     pub(crate) fn sum(
         &self,
         cases: &[&[(usize, u8)]],
@@ -223,7 +225,8 @@ impl CaseTree {
         are_possible.into_iter().enumerate().map(sum).collect()
     }
 
-    /// Closes the levels of a `lane` that its `case` rules out, unless the reduction has ruled out the case.
+    /// Closes the levels of a `lane` that its `case` rules out, unless the reduction has ruled out
+    /// the case.
     fn observe(&self, case: &[(usize, u8)], lane: usize, levels: &mut [Lanes]) -> bool {
         case.iter().all(|&(variable, level)| {
             let (reduced, kept) = self.reduction.find(variable);

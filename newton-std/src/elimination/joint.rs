@@ -6,8 +6,8 @@ use super::refusal::Refusal;
 use crate::{Budget, Reduced};
 
 impl Eliminated {
-    /// After a sum with these `marginals`, that of different `variables`, with the last running fastest.
-    /// It is refused if it would take one core more than about `seconds`.
+    /// After a sum with these `marginals`, that of different `variables`, with the last running
+    /// fastest. It is refused if it would take one core more than about `seconds`.
     pub(crate) fn joint(
         &self,
         (model, beta): (&Reduced, f64),
@@ -19,7 +19,8 @@ impl Eliminated {
         let Some(&open) = variables.iter().max_by_key(|&&variable| levels(variable)) else {
             return Ok(vec![1.0]);
         };
-        // Each setting of the others that may occur, with the cell that it has at level 0 of the open one.
+        // Each setting of the others that may occur, with the cell that it has at level 0 of the
+        // open one.
         let (mut settings, mut cells, mut open_stride) = (vec![(Vec::new(), 0)], 1, 0);
         for &variable in variables.iter().rev() {
             if variable == open {

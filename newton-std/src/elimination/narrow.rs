@@ -104,8 +104,8 @@ impl Narrow {
         self.tree.bytes
     }
 
-    /// With the order that [`Eliminated::order`](super::Eliminated::order) gave, and with some variables at
-    /// the levels that `evidence` gives.
+    /// With the order that [`Eliminated::order`](super::Eliminated::order) gave, and with some
+    /// variables at the levels that `evidence` gives.
     pub(crate) fn given(
         model: &Reduced,
         beta: f64,

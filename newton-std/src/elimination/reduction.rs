@@ -72,7 +72,8 @@ impl Reduction {
         (original, &self.kept[original])
     }
 
-    /// The number of an `original` variable, unless it is left with one level, and the levels that it keeps.
+    /// The number of an `original` variable, unless it is left with one level, and the levels that
+    /// it keeps.
     pub(super) fn find(&self, original: usize) -> (Option<usize>, &[u8]) {
         (self.originals.binary_search(&original).ok(), &self.kept[original])
     }

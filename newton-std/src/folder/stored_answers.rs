@@ -1,5 +1,5 @@
-//! What a sampling run was asked beside the marginals, and its sums for that, from version 5 on. Like the
-//! rest, the types are frozen.
+//! What a sampling run was asked beside the marginals, and its sums for that, from version 5 on.
+//! Like the rest, the types are frozen.
 
 use std::sync::Arc;
 
@@ -89,8 +89,8 @@ impl Questions {
         (questions, self.bridge.as_ref().map(|bridge| bridge.revive().into()))
     }
 
-    /// Whether they suit a ladder of so many `rungs` on variables of these `levels`, where a fixed one has 1,
-    /// and the `answers` of chains that have recorded so many `steps` suit them.
+    /// Whether they suit a ladder of so many `rungs` on variables of these `levels`, where a fixed
+    /// one has 1, and the `answers` of chains that have recorded so many `steps` suit them.
     pub(super) fn is_sound(
         &self,
         (levels, rungs): (&[u16], usize),

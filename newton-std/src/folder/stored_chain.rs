@@ -1,5 +1,5 @@
-//! A single chain as bytes. In version 1 they are a [`Checkpoint`] without chains, the parts that follow one,
-//! and a [`Progress`]. The types are frozen.
+//! A single chain as bytes. In version 1 they are a [`Checkpoint`] without chains, the parts that
+//! follow one, and a [`Progress`]. The types are frozen.
 
 use newton_core::Step;
 use serde::{Deserialize, Serialize};

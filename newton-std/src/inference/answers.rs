@@ -1,5 +1,5 @@
-//! Answers each case in the quickest way that is open to it: with others in the lanes of a vector, by an
-//! elimination of its own in the order that they all share, or by a run of its own.
+//! Answers each case in the quickest way that is open to it: with others in the lanes of a vector,
+//! by an elimination of its own in the order that they all share, or by a run of its own.
 
 use std::fmt;
 
@@ -40,7 +40,8 @@ pub struct Inference {
 pub struct Case {
     /// `None` if the case cannot occur.
     pub verdict: Option<Convergence>,
-    /// That of the states which agree with the case; for a Bayesian network, the logarithm of its probability.
+    /// That of the states which agree with the case; for a Bayesian network, the logarithm of its
+    /// probability.
     pub log_z: Option<LogZ>,
     /// Every variable's marginal, end to end. Empty if the case cannot occur.
     pub probabilities: Vec<f64>,

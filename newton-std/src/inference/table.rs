@@ -40,9 +40,9 @@ enum Form {
 }
 
 impl Inference {
-    /// Answers the table at `path`, which has a heading for each variable that was observed, and a blank where
-    /// it was not. It writes a row for each case as it goes, and returns the warnings. A case that is impossible
-    /// or misspelt is reported in its row.
+    /// Answers the table at `path`, which has a heading for each variable that was observed, and a
+    /// blank where it was not. It writes a row for each case as it goes, and returns the warnings.
+    /// A case that is impossible or misspelt is reported in its row.
     pub fn write_csv(
         &self,
         path: impl AsRef<Path>,

@@ -40,7 +40,8 @@ pub struct Model {
     lowest: Option<Arc<[i64]>>,
     has_spins: bool,
     is_exchangeable: bool,
-    /// Soft evidence that is in the density: variables, each with the logarithms of its levels' weights.
+    /// Soft evidence that is in the density: variables, each with the logarithms of its levels'
+    /// weights.
     pub(super) likelihoods: Arc<Vec<(usize, Vec<f64>)>>,
     computed: Option<Arc<Computed>>,
     fixed: BTreeMap<usize, u8>,

@@ -11,8 +11,9 @@ use crate::text::quoted;
 use crate::{Error, Result};
 
 impl Model {
-    /// Says that the levels are labels, so that swapping two of them in every variable changes no score. A
-    /// run's verdict is then about which variables share a label, and every marginal is uniform.
+    /// Says that the levels are labels, so that swapping two of them in every variable changes no
+    /// score. A run's verdict is then about which variables share a label, and every marginal is
+    /// uniform.
     pub fn with_exchangeable(self) -> Result<Self> {
         if let Some(i) = (0..self.variables()).find(|&i| self.levels(i) != self.levels(0)) {
             let [first, other] = [0, i].map(|i| (quoted(&self.name(i)), self.levels(i)));

@@ -21,9 +21,9 @@ const MOST_ENTRIES: usize = 1 << 24;
 type Terms = [(usize, Vec<f64>)];
 
 impl Model {
-    /// Multiplies the probability of each level of `variable` by its weight, whatever the model's β. A weight
-    /// of 0 rules its level out. The logarithms of the others, over β, are from now on part of the log density,
-    /// and so of the objective.
+    /// Multiplies the probability of each level of `variable` by its weight, whatever the model's
+    /// β. A weight of 0 rules its level out. The logarithms of the others, over β, are from now on
+    /// part of the log density, and so of the objective.
     ///
     /// ```
     /// use newton_std::{Model, Sample};

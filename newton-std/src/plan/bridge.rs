@@ -12,8 +12,8 @@ use crate::model::Structure;
 use crate::random::{Purpose, stream};
 use crate::{Reduced, Result};
 
-/// The share of a limit that a trial may take. Its chains get the second share of that, and those on a fitted
-/// series the third of what they leave.
+/// The share of a limit that a trial may take. Its chains get the second share of that, and those
+/// on a fitted series the third of what they leave.
 const SHARE: f64 = 0.15;
 const CHAINS_SHARE: f64 = 0.6;
 const SERIES_SHARE: f64 = 0.3;
@@ -51,7 +51,8 @@ const GAIN_OF_LANES: f64 = 4.0;
 const LONGEST_INTERVAL: u64 = 16;
 
 impl Pilot<'_> {
-    /// Gives the plan a bridge: straight to a reference if one is close enough, and else along a ladder.
+    /// Gives the plan a bridge: straight to a reference if one is close enough, and else along a
+    /// ladder.
     pub(super) fn lay_bridge(&mut self) -> Result<()> {
         let least =
             if self.setup.model.calls_user() { LEAST_OVERLAP_ON_USER_CODE } else { LEAST_OVERLAP };
@@ -86,7 +87,8 @@ impl Pilot<'_> {
                 <= self.run.evaluations_left()
     }
 
-    /// Lays a bridge that leaves the ladder at the first or the last `rung`, and returns the overlap there.
+    /// Lays a bridge that leaves the ladder at the first or the last `rung`, and returns the
+    /// overlap there.
     fn bridge_from(&mut self, rung: usize) -> Result<f64> {
         self.begin_trial();
         let log_count = self.flat_log_count().filter(|_| rung > 0);
@@ -107,7 +109,8 @@ impl Pilot<'_> {
         Ok(overlap)
     }
 
-    /// The logarithm of the number of states on which a ladder's last rung is uniform, if that is known.
+    /// The logarithm of the number of states on which a ladder's last rung is uniform, if that is
+    /// known.
     fn flat_log_count(&self) -> Option<f64> {
         let Setup { model, plan, .. } = &self.setup;
         let is_soft = self.setup.rungs().soft;
@@ -122,7 +125,8 @@ impl Pilot<'_> {
         Some(levels.into_iter().map(|levels| libm::log(levels.into())).sum())
     }
 
-    /// What some chains show up to a `rung`, in the order of their steps. There is at least one for each chain.
+    /// What some chains show up to a `rung`, in the order of their steps. There is at least one for
+    /// each chain.
     fn survey(&mut self, rung: usize, length: Length) -> Result<Vec<Survey>> {
         let budget = self.budget.share_of_rest(CHAINS_SHARE);
         let mut chains = self.chains(self.setup.plan.spec.clone(), LEAST_CHAINS)?;
@@ -137,7 +141,8 @@ impl Pilot<'_> {
         Ok(surveys.split_off(surveys.len() / DISCARDED))
     }
 
-    /// Ends the spans that have these `offsets` with one to a reference. Also returns that one's overlap.
+    /// Ends the spans that have these `offsets` with one to a reference. Also returns that one's
+    /// overlap.
     fn end_at_a_reference(
         &mut self,
         mut offsets: Vec<f64>,
@@ -191,7 +196,8 @@ impl Pilot<'_> {
         Ok(states)
     }
 
-    /// The draws of a reference that a chain's step can afford, if one takes this much `work` before it is scored.
+    /// The draws of a reference that a chain's step can afford, if one takes this much `work`
+    /// before it is scored.
     fn draws_in_a_step(&self, work: usize) -> f64 {
         let (rungs, drawing) = (self.setup.plan.ladder.len(), OPERATION_SECONDS * work as f64);
         let (step, scoring) = match self.setup.model.calls_user() {

@@ -13,8 +13,8 @@ use crate::{Budget, Error, Message, Model, Result, Runtime, Warning, plan};
 const MOST_CELLS: usize = 1 << 16;
 
 impl Sample {
-    /// Whether to estimate [log Z](crate::Estimates::log_z_estimate) where it is not exact. A run has then
-    /// only converged if that estimate can be trusted too.
+    /// Whether to estimate [log Z](crate::Estimates::log_z_estimate) where it is not exact. A run
+    /// has then only converged if that estimate can be trusted too.
     ///
     /// ```
     /// use newton_std::{Model, Sample, Shape};
@@ -30,8 +30,8 @@ impl Sample {
         self
     }
 
-    /// Asks for one more of the [joints](crate::Estimates::joints): the distribution of these `variables`
-    /// together.
+    /// Asks for one more of the [joints](crate::Estimates::joints): the distribution of these
+    /// `variables` together.
     pub fn joint(mut self, variables: impl IntoIterator<Item = usize>) -> Self {
         self.plan.questions.joints.push(variables.into_iter().collect());
         self
@@ -60,8 +60,8 @@ impl Sample {
         self.measuring(name.into(), Arc::new(measure))
     }
 
-    /// The same for a function that gets many states end to end, from any thread. It appends their values, of
-    /// which each state has as many.
+    /// The same for a function that gets many states end to end, from any thread. It appends their
+    /// values, of which each state has as many.
     pub fn batch_statistic<E: Display>(
         self,
         name: impl Into<String>,
@@ -99,7 +99,8 @@ impl Sample {
         }
     }
 
-    /// The seconds of one core that the elimination of a case may take, if the sampler has any use for one.
+    /// The seconds of one core that the elimination of a case may take, if the sampler has any use
+    /// for one.
     pub(crate) fn seconds_to_eliminate(&self) -> Option<f64> {
         let budget = Budget::new(&self.runtime, self.limits);
         match self.plan.choice.sampler.exactness() {

@@ -20,9 +20,9 @@ use crate::{Model, Reduced, Result, Runtime, Sampler, SeriesFit, Warning, Warnin
 pub struct Estimates {
     /// How far the marginals can be trusted.
     pub verdict: Convergence,
-    /// Whether they are exact, or at least two chains agree, with R-hat below 1.01 and 400 effective
-    /// draws for every level and for the log density. Whatever else was asked for counts too. If not, a warning says why. The chains of a
-    /// biased sampler can agree too.
+    /// Whether they are exact, or at least two chains agree, with R-hat below 1.01 and 400
+    /// effective draws for every level and for the log density. Whatever else was asked for counts
+    /// too. If not, a warning says why. The chains of a biased sampler can agree too.
     pub converged: bool,
     /// What the user should know.
     pub warnings: Vec<String>,
@@ -50,13 +50,13 @@ pub struct Estimates {
     pub estimator: Estimator,
     /// The logarithm of the sum of exp(β U) over all allowed states, where it is exact.
     pub log_z: Option<f64>,
-    /// The same with its error: where it is exact, or [`Sample::log_z`](crate::Sample::log_z) asked for it.
-    /// It can be trusted if the run has [`converged`](Self::converged).
+    /// The same with its error: where it is exact, or [`Sample::log_z`](crate::Sample::log_z) asked
+    /// for it. It can be trusted if the run has [`converged`](Self::converged).
     pub log_z_estimate: Option<LogZ>,
     /// Those that [`Sample::joint`](crate::Sample::joint) asked for, in order.
     pub joints: Vec<Joint>,
-    /// The largest standard error of a marginal or, if the levels are labels, of the probability that two
-    /// variables share one.
+    /// The largest standard error of a marginal or, if the levels are labels, of the probability
+    /// that two variables share one.
     pub max_standard_error: Option<f64>,
     /// The share of proposals accepted, counting those that changed nothing.
     pub acceptance: Option<f64>,
@@ -143,13 +143,14 @@ impl Estimates {
         self.errors.get(ends[0]..ends[1])?.get(level).map(|&error| error.into())
     }
 
-    /// Each value of the [statistic](crate::Sample::statistic) that is called `name`, once there is a draw.
+    /// Each value of the [statistic](crate::Sample::statistic) that is called `name`, once there is
+    /// a draw.
     pub fn statistic(&self, name: &str) -> Option<&[Average]> {
         self.findings.statistics.iter().find(|one| one.0 == name).map(|one| &one.1[..])
     }
 
-    /// If the levels are [labels](Model::with_exchangeable), the groups in which each variable shares one with
-    /// another in most draws. They come in the order of their first members.
+    /// If the levels are [labels](Model::with_exchangeable), the groups in which each variable
+    /// shares one with another in most draws. They come in the order of their first members.
     pub fn groups(&self) -> Vec<Vec<usize>> {
         self.findings.groups(self.model.variables())
     }

@@ -21,7 +21,8 @@ pub struct Joint {
 }
 
 impl Joint {
-    /// The level of each variable at this `place` among the probabilities, for the `model` that was sampled.
+    /// The level of each variable at this `place` among the probabilities, for the `model` that was
+    /// sampled.
     pub fn levels(&self, model: &Model, place: usize) -> Vec<u8> {
         let variables = self.variables.iter().map(|&i| (i, model.levels(i).max(1))).collect();
         Cells { variables }.levels(place)
@@ -115,8 +116,8 @@ impl Findings {
         exact.chain(drawn).zip(asked).map(joint).collect()
     }
 
-    /// The groups of `variables` that pairs join which mostly share a label, in the order of their first
-    /// members.
+    /// The groups of `variables` that pairs join which mostly share a label, in the order of their
+    /// first members.
     pub(crate) fn groups(&self, variables: usize) -> Vec<Vec<usize>> {
         let Some(sharing) = &self.sharing else { return Vec::new() };
         let mut leaders = Vec::from_iter(0..variables);
@@ -148,8 +149,8 @@ fn over_all_labellings(cells: &Cells, values: &[f64]) -> Vec<f64> {
     first.into_iter().map(|cell| values[cell] / labellings[cell]).collect()
 }
 
-/// Spreads `values` over the free ones of the `variables` out over them all, with 0 at the levels that a
-/// fixed one does not have.
+/// Spreads `values` over the free ones of the `variables` out over them all, with 0 at the levels
+/// that a fixed one does not have.
 fn with_held(
     model: &Model,
     reduced: &Reduced,

@@ -126,8 +126,8 @@ fn of_log_density(records: &[&Record]) -> Option<Figures> {
     of_moments(&chains, &Vec::from_iter(records.iter().map(|record| record.origin))).0
 }
 
-/// The figures of a series and the standard error of its mean. The `chains` have at least two rows, of the
-/// series less their `origins` and of the square of that.
+/// The figures of a series and the standard error of its mean. The `chains` have at least two rows,
+/// of the series less their `origins` and of the square of that.
 pub(super) fn of_moments(chains: &[&Batches], origins: &[f64]) -> (Option<Figures>, f64) {
     let mut halves = Halves::default();
     halves.read(chains, 0);

@@ -54,8 +54,8 @@ pub(crate) struct Answers {
 /// The states that have come down a ladder, from its last rung to the target's.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Trips {
-    /// For each rung, whether its state has been at the last since it was at the first. Empty unless the trips
-    /// are counted.
+    /// For each rung, whether its state has been at the last since it was at the first. Empty
+    /// unless the trips are counted.
     pub is_under_way: Vec<bool>,
     pub count: u64,
 }

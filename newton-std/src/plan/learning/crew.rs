@@ -46,8 +46,8 @@ impl Crew {
         Self { members, tally, scored: 0, model: model.clone(), evaluator, beta }
     }
 
-    /// If the levels are labels, gives the members the same ones for the same groups, so that what one learns
-    /// holds for all.
+    /// If the levels are labels, gives the members the same ones for the same groups, so that what
+    /// one learns holds for all.
     pub(super) fn align(&mut self) {
         let members = self.members.split_first_mut().filter(|_| self.model.is_exchangeable());
         if let Some((first, others)) = members {

@@ -30,7 +30,8 @@ pub(crate) struct RowStream {
 }
 
 impl RowStream {
-    /// The stream and its headings, unless no early row has a cell that `is_heading`. `-` is standard input.
+    /// The stream and its headings, unless no early row has a cell that `is_heading`. `-` is
+    /// standard input.
     pub(crate) fn open(
         path: &Path,
         sheet: Option<&str>,
@@ -77,8 +78,8 @@ impl RowStream {
         }))
     }
 
-    /// Gives the cells of so many further `rows`, or of all that are left. An empty line is a row only in a table
-    /// of one column.
+    /// Gives the cells of so many further `rows`, or of all that are left. An empty line is a row
+    /// only in a table of one column.
     pub(crate) fn read(
         &mut self,
         mut rows: usize,

@@ -55,7 +55,7 @@ fn chains_with_different_labels_converge_on_the_same_groups() {
 #[test]
 fn chains_with_different_groups_do_not() {
     // Four groups must share three labels, and no single move changes which two do.
-    let four = (0..40).map(|i| 4.0 * f64::from(i % 4) - 6.0 + f64::from(i).sin()).collect();
+    let four = (0..40).map(|i| 6.0 * f64::from(i % 4) - 9.0 + f64::from(i).sin()).collect();
     let model = clustering(four).with_exchangeable().unwrap();
     let found = by_chains().sampler(Sampler::Gibbs).chains(8).steps(500).run(&model).unwrap();
     assert!(

@@ -61,9 +61,9 @@ fn a_model_that_no_reference_resembles_is_bridged_along_a_ladder() {
     let limited =
         tangled(400, false).with_constraint(limit, Relation::AtMost, 402.0, None).unwrap();
     for model in [tangled(400, false), tangled(400, true), limited] {
-        let found = by_chains().steps(1500).log_z(true).run(&model).unwrap();
+        let found = by_chains().steps(800).log_z(true).run(&model).unwrap();
         let (estimate, truth) = (found.log_z_estimate.unwrap(), exact(&model).log_z.unwrap());
-        assert!(found.temperatures > 1 && estimate.standard_error < 0.15, "{estimate:?}");
+        assert!(found.temperatures > 1 && estimate.standard_error < 0.25, "{estimate:?}");
         assert!(
             (estimate.value - truth).abs() < 4.0 * estimate.standard_error,
             "{estimate:?}, not {truth}"

@@ -13,7 +13,8 @@ const LEAST_VOUCHED: f64 = 0.5;
 #[derive(Debug, Default)]
 pub struct Intervals {
     pub models: usize,
-    /// The runs that estimated log Z, those that converged, and of those the ones within two standard errors.
+    /// The runs that estimated log Z, those that converged, and of those the ones within two
+    /// standard errors.
     pub runs: usize,
     pub vouched: usize,
     pub holding: usize,
