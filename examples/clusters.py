@@ -16,7 +16,7 @@ from sklearn.datasets import load_iris
 
 Array = NDArray[np.float64]
 
-CLUSTERS = np.arange(1, 5)
+CLUSTERS = range(1, 5)
 
 # The priors, for data with a mean of 0 and a variance of 1. A centre lies about 0, with ten times
 # the variance that its points have about it. That is inverse gamma, and the shares are Dirichlet.
@@ -47,22 +47,22 @@ def mixture(points: Array, clusters: int) -> Callable[[NDArray[np.uint8]], Array
 
 def smallest(labels: NDArray[np.uint8]) -> Array:
     """The size of the smallest cluster that has a point, whatever the clusters are called."""
-    sizes = (labels[:, :, None] == np.arange(CLUSTERS.max())).sum(axis=1)
+    sizes = (labels[:, :, None] == np.arange(max(CLUSTERS))).sum(axis=1)
     return np.asarray(np.where(sizes > 0, sizes, labels.shape[1]).min(axis=1))
 
 
-def compare(data: Array, steps: int = 20_000) -> None:
+def compare(data: Array, steps: int = 40_000) -> None:
     points, results = (data - data.mean()) / data.std(), []
     for clusters in CLUSTERS:
         score = mixture(points, clusters)
-        model = newton.Model.from_function(score, len(points), int(clusters), exchangeable=True)
+        model = newton.Model.from_function(score, len(points), clusters, exchangeable=True)
         statistics = {"smallest": smallest}
         results.append(
             newton.sample(model, log_z=True, statistics=statistics, steps=steps, temperatures=1)
         )
 
     estimates = [result.to_dict()["log_z_estimate"] for result in results]
-    log_prior = -gammaln(CLUSTERS + 1)  # Poisson, with a mean of 1
+    log_prior = -gammaln(np.add(CLUSTERS, 1))  # Poisson, with a mean of 1
     chances = softmax([estimate["value"] for estimate in estimates] + log_prior)
     print("clusters    log Z  error  probability  smallest  verdict")
     for clusters, result, estimate, chance in zip(

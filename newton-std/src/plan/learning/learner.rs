@@ -159,7 +159,9 @@ impl Learner {
             return Some((plain.clone(), None));
         };
         let fit = SeriesFit::of(&walks.fitted.series, error * nat(self.crew.beta).abs());
-        Some((share_out(plain, part, error, self.row_seconds), Some(fit)))
+        // Under other labels the series is wrong by any amount.
+        let risk = if self.crew.model.is_exchangeable() { f64::INFINITY } else { error };
+        Some((share_out(plain, part, risk, self.row_seconds), Some(fit)))
     }
 }
 

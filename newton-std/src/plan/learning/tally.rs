@@ -116,6 +116,8 @@ impl Tally {
     pub(super) fn plain_stages(&mut self, model: &Reduced, beta: f64) -> Result<Vec<Stage>> {
         // No level is rarer than the chains can tell.
         let marginals = self.marginals(1.0 / (self.states + 1.0));
+        // A chain whose groups have changed labels would be led astray by marginals, as it is by the series.
+        let trust = if model.is_exchangeable() { 0.0 } else { 1.0 };
         let guide = |power: f64| {
             let table = |(variable, marginal): (usize, &Vec<f64>)| {
                 (
@@ -127,7 +129,7 @@ impl Tally {
         };
         let lists = self.moves(!model.is_permutation() && !model.is_counted());
         let stages = lists.iter().zip(GUIDE_POWERS).filter(|(moves, _)| !moves.is_empty());
-        stages.map(|(moves, power)| Ok(Stage::plain(moves, guide(power)?))).collect()
+        stages.map(|(moves, power)| Ok(Stage::plain(moves, guide(trust * power)?))).collect()
     }
 
     /// The share of all flips that is accepted.
