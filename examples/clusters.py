@@ -51,7 +51,7 @@ def smallest(labels: NDArray[np.uint8]) -> Array:
     return np.asarray(np.where(sizes > 0, sizes, labels.shape[1]).min(axis=1))
 
 
-def compare(data: Array, steps: int = 40_000) -> None:
+def compare(data: Array, steps: int = 20_000) -> None:
     points, results = (data - data.mean()) / data.std(), []
     for clusters in CLUSTERS:
         score = mixture(points, clusters)
