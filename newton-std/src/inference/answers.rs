@@ -9,7 +9,7 @@ use crate::elimination::{CaseTree, Narrow, Refusal, Sum, WIDTH, Workspace};
 use crate::error::Reason;
 use crate::model::Place;
 use crate::{
-    Budget, Convergence, Error, LogZ, Model, Reduced, Result, Runtime, Sample, WarningKind,
+    Budget, Convergence, Error, LogZ, Model, Reduced, Result, Runtime, Sample, Warning, WarningKind,
 };
 
 /// A model that is ready for many cases.
@@ -26,6 +26,8 @@ use crate::{
 pub struct Inference {
     pub(super) settings: Sample,
     pub(super) model: Model,
+    /// Those that hold for every case.
+    pub(super) warnings: Vec<Warning>,
     reduced: Reduced,
     /// `None` unless the model can be eliminated without any evidence.
     order: Option<Vec<u32>>,
@@ -58,7 +60,7 @@ impl Sample {
     /// Prepares `model` for many cases. Those that elimination cannot answer get a run each, with these
     /// settings.
     pub fn inference(&self, model: &Model) -> Result<Inference> {
-        self.check_for_cases(model)?;
+        let warnings = self.check_for_cases(model)?;
         let (runtime, reduced) = (self.shared_runtime(), model.reduced()?);
         runtime.install(|| {
             let find =
@@ -73,6 +75,7 @@ impl Sample {
             Ok(Inference {
                 settings: self.clone(),
                 model: model.clone(),
+                warnings,
                 order: narrow.as_ref().map(Narrow::order),
                 is_parallel: narrow.as_ref().is_some_and(|narrow| narrow.bytes() <= bytes),
                 tree: narrow.and_then(|narrow| narrow.for_cases(model.beta(), bytes)),
@@ -109,11 +112,17 @@ impl Inference {
         self.settings.shared_runtime()
     }
 
+    /// Each variable with each of its levels.
+    pub(super) fn levels(&self) -> impl Iterator<Item = (usize, u8)> {
+        (0..self.model.variables())
+            .flat_map(|i| (0..self.model.levels(i)).map(move |level| (i, level as u8)))
+    }
+
     /// How many cases are worth answering together.
     pub(super) fn batch(&self) -> usize {
         /// The probabilities of a batch in lanes.
         const CELLS: usize = 1 << 17;
-        let levels: usize = (0..self.model.variables()).map(|i| self.model.levels(i)).sum();
+        let levels = self.levels().count();
         let threads = self.runtime().install(|| Ok(self.runtime().cores())).unwrap_or(1);
         match (&self.tree, self.is_parallel) {
             (Some(_), _) => threads * (CELLS / levels).next_multiple_of(WIDTH).max(WIDTH),
@@ -195,13 +204,11 @@ impl Inference {
             None => free,
             Some(clamp) => {
                 let mut free = free.into_iter();
-                let levels = (0..self.model.variables())
-                    .flat_map(|i| (0..self.model.levels(i)).map(move |level| (i, level)));
                 let probability = |(variable, level)| match clamp.place(variable) {
                     Place::Free(_) => free.next().unwrap_or(0.0),
-                    Place::Held(held) => f64::from(usize::from(held) == level),
+                    Place::Held(held) => f64::from(held == level),
                 };
-                levels.map(probability).collect()
+                self.levels().map(probability).collect()
             }
         };
         let log_z = Some(LogZ { value: log_z, standard_error: 0.0 });
@@ -233,10 +240,7 @@ impl Inference {
             Err(error) if error.is(Reason::NoStart) => Ok(Case {
                 verdict: Some(Convergence::NotConverged),
                 warnings: vec![error.worded(self.runtime().words())],
-                probabilities: vec![
-                    f64::NAN;
-                    (0..model.variables()).map(|i| model.levels(i)).sum()
-                ],
+                probabilities: vec![f64::NAN; self.levels().count()],
                 log_z: None,
             }),
             Err(error) => Err(error),

@@ -105,7 +105,7 @@ impl Inference {
             out.flush().map_err(unwritten)?;
         })();
 
-        let mut warnings = self.settings.check_for_cases(&self.model)?;
+        let mut warnings = self.warnings.clone();
         let guesses = stream.warning().into_iter().chain(columns.warnings());
         warnings.extend(guesses.map(|guess| WarningKind::Model.of(guess)));
         warnings.extend(troubles.into_iter().map(|(verdict, (count, first, note))| {
@@ -155,12 +155,6 @@ impl Inference {
             })
         };
         Ok((earlier + 1..).zip(read).filter_map(row).collect())
-    }
-
-    /// Each variable with each of its levels.
-    fn levels(&self) -> impl Iterator<Item = (usize, u8)> {
-        (0..self.model.variables())
-            .flat_map(|i| (0..self.model.levels(i)).map(move |level| (i, level as u8)))
     }
 
     fn open(&self, form: Form, copied: &[String], out: &mut dyn Write) -> io::Result<()> {
